@@ -1,0 +1,11 @@
+/* Text in a CSV cell. */
+#pragma once
+
+#include "core/base.h"
+
+/* @text as a cell: quoted where it needs to be, and behind an apostrophe where a spreadsheet would
+ * take it for a formula. */
+char *ep_cell_quote (const char *text);
+
+/* @text without the apostrophe that ep_cell_quote() may have put before it. */
+const char *ep_cell_unguard (const char *text);

@@ -1,0 +1,213 @@
+#include "core/edits.h"
+
+static const EpField edits_fields[] = { EP_FIELD (EpEdits, conclusion, TEXT), { 0 } };
+static const EpField beat_fields[] = { EP_FIELD (EpBeatEdit, sample, SAMPLE), { 0 } };
+
+static const EpField mark_fields[] = {
+  EP_FIELD (EpMarkEdit, beat_sample, SAMPLE),
+  EP_FIELD (EpMarkEdit, lead, INT),
+  EP_FIELD (EpMarkEdit, sample, SAMPLE),
+  { 0 },
+};
+
+static const EpField kept_fields[] = {
+  EP_FIELD (EpKeptBeat, sample, SAMPLE),
+  EP_FIELD (EpKeptBeat, name, TEXT),
+  { 0 },
+};
+
+static const EpField caliper_fields[] = {
+  EP_FIELD (EpCaliper, from_sample, SAMPLE),
+  EP_FIELD (EpCaliper, to_sample, SAMPLE),
+  EP_FIELD (EpCaliper, lead, INT),
+  EP_FIELD (EpCaliper, amplitude, DOUBLE),
+  EP_FIELD (EpCaliper, name, TEXT),
+  EP_FIELD (EpCaliper, marching, BOOL),
+  { 0 },
+};
+
+static const EpField landmark_fields[] = {
+  EP_FIELD (EpLandmarkEdit, beat_sample, SAMPLE),
+  EP_FIELD (EpLandmarkEdit, landmark, TEXT),
+  EP_FIELD (EpLandmarkEdit, sample, SAMPLE),
+  { 0 },
+};
+
+static const EpField point_fields[] = {
+  EP_FIELD (EpProbePoint, beat_sample, SAMPLE),  EP_FIELD (EpProbePoint, name, TEXT),
+  EP_FIELD (EpProbePoint, array, INT),           EP_FIELD (EpProbePoint, chamber, INT),
+  EP_FIELD (EpProbePoint, x_mm, DOUBLE),         EP_FIELD (EpProbePoint, y_mm, DOUBLE),
+  EP_FIELD (EpProbePoint, z_mm, DOUBLE),         EP_FIELD (EpProbePoint, lat_ms, DOUBLE),
+  EP_FIELD (EpProbePoint, amplitude_mv, DOUBLE), { 0 },
+};
+
+static const EpField strip_fields[] = {
+  EP_FIELD (EpStripEdit, from_sample, SAMPLE), EP_FIELD (EpStripEdit, to_sample, SAMPLE),
+  EP_FIELD (EpStripEdit, speed_mm_s, DOUBLE),  EP_FIELD (EpStripEdit, leads, TEXT),
+  EP_FIELD (EpStripEdit, name, TEXT),          { 0 },
+};
+
+typedef struct {
+  const char *key;
+  gsize offset;
+  guint record_size;
+  const EpField *fields;
+} List;
+
+#define LIST(member, Record, fields)                                                               \
+  {                                                                                                \
+    G_STRINGIFY (member), offsetof (EpEdits, member), sizeof (Record), fields                      \
+  }
+
+static const List lists[] = {
+  LIST (marks, EpMarkEdit, mark_fields),
+  LIST (references, EpBeatEdit, beat_fields),
+  LIST (excluded_beats, EpBeatEdit, beat_fields),
+  LIST (excluded_shapes, EpBeatEdit, beat_fields),
+  LIST (templates, EpBeatEdit, beat_fields),
+  LIST (events, EpEvent, ep_event_fields),
+  LIST (kept, EpKeptBeat, kept_fields),
+  LIST (calipers, EpCaliper, caliper_fields),
+  LIST (landmarks, EpLandmarkEdit, landmark_fields),
+  LIST (points, EpProbePoint, point_fields),
+  LIST (strips, EpStripEdit, strip_fields),
+};
+
+static GArray **
+list_of (const EpEdits *edits, gsize index)
+{
+  return G_STRUCT_MEMBER_P ((EpEdits *) edits, lists[index].offset);
+}
+
+static gdouble
+time_of (const GArray *list, guint index)
+{
+  return G_STRUCT_MEMBER (gdouble, list->data, index * g_array_get_element_size ((GArray *) list));
+}
+
+EpEdits *
+ep_edits_new (void)
+{
+  EpEdits *edits = g_atomic_rc_box_new0 (EpEdits);
+  edits->patient = ep_patient_empty ();
+  edits->conclusion = ep_text ("");
+  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
+    *list_of (edits, i) = g_array_new (FALSE, TRUE, lists[i].record_size);
+  return edits;
+}
+
+EpEdits *
+ep_edits_copy (const EpEdits *edits)
+{
+  EpEdits *copy = g_atomic_rc_box_dup (sizeof *edits, edits);
+  if (edits->setup != NULL)
+    copy->setup = ep_setup_ref (edits->setup);
+  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
+    *list_of (copy, i) = g_array_copy (*list_of (edits, i));
+  return copy;
+}
+
+EpEdits *
+ep_edits_ref (const EpEdits *edits)
+{
+  return g_atomic_rc_box_acquire ((EpEdits *) edits);
+}
+
+static void
+clear_edits (gpointer data)
+{
+  EpEdits *edits = data;
+  g_clear_pointer (&edits->setup, ep_setup_unref);
+  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
+    g_array_unref (*list_of (edits, i));
+}
+
+void
+ep_edits_unref (EpEdits *edits)
+{
+  g_atomic_rc_box_release_full (edits, clear_edits);
+}
+
+EpEdits *
+ep_edits_cut (const EpEdits *edits, EpSpan span)
+{
+  EpEdits *cut = ep_edits_copy (edits);
+  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++) {
+    GArray *list = *list_of (cut, i);
+    for (guint k = list->len; list != cut->points && k > 0; k--) {
+      const gdouble sample = time_of (list, k - 1);
+      if (sample < (gdouble) span.start || sample > (gdouble) span.end)
+        g_array_remove_index (list, k - 1);
+    }
+    ep_fields_shift (lists[i].fields, list, (gdouble) -span.start);
+  }
+  return cut;
+}
+
+static gboolean
+within_reach (gdouble first_sample, gdouble second_sample, gdouble rate_hz)
+{
+  return fabs (first_sample - second_sample) <= EP_EDIT_REACH_MS * rate_hz / 1000;
+}
+
+gint
+ep_edits_find (const GArray *list, gdouble beat_sample, gdouble rate_hz)
+{
+  for (guint i = 0; i < list->len; i++)
+    if (within_reach (time_of (list, i), beat_sample, rate_hz))
+      return (gint) i;
+  return -1;
+}
+
+void
+ep_edits_set_mark (EpEdits *edits, gdouble beat_sample, guint lead, gdouble sample, gdouble rate_hz)
+{
+  for (guint i = edits->marks->len; i > 0; i--) {
+    const EpMarkEdit *old = &g_array_index (edits->marks, EpMarkEdit, i - 1);
+    if (old->lead == (gint) lead && within_reach (old->beat_sample, beat_sample, rate_hz))
+      g_array_remove_index (edits->marks, i - 1);
+  }
+  const EpMarkEdit mark = { beat_sample, (gint) lead, sample };
+  if (!isnan (sample))
+    g_array_append_val (edits->marks, mark);
+}
+
+JsonObject *
+ep_edits_to_json (const EpEdits *edits)
+{
+  JsonObject *object = ep_fields_write (edits_fields, edits);
+  if (edits->has_patient)
+    json_object_set_object_member (object, "patient",
+                                   ep_fields_write (ep_patient_fields, &edits->patient));
+  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
+    json_object_set_array_member (object, lists[i].key,
+                                  ep_fields_write_list (lists[i].fields, *list_of (edits, i)));
+  if (edits->setup != NULL)
+    json_object_set_object_member (object, "settings", ep_setup_to_json (edits->setup));
+  return object;
+}
+
+EpEdits *
+ep_edits_from_json (JsonObject *object, const EpStream *stream, GError **error)
+{
+  g_autoptr (EpEdits) edits = ep_edits_new ();
+  ep_fields_read (edits_fields, object, edits);
+  edits->has_patient = ep_json_object (object, "patient") != NULL;
+  ep_fields_read (ep_patient_fields, ep_json_object (object, "patient"), &edits->patient);
+  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++) {
+    GArray *list = *list_of (edits, i);
+    ep_fields_read_list (lists[i].fields, object, lists[i].key, NULL, list);
+    for (guint k = 0; k < list->len; k++)
+      if (isnan (time_of (list, k))) {
+        ep_fail (error, EP_ERROR_DAMAGED, "entry %u of \"%s\" has no time", k + 1, lists[i].key);
+        return NULL;
+      }
+  }
+  JsonObject *settings = ep_json_object (object, "settings");
+  if (settings != NULL && stream != NULL) {
+    edits->setup = ep_setup_from_json (settings, stream, error);
+    if (edits->setup == NULL)
+      return NULL;
+  }
+  return g_steal_pointer (&edits);
+}

@@ -1,0 +1,16 @@
+backend_sources += files(
+  'base.c',
+  'cell.c',
+  'edits.c',
+  'event.c',
+  'fields.c',
+  'layout.c',
+  'patient.c',
+  'recording.c',
+  'ring.c',
+  'rules.c',
+  'setup-arrays.c',
+  'setup-json.c',
+  'setup.c',
+  'stream.c',
+)

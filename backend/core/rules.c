@@ -1,0 +1,55 @@
+#include "core/rules.h"
+
+const char *const ep_method_names[] = { "auto", "downslope", "slope", "peak", NULL };
+static const char *const chamber_names[] = { "ventricle", "atrium", NULL };
+static const char *const species_names[] = { "human", "dog", "pig", "mouse", NULL };
+static const char *const direction_names[] = { "unknown", "left-first", "right-first", NULL };
+
+const EpField ep_rules_fields[] = {
+  EP_FIELD (EpRules, reference, INT),
+  EP_ENUM_FIELD (EpRules, method, ep_method_names),
+  EP_ENUM_FIELD (EpRules, chamber, chamber_names),
+  EP_ENUM_FIELD (EpRules, species, species_names),
+  EP_FIELD (EpRules, window_ms, DOUBLE),
+  EP_FIELD (EpRules, window_start_ms, DOUBLE),
+  EP_FIELD (EpRules, threshold_mv, DOUBLE),
+  EP_FIELD (EpRules, scar_mv, DOUBLE),
+  EP_FIELD (EpRules, normal_mv, DOUBLE),
+  EP_FIELD (EpRules, crux, INT),
+  EP_ENUM_FIELD (EpRules, belt_direction, direction_names),
+  EP_FIELD (EpRules, left_wall_deg, DOUBLE),
+  EP_FIELD (EpRules, anterior_septal_deg, DOUBLE),
+  EP_FIELD (EpRules, right_wall_deg, DOUBLE),
+  EP_FIELD (EpRules, posterior_septal_deg, DOUBLE),
+  { 0 },
+};
+
+EpRules
+ep_rules_default (void)
+{
+  return (EpRules){ .reference = EP_REFERENCE_AUTO,
+                    .window_ms = 300,
+                    .window_start_ms = NAN,
+                    .threshold_mv = NAN,
+                    .scar_mv = 0.5,
+                    .normal_mv = 1.5,
+                    .crux = -1,
+                    .left_wall_deg = 30,
+                    .anterior_septal_deg = 170,
+                    .right_wall_deg = 220,
+                    .posterior_septal_deg = 330 };
+}
+
+void
+ep_rules_mend (EpRules *rules, guint n_leads)
+{
+  const EpRules usual = ep_rules_default ();
+  if (rules->reference < EP_REFERENCE_BY_HAND || rules->reference >= (gint) n_leads)
+    rules->reference = usual.reference;
+  if (rules->crux < -1 || rules->crux >= (gint) n_leads)
+    rules->crux = usual.crux;
+  if (!(rules->window_ms >= 1 && rules->window_ms <= 2000))
+    rules->window_ms = usual.window_ms;
+  if (fabs (rules->window_start_ms) > 2000)
+    rules->window_start_ms = usual.window_start_ms;
+}

@@ -1,0 +1,46 @@
+/* The recorder thread: from the ring to a session on disk. Unless it says so, no function here
+ * waits for the disk, and each may be called from any thread. */
+#pragma once
+
+#include "engine/acquisition.h"
+
+typedef struct EpRecorder EpRecorder;
+
+typedef struct {
+  const char *path;
+  gboolean overwrite;
+  const EpSetup *setup; /* stored, and folded into the channels by ep_setup_describe() */
+  EpPatient patient;
+  gint64 first_sample; /* the sample of the acquisition that becomes the session's 0 */
+  gint64 n_samples;    /* it ends by itself after these; 0 for never */
+} EpRecorderPlan;
+
+typedef struct {
+  gboolean ended;         /* the file is closed: stopped, done or failed */
+  gint64 durable_samples; /* the session's length on the disk */
+  gint64 lost_samples;    /* in its gaps */
+  gdouble disk_left_s;    /* NaN until it is known */
+} EpRecorderState;
+
+/* Starts the thread, which creates the file, and copies the samples and the acquisition's log from
+ * the first sample on. It ends with the source at the latest. */
+EpRecorder *ep_recorder_start (EpAcquisition *acquisition, const EpRecorderPlan *plan);
+
+/* Stores a beat, on the acquisition's clock, for the timeline of the replay. */
+void ep_recorder_add_beat (EpRecorder *self, const EpBeatTime *beat);
+
+/* Asks it to end with the samples that have arrived by now. */
+void ep_recorder_stop (EpRecorder *self);
+
+EpRecorderState ep_recorder_state (EpRecorder *self);
+
+/* Why it failed; NULL while it runs and after a clean end. */
+const GError *ep_recorder_error (EpRecorder *self);
+
+/* The session so far, on its own clock, as a recording that grows; reading it may wait for the
+ * disk. NULL until the file exists. It stays readable after the recorder is freed. */
+EpRecording *ep_recorder_review (EpRecorder *self);
+
+/* Stops it, and waits until the file is closed. */
+void ep_recorder_free (EpRecorder *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpRecorder, ep_recorder_free)

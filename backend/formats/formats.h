@@ -1,0 +1,17 @@
+/* Every file that Epicard reads or writes, behind one table. */
+#pragma once
+
+#include "core/recording.h"
+
+typedef struct {
+  gdouble rate_hz;  /* for a file that states none; otherwise 0 */
+  const char *unit; /* likewise; otherwise NULL */
+  gboolean transpose;
+} EpOpenOptions;
+
+/* Opens @path, whatever its format, which is recognised by content. @options may be NULL. The
+ * result always has a `setup`. Fails with EP_ERROR_NEEDS_RATE where the rate is wanting. */
+EpRecording *ep_formats_open (const char *path, const EpOpenOptions *options, GError **error);
+
+/* Reads a built-in layout by its name, a layout CSV or map3d geometry. */
+EpLayout *ep_formats_open_layout (const char *name_or_path, GError **error);

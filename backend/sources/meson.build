@@ -1,0 +1,7 @@
+backend_sources += files(
+  'pacer.c',
+  'source.c',
+  'spec.c',
+  'table.c',
+)
+subdir('sim')

@@ -1,0 +1,6 @@
+/* The simulator, `sim:SCENARIO`. */
+#pragma once
+
+#include "sources/source.h"
+
+extern const EpDriver ep_sim_driver;

@@ -1,0 +1,81 @@
+/* The one interface to front ends, the simulator and replayed files. */
+#pragma once
+
+#include "core/setup.h"
+#include "sources/sink.h"
+#include "sources/spec.h"
+
+typedef enum {
+  EP_CONTROL_SWITCH, /* 0 or 1 */
+  EP_CONTROL_CHOICE, /* an index into `choices` */
+  EP_CONTROL_NUMBER,
+  EP_CONTROL_ACTION, /* a button; the value is unused */
+} EpControlType;
+
+/* Something that a running source lets the operator set. */
+typedef struct {
+  EpText key;
+  EpText label; /* translated, with the unit */
+  EpControlType type;
+  gdouble value; /* at the start */
+  gdouble lowest;
+  gdouble highest;
+  gdouble step;
+  const char *const *choices; /* NULL-terminated; lives as long as the source */
+} EpControl;
+
+typedef struct EpSource EpSource;
+
+/* All but `clear` are called on the acquisition thread. */
+typedef struct {
+  /* Hands @sink what has arrived, waiting 100 ms at most. It neither allocates nor touches a disk
+   * while a device streams. A device that falls silent or is unplugged is no failure: keep trying
+   * to get it back, and declare the gap when it returns. Returns FALSE at the end of the stream,
+   * with @error set if that is a failure. */
+  gboolean (*poll) (EpSource *source, EpSink *sink, GError **error);
+  /* Sets `controls[index]`, and logs it. NULL where there are none. */
+  void (*set_control) (EpSource *source, guint index, gdouble value, EpSink *sink);
+  /* Sets each channel's gain to the step in @gains, and logs it; counts keep their scale. NULL
+   * where the hardware has no steps. */
+  void (*set_gains) (EpSource *source, const gdouble *gains, EpSink *sink);
+  /* Stops the device and frees what the subtype holds, not the struct itself. May be NULL. */
+  void (*clear) (EpSource *source);
+} EpSourceOps;
+
+/* A subtype starts with this. The members are constant once it is open. */
+struct EpSource {
+  const EpSourceOps *ops;
+  EpStream *stream;
+  EpSetup *setup;     /* its own layout, leads, pages and rules; NULL for the defaults */
+  gboolean unpaced;   /* speed=max: polled only while its readers keep up, so that none is lost */
+  GArray *controls;   /* EpControl */
+  GArray *gain_steps; /* gdouble, rising; the rails of the stream hold at the first */
+  GArray *gains;      /* gdouble for each channel, at the start; empty without steps */
+};
+
+/* A zeroed subtype of @size bytes, as yet without a stream. */
+gpointer ep_source_new (gsize size, const EpSourceOps *ops);
+void ep_source_free (EpSource *source);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpSource, ep_source_free)
+
+/* A source that could be opened, as the chooser and `epicard devices` list it. */
+typedef struct {
+  EpText spec;
+  EpText title;
+  EpText detail;
+  gboolean simulated;
+  gboolean present; /* plugged in, or needs no hardware */
+  EpText asks;      /* what the user must append to `spec` ("HOST:PORT"), or NULL */
+} EpOffer;
+
+typedef struct {
+  const char *name;
+  /* Appends EpOffers, sending nothing to any device. May be NULL. */
+  void (*offer) (GArray *offers);
+  /* May take seconds: never call it on the GTK thread. */
+  EpSource *(*open) (EpSpec *spec, GError **error);
+} EpDriver;
+
+/* What every driver in the table offers now: an array of EpOffer. */
+GArray *ep_sources_list (void);
+EpSource *ep_sources_open (const char *spec, GError **error);

@@ -1,0 +1,35 @@
+/* The table of drivers. */
+#include "sources/sim/sim.h"
+
+static const EpDriver *const drivers[] = {
+  &ep_sim_driver,
+};
+
+GArray *
+ep_sources_list (void)
+{
+  GArray *offers = g_array_new (FALSE, TRUE, sizeof (EpOffer));
+  for (gsize i = 0; i < G_N_ELEMENTS (drivers); i++)
+    if (drivers[i]->offer != NULL)
+      drivers[i]->offer (offers);
+  return offers;
+}
+
+EpSource *
+ep_sources_open (const char *text, GError **error)
+{
+  g_autoptr (EpSpec) spec = ep_spec_parse (text, error);
+  if (spec == NULL)
+    return NULL;
+  for (gsize i = 0; i < G_N_ELEMENTS (drivers); i++) {
+    if (!g_str_equal (drivers[i]->name, ep_spec_name (spec)))
+      continue;
+    EpSource *source = drivers[i]->open (spec, error);
+    if (source != NULL && source->setup == NULL)
+      source->setup = ep_setup_new (source->stream);
+    return source;
+  }
+  ep_fail (error, EP_ERROR_USAGE, "there is no source \"%s\"; `epicard devices` lists them",
+           ep_spec_name (spec));
+  return NULL;
+}

@@ -1,0 +1,29 @@
+# Every test-NAME.c that a folder of unit/ lists in `unit_tests` is a GLib test program.
+test_include = include_directories('.')
+subdir('support')
+
+foreach area : ['core', 'dsp', 'maps', 'analysis', 'store', 'formats', 'sources', 'sim', 'engine', 'report']
+  unit_tests = []
+  unit_sources = []
+  unit_deps = []
+  subdir('unit' / area)
+  foreach name : unit_tests
+    program = executable(
+      'test-@0@-@1@'.format(area, name),
+      files('unit' / area / 'test-' + name + '.c') + unit_sources,
+      dependencies: [backend, support] + unit_deps,
+    )
+    test(
+      area + '/' + name,
+      program,
+      protocol: 'tap',
+      suite: area,
+      timeout: 300,
+      env: {'EPICARD_TESTS': meson.current_source_dir()},
+    )
+  endforeach
+endforeach
+
+subdir('emulators')
+subdir('fuzz')
+subdir('bench')
