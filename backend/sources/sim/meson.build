@@ -1,2 +1,5 @@
 backend_sources += files(
+  'grid.c',
+  'ramp.c',
+  'sim.c',
 )
