@@ -76,7 +76,7 @@ static const List lists[] = {
 static GArray **
 list_of (const EpEdits *edits, gsize index)
 {
-  return G_STRUCT_MEMBER_P ((EpEdits *) edits, lists[index].offset);
+  return (GArray **) ((char *) edits + lists[index].offset);
 }
 
 static gdouble
@@ -99,7 +99,8 @@ ep_edits_new (void)
 EpEdits *
 ep_edits_copy (const EpEdits *edits)
 {
-  EpEdits *copy = g_atomic_rc_box_dup (sizeof *edits, edits);
+  EpEdits *copy = g_atomic_rc_box_new (EpEdits);
+  *copy = *edits;
   if (edits->setup != NULL)
     copy->setup = ep_setup_ref (edits->setup);
   for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)

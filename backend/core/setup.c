@@ -60,7 +60,8 @@ ep_setup_new (const EpStream *stream)
 EpSetup *
 ep_setup_copy (const EpSetup *setup)
 {
-  EpSetup *copy = g_atomic_rc_box_dup (sizeof *setup, setup);
+  EpSetup *copy = g_atomic_rc_box_new (EpSetup);
+  *copy = *setup;
   copy->leads = g_array_copy (setup->leads);
   copy->terms = g_array_copy (setup->terms);
   copy->lanes = g_array_copy (setup->lanes);

@@ -54,7 +54,8 @@ ep_stream_new (guint64 n_channels, gdouble rate_hz, GError **error)
 EpStream *
 ep_stream_copy (const EpStream *stream)
 {
-  EpStream *copy = g_atomic_rc_box_dup (sizeof *stream, stream);
+  EpStream *copy = g_atomic_rc_box_new (EpStream);
+  *copy = *stream;
   copy->channels = g_memdup2 (stream->channels, stream->n_channels * sizeof (EpChannel));
   return copy;
 }
