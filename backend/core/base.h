@@ -58,6 +58,13 @@ gboolean ep_names_match (const char *first, const char *second);
 /* The index of @name in the NULL-terminated @names, ignoring case, or -1. */
 gint ep_name_index (const char *const *names, const char *name);
 
+/* Rounds towards minus infinity, as `/` does not. @divisor is positive. */
+static inline gint64
+ep_floor_divide (gint64 dividend, gint64 divisor)
+{
+  return dividend / divisor - (dividend % divisor < 0 ? 1 : 0);
+}
+
 /* Samples start .. end - 1. */
 typedef struct {
   gint64 start;

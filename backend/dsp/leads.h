@@ -29,6 +29,9 @@ const guint *ep_lead_stream_channels (const EpLeadStream *self, guint *n_channel
  * allows for the channel's sampling offset, the stride and the low-pass delay. */
 gdouble ep_lead_stream_shift_samples (const EpLeadStream *self, guint index);
 
+/* How many output samples of the @index-th chosen lead have been at a rail so far. */
+guint ep_lead_stream_n_clipped (const EpLeadStream *self, guint index);
+
 /* Writes [sample][chosen lead] to @out, which has room for block->n_samples / stride + 1 rows, and
  * returns which output samples those are. Does not allocate. */
 EpSpan ep_lead_stream_push (EpLeadStream *self, const EpBlock *block, gfloat *out);

@@ -1,2 +1,6 @@
 backend_sources += files(
+  'filter.c',
+  'leads.c',
+  'montage.c',
+  'signals.c',
 )

@@ -8,6 +8,7 @@
 
 /* The ring holds this beyond the history that is asked for, to ride out a stalled disk. */
 #define EP_STALL_RESERVE_S 12.0
+#define EP_MAX_RESERVE_BYTES (G_GUINT64_CONSTANT (4) << 30)
 
 typedef struct EpAcquisition EpAcquisition;
 

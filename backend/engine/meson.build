@@ -1,3 +1,4 @@
 backend_sources += files(
+  'acquisition.c',
 )
 subdir('recorder')
