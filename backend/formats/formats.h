@@ -15,3 +15,8 @@ EpRecording *ep_formats_open (const char *path, const EpOpenOptions *options, GE
 
 /* Reads a built-in layout by its name, a layout CSV or map3d geometry. */
 EpLayout *ep_formats_open_layout (const char *name_or_path, GError **error);
+
+/* Reads a layout and adds it to @setup as the array @array_name (NULL for the layout's own name).
+ * Where it does not fit, the error names the line of the file. */
+gboolean ep_formats_add_layout (EpSetup *setup, const char *array_name, const char *name_or_path,
+                                GError **error);

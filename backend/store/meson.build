@@ -1,2 +1,5 @@
 backend_sources += files(
+  'edits-file.c',
+  'file.c',
+  'study.c',
 )

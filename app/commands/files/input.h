@@ -7,6 +7,7 @@
 /* Start from { 0 }. */
 typedef struct {
   gdouble rate_hz;
+  char *rate; /* as typed; it sets `rate_hz` */
   char *unit;
   char *kind;
   gboolean transpose;
@@ -25,6 +26,11 @@ const GOptionEntry *ep_input_entries (EpInput *input);
 
 /* Opens @path, and prints its warnings. */
 gboolean ep_input_open (EpInput *input, const char *path, GError **error);
+
+/* A copy of @own, or what @profile makes of @stream, with @layout in place of its arrays. Either
+ * may be NULL. */
+EpSetup *ep_input_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
+                              const char *layout, GError **error);
 
 void ep_input_clear (EpInput *input);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpInput, ep_input_clear)

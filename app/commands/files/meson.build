@@ -1,2 +1,4 @@
+app_sources += files('input.c')
 commands = [
+  'info',
 ]

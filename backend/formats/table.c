@@ -1,0 +1,92 @@
+/* The table of readers. */
+#include "formats/reader.h"
+#include "formats/text.h"
+
+#include <fcntl.h>
+
+#define PROBE_LINES 40
+
+/* Those with a signature come first; signal CSV takes any text that is left. */
+static const EpReader *const readers[] = {
+  &ep_utah_reader, &ep_labsystem_reader, &ep_cardiolab_reader, &ep_wfdb_reader, &ep_csv_reader,
+};
+
+static char *
+first_lines (const char *path)
+{
+  g_autoptr (EpTextReader) text = ep_text_open (path, NULL);
+  if (text == NULL)
+    return NULL;
+  GString *lines = g_string_new (NULL);
+  const char *line = NULL;
+  for (guint n = 0; n < PROBE_LINES && (line = ep_text_next_line (text)) != NULL; n++)
+    g_string_append_printf (lines, "\n%.200s", line);
+  return g_string_free (g_string_ascii_down (lines), FALSE);
+}
+
+static void
+fill_units (EpRecording *recording, const char *unit)
+{
+  guint n_unstated = 0;
+  for (guint i = 0; i < recording->stream->n_channels; i++) {
+    EpChannel *channel = &recording->stream->channels[i];
+    if (channel->unit == NULL) {
+      channel->unit = ep_text (unit != NULL ? unit : "mV");
+      n_unstated++;
+    }
+  }
+  if (n_unstated > 0 && unit == NULL)
+    ep_recording_warn (
+        recording,
+        "%s: %u of the channels state no unit, and are taken as mV; give --unit if that is wrong",
+        recording->path, n_unstated);
+}
+
+static EpRecording *
+open_with (const EpReader *reader, const EpProbe *probe, const EpOpenOptions *options,
+           GError **error)
+{
+  EpRecording *recording = reader->open (probe, options, error);
+  if (recording == NULL)
+    return NULL;
+  recording->path = ep_text (probe->file->path);
+  if (recording->setup == NULL) {
+    fill_units (recording, options->unit);
+    ep_reader_guess_setup (recording, NULL);
+  }
+  const gdouble rate_hz = recording->stream->rate_hz;
+  if (options->rate_hz != 0 && fabs (options->rate_hz / rate_hz - 1) > 1e-9)
+    ep_recording_warn (recording, "%s: --rate is ignored, since the file states %.10g Hz",
+                       recording->path, rate_hz);
+  return recording;
+}
+
+EpRecording *
+ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
+{
+  static const EpOpenOptions none = { 0 };
+  /* Intan's split layouts are folders. */
+  g_autofree char *header = g_build_filename (path, "info.rhd", NULL);
+  if (g_file_test (header, G_FILE_TEST_IS_REGULAR))
+    path = header;
+  g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
+  if (file == NULL)
+    return NULL;
+  if (file->size == 0) {
+    ep_fail (error, EP_ERROR_DAMAGED, "%s: the file is empty", path);
+    return NULL;
+  }
+  g_autofree char *text = first_lines (path);
+  EpProbe probe = { .file = file, .text = text };
+  if (!ep_file_read (file, 0, probe.head, (gsize) MIN (file->size, (gint64) sizeof probe.head),
+                     error))
+    return NULL;
+  for (gsize i = 0; i < G_N_ELEMENTS (readers); i++)
+    if (readers[i]->recognise (&probe))
+      return open_with (readers[i], &probe, options != NULL ? options : &none, error);
+  ep_fail (error, EP_ERROR_FOREIGN,
+           "%s: not a recording that Epicard reads (a session, CSV, MAT, EDF, BDF, WFDB, Intan, "
+           "mux, LabSystem Pro or CardioLab file)",
+           path);
+  return NULL;
+}

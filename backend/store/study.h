@@ -1,0 +1,62 @@
+/* Studies. A studies folder holds one private folder for each, named by its date, with
+ * `study.json`, the sessions, their edits and pictures. Everything here waits for the disk; any
+ * thread. */
+#pragma once
+
+#include "core/edits.h"
+
+typedef struct {
+  EpText path;
+  EpText problem;       /* why it cannot be read, or "" */
+  gint64 start_time_us; /* 0 where unknown */
+  gdouble rate_hz;
+  gdouble length_s;
+  gboolean simulated;
+  gboolean complete;
+  GArray *kept; /* EpKeptBeat */
+} EpStudySession;
+
+typedef struct {
+  EpText folder;
+  EpText date; /* when it was created, as local "YYYY-MM-DD HH:MM" */
+  EpPatient patient;
+  GArray *sessions; /* EpStudySession, oldest first */
+} EpStudy;
+
+/* Makes a study in @studies_folder, and that too if need be, and returns the study's folder.
+ * @patient may be NULL. */
+char *ep_study_create (const char *studies_folder, const EpPatient *patient, GError **error);
+
+/* The path that the next session of the study in @folder should take. */
+char *ep_study_next_session_path (const char *folder);
+
+/* Fails with EP_ERROR_NOT_FOUND where @folder is no study. */
+gboolean ep_study_get_patient (const char *folder, EpPatient *patient, GError **error);
+
+/* Checks @patient and stores it. ep_edits_load() then gives it for every session of the study. */
+gboolean ep_study_set_patient (const char *folder, const EpPatient *patient, GError **error);
+
+/* The EpStudy structs of @studies_folder, newest first, that match @query (NULL for all). */
+GPtrArray *ep_studies_list (const char *studies_folder, const char *query);
+
+/* Whether each word of @query is in the name, ID, birth date or date, ignoring case and accents.
+ * Does not touch the disk. */
+gboolean ep_study_matches (const EpStudy *study, const char *query);
+
+/* The paths of the sessions that were never closed, and that nothing is recording now. Each is for
+ * ep_session_recover(). */
+GStrv ep_studies_interrupted (const char *studies_folder);
+
+/* Copies the study in @folder into @destination, reads the copy back from the disk and compares it.
+ * The copy appears only when it is verified, and never replaces a folder: a second one gets a
+ * number. Returns its path. */
+char *ep_study_back_up (const char *folder, const char *destination, const EpProgress *progress,
+                        GError **error);
+
+/* Copies a back-up into @studies_folder in the same way, checking each file against the checksums
+ * that were taken when it was made. */
+char *ep_study_restore (const char *backup_folder, const char *studies_folder,
+                        const EpProgress *progress, GError **error);
+
+/* A path in @parent that is free: @name, or else @name with a number. */
+char *ep_study_free_path (const char *parent, const char *name);
