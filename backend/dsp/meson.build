@@ -2,5 +2,6 @@ backend_sources += files(
   'filter.c',
   'leads.c',
   'montage.c',
+  'order.c',
   'signals.c',
 )

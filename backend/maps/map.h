@@ -37,6 +37,24 @@ typedef struct {
   EpSiteState state;
 } EpSite;
 
+/* An arrow, or a piece of a line of block. */
+typedef struct {
+  gfloat from_mm[3];
+  gfloat to_mm[3];
+} EpSegment;
+
+/* A point that the phase turns round. */
+typedef struct {
+  gfloat position_mm[3];
+  gboolean clockwise;
+} EpSingularity;
+
+typedef enum {
+  EP_RAMP_SPECTRUM, /* the palette, from low to high */
+  EP_RAMP_SIGNED,   /* blue below the middle of the scale, red above */
+  EP_RAMP_FRONT,    /* grey in the first band, then from bright to dark */
+} EpRamp;
+
 /* Reference-counted, and constant once it is shared. */
 typedef struct {
   EpText title;
@@ -46,14 +64,32 @@ typedef struct {
   GArray *vertices; /* EpVertex, three to a triangle; blank areas have none */
   GArray *sites;    /* EpSite */
   gint earliest;    /* the starred site, or -1 */
+  EpRamp ramp;
+  gboolean simulated;
+  gboolean to_scale;     /* distances in it are true, so that it gets a scale bar */
+  GArray *arrows;        /* EpSegment: the way that the wave travels */
+  GArray *blocks;        /* EpSegment */
+  GArray *singularities; /* EpSingularity */
 } EpMap;
 
+EpMap *ep_map_new (void);
 EpMap *ep_map_ref (const EpMap *map);
 void ep_map_unref (EpMap *map);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMap, ep_map_unref)
 
 /* At most 64. */
 guint ep_scale_n_bands (const EpScale *scale);
+
+/* The band that @value, which is finite, falls in. */
+guint ep_scale_band (const EpScale *scale, gdouble value);
+
+/* Round bands that cover @low to @high: of @step, or of a size that makes about @n_bands where that
+ * is NaN. */
+EpScale ep_scale_fit (gdouble low, gdouble high, gdouble step, guint n_bands);
+
+/* The least of 1, 2 or 5 times a power of ten that is no less than @least. */
+gdouble ep_round_step (gdouble least);
+
 void ep_map_band_colour (const EpMap *map, EpPalette palette, guint band, gfloat rgb[3]);
 
 /* How the operator has turned and zoomed a map. All zeros is the opening view. */
@@ -76,6 +112,24 @@ typedef struct {
 /* Fits @map into a view, leaving room for its colour bar. */
 EpProjection ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px,
                              gdouble height_px);
+
+void ep_projection_apply (const EpProjection *projection, const gfloat position_mm[3],
+                          gdouble view[3]);
+
+/* How large text is in a view, and how much of its right side the colour bar takes. */
+gdouble ep_projection_text_px (const EpProjection *projection);
+gdouble ep_projection_bar_px (const EpProjection *projection);
+
+/* The view of a solid map that has its starred site in front. */
+EpCamera ep_map_face_earliest (const EpMap *map);
+
+/* Tells which points the surface hides. */
+typedef struct EpOcclusion EpOcclusion;
+
+EpOcclusion *ep_occlusion_new (const EpMap *map, const EpProjection *projection);
+void ep_occlusion_free (EpOcclusion *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpOcclusion, ep_occlusion_free)
+gboolean ep_occlusion_hides (const EpOcclusion *self, const gfloat position_mm[3]);
 
 /* The visible site within @reach_px of a point of the view, or -1. */
 gint ep_map_site_at (const EpMap *map, const EpProjection *projection, gdouble x_px, gdouble y_px,

@@ -1,3 +1,8 @@
 backend_sources += files(
   'builtin.c',
+  'map.c',
+  'mesh.c',
+  'neighbours.c',
+  'surface.c',
+  'view.c',
 )

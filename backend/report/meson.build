@@ -1,2 +1,5 @@
 backend_sources += files(
+  'map-overlay.c',
+  'map-surface.c',
+  'paint.c',
 )

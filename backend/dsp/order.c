@@ -1,0 +1,101 @@
+#include "dsp/order.h"
+
+#define FEW 48
+
+/* Counting ranks has no branch to mispredict, which beats partitioning on a few values. */
+EP_VECTORISED static gfloat
+select_by_rank (const gfloat *values, guint n_values, guint rank)
+{
+  gfloat best = -INFINITY;
+  for (guint i = 0; i < n_values; i++) {
+    guint n_below = 0;
+    for (guint j = 0; j < n_values; j++)
+      n_below += values[j] < values[i];
+    const gfloat candidate = n_below <= rank ? values[i] : -INFINITY;
+    best = MAX (best, candidate);
+  }
+  return best;
+}
+
+gfloat
+ep_quantile (gfloat *values, guint n_values, gdouble share)
+{
+  if (n_values == 0)
+    return NAN;
+  const gint rank = (gint) MIN (share * n_values, n_values - 1);
+  gint low = 0;
+  gint high = (gint) n_values - 1;
+  while (high - low >= FEW) {
+    const gfloat pivot = values[(low + high) / 2];
+    gint i = low;
+    gint j = high;
+    while (i <= j) {
+      while (values[i] < pivot)
+        i++;
+      while (values[j] > pivot)
+        j--;
+      if (i <= j) {
+        const gfloat held = values[i];
+        values[i++] = values[j];
+        values[j--] = held;
+      }
+    }
+    if (rank > j && rank < i)
+      return pivot;
+    low = rank >= i ? i : low;
+    high = rank <= j ? j : high;
+  }
+  return select_by_rank (values + low, (guint) (high - low + 1), (guint) (rank - low));
+}
+
+typedef union {
+  gfloat value;
+  gint32 bits;
+} Word;
+
+/* Its own inverse. It makes the bits of floats order as integers, whose extremes vectorise. */
+static inline gint32
+flip (gint32 bits)
+{
+  return bits < 0 ? bits ^ G_MAXINT32 : bits;
+}
+
+EP_VECTORISED EpRange
+ep_range (const gfloat *values, gsize n_values)
+{
+  gint32 low = G_MAXINT32;
+  gint32 high = G_MININT32;
+  for (gsize i = 0; i < n_values; i++) {
+    const gint32 key = flip (((Word){ .value = values[i] }).bits);
+    low = MIN (low, key);
+    high = MAX (high, key);
+  }
+  return (EpRange){ ((Word){ .bits = flip (low) }).value, ((Word){ .bits = flip (high) }).value };
+}
+
+EpRange
+ep_range_of_finite (const gfloat *values, gsize n_values)
+{
+  EpRange range = { INFINITY, -INFINITY };
+  for (gsize i = 0; i < n_values; i++)
+    if (isfinite (values[i]))
+      range = (EpRange){ MIN (range.low, values[i]), MAX (range.high, values[i]) };
+  return range;
+}
+
+EP_VECTORISED gboolean
+ep_all_finite (const gfloat *values, gsize n_values)
+{
+  gint any = 0;
+  for (gsize i = 0; i < n_values; i++)
+    any |= !(fabsf (values[i]) <= G_MAXFLOAT);
+  return any == 0;
+}
+
+gint
+ep_compare_doubles (gconstpointer first, gconstpointer second)
+{
+  const gdouble a = *(const gdouble *) first;
+  const gdouble b = *(const gdouble *) second;
+  return (a > b) - (a < b);
+}

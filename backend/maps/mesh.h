@@ -1,0 +1,20 @@
+/* The triangles between the nodes of a layout. */
+#pragma once
+
+#include "maps/vector.h"
+
+typedef struct {
+  EpShape shape;
+  guint n_nodes;
+  EpVector *nodes_mm;
+  GArray *faces; /* EpFace; none for a belt, needles or nodes in a line */
+} EpMesh;
+
+/* Uses @faces where it has any. Otherwise flat nodes get their Delaunay triangles and a surface is
+ * wrapped, both without the triangles that would bridge an area far from any node. */
+EpMesh *ep_mesh_new (EpShape shape, const EpVector *nodes_mm, guint n_nodes, const GArray *faces);
+void ep_mesh_free (EpMesh *mesh);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMesh, ep_mesh_free)
+
+/* The nodes of a sock as seen from its apex, laid flat with the base round the rim. */
+EpVector *ep_mesh_polar_nodes (const EpMesh *mesh);
