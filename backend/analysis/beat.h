@@ -48,7 +48,8 @@ typedef struct {
   EpMark *marks;      /* one for each lead */
   gint earliest;      /* a lead, or -1 */
   GArray *spikes;     /* gdouble: the pacing spikes in and just before the window */
-  EpSignals *signals; /* every lead, over the window at least */
+  EpSignals *signals; /* every lead, over the window at least; pacing spikes are taken out */
+  gdouble period_ms;  /* the cycle, where activation fills it as in re-entry; otherwise 0 */
 } EpBeat;
 
 EpBeat *ep_beat_ref (const EpBeat *beat);
@@ -74,3 +75,13 @@ EpSpan ep_marker_span (const EpMarker *self, const EpBeatTime *time, EpMarkFlags
 /* @edits may be NULL. Fails only where the recording cannot be read. */
 EpBeat *ep_marker_mark (EpMarker *self, const EpBeatTime *time, const EpEdits *edits,
                         EpMarkFlags flags, GError **error);
+
+/* Marks the mean of those of the EpBeatTime @beats that have the shape of @beats[@index] and that
+ * @edits do not leave out: the @most nearest to it, aligned on their references. The result lies
+ * at the time of @beats[@index]. @n_averaged, unless NULL, gets how many there were. */
+EpBeat *ep_marker_average (EpMarker *self, const GArray *beats, guint index, guint most,
+                           const EpEdits *edits, EpMarkFlags flags, guint *n_averaged,
+                           GError **error);
+
+/* The next doubtful or contradicted lead after @lead (-1 to start), going round; or -1. */
+gint ep_beat_next_doubtful (const EpBeat *beat, gint lead);

@@ -35,3 +35,11 @@ GArray *ep_beats_with_edits (const GArray *detected, const EpEdits *edits, gdoub
 /* Whether the operator has left @beats[@index] out, alone or with its shape. */
 gboolean ep_beat_is_excluded (const GArray *beats, guint index, const EpEdits *edits,
                               gdouble rate_hz);
+
+/* Every beat of @recording within @span, as an array of EpBeatTime. */
+GArray *ep_beats_detect (EpRecording *recording, const EpSetup *setup, EpSpan span,
+                         const EpProgress *progress, GError **error);
+
+/* The time of @beats[@index] to mark it with: where it has no cycle, it borrows the next one's, so
+ * that its window holds no second beat. */
+EpBeatTime ep_beats_time (const GArray *beats, guint index);

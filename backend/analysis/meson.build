@@ -1,2 +1,17 @@
 backend_sources += files(
+  'agreement.c',
+  'beat-list.c',
+  'beat.c',
+  'deflection.c',
+  'detector.c',
+  'envelope.c',
+  'fibrillation.c',
+  'integrity.c',
+  'mapper.c',
+  'marker.c',
+  'picker.c',
+  'quantities.c',
+  'recovery.c',
+  'shapes.c',
+  'spikes.c',
 )

@@ -1,0 +1,151 @@
+#include "analysis/spikes.h"
+
+#include "dsp/filter.h"
+#include "dsp/order.h"
+
+#define MOST_VOTERS 40
+#define LONGEST_MS 6.0
+#define RINGING_MS 90.0
+
+static guint
+samples_in (const EpSignals *signals, gdouble ms, guint least)
+{
+  return MAX ((guint) lround (ms * signals->rate_hz / 1000), least);
+}
+
+/* Where the spike that starts at @onset ends, or 0 where none starts. The bend of a signal that
+ * tissue made grows over a few ms; that of a spike is there at once. */
+static guint
+find_end (const EpSignals *signals, const gfloat *bends, guint onset)
+{
+  const guint before = samples_in (signals, 3, 3);
+  const guint edge = samples_in (signals, 1.3, 2);
+  const guint after = samples_in (signals, LONGEST_MS, 4);
+  if (onset < before || onset + after > signals->n_samples)
+    return 0;
+  const gfloat sudden = ep_range (bends + onset, edge).high;
+  if (7 * ep_range (bends + onset - before, before).high > sudden
+      || ep_range (bends + onset, after).high > 2.2F * sudden)
+    return 0;
+  guint end = onset + after;
+  while (bends[end - 1] < 0.3F * sudden)
+    end--;
+  return end;
+}
+
+/* A lead votes for the onset and, since leads are not sampled at one instant, the sample after. */
+static void
+vote (const EpSignals *signals, const gfloat *values, gfloat *bends, guint *votes, guint *ends)
+{
+  const guint n = signals->n_samples;
+  gfloat some[32];
+  for (guint i = 1; i + 1 < n; i++)
+    bends[i] = fabsf (values[i - 1] - 2 * values[i] + values[i + 1]);
+  for (guint i = 1; i + 1 < n; i++)
+    bends[i] = bends[i] <= G_MAXFLOAT ? bends[i] : 0;
+  for (guint i = 0; i < G_N_ELEMENTS (some); i++)
+    some[i] = bends[(gsize) i * n / G_N_ELEMENTS (some)];
+  const gfloat least = 10 * ep_median (some, G_N_ELEMENTS (some));
+  for (guint i = 1; i + 2 < n; i++) {
+    const guint end = bends[i + 1] > least ? find_end (signals, bends, i) : 0;
+    for (guint k = i; end > 0 && k < i + 2; k++) {
+      votes[k]++;
+      ends[k] += end;
+    }
+    i = MAX (i, end);
+  }
+}
+
+static void
+find_pulses (const EpSignals *signals, const gfloat *values, GArray *spikes)
+{
+  const guint n = signals->n_samples;
+  const EpRange range = ep_range_of_finite (values, n);
+  const gfloat jump = 0.3F * (range.high - range.low);
+  guint n_jumps = 0;
+  gfloat wander = 0;
+  for (guint i = 1; i < n; i++) {
+    const gfloat step = fabsf (values[i] - values[i - 1]);
+    n_jumps += step > jump;
+    wander += step <= jump ? step : 0;
+  }
+  /* With no pulse in it, the channel's noise sets its range. */
+  if (n_jumps == 0 || wander > 0.2F * jump * (gfloat) n)
+    return;
+  for (guint i = 1; i < n; i++) {
+    if (!(fabsf (values[i] - values[i - 1]) > jump))
+      continue;
+    guint end = i + 1;
+    for (guint k = end; k < MIN (i + samples_in (signals, LONGEST_MS, 2), n); k++)
+      end = fabsf (values[k] - values[k - 1]) > jump ? k + 1 : end;
+    g_array_append_vals (spikes, &(EpSpan){ (gint64) i - 1, end }, 1);
+    i = end + samples_in (signals, 20, 1);
+  }
+}
+
+GArray *
+ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
+{
+  GArray *spikes = g_array_new (FALSE, FALSE, sizeof (EpSpan));
+  const guint n = signals->n_samples;
+  guint n_electrograms = 0;
+  for (guint lead = 0; lead < signals->n_leads; lead++) {
+    n_electrograms += ep_kind_is_electrogram (kinds[lead]) ? 1 : 0;
+    if (kinds[lead] == EP_KIND_STIMULUS && spikes->len == 0)
+      find_pulses (signals, ep_signals_lead (signals, lead), spikes);
+  }
+  if (spikes->len > 0 || n < 8)
+    return spikes;
+  g_autofree gfloat *bends = g_new0 (gfloat, n);
+  g_autofree guint *votes = g_new0 (guint, 2 * (gsize) n);
+  guint *ends = votes + n;
+  guint n_voters = 0;
+  for (guint lead = 0, n_met = 0; lead < signals->n_leads; lead++) {
+    const gboolean fit
+        = n_electrograms > 0 ? ep_kind_is_electrogram (kinds[lead]) : kinds[lead] == EP_KIND_ECG;
+    if (fit && n_met++ % (n_electrograms / MOST_VOTERS + 1) == 0) {
+      vote (signals, ep_signals_lead (signals, lead), bends, votes, ends);
+      n_voters++;
+    }
+  }
+  const guint needed = MAX ((3 * n_voters + 9) / 10, CLAMP (n_voters, 1, 4));
+  for (guint i = 1; i + 1 < n; i++)
+    if (votes[i] >= needed) {
+      const guint end = (ends[i] + votes[i] / 2) / votes[i];
+      g_array_append_vals (spikes, &(EpSpan){ i, MAX (end, i + 1) }, 1);
+      i = MAX (end, i) + 1;
+    }
+  return spikes;
+}
+
+gboolean
+ep_spikes_remove (EpSignals *signals, gint64 first_row, const GArray *spikes,
+                  EpRecording *recording, const EpSetup *setup, GError **error)
+{
+  const EpLeadChoice choice = { .stride = signals->stride, .unfiltered = TRUE };
+  for (guint s = 0; s < spikes->len; s++) {
+    const EpSpan spike = g_array_index (spikes, EpSpan, s);
+    const gint64 start = MAX (spike.start - 1, 0);
+    const EpSpan span
+        = { (first_row + start) * signals->stride, (first_row + spike.end + 1) * signals->stride };
+    g_autoptr (EpSignals) raw = ep_signals_read (recording, setup, &choice, span, 0, error);
+    if (raw == NULL)
+      return FALSE;
+    const guint last = raw->n_samples - 1;
+    const guint n = MIN (samples_in (signals, RINGING_MS, 1), signals->n_samples - (guint) start);
+    for (guint lead = 0; lead < signals->n_leads; lead++) {
+      const EpLead *own = ep_setup_lead (setup, lead);
+      const gfloat *pulse = ep_signals_lead (raw, lead);
+      gfloat *values = ep_signals_lead (signals, lead) + start;
+      if (own->kind == EP_KIND_STIMULUS || !ep_all_finite (pulse, raw->n_samples))
+        continue;
+      /* The filters are linear: what they made of the spike alone can be subtracted. */
+      EpCascade cascade = ep_cascade_design (own->filter, signals->rate_hz);
+      for (guint i = 0; i < n; i++) {
+        const gfloat bridge = pulse[0] + (pulse[last] - pulse[0]) * (gfloat) i / (gfloat) last;
+        values[i] -= ep_cascade_step (&cascade, i < last ? pulse[i] - bridge : 0);
+      }
+    }
+  }
+  return TRUE;
+}
