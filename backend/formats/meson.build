@@ -7,6 +7,7 @@ backend_sources += files(
   'mat-hdf5.c',
   'mat.c',
   'reader.c',
+  'session.c',
   'stamps.c',
   'table.c',
   'text-cells.c',

@@ -8,7 +8,8 @@
 
 /* Those with a signature come first; signal CSV takes any text that is left. */
 static const EpReader *const readers[] = {
-  &ep_utah_reader, &ep_labsystem_reader, &ep_cardiolab_reader, &ep_wfdb_reader, &ep_csv_reader,
+  &ep_session_reader,   &ep_utah_reader, &ep_labsystem_reader,
+  &ep_cardiolab_reader, &ep_wfdb_reader, &ep_csv_reader,
 };
 
 static char *

@@ -1,4 +1,5 @@
 backend_sources += files(
+  'file.c',
   'pacer.c',
   'source.c',
   'spec.c',

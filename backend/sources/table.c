@@ -1,8 +1,10 @@
 /* The table of drivers. */
+#include "sources/file.h"
 #include "sources/sim/sim.h"
 
 static const EpDriver *const drivers[] = {
   &ep_sim_driver,
+  &ep_file_driver,
 };
 
 GArray *

@@ -1,5 +1,6 @@
 #include "store/file.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -96,6 +97,43 @@ ep_file_sync (const EpFile *file, GError **error)
   return fdatasync (file->fd) == 0 || ep_fail_errno (error, errno, file->path);
 }
 
+gboolean
+ep_file_lock (const EpFile *file, gboolean locked)
+{
+  struct flock lock = { .l_type = locked ? F_WRLCK : F_UNLCK };
+  /* A file system without locks must not stop a recording. */
+  return fcntl (file->fd, F_OFD_SETLK, &lock) == 0 || (errno != EAGAIN && errno != EACCES);
+}
+
+gboolean
+ep_file_is_locked (const EpFile *file)
+{
+  struct flock lock = { .l_type = F_RDLCK };
+  return fcntl (file->fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+}
+
+GStrv
+ep_folder_list (const char *folder, const char *extension, GError **error)
+{
+  struct dirent **entries = NULL;
+  const int n_entries = scandir (folder, &entries, NULL, versionsort);
+  if (n_entries < 0) {
+    ep_fail_errno (error, errno, folder);
+    return NULL;
+  }
+  g_autoptr (GStrvBuilder) paths = g_strv_builder_new ();
+  for (int i = 0; i < n_entries; i++) {
+    const char *name = entries[i]->d_name;
+    g_autofree char *path = g_build_filename (folder, name, NULL);
+    if (!g_str_equal (name, ".") && !g_str_equal (name, "..")
+        && ep_path_has_extension (name, extension))
+      g_strv_builder_add (paths, path);
+    free (entries[i]);
+  }
+  free (entries);
+  return g_strv_builder_end (paths);
+}
+
 void
 ep_path_sync_folder (const char *path)
 {
@@ -154,6 +192,12 @@ ep_output_new (const char *path, gboolean overwrite, GError **error)
   }
   if (!overwrite && lstat (path, &status) == 0) {
     fail_exists (path, error);
+    return NULL;
+  }
+
+  g_autoptr (EpFile) old = overwrite ? ep_file_open (path, O_RDONLY, NULL) : NULL;
+  if (old != NULL && ep_file_is_locked (old)) {
+    ep_fail (error, EP_ERROR_EXISTS, "%s: it is being recorded now; choose another name", path);
     return NULL;
   }
 

@@ -26,6 +26,14 @@ gboolean ep_file_write (const EpFile *file, gint64 offset, gconstpointer data, g
                         GError **error);
 gboolean ep_file_sync (const EpFile *file, GError **error);
 
+/* Marks @file, which is open for writing, as in use until it is closed or this is undone. FALSE
+ * where another has marked it. */
+gboolean ep_file_lock (const EpFile *file, gboolean locked);
+gboolean ep_file_is_locked (const EpFile *file);
+
+/* The paths in @folder that end with @extension (which may be ""), with numbers in their order. */
+GStrv ep_folder_list (const char *folder, const char *extension, GError **error);
+
 /* Makes the name of @path survive a power failure, where the file system can. */
 void ep_path_sync_folder (const char *path);
 

@@ -70,8 +70,8 @@ ep_study_next_session_path (const char *folder)
   return g_strdup_printf ("%s/session-%03" G_GUINT64_FORMAT ".h5", folder, last + 1);
 }
 
-static gboolean
-read_details (const char *folder, EpStudy *study, GError **error)
+gboolean
+ep_study_read_details (const char *folder, EpStudy *study, GError **error)
 {
   static const EpField fields[] = { EP_FIELD (EpStudy, date, TEXT), { 0 } };
   g_autoptr (JsonObject) object = load (folder, error);
@@ -84,7 +84,7 @@ gboolean
 ep_study_get_patient (const char *folder, EpPatient *patient, GError **error)
 {
   EpStudy study = { 0 };
-  const gboolean found = read_details (folder, &study, error);
+  const gboolean found = ep_study_read_details (folder, &study, error);
   *patient = study.patient;
   return found;
 }

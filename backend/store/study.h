@@ -33,6 +33,9 @@ char *ep_study_next_session_path (const char *folder);
 /* Fails with EP_ERROR_NOT_FOUND where @folder is no study. */
 gboolean ep_study_get_patient (const char *folder, EpPatient *patient, GError **error);
 
+/* Fills in the date and the patient of @study; they are empty where it fails. */
+gboolean ep_study_read_details (const char *folder, EpStudy *study, GError **error);
+
 /* Checks @patient and stores it. ep_edits_load() then gives it for every session of the study. */
 gboolean ep_study_set_patient (const char *folder, const EpPatient *patient, GError **error);
 

@@ -12,6 +12,18 @@ parse_rate (const char *text, gdouble *rate_hz, GError **error)
          || ep_fail (error, EP_ERROR_USAGE, "--rate %s: give a number of Hz above 0", text);
 }
 
+gboolean
+ep_input_seconds (const char *option, const char *text, gdouble *seconds, GError **error)
+{
+  if (text == NULL)
+    return TRUE;
+  char *end = NULL;
+  *seconds = g_ascii_strtod (text, &end);
+  return (end > text && *end == '\0' && *seconds >= 0 && *seconds <= 1e9)
+         || ep_fail (error, EP_ERROR_USAGE, "%s %s: give a number of seconds, from 0", option,
+                     text);
+}
+
 const GOptionEntry *
 ep_input_entries (EpInput *input)
 {

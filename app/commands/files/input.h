@@ -32,5 +32,8 @@ gboolean ep_input_open (EpInput *input, const char *path, GError **error);
 EpSetup *ep_input_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
                               const char *layout, GError **error);
 
+/* Reads the time that @option gives as @text. Leaves *@seconds alone where @text is NULL. */
+gboolean ep_input_seconds (const char *option, const char *text, gdouble *seconds, GError **error);
+
 void ep_input_clear (EpInput *input);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpInput, ep_input_clear)

@@ -1,4 +1,8 @@
 app_sources += files('input.c')
 commands = [
+  'devices',
+  'record',
   'info',
+  'verify',
+  'recover',
 ]

@@ -1,2 +1,3 @@
 backend_sources += files(
+  'recorder.c',
 )

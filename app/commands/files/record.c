@@ -1,0 +1,149 @@
+#include "app/commands/files/input.h"
+#include "engine/recorder/recorder.h"
+#include "store/file.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+#define WATCH_US 10000
+#define LOW_DISK_S 600
+#define UNPACED_RING_BYTES (32 << 20)
+
+typedef struct {
+  char *source;
+  char *layout;
+  char *profile;
+  char *seconds;
+  char *output;
+  gboolean force;
+} Options;
+
+static void
+clear_options (Options *options)
+{
+  g_free (options->source);
+  g_free (options->layout);
+  g_free (options->profile);
+  g_free (options->seconds);
+  g_free (options->output);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Options, clear_options)
+
+static void
+tell_changes (const EpAcquisitionState *source, const EpAcquisitionState *before)
+{
+  if (source->silent && !before->silent)
+    ep_command_warn ("NO DATA from the source; recording goes on when it returns");
+  if (source->warning[0] != '\0' && !g_str_equal (source->warning, before->warning))
+    ep_command_warn ("%s", source->warning);
+}
+
+/* Tells the operator what happens until the recorder has ended. */
+static void
+watch (EpAcquisition *acquisition, EpRecorder *recorder, gdouble wanted_s)
+{
+  const gdouble rate_hz = ep_acquisition_stream (acquisition)->rate_hz;
+  EpAcquisitionState told_source = { 0 };
+  EpRecorderState told = { 0 };
+  gboolean told_disk = FALSE;
+  while (!told.ended) {
+    g_usleep (WATCH_US);
+    if (ep_command_interrupted ())
+      ep_recorder_stop (recorder);
+    const EpAcquisitionState source = ep_acquisition_state (acquisition);
+    const EpRecorderState state = ep_recorder_state (recorder);
+    const gdouble length_s = (gdouble) state.durable_samples / rate_hz;
+    tell_changes (&source, &told_source);
+    if (state.lost_samples > told.lost_samples)
+      ep_command_warn ("a gap: %lld samples are lost",
+                       (long long) (state.lost_samples - told.lost_samples));
+    if (!told_disk && state.disk_left_s < MIN (LOW_DISK_S, wanted_s - length_s)) {
+      ep_command_warn ("the disk has room for only %.0f s more", state.disk_left_s);
+      told_disk = TRUE;
+    }
+    if (state.durable_samples != told.durable_samples && isatty (STDERR_FILENO))
+      fprintf (stderr, _ ("%.1f s recorded; disk: %.1f h left \r"), length_s,
+               state.disk_left_s / 3600);
+    told_source = source;
+    told = state;
+  }
+}
+
+static gboolean
+record (EpSource *source, const EpSetup *setup, const Options *options, gdouble wanted_s,
+        GError **error)
+{
+  const gdouble rate_hz = source->stream->rate_hz;
+  g_autoptr (EpAcquisition) acquisition = ep_acquisition_new (source, 0, UNPACED_RING_BYTES);
+  const EpRecorderPlan plan
+      = { .path = options->output,
+          .overwrite = options->force,
+          .setup = setup,
+          .patient = ep_patient_empty (),
+          .n_samples = isfinite (wanted_s) ? MAX (llround (wanted_s * rate_hz), 1) : 0 };
+  g_autoptr (EpRecorder) recorder = ep_recorder_start (acquisition, &plan);
+  ep_acquisition_start (acquisition);
+  watch (acquisition, recorder, wanted_s);
+  const EpRecorderState state = ep_recorder_state (recorder);
+  const gdouble length_s = (gdouble) state.durable_samples / rate_hz;
+  const gboolean done = plan.n_samples > 0 && state.durable_samples >= plan.n_samples;
+  const GError *cause = ep_recorder_error (recorder);
+  if (cause == NULL && !done)
+    cause = ep_acquisition_error (acquisition);
+  g_autoptr (EpRecording) review = ep_recorder_review (recorder);
+  if (cause != NULL && review == NULL)
+    return ep_fail (error, (EpErrorCode) cause->code, "%s", cause->message);
+  if (cause != NULL)
+    return ep_fail (error, (EpErrorCode) cause->code,
+                    "%s%s; the recording has stopped, and its first %.3f s are kept",
+                    cause->code == EP_ERROR_DISK_FULL ? _ ("DISK FULL: ") : "", cause->message,
+                    length_s);
+  fprintf (stderr, _ ("%s: %.3f s of %u channels recorded\n"), options->output, length_s,
+           setup->n_channels);
+  return TRUE;
+}
+
+static gboolean
+run (const EpCommand *command, char **arguments, GError **error)
+{
+  g_auto (Options) options = { 0 };
+  const GOptionEntry entries[] = {
+    { "source", 0, 0, G_OPTION_ARG_FILENAME, &options.source,
+      N_ ("What to record; `epicard devices` lists them"), "SPEC" },
+    { "layout", 0, 0, G_OPTION_ARG_FILENAME, &options.layout,
+      N_ ("Where the electrodes lie, by name or path"), "L" },
+    { "profile", 0, 0, G_OPTION_ARG_FILENAME, &options.profile,
+      N_ ("A rig profile, by name or path"), "PROFILE" },
+    { "seconds", 0, 0, G_OPTION_ARG_STRING, &options.seconds, N_ ("Stop after so much signal"),
+      "N" },
+    { "output", 'o', 0, G_OPTION_ARG_FILENAME, &options.output, N_ ("The session to write"),
+      "OUT.h5" },
+    { "force", 0, 0, G_OPTION_ARG_NONE, &options.force, N_ ("Replace an existing file"), NULL },
+    { NULL },
+  };
+  g_auto (GStrv) operands = ep_command_parse (command, arguments, entries, NULL, 0, error);
+  gdouble wanted_s = INFINITY;
+  if (operands == NULL || !ep_input_seconds ("--seconds", options.seconds, &wanted_s, error))
+    return FALSE;
+  if (wanted_s == 0)
+    return ep_fail (error, EP_ERROR_USAGE, "--seconds must be above 0");
+  if (options.source == NULL || options.output == NULL)
+    return ep_fail (error, EP_ERROR_USAGE, "%s is missing\nusage: epicard record %s",
+                    options.source == NULL ? "--source" : "-o", command->arguments);
+  /* A name that will not do is refused before a device is started. */
+  EpOutput *trial = ep_output_new (options.output, options.force, error);
+  if (trial == NULL)
+    return FALSE;
+  ep_output_free (trial);
+  ep_command_catch_signals ();
+  g_autoptr (EpSource) source = ep_sources_open (options.source, error);
+  g_autoptr (EpSetup) setup = source != NULL
+                                  ? ep_input_make_setup (source->stream, source->setup,
+                                                         options.profile, options.layout, error)
+                                  : NULL;
+  return setup != NULL && record (g_steal_pointer (&source), setup, &options, wanted_s, error);
+}
+
+const EpCommand ep_command_record
+    = { "record", "--source SPEC [--layout L] [--seconds N] -o OUT.h5",
+        N_ ("Record until N seconds of signal, SIGINT or SIGTERM"), run };
