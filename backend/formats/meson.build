@@ -1,6 +1,10 @@
 backend_sources += files(
   'cardiolab.c',
+  'csv-write.c',
   'csv.c',
+  'edf-write.c',
+  'excerpt.c',
+  'export.c',
   'guess.c',
   'labsystem.c',
   'layout.c',
@@ -14,7 +18,10 @@ backend_sources += files(
   'text-columns.c',
   'text-rows.c',
   'text.c',
+  'utah-write.c',
   'utah.c',
+  'vtk.c',
   'wfdb-annotations.c',
+  'wfdb-write.c',
   'wfdb.c',
 )

@@ -9,7 +9,7 @@
 static void
 add (EpRecording *recording, gdouble sample, guint code, const char *aux)
 {
-  static const char symbols[] = " NLRaVFJASEj/Q~ | sT*D\"=pB^t+u?![]en@xf()r";
+  static const char symbols[] = EP_WFDB_SYMBOLS;
   const char symbol = code < sizeof symbols - 1 && code != EP_WFDB_NOTE ? symbols[code] : ' ';
   g_autofree char *text = g_strstrip (g_strdup_printf ("%c %s", symbol, aux));
   if (text[0] != '\0' && !g_str_has_prefix (text, "## "))

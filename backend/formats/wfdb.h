@@ -3,6 +3,9 @@
 
 #include "core/recording.h"
 
+/* The symbol of each code, at its index. */
+#define EP_WFDB_SYMBOLS " NLRaVFJASEj/Q~ | sT*D\"=pB^t+u?![]en@xf()r"
+
 /* The codes of the MIT annotation format. */
 enum { EP_WFDB_NOTE = 22, EP_WFDB_SKIP = 59, EP_WFDB_AUX = 63 };
 

@@ -3,6 +3,7 @@ commands = [
   'devices',
   'record',
   'info',
+  'convert',
   'verify',
   'recover',
 ]
