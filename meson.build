@@ -57,6 +57,7 @@ foreach name : [
   'matio',
   'libzmq',
   'zlib',
+  'cgif',
 ]
   backend_deps += dependency(name, method: 'pkg-config', include_type: 'system')
 endforeach

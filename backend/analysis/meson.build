@@ -1,7 +1,9 @@
 backend_sources += files(
   'agreement.c',
+  'auto-gain.c',
   'beat-list.c',
   'beat.c',
+  'belt.c',
   'deflection.c',
   'detector.c',
   'envelope.c',
@@ -12,6 +14,8 @@ backend_sources += files(
   'picker.c',
   'quantities.c',
   'recovery.c',
+  'saturation.c',
   'shapes.c',
   'spikes.c',
+  'twelve-lead.c',
 )

@@ -1,22 +1,22 @@
 #include "core/rules.h"
 
 const char *const ep_method_names[] = { "auto", "downslope", "slope", "peak", NULL };
-static const char *const chamber_names[] = { "ventricle", "atrium", NULL };
-static const char *const species_names[] = { "human", "dog", "pig", "mouse", NULL };
-static const char *const direction_names[] = { "unknown", "left-first", "right-first", NULL };
+const char *const ep_chamber_names[] = { "ventricle", "atrium", NULL };
+const char *const ep_species_names[] = { "human", "dog", "pig", "mouse", NULL };
+const char *const ep_belt_direction_names[] = { "unknown", "left-first", "right-first", NULL };
 
 const EpField ep_rules_fields[] = {
   EP_FIELD (EpRules, reference, INT),
   EP_ENUM_FIELD (EpRules, method, ep_method_names),
-  EP_ENUM_FIELD (EpRules, chamber, chamber_names),
-  EP_ENUM_FIELD (EpRules, species, species_names),
+  EP_ENUM_FIELD (EpRules, chamber, ep_chamber_names),
+  EP_ENUM_FIELD (EpRules, species, ep_species_names),
   EP_FIELD (EpRules, window_ms, DOUBLE),
   EP_FIELD (EpRules, window_start_ms, DOUBLE),
   EP_FIELD (EpRules, threshold_mv, DOUBLE),
   EP_FIELD (EpRules, scar_mv, DOUBLE),
   EP_FIELD (EpRules, normal_mv, DOUBLE),
   EP_FIELD (EpRules, crux, INT),
-  EP_ENUM_FIELD (EpRules, belt_direction, direction_names),
+  EP_ENUM_FIELD (EpRules, belt_direction, ep_belt_direction_names),
   EP_FIELD (EpRules, left_wall_deg, DOUBLE),
   EP_FIELD (EpRules, anterior_septal_deg, DOUBLE),
   EP_FIELD (EpRules, right_wall_deg, DOUBLE),

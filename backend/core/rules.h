@@ -29,6 +29,9 @@ typedef enum {
 } EpBeltDirection;
 
 extern const char *const ep_method_names[];
+extern const char *const ep_chamber_names[];
+extern const char *const ep_species_names[];
+extern const char *const ep_belt_direction_names[];
 
 #define EP_REFERENCE_AUTO (-1)    /* the surface ECG, or else all channels together */
 #define EP_REFERENCE_ALL (-2)     /* all electrograms together */

@@ -122,3 +122,11 @@ ep_map_band_colour (const EpMap *map, EpPalette palette, guint band, gfloat rgb[
   else
     blend (stops, G_N_ELEMENTS (clinical) - 1, share, rgb);
 }
+
+guint32
+ep_map_band_rgb (const EpMap *map, EpPalette palette, guint band)
+{
+  gfloat rgb[3];
+  ep_map_band_colour (map, palette, band, rgb);
+  return (guint32) (255 * rgb[0]) << 16 | (guint32) (255 * rgb[1]) << 8 | (guint32) (255 * rgb[2]);
+}

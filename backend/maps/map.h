@@ -92,6 +92,9 @@ gdouble ep_round_step (gdouble least);
 
 void ep_map_band_colour (const EpMap *map, EpPalette palette, guint band, gfloat rgb[3]);
 
+/* The same, as 0xRRGGBB. */
+guint32 ep_map_band_rgb (const EpMap *map, EpPalette palette, guint band);
+
 /* How the operator has turned and zoomed a map. All zeros is the opening view. */
 typedef struct {
   gdouble yaw_deg;

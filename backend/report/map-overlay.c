@@ -36,9 +36,7 @@ px_per_mm (const EpProjection *projection)
 static guint32
 band_colour (const Overlay *self, guint band)
 {
-  gfloat rgb[3];
-  ep_map_band_colour (self->map, self->style->palette, band, rgb);
-  return (guint32) (255 * rgb[0]) << 16 | (guint32) (255 * rgb[1]) << 8 | (guint32) (255 * rgb[2]);
+  return ep_map_band_rgb (self->map, self->style->palette, band);
 }
 
 static void

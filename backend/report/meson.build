@@ -1,5 +1,10 @@
 backend_sources += files(
+  'chart.c',
   'map-overlay.c',
   'map-surface.c',
+  'movie.c',
   'paint.c',
+  'picture.c',
+  'ring-painter.c',
+  'timing-painter.c',
 )

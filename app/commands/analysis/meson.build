@@ -1,2 +1,5 @@
 commands = [
+  'beats',
+  'map',
 ]
+app_sources += files('map-options.c', 'map-picture.c', 'options.c')
