@@ -61,17 +61,6 @@ at_line (const EpTextReader *text, GError **error)
   return FALSE;
 }
 
-/* Whether the row has a cell past the @width of the header: decimal commas between commas do that.
- */
-static gboolean
-check_width (const EpTextReader *text, guint width, GError **error)
-{
-  return ep_text_n_filled (text) <= width
-         || ep_text_fail (text, error, EP_ERROR_DAMAGED,
-                          "%u cells under a header of %u; look for decimal commas between commas",
-                          ep_text_n_filled (text), width);
-}
-
 static gboolean
 read_csv (EpLayout *layout, const char *path, GError **error)
 {
@@ -88,7 +77,7 @@ read_csv (EpLayout *layout, const char *path, GError **error)
     for (guint i = 0; i < 3; i++)
       if (!ep_text_column_number (text, &columns[i], &place_mm[i], error))
         return FALSE;
-    if (!check_width (text, width, error))
+    if (!ep_text_check_width (text, width, error))
       return FALSE;
     n_without_z += isnan (place_mm[2]) != 0;
     if (n_without_z != 0 && n_without_z != layout->nodes->len + 1)

@@ -2,14 +2,23 @@ backend_sources += files(
   'cardiolab.c',
   'csv-write.c',
   'csv.c',
+  'edf-header.c',
   'edf-write.c',
+  'edf.c',
   'excerpt.c',
   'export.c',
   'guess.c',
+  'intan-header.c',
+  'intan.c',
   'labsystem.c',
   'layout.c',
   'mat-hdf5.c',
   'mat.c',
+  'mux-blocks.c',
+  'mux.c',
+  'profile-leads.c',
+  'profile-save.c',
+  'profile.c',
   'reader.c',
   'session.c',
   'stamps.c',
@@ -24,4 +33,12 @@ backend_sources += files(
   'wfdb-annotations.c',
   'wfdb-write.c',
   'wfdb.c',
+)
+
+profiles_folder = meson.project_source_root() / 'data' / 'profiles'
+backend_sources += gnome.compile_resources(
+  'profiles-resource',
+  profiles_folder / 'profiles.gresource.xml',
+  source_dir: '..' / '..' / 'data' / 'profiles',
+  c_name: 'ep_profiles',
 )

@@ -81,3 +81,21 @@ ep_runs_read (const GArray *runs, EpRecording *recording, EpSpan span, EpRowsFun
                           (gsize) (span.end - done));
   return TRUE;
 }
+
+void
+ep_reader_fill_units (EpRecording *recording, const char *unit)
+{
+  guint n_unstated = 0;
+  for (guint i = 0; i < recording->stream->n_channels; i++) {
+    EpChannel *channel = &recording->stream->channels[i];
+    if (channel->unit == NULL) {
+      channel->unit = ep_text (unit != NULL ? unit : "mV");
+      n_unstated++;
+    }
+  }
+  if (n_unstated > 0 && unit == NULL)
+    ep_recording_warn (
+        recording,
+        "%s: %u of the channels state no unit, and are taken as mV; give --unit if that is wrong",
+        recording->path, n_unstated);
+}

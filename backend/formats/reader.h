@@ -38,6 +38,9 @@ gboolean ep_reader_set_stream (EpRecording *recording, const char *path, guint64
  * units, and from the filters that the file states, if @filters is not NULL. */
 void ep_reader_guess_setup (EpRecording *recording, const EpFilter *filters);
 
+/* Gives @unit, or else mV with a warning, to the channels whose unit is NULL. */
+void ep_reader_fill_units (EpRecording *recording, const char *unit);
+
 /* The Unix time of a local date, or 0 where it is no date. */
 gint64 ep_reader_time_us (gint year, gint month, gint day, gint hour, gint minute, gdouble second);
 

@@ -8,8 +8,8 @@
 
 /* Those with a signature come first; signal CSV takes any text that is left. */
 static const EpReader *const readers[] = {
-  &ep_session_reader,   &ep_utah_reader, &ep_labsystem_reader,
-  &ep_cardiolab_reader, &ep_wfdb_reader, &ep_csv_reader,
+  &ep_session_reader,   &ep_edf_reader,  &ep_intan_reader, &ep_utah_reader, &ep_labsystem_reader,
+  &ep_cardiolab_reader, &ep_wfdb_reader, &ep_mux_reader,   &ep_csv_reader,
 };
 
 static char *
@@ -25,24 +25,6 @@ first_lines (const char *path)
   return g_string_free (g_string_ascii_down (lines), FALSE);
 }
 
-static void
-fill_units (EpRecording *recording, const char *unit)
-{
-  guint n_unstated = 0;
-  for (guint i = 0; i < recording->stream->n_channels; i++) {
-    EpChannel *channel = &recording->stream->channels[i];
-    if (channel->unit == NULL) {
-      channel->unit = ep_text (unit != NULL ? unit : "mV");
-      n_unstated++;
-    }
-  }
-  if (n_unstated > 0 && unit == NULL)
-    ep_recording_warn (
-        recording,
-        "%s: %u of the channels state no unit, and are taken as mV; give --unit if that is wrong",
-        recording->path, n_unstated);
-}
-
 static EpRecording *
 open_with (const EpReader *reader, const EpProbe *probe, const EpOpenOptions *options,
            GError **error)
@@ -52,7 +34,7 @@ open_with (const EpReader *reader, const EpProbe *probe, const EpOpenOptions *op
     return NULL;
   recording->path = ep_text (probe->file->path);
   if (recording->setup == NULL) {
-    fill_units (recording, options->unit);
+    ep_reader_fill_units (recording, options->unit);
     ep_reader_guess_setup (recording, NULL);
   }
   const gdouble rate_hz = recording->stream->rate_hz;

@@ -138,3 +138,12 @@ ep_text_column_number (const EpTextReader *self, const EpColumn *column, gdouble
   *value *= column->to_mm;
   return TRUE;
 }
+
+gboolean
+ep_text_check_width (const EpTextReader *self, guint width, GError **error)
+{
+  return ep_text_n_filled (self) <= width
+         || ep_text_fail (self, error, EP_ERROR_DAMAGED,
+                          "%u cells under a header of %u; look for decimal commas between commas",
+                          ep_text_n_filled (self), width);
+}

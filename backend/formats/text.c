@@ -52,11 +52,15 @@ find_encoding (EpTextReader *self, GError **error)
 EpTextReader *
 ep_text_open (const char *path, GError **error)
 {
-  EpFile *file = ep_file_open (path, O_RDONLY, error);
-  if (file == NULL)
-    return NULL;
+  g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
+  return file != NULL ? ep_text_open_file (file, error) : NULL;
+}
+
+EpTextReader *
+ep_text_open_file (EpFile *file, GError **error)
+{
   g_autoptr (EpTextReader) self = g_new0 (EpTextReader, 1);
-  self->file = file;
+  self->file = ep_file_ref (file);
   self->unit_bytes = 1;
   self->window = g_byte_array_new ();
   self->line = g_string_new (NULL);
@@ -64,7 +68,7 @@ ep_text_open (const char *path, GError **error)
   self->cells = g_ptr_array_new ();
   self->next.line = 1;
   if (file->size == 0) {
-    ep_fail (error, EP_ERROR_DAMAGED, "%s: the file is empty", path);
+    ep_fail (error, EP_ERROR_DAMAGED, "%s: the file is empty", file->path);
     return NULL;
   }
   if (!find_encoding (self, error))

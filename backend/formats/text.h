@@ -15,6 +15,7 @@ typedef struct {
 /* Finds the encoding, and from the first lines the separator and the decimal mark. Fails with
  * EP_ERROR_FOREIGN on a file that is not text. */
 EpTextReader *ep_text_open (const char *path, GError **error);
+EpTextReader *ep_text_open_file (EpFile *file, GError **error);
 void ep_text_free (EpTextReader *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpTextReader, ep_text_free)
 
@@ -86,3 +87,6 @@ const char *ep_text_column_text (const EpTextReader *self, const EpColumn *colum
  * required. */
 gboolean ep_text_column_number (const EpTextReader *self, const EpColumn *column, gdouble *value,
                                 GError **error);
+
+/* Fails where the row has a cell past @width, as decimal commas between commas give. */
+gboolean ep_text_check_width (const EpTextReader *self, guint width, GError **error);

@@ -1,6 +1,7 @@
 #include "app/commands/files/input.h"
 
 #include "formats/formats.h"
+#include "formats/profile.h"
 #include "store/edits-file.h"
 
 static gboolean
@@ -51,7 +52,8 @@ EpSetup *
 ep_input_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
                      const char *layout, GError **error)
 {
-  g_autoptr (EpSetup) setup = ep_setup_copy (own);
+  g_autoptr (EpSetup) setup
+      = profile != NULL ? ep_profile_load (profile, stream, error) : ep_setup_copy (own);
   if (setup == NULL)
     return NULL;
   if (layout != NULL) {
