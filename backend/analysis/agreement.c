@@ -5,6 +5,8 @@
 
 #define LEAST_TOLERANCE_MS 10.0
 #define BELT_M_S 0.3 /* a pathway is a sharp minimum, which must not be taken for a stray mark */
+#define LEAST_LEAD_MS 3.0
+#define TOO_STEEP 2.5F
 #define WORTH_MOVING 0.15F /* of the neighbours' usual score */
 
 typedef struct {
@@ -20,6 +22,7 @@ typedef struct {
   gdouble usual_ms; /* the neighbours' median time */
   gdouble tolerance_ms;
   gfloat usual_score;
+  gfloat high_score;
 } Opinion;
 
 gdouble *
@@ -76,10 +79,9 @@ consult (const Survey *self, guint index, gdouble time_ms)
     opinion.n_agreeing += (gdouble) fabsf (delays_ms[k])
                           <= MAX (allowed * (gdouble) distances_mm[k], LEAST_TOLERANCE_MS);
   opinion.tolerance_ms = MAX (allowed * (gdouble) distances_mm[0], LEAST_TOLERANCE_MS);
-  if (opinion.n_agreeing < n) {
-    opinion.usual_ms = time_ms + (gdouble) ep_median (delays_ms, n);
-    opinion.usual_score = ep_median (scores, n);
-  }
+  opinion.usual_ms = time_ms + (gdouble) ep_median (delays_ms, n);
+  opinion.usual_score = ep_median (scores, n);
+  opinion.high_score = ep_quantile (scores, n, 0.75);
   return opinion;
 }
 
@@ -89,8 +91,19 @@ is_supported (Opinion opinion)
   return opinion.n_known < 2 || opinion.n_agreeing >= (opinion.n_known > 3 ? 2 : 1);
 }
 
+/* Where a wave starts, unipolar deflections are slow. One that leads its neighbours and is far
+ * steeper than theirs is an artefact, however little it leads by. */
 static gboolean
-move_to_neighbours (Survey *self, guint index, Opinion opinion)
+is_too_steep (const Survey *self, guint lead, Opinion opinion)
+{
+  return self->marking->marker->kinds[lead] == EP_KIND_UNIPOLAR && opinion.n_known >= 4
+         && opinion.usual_ms - self->marking->beat->marks[lead].lat_ms > LEAST_LEAD_MS
+         && self->marking->scores[lead] > TOO_STEEP * opinion.high_score;
+}
+
+/* Seeks a deflection within @reach_ms of the neighbours' time that @n_needed of them agree with. */
+static gboolean
+move_to_neighbours (Survey *self, guint index, Opinion opinion, gdouble reach_ms, guint n_needed)
 {
   EpMarking *marking = self->marking;
   const EpBeat *beat = marking->beat;
@@ -100,7 +113,7 @@ move_to_neighbours (Survey *self, guint index, Opinion opinion)
   const gdouble expected = middle
                            + ep_wrap (beat->time.sample + opinion.usual_ms * per_ms - middle,
                                       beat->period_ms * per_ms);
-  const gdouble reach = 1.5 * opinion.tolerance_ms * per_ms;
+  const gdouble reach = reach_ms * per_ms;
   const EpDeflection found
       = ep_marking_search (marking, lead, MAX (expected - reach, beat->window_start_sample),
                            MIN (expected + reach, beat->window_end_sample));
@@ -108,7 +121,7 @@ move_to_neighbours (Survey *self, guint index, Opinion opinion)
     return FALSE;
   const gdouble sample = ep_signals_sample (beat->signals, lead, found.position);
   const Opinion then = consult (self, index, (sample - beat->time.sample) / per_ms);
-  if (!is_supported (then) || then.n_agreeing <= opinion.n_agreeing)
+  if (!is_supported (then) || then.n_agreeing < n_needed)
     return FALSE;
   beat->marks[lead].second_sample = beat->marks[lead].sample;
   ep_marking_place (marking, lead, sample);
@@ -124,10 +137,17 @@ review (Survey *self, guint index)
   if (mark->status != EP_STATUS_OK)
     return FALSE;
   const Opinion opinion = consult (self, index, mark->lat_ms);
-  if (is_supported (opinion) && 3 * opinion.n_agreeing > opinion.n_known)
+  const gboolean backed = is_supported (opinion) && 3 * opinion.n_agreeing > opinion.n_known;
+  const gboolean steep = backed && 3 * opinion.n_agreeing > 2 * opinion.n_known
+                         && is_too_steep (self, self->array->leads[index], opinion);
+  if (opinion.n_known < 2 || (backed && !steep))
     return FALSE;
-  const gboolean moved = opinion.n_known >= 2 && move_to_neighbours (self, index, opinion);
-  if (!moved && is_supported (opinion))
+  const gboolean moved
+      = steep
+            ? move_to_neighbours (self, index, opinion, 0.7 * (opinion.usual_ms - mark->lat_ms), 0)
+            : move_to_neighbours (self, index, opinion, 1.5 * opinion.tolerance_ms,
+                                  opinion.n_agreeing + 1);
+  if (!moved && !steep && is_supported (opinion))
     return FALSE;
   mark->doubtful = TRUE;
   mark->confidence = MIN (mark->confidence, moved ? 0.3 : 0.1);

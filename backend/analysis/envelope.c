@@ -7,8 +7,8 @@
 #define N_LEARNING 17
 #define N_RECENT 8
 #define N_SLOTS 256 /* longer than any delay, at the highest working rate */
-#define LAG_MS 28.0
-#define BROAD_MS 70.0
+#define LAG_MS 25.0
+#define BROAD_MS 60.0
 #define NARROW_MS 12.0
 #define CEILING 2.5F
 
@@ -146,7 +146,7 @@ despike (const EpEnvelope *self, Lead *lead, gfloat value)
   return near[reach];
 }
 
-/* The slow band, 8 to 23 Hz, is a second difference after means that cancel both mains. */
+/* The slow band, 10 to 25 Hz, is a second difference after means that cancel both mains. */
 static void
 measure (const EpEnvelope *self, Lead *lead, gfloat value, gfloat out[N_BANDS])
 {

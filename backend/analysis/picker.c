@@ -159,6 +159,31 @@ recall (const EpPicker *self, gint64 row, gfloat *height, gdouble *cycle_ms)
   *cycle_ms = n >= 2 ? (gdouble) ep_median (cycles + 1, n - 1) * 1000 / self->rate_hz : 800;
 }
 
+/* In noise, a peak is no beat if a steady rhythm goes on round it as if it were not there. */
+static Verdict
+judge_intruder (const EpPicker *self, gint64 row, gfloat usual, gdouble cycle_ms, gboolean ended)
+{
+  const gdouble since_ms = since_last_ms (self, row, FALSE);
+  guint n_steady = 0;
+  for (guint i = 1; i < self->n_known; i++)
+    n_steady += fabs ((self->rows[i - 1] - self->rows[i]) * 1000 / self->rate_hz - cycle_ms)
+                < 0.12 * cycle_ms;
+  if (n_steady < 4 || since_ms > 0.8 * cycle_ms)
+    return ACCEPT;
+  const gint64 due = row + rows_in (self, cycle_ms - since_ms);
+  const gint64 slack = rows_in (self, 0.1 * cycle_ms);
+  const gint64 summit = rows_in (self, SUMMIT_MS);
+  const EpSpan before = { row - rows_in (self, cycle_ms), row };
+  if (quantile_of (self, before, FALSE, 0.25) < 0.1F * usual)
+    return ACCEPT;
+  if (!ended && due + slack + summit >= end_row (self))
+    return WAIT;
+  for (gint64 next = MAX (due - slack, row + 2 * summit); next <= due + slack; next++)
+    if (at (self, next, FALSE) > 0.6F * usual && is_summit (self, next, summit, FALSE))
+      return REJECT;
+  return ACCEPT;
+}
+
 static Verdict
 judge_broad (const EpPicker *self, gint64 row, gboolean ended)
 {
@@ -166,7 +191,10 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
   const gfloat floor = self->floor[0];
   const gdouble since_ms = since_last_ms (self, row, FALSE);
   const gfloat size_mv = g_array_index (self->activity, EpActivity, row - self->first_row).size_mv;
-  if (since_ms < REFRACTORY_MS || (height < 3.5F * floor && height * size_mv < 0.08F))
+  /* What is small in mV must stand well clear of the noise; a flutter that fills its cycle cannot.
+   */
+  const gfloat contrast = height * size_mv < 0.02F ? 6 : height * size_mv < 0.08F ? 3.5F : 1.4F;
+  if (since_ms < REFRACTORY_MS || height < contrast * floor)
     return REJECT;
   gfloat usual;
   gdouble cycle_ms;
@@ -174,7 +202,7 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
   const gdouble rise = (height - floor) / MAX (usual - floor, 0.2F * usual);
   /* A beat that is due may be small; one that is early must be convincing. */
   const gdouble due = CLAMP ((since_ms / cycle_ms - 0.5) / 0.4, 0, 1);
-  if (rise < (self->n_known < 2 ? 0.42 : 0.5 - 0.22 * due) || height < 1.4F * floor
+  if (rise < (self->n_known < 2 ? 0.42 : 0.5 - 0.22 * due)
       || (since_ms < T_WAVE_MS && since_ms < 0.8 * cycle_ms && height < 0.6F * self->heights[0]))
     return REJECT;
   const gboolean plain = rise > 0.8 && floor < 0.15F * usual && due > 0.5;
@@ -182,11 +210,11 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
   const gint64 far = rise < 0.7 ? MAX (rows_in (self, P_WAVE_MS), near) : near;
   if (!ended && row + far >= end_row (self))
     return WAIT;
-  return is_summit (self, row, rows_in (self, SUMMIT_MS), FALSE)
-                 && highest (self, row + 1, row + near + 1, FALSE) <= height
-                 && highest (self, row + near, row + far + 1, FALSE) <= 1.6F * height
-             ? ACCEPT
-             : REJECT;
+  if (!is_summit (self, row, rows_in (self, SUMMIT_MS), FALSE)
+      || highest (self, row + 1, row + near + 1, FALSE) > height
+      || highest (self, row + near, row + far + 1, FALSE) > 1.6F * height)
+    return REJECT;
+  return judge_intruder (self, row, usual, cycle_ms, ended);
 }
 
 /* The centroid of the summit's upper half, which noise moves far less than it does the summit. */

@@ -67,20 +67,28 @@ gint
 ep_shapes_classify (EpShapes *self, const EpSignals *signals, guint n_leads, gdouble position,
                     gdouble half_ms)
 {
-  Template seen = { .last_seen = ++self->n_beats };
+  /* A reference wanders a little within a broad beat, so nearby places are tried too. */
+  static const gdouble shifts[] = { 0, -0.1, 0.1, -0.2, 0.2 };
+  const gdouble half = half_ms * signals->rate_hz / 1000;
   const guint n_used = MIN (n_leads, N_LEADS);
-  for (guint i = 0; i < n_used; i++)
-    outline (signals, i * n_leads / n_used, position, half_ms * signals->rate_hz / 1000,
-             seen.points[i]);
+  Template seen = { 0 };
   Template *best = NULL;
   Template *stalest = self->templates;
   gdouble best_likeness = LIKE;
-  for (Template *one = self->templates; one < self->templates + self->n_templates; one++) {
-    const gdouble value = likeness (one, &seen);
-    stalest = one->last_seen < stalest->last_seen ? one : stalest;
-    if (value > best_likeness) {
-      best_likeness = value;
-      best = one;
+  self->n_beats++;
+  for (guint s = 0; s < G_N_ELEMENTS (shifts); s++) {
+    Template shifted = { .last_seen = self->n_beats };
+    for (guint i = 0; i < n_used; i++)
+      outline (signals, i * n_leads / n_used, position + shifts[s] * half, half, shifted.points[i]);
+    seen = s == 0 ? shifted : seen;
+    for (Template *one = self->templates; one < self->templates + self->n_templates; one++) {
+      const gdouble value = likeness (one, &shifted);
+      stalest = one->last_seen < stalest->last_seen ? one : stalest;
+      if (value > best_likeness) {
+        best_likeness = value;
+        best = one;
+        seen = shifted;
+      }
     }
   }
   if (best == NULL) {

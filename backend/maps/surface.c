@@ -80,6 +80,16 @@ halfway (EpVector from, EpVector to)
   return ep_vector_times (0.5, ep_vector_add (from, 1, to));
 }
 
+/* Where the pieces of a cut triangle meet: on the line between two cuts, to keep that straight. */
+static EpVector
+hub_of (const EpVector at[3], const gboolean cut[3])
+{
+  for (guint k = 0; k < 3; k++)
+    if (!cut[k] && cut[(k + 1) % 3] && cut[(k + 2) % 3])
+      return halfway (halfway (at[k], at[(k + 1) % 3]), at[(k + 2) % 3]);
+  return ep_vector_mean (at, 3);
+}
+
 /* Nothing is interpolated across a cut edge: each corner keeps its own third of the triangle. Edge
  * k joins corners k and k + 1. */
 static void
@@ -96,7 +106,7 @@ add_cut_triangle (EpMap *map, const EpVector at[3], const gdouble values[3], con
       add_vertex (map, at[k], values[k]);
       add_vertex (map, halfway (at[k], at[side ? last : next]),
                   values[k] + (side ? to_last : to_next));
-      add_vertex (map, ep_vector_mean (at, 3), values[k] + to_middle);
+      add_vertex (map, hub_of (at, cut), values[k] + to_middle);
     }
   }
 }
@@ -107,7 +117,7 @@ add_block (EpMap *map, const EpVector at[3], const gboolean cut[3])
   for (guint k = 0; k < 3; k++) {
     EpSegment segment;
     ep_vector_store (halfway (at[k], at[(k + 1) % 3]), segment.from_mm);
-    ep_vector_store (ep_vector_mean (at, 3), segment.to_mm);
+    ep_vector_store (hub_of (at, cut), segment.to_mm);
     if (cut[k])
       g_array_append_val (map->blocks, segment);
   }

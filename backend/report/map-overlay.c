@@ -177,7 +177,8 @@ paint_colour_bar (const Overlay *self)
       cairo_rectangle (cr, left, y, self->text_px, down ? band_px : -band_px);
       ep_paint_outlined (cr, band_colour (self, edge), BLACK, 0.5);
     }
-    if (llround (scale->low / scale->step + edge) % every != 0)
+    if (llround (scale->low / scale->step + edge) % every != 0
+        || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))
       continue;
     g_autofree char *label = ep_paint_number (value, scale->step >= 5 ? 1 : scale->step);
     ep_paint_colour (cr, self->theme->ink, 1);

@@ -15,7 +15,7 @@ static Ring
 fit (const EpBelt *belt, gboolean answer, gdouble width_px, gdouble height_px)
 {
   const gdouble text_px = CLAMP (MIN (width_px, height_px) / 26, 12, 26);
-  const gdouble room_px = height_px - (answer ? 3.9 : 0) * text_px;
+  const gdouble room_px = height_px - (answer ? 4.5 : 0) * text_px;
   return (Ring){ belt,
                  width_px / 2,
                  room_px / 2,

@@ -19,7 +19,7 @@ fit (const EpBelt *belt, const EpTimingStyle *style, gdouble width_px, gdouble h
     high_ms = fmax (high_ms, site_of (belt, i)->lat_ms + 2);
     last = MAX (last, site_of (belt, i)->place);
   }
-  EpAxes axes = ep_axes_fit (width_px, height_px, style->answer ? 2.6 : 0, 1.5, low_ms, high_ms);
+  EpAxes axes = ep_axes_fit (width_px, height_px, style->answer ? 3.2 : 0, 1.5, low_ms, high_ms);
   axes.x_low = -0.5;
   axes.x_high = belt->ring ? belt->n_electrodes - 0.5 : last + 0.5;
   return axes;

@@ -112,7 +112,7 @@ ep_sim_field_record (EpSimField *self, const EpElectrode *electrode, EpWaves *wa
   add_contact (self, electrode, 1, electrode->height_mm);
   /* The second contact never lies quite as flat, so no direction of travel is invisible. */
   if (electrode->pole_mm[0] != 0 || electrode->pole_mm[1] != 0 || electrode->pole_mm[2] != 0)
-    add_contact (self, electrode, -1, 1.8 * electrode->height_mm);
+    add_contact (self, electrode, -1, 1.3 * electrode->height_mm);
   for (guint i = 0; i < self->links->len; i++) {
     const Link link = g_array_index (self->links, Link, i);
     const gfloat flow = link.conductance * (self->lead[link.second] - self->lead[link.first]);

@@ -13,6 +13,9 @@
 #define NY 97
 #define LEAD_IN_MS 10.0 /* re-entry starts this far into its waves, to leave room for upstrokes */
 #define ROTOR_MS 160.0
+#define LOW_LINE cell_at (10.5)
+#define HIGH_LINE cell_at (25.5)
+#define CUT cell_at (34.5)
 
 enum { SINUS, PACED, VT, AF, N_RHYTHMS };
 enum { CONTROL_RHYTHM, CONTROL_TEST_PULSE, CONTROL_SHOCK };
@@ -35,7 +38,7 @@ cell_at (gdouble mm)
 
 /* Conduction is slow, and voltage low, in an oval scar at the middle. */
 static EpTissue *
-new_sheet (gdouble speed_m_s, gdouble duration_ms)
+new_sheet (gdouble speed_m_s, gdouble slowing, gdouble duration_ms)
 {
   EpTissue *tissue = ep_tissue_new (NX, NY, 1, FALSE);
   tissue->across = 0.7;
@@ -47,7 +50,7 @@ new_sheet (gdouble speed_m_s, gdouble duration_ms)
       cell->at_mm[1] = y * CELL_MM - MARGIN_MM;
       const gdouble reach = hypot ((cell->at_mm[0] - 34.5) / 19, (cell->at_mm[1] - 18) / 7.5);
       const gdouble scar = exp (-pow (reach, 4));
-      cell->speed_m_s = speed_m_s * (1 - 0.4 * scar);
+      cell->speed_m_s = speed_m_s * (1 - slowing * scar);
       cell->strength = 1 - 0.88 * scar;
     }
   return tissue;
@@ -64,7 +67,7 @@ static EpTissue *
 draw_sinus (Plaque *self, EpWaves *waves)
 {
   const EpStream *stream = self->rig.sim.source.stream;
-  EpTissue *tissue = new_sheet (1.3, 230);
+  EpTissue *tissue = new_sheet (1.3, 0.4, 230);
   ep_tissue_nearest (tissue, (gdouble[]){ 12, 30, 0 })->fire_ms = 168;
   ep_tissue_spread (tissue);
   ep_waves_add_ecg (waves, stream, ep_ecg_p_wave, 0);
@@ -78,7 +81,7 @@ static EpTissue *
 draw_paced (Plaque *self, EpWaves *waves)
 {
   const gdouble site_mm[3] = { 57, 6, 0 };
-  EpTissue *tissue = new_sheet (0.75, 200);
+  EpTissue *tissue = new_sheet (0.75, 0.4, 200);
   ep_tissue_nearest (tissue, site_mm)->fire_ms = 29;
   ep_tissue_spread (tissue);
   ep_waves_add_ecg (waves, self->rig.sim.source.stream, ep_ecg_broad, 25);
@@ -93,28 +96,45 @@ draw_paced (Plaque *self, EpWaves *waves)
   return tissue;
 }
 
-/* The wave runs through the isthmus between two lines of block, and back round both. One turn is
- * found by cutting the isthmus, starting on one side, and seeing when the wave reaches the other.
- */
+/* One turn through the isthmus between two lines of block, and back round both: the isthmus is cut,
+ * and the wave starts on one side of the cut at @front_ms for each row. */
+static EpTissue *
+run_one_turn (const gdouble *front_ms)
+{
+  EpTissue *tissue = new_sheet (0.38, 0.15, 150);
+  for (gint x = cell_at (13.5); x <= cell_at (55.5); x++) {
+    ep_tissue_cell (tissue, x, LOW_LINE, 0)->speed_m_s = 0;
+    ep_tissue_cell (tissue, x, HIGH_LINE, 0)->speed_m_s = 0;
+  }
+  for (gint y = LOW_LINE + 1; y < HIGH_LINE; y++) {
+    ep_tissue_cell (tissue, CUT, y, 0)->speed_m_s = 0;
+    ep_tissue_cell (tissue, CUT + 1, y, 0)->fire_ms = front_ms[y];
+  }
+  ep_tissue_spread (tissue);
+  return tissue;
+}
+
+/* Each turn starts with the front that the last one ended with, until the two sides of the cut
+ * join. */
 static EpTissue *
 draw_tachycardia (Plaque *self, EpWaves *waves)
 {
-  EpTissue *tissue = new_sheet (0.5, 150);
-  const gint low = cell_at (10.5), high = cell_at (25.5), cut = cell_at (34.5);
-  for (gint x = cell_at (13.5); x <= cell_at (55.5); x++)
-    ep_tissue_cell (tissue, x, low, 0)->speed_m_s = ep_tissue_cell (tissue, x, high, 0)->speed_m_s
-        = 0;
-  for (gint y = low + 1; y < high; y++) {
-    ep_tissue_cell (tissue, cut, y, 0)->speed_m_s = 0;
-    ep_tissue_cell (tissue, cut + 1, y, 0)->fire_ms = 0;
-  }
-  ep_tissue_spread (tissue);
-  const EpCell *last = ep_tissue_cell (tissue, cut - 1, (low + high) / 2, 0);
-  const gdouble turn_ms = last->fire_ms + 2 * CELL_MM / last->speed_m_s;
-  for (gint y = low + 1; y < high; y++) {
-    EpCell *cell = ep_tissue_cell (tissue, cut, y, 0);
-    cell->speed_m_s = last->speed_m_s;
-    cell->fire_ms = (cell[-1].fire_ms + turn_ms) / 2;
+  gdouble front_ms[NY] = { 0 };
+  gdouble turn_ms = 0;
+  EpTissue *tissue = NULL;
+  for (guint turn = 0; turn < 3; turn++) {
+    g_clear_pointer (&tissue, ep_tissue_free);
+    tissue = run_one_turn (front_ms);
+    turn_ms = INFINITY;
+    for (gint y = LOW_LINE + 1; y < HIGH_LINE; y++) {
+      EpCell *cell = ep_tissue_cell (tissue, CUT, y, 0);
+      cell->speed_m_s = cell[-1].speed_m_s;
+      cell->fire_ms = cell[-1].fire_ms + CELL_MM / cell->speed_m_s;
+      front_ms[y] = cell->fire_ms + CELL_MM / cell->speed_m_s;
+      turn_ms = MIN (turn_ms, front_ms[y]);
+    }
+    for (gint y = LOW_LINE + 1; y < HIGH_LINE; y++)
+      front_ms[y] -= turn_ms;
   }
   self->cycle_ms[VT] = round (turn_ms);
   for (guint i = 0; i < tissue->n_cells; i++)
@@ -128,7 +148,7 @@ draw_tachycardia (Plaque *self, EpWaves *waves)
 static EpTissue *
 draw_fibrillation (Plaque *self, EpWaves *waves)
 {
-  EpTissue *tissue = new_sheet (0.45, 90);
+  EpTissue *tissue = new_sheet (0.45, 0.4, 90);
   for (EpCell *cell = tissue->cells; cell < tissue->cells + tissue->n_cells; cell++) {
     const gdouble dx = cell->at_mm[0] - 28.4, dy = cell->at_mm[1] - 19.4;
     const gdouble turn = (atan2 (dy, dx) + G_PI) / (2 * G_PI) + hypot (dx, dy) / 0.45 / ROTOR_MS;

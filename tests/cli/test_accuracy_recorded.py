@@ -1,0 +1,152 @@
+"""Beats and marks against the labels and stored times of public recordings.
+
+Run with -s to print the figures of docs/accuracy.md.
+"""
+
+import numpy as np
+import pytest
+from marks import column, is_mapped, write_signals
+from scipy.io import loadmat
+
+SOCK = "sock490/rsm10jan01-cs-0004.mat"
+RUNS = ["pfeifer/Run0066-cs.mat", "pfeifer/Run0066-ns.mat"]
+BEAT_CODES = {*range(1, 14), 25, 30, 34, 35, 38}
+
+
+def utah(path):
+    """The signals, the live leads, and the stored times in ms by their type."""
+    content = loadmat(path, squeeze_me=True, struct_as_record=False)
+    series = next(value for key, value in content.items() if not key.startswith("_"))
+    live = (np.ptp(series.potvals, axis=1) > 0) & (getattr(series, "leadinfo", 0) == 0)
+    return series.potvals, live, {int(fid.type): fid.value for fid in series.fids}
+
+
+def labelled_beats(path):
+    """The times in s of the beats in a WFDB annotation file at 360 Hz."""
+    words = np.fromfile(path, "<u2").tolist()
+    times, sample, i = [], 0, 0
+    while words[i]:
+        code, value = divmod(words[i], 1024)
+        if code == 59:
+            sample += (words[i + 1] << 16) + words[i + 2]
+        elif code < 59:
+            sample += value
+        if code in BEAT_CODES:
+            times.append(sample / 360)
+        i += 3 if code == 59 else 1 + (value + 1) // 2 if code == 63 else 1
+    return np.array(times)
+
+
+def match(found, labelled):
+    """The errors in s of the pairs within 150 ms, each beat being in one pair at most."""
+    errors, i = [], 0
+    for time in labelled:
+        while i < len(found) and found[i] < time - 0.15:
+            i += 1
+        if i < len(found) and found[i] <= time + 0.15:
+            errors.append(found[i] - time)
+            i += 1
+    return np.array(errors)
+
+
+def test_beats_match_the_cardiologists_labels(epicard, data):
+    totals = np.zeros(3)
+    for record in ["100", "104", "105", "203"]:
+        found = column(epicard.table("beats", data / f"wfdb/{record}.hea"), "time_s")
+        labelled = labelled_beats(data / f"wfdb/{record}.atr")
+        errors = match(found, labelled)
+        totals += len(errors), len(labelled), len(found)
+        print(f"\n{record}: {len(labelled)} beats, {len(labelled) - len(errors)} missed, "
+              f"{len(found) - len(errors)} false, offset {1000 * np.median(errors):.1f} ms, "
+              f"jitter {1000 * errors.std():.1f} ms")
+    print(f"sensitivity {totals[0] / totals[1]:.2%}, predictivity {totals[0] / totals[2]:.2%}")
+    assert totals[0] / totals[1] >= 0.995 and totals[0] / totals[2] >= 0.995
+
+
+def test_a_raw_paced_run_has_its_eight_beats(epicard, data):
+    found = column(epicard.table("beats", data / "pfeifer/Run0137.mat"), "time_s")
+    assert 1000 * found == pytest.approx([145, 517, 902, 1272, 1645, 2029, 2398, 2770], abs=15)
+
+
+def test_a_tachycardia_has_a_steady_cycle(epicard, data):
+    cycles = column(epicard.table("beats", data / "eplab/bard-avnrt.txt"), "cycle_ms")
+    assert cycles[1:9] == pytest.approx([375] * 8, abs=3)
+
+
+@pytest.mark.parametrize("name", [SOCK, *RUNS])
+def test_marks_match_the_stored_times(epicard, data, name):
+    _, live, stored = utah(data / name)
+    layout = ["--layout", data / "sock490/490sock.pts"] if name == SOCK else []
+    rows = epicard.table("map", data / name, *layout)
+    errors = np.abs(1000 * column(rows, "time_s") - stored[10])[live]
+    share = np.mean((errors <= 2.5) & is_mapped(rows)[live])
+    print(f"\n{name}: {live.sum()} live, {share:.1%} within 2.5 ms, "
+          f"median {np.nanmedian(errors):.2f} ms")
+    assert share >= 0.98
+    assert not is_mapped(rows)[~live].any()
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_recovery_matches_the_stored_times(epicard, data, name):
+    _, live, stored = utah(data / name)
+    errors = np.abs(1000 * column(epicard.table("map", data / name), "recovery_s") - stored[13])
+    print(f"\n{name}: recovery within 10 ms on {np.mean(errors[live] <= 10):.1%}")
+    assert np.mean(errors[live] <= 10) >= 0.9
+
+
+def test_false_deflections_do_not_move_the_earliest_site(epicard, data, tmp_path):
+    signals, _, stored = utah(data / SOCK)
+    layout = data / "sock490/490sock.pts"
+    points = np.loadtxt(layout)
+
+    def earliest(path):
+        rows = epicard.table("map", path, "--layout", layout)
+        return points[np.argmax(column(rows, "earliest"))]
+
+    true_site = earliest(data / SOCK)
+    assert np.linalg.norm(true_site - points[np.argmin(stored[10])]) <= 10
+    moves = []
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        planted = signals.copy()
+        for lead in random.choice(len(signals), 15, replace=False):
+            time = (np.arange(signals.shape[1]) - random.uniform(200, 262)) / 1.5
+            planted[lead] -= 20 * time * np.exp(-time ** 2 / 2)
+        path = write_signals(tmp_path / f"{seed}.csv", planted, 1000)
+        moves.append(np.linalg.norm(earliest(path) - true_site))
+    print(f"\nthe earliest site moved by {max(moves):.1f} mm at most")
+    assert max(moves) <= 10
+
+
+def true_speeds(times_ms):
+    """From central differences of the true times on the sheet's 2 mm grid."""
+    return 1 / np.hypot(*np.gradient(times_ms.reshape(12, 12), 2)).ravel()
+
+
+@pytest.mark.parametrize("delay_ms", [0, 30])
+def test_the_sheet_matches_its_truth(epicard, data, tmp_path, delay_ms):
+    """Delaying all that follows the spike on one side makes a line of block."""
+    table = np.genfromtxt(data / "sheet/truth.csv", delimiter=",", skip_header=1)
+    truth_ms, broken = 1000 * table[:, 1], table[:, 2] > 0
+    path = data / "sheet/signals.csv"
+    late = np.arange(144) % 12 >= 6
+    if delay_ms:
+        signals = np.loadtxt(path, delimiter=",", skiprows=1)[:, 1:].T
+        for lead in np.flatnonzero(late & ~broken):
+            row = signals[lead]
+            quiet = row[-2 * delay_ms:] - np.linspace(row[-2 * delay_ms], row[-1], 2 * delay_ms)
+            signals[lead] = np.r_[row[:48], row[48] + quiet, row[48:-2 * delay_ms]]
+        path = write_signals(tmp_path / "block.csv", signals, 2000, "E")
+    rows = epicard.table("map", path, "--layout", data / "sheet/layout.csv")
+    mapped = is_mapped(rows)
+    errors = np.abs(1000 * column(rows, "time_s") - truth_ms - delay_ms * late)
+    speed_errors = np.abs(column(rows, "speed_m_s") / true_speeds(truth_ms) - 1)
+    beside = np.isin(np.arange(144) % 12, [5, 6]) & ~broken
+    kept = mapped[~broken & (truth_ms >= 25)].mean()
+    print(f"\nsheet, block of {delay_ms} ms: {np.mean(errors[mapped] <= 0.5):.1%} within 0.5 ms, "
+          f"{kept:.1%} kept, speed error {np.nanmedian(speed_errors):.1%}; in the two middle "
+          f"columns {np.mean(errors[beside] <= 0.5):.1%}, {np.nanmedian(speed_errors[beside]):.1%}")
+    assert [row["status"] for row in np.array(rows)[broken]] == ["bad"] * 3
+    assert np.mean(errors[mapped] <= 0.5) >= 0.95 and kept >= 0.98
+    assert np.nanmedian(speed_errors) < 0.05
+    assert np.mean(errors[beside] <= 0.5) >= 0.95 and np.nanmedian(speed_errors[beside]) < 0.05
