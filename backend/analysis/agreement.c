@@ -6,7 +6,8 @@
 #define LEAST_TOLERANCE_MS 10.0
 #define BELT_M_S 0.3 /* a pathway is a sharp minimum, which must not be taken for a stray mark */
 #define LEAST_LEAD_MS 3.0
-#define TOO_STEEP 2.5F
+#define STEEP 1.3F /* it gives way to another deflection, if there is one */
+#define TOO_STEEP 3.0F
 #define WORTH_MOVING 0.15F /* of the neighbours' usual score */
 
 typedef struct {
@@ -22,7 +23,7 @@ typedef struct {
   gdouble usual_ms; /* the neighbours' median time */
   gdouble tolerance_ms;
   gfloat usual_score;
-  gfloat high_score;
+
 } Opinion;
 
 gdouble *
@@ -81,7 +82,7 @@ consult (const Survey *self, guint index, gdouble time_ms)
   opinion.tolerance_ms = MAX (allowed * (gdouble) distances_mm[0], LEAST_TOLERANCE_MS);
   opinion.usual_ms = time_ms + (gdouble) ep_median (delays_ms, n);
   opinion.usual_score = ep_median (scores, n);
-  opinion.high_score = ep_quantile (scores, n, 0.75);
+
   return opinion;
 }
 
@@ -91,14 +92,16 @@ is_supported (Opinion opinion)
   return opinion.n_known < 2 || opinion.n_agreeing >= (opinion.n_known > 3 ? 2 : 1);
 }
 
-/* Where a wave starts, unipolar deflections are slow. One that leads its neighbours and is far
- * steeper than theirs is an artefact, however little it leads by. */
-static gboolean
-is_too_steep (const Survey *self, guint lead, Opinion opinion)
+/* Where a wave starts, unipolar deflections are slow. So one that leads its neighbours is suspect
+ * by how much steeper than theirs it is, however little it leads by. 0 for any other. */
+static gfloat
+suspect_steepness (const Survey *self, guint lead, Opinion opinion)
 {
-  return self->marking->marker->kinds[lead] == EP_KIND_UNIPOLAR && opinion.n_known >= 4
-         && opinion.usual_ms - self->marking->beat->marks[lead].lat_ms > LEAST_LEAD_MS
-         && self->marking->scores[lead] > TOO_STEEP * opinion.high_score;
+  const gboolean leads
+      = self->marking->marker->kinds[lead] == EP_KIND_UNIPOLAR && opinion.n_known >= 4
+        && 3 * opinion.n_agreeing > 2 * opinion.n_known
+        && opinion.usual_ms - self->marking->beat->marks[lead].lat_ms > LEAST_LEAD_MS;
+  return leads ? self->marking->scores[lead] / opinion.usual_score : 0;
 }
 
 /* Seeks a deflection within @reach_ms of the neighbours' time that @n_needed of them agree with. */
@@ -138,8 +141,8 @@ review (Survey *self, guint index)
     return FALSE;
   const Opinion opinion = consult (self, index, mark->lat_ms);
   const gboolean backed = is_supported (opinion) && 3 * opinion.n_agreeing > opinion.n_known;
-  const gboolean steep = backed && 3 * opinion.n_agreeing > 2 * opinion.n_known
-                         && is_too_steep (self, self->array->leads[index], opinion);
+  const gfloat steepness = suspect_steepness (self, self->array->leads[index], opinion);
+  const gboolean steep = steepness > STEEP;
   if (opinion.n_known < 2 || (backed && !steep))
     return FALSE;
   const gboolean moved
@@ -147,7 +150,7 @@ review (Survey *self, guint index)
             ? move_to_neighbours (self, index, opinion, 0.7 * (opinion.usual_ms - mark->lat_ms), 0)
             : move_to_neighbours (self, index, opinion, 1.5 * opinion.tolerance_ms,
                                   opinion.n_agreeing + 1);
-  if (!moved && !steep && is_supported (opinion))
+  if (!moved && !(steepness > TOO_STEEP) && is_supported (opinion))
     return FALSE;
   mark->doubtful = TRUE;
   mark->confidence = MIN (mark->confidence, moved ? 0.3 : 0.1);

@@ -1,6 +1,7 @@
 /* A beat, and the mark of each of its leads. */
 #include "analysis/integrity.h"
 #include "analysis/marker.h"
+#include "analysis/saturation.h"
 #include "dsp/order.h"
 
 #define AMPLITUDE_MS 40.0 /* either side of a mark */
@@ -199,6 +200,27 @@ apply_threshold (EpMarking *self)
       withhold (&beat->marks[i], EP_STATUS_LOW, _ ("under the threshold"));
 }
 
+/* At a raised gain the rails lie within the stream's own, and filters hide that a lead is at one.
+ * Its edges pass for a spike, or for one instant of activation everywhere: the counts there tell.
+ */
+static gboolean
+has_saturated_edge (const EpMarking *self)
+{
+  const EpBeat *beat = self->beat;
+  for (guint i = 0; i < beat->spikes->len; i++)
+    if (ep_saturation_is_near (self->marker->recording, g_array_index (beat->spikes, gdouble, i)))
+      return TRUE;
+  g_autofree gfloat *times_ms = g_new (gfloat, beat->n_marks);
+  guint n = 0;
+  for (guint i = 0; i < beat->n_marks; i++)
+    if (beat->marks[i].status == EP_STATUS_OK)
+      times_ms[n++] = (gfloat) beat->marks[i].lat_ms;
+  const gfloat early_ms = ep_quantile (times_ms, n, 0.3);
+  return ep_quantile (times_ms, n, 0.7) - early_ms < 4
+         && ep_saturation_is_near (self->marker->recording,
+                                   beat->time.sample + (gdouble) early_ms * self->marker->per_ms);
+}
+
 /* A shock, or relays that open, put most leads at their rails; what the rest show is no better. */
 static void
 withhold_if_saturated (EpMarking *self, const EpIntegrity *integrity)
@@ -210,7 +232,9 @@ withhold_if_saturated (EpMarking *self, const EpIntegrity *integrity)
     n_wanted += self->marker->wanted[i] ? 1 : 0;
     n_clipped += self->marker->wanted[i] && integrity[i].fault == EP_FAULT_CLIPPED;
   }
-  for (guint i = 0; n_wanted >= 4 && 2 * n_clipped > n_wanted && i < beat->n_marks; i++)
+  const gboolean saturated
+      = n_wanted >= 4 && (2 * n_clipped > n_wanted || has_saturated_edge (self));
+  for (guint i = 0; saturated && i < beat->n_marks; i++)
     if (beat->marks[i].status != EP_STATUS_EXCLUDED)
       withhold (&beat->marks[i], EP_STATUS_BAD, _ ("saturated"));
 }

@@ -11,6 +11,9 @@
 #define HISTORY_S 3.0
 #define STIMULUS_MS 260.0 /* the longest that a spike may come before its beat */
 #define RUN_OUT_MS 110.0
+#define SATURATED_MS 50.0
+#define SATURATED_MV 3.0F
+#define CHUNK_SAMPLES 4096
 
 struct EpDetector {
   gdouble stream_rate_hz;
@@ -31,13 +34,13 @@ struct EpDetector {
   gfloat held[MOST_LEADS + 1];
   gfloat folded[MOST_LEADS];
   guint n_folded;
+  gint64 n_still_rows;
+  gboolean saturated;
   EpEnvelope *envelope;
   EpPicker picker;
   EpShapes *shapes;
   gdouble last_sample;
 };
-
-#define CHUNK_SAMPLES 4096
 
 static gboolean
 is_heard (const EpSetup *setup, guint index, guint choice)
@@ -263,9 +266,34 @@ ep_detector_finish (EpDetector *self, GArray *beats)
   self->run.start = self->run.end;
 }
 
+/* Whether most leads have jumped far and then held one value, as at their rails after a shock. The
+ * two edges of that would pass for the tallest of beats. */
+static gboolean
+is_saturated (EpDetector *self, const gfloat *values)
+{
+  guint n_still = 0;
+  for (guint i = 0; i < self->n_heard; i++)
+    n_still += values[i] == self->held[i];
+  self->n_still_rows = 2 * n_still > self->n_heard ? self->n_still_rows + 1 : 0;
+  const gint64 needed = (gint64) MAX (SATURATED_MS * self->rate_hz / 1000, 4);
+  if (self->n_still_rows != needed || ep_span_length (self->run) < 2 * needed)
+    return self->saturated && self->n_still_rows > 0;
+  const gfloat *before
+      = self->history + (self->run.end - 2 * needed) % self->n_history * self->n_leads;
+  guint n_jumped = 0;
+  for (guint i = 0; i < self->n_heard; i++)
+    n_jumped += fabsf (values[i] - before[i]) > SATURATED_MV;
+  return 2 * n_jumped > self->n_heard;
+}
+
 static void
 take_row (EpDetector *self, gint64 row, const gfloat *values, GArray *beats)
 {
+  self->saturated = is_saturated (self, values);
+  if (self->saturated) {
+    self->run.start = self->run.end;
+    return;
+  }
   gboolean any = FALSE;
   for (guint i = 0; i < self->n_heard; i++)
     any = any || isfinite (values[i]);

@@ -10,6 +10,7 @@ struct EpSaturation {
   gint64 step; /* it looks about once a millisecond */
   gint32 last[MOST_WATCHED];
   gboolean on;
+  gboolean seen;         /* by ep_saturation_is_near() */
   gint64 contrary_since; /* the first look of a run that disagrees with `on`, or -1 */
 };
 
@@ -78,4 +79,25 @@ ep_saturation_push (EpSaturation *self, const EpBlock *block, GArray *edges)
       self->contrary_since = -1;
     }
   }
+}
+
+static gboolean
+take_block (const EpBlock *block, gpointer data, GError **error)
+{
+  EpSaturation *self = data;
+  g_autoptr (GArray) edges = g_array_new (FALSE, FALSE, sizeof (EpSaturationEdge));
+  ep_saturation_push (self, block, edges);
+  self->seen = self->seen || edges->len > 0;
+  return TRUE;
+}
+
+gboolean
+ep_saturation_is_near (EpRecording *recording, gdouble sample)
+{
+  g_autoptr (EpSaturation) self = ep_saturation_new (recording->stream);
+  const gdouble reach = 2 * LEAST_S * recording->stream->rate_hz;
+  if (self->n_watched > 0)
+    ep_recording_scan (recording, (EpSpan){ (gint64) (sample - reach), (gint64) (sample + reach) },
+                       take_block, self, NULL, NULL);
+  return self->seen;
 }

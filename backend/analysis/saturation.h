@@ -1,7 +1,7 @@
 /* Defibrillation and opened relays, which put most inputs at their rails at once. */
 #pragma once
 
-#include "core/stream.h"
+#include "core/recording.h"
 
 typedef struct {
   gint64 sample;
@@ -19,3 +19,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpSaturation, ep_saturation_free)
 void ep_saturation_push (EpSaturation *self, const EpBlock *block, GArray *edges);
 
 gboolean ep_saturation_is_on (const EpSaturation *self);
+
+/* Whether a saturation of @recording, as far as it can be read, comes close to @sample. */
+gboolean ep_saturation_is_near (EpRecording *recording, gdouble sample);

@@ -42,6 +42,7 @@ new_sheet (gdouble speed_m_s, gdouble slowing, gdouble duration_ms)
 {
   EpTissue *tissue = ep_tissue_new (NX, NY, 1, FALSE);
   tissue->across = 0.7;
+  tissue->upstroke_ms = 0.75;
   tissue->duration_ms = duration_ms;
   for (gint y = 0; y < NY; y++)
     for (gint x = 0; x < NX; x++) {
@@ -51,7 +52,7 @@ new_sheet (gdouble speed_m_s, gdouble slowing, gdouble duration_ms)
       const gdouble reach = hypot ((cell->at_mm[0] - 34.5) / 19, (cell->at_mm[1] - 18) / 7.5);
       const gdouble scar = exp (-pow (reach, 4));
       cell->speed_m_s = speed_m_s * (1 - slowing * scar);
-      cell->strength = 1 - 0.88 * scar;
+      cell->strength = 1 - 0.94 * scar;
     }
   return tissue;
 }
@@ -173,7 +174,7 @@ draw_rhythms (Plaque *self, const EpLayout *layout)
     g_autoptr (EpSimField) field = ep_sim_field_new (tissue);
     for (guint c = 0; c < N_BIPOLES; c++) {
       const EpNode *node = ep_layout_node (layout, c);
-      const EpElectrode bipole = { { node->x_mm, node->y_mm, 0 }, 0.5, 3.2, { 0.3, 0.15, 0 } };
+      const EpElectrode bipole = { { node->x_mm, node->y_mm, 0 }, 0.45, 6, { 0.3, 0.15, 0 } };
       waves->truth_ms[c] = ep_sim_field_record (field, &bipole, waves, c);
     }
   }

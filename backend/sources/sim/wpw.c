@@ -45,7 +45,7 @@ new_chamber (gdouble side, gdouble speed_m_s, gdouble duration_ms)
 {
   EpTissue *tissue = ep_tissue_new (N_AROUND, N_ALONG, 1, TRUE);
   tissue->duration_ms = duration_ms;
-  tissue->upstroke_ms = 1;
+  tissue->upstroke_ms = 0.75;
   for (gint y = 0; y < N_ALONG; y++)
     for (gint x = 0; x < N_AROUND; x++) {
       EpCell *cell = ep_tissue_cell (tissue, x, y, 0);
@@ -105,7 +105,7 @@ bipole_at (gdouble angle_deg, gdouble z_mm)
 {
   const gdouble angle = angle_deg * G_PI / 180;
   EpElectrode bipole = { .height_mm = 0.7,
-                         .gain_mv = 5,
+                         .gain_mv = 7,
                          .pole_mm = { -0.3 * sin (angle), 0.3 * cos (angle), 0.3 } };
   place (angle_deg, z_mm, bipole.at_mm);
   return bipole;

@@ -1,2 +1,4 @@
 unit_tests = [
+  'painters',
 ]
+unit_sources = files('../analysis/simulated.c')

@@ -1,2 +1,4 @@
 unit_tests = [
+  'scenarios',
 ]
+unit_sources = files('../analysis/simulated.c')
