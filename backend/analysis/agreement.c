@@ -6,8 +6,8 @@
 #define LEAST_TOLERANCE_MS 10.0
 #define BELT_M_S 0.3 /* a pathway is a sharp minimum, which must not be taken for a stray mark */
 #define LEAST_LEAD_MS 3.0
-#define STEEP 1.3F /* it gives way to another deflection, if there is one */
-#define TOO_STEEP 3.0F
+#define STEEP 1.2F /* it gives way to another deflection, if there is one */
+#define TOO_STEEP 2.0F
 #define WORTH_MOVING 0.15F /* of the neighbours' usual score */
 
 typedef struct {
