@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
   guint n_known;
   guint n_agreeing;
+  guint n_later;
   gdouble usual_ms; /* the neighbours' median time */
   gdouble tolerance_ms;
   gfloat usual_score;
@@ -79,6 +80,8 @@ consult (const Survey *self, guint index, gdouble time_ms)
   for (guint k = 0; k < n; k++)
     opinion.n_agreeing += (gdouble) fabsf (delays_ms[k])
                           <= MAX (allowed * (gdouble) distances_mm[k], LEAST_TOLERANCE_MS);
+  for (guint k = 0; k < n; k++)
+    opinion.n_later += (gdouble) delays_ms[k] > LEAST_LEAD_MS / 2;
   opinion.tolerance_ms = MAX (allowed * (gdouble) distances_mm[0], LEAST_TOLERANCE_MS);
   opinion.usual_ms = time_ms + (gdouble) ep_median (delays_ms, n);
   opinion.usual_score = ep_median (scores, n);
@@ -99,7 +102,7 @@ suspect_steepness (const Survey *self, guint lead, Opinion opinion)
 {
   const gboolean leads
       = self->marking->marker->kinds[lead] == EP_KIND_UNIPOLAR && opinion.n_known >= 4
-        && 3 * opinion.n_agreeing > 2 * opinion.n_known
+        && opinion.n_later + 1 >= opinion.n_known
         && opinion.usual_ms - self->marking->beat->marks[lead].lat_ms > LEAST_LEAD_MS;
   return leads ? self->marking->scores[lead] / opinion.usual_score : 0;
 }

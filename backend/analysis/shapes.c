@@ -9,6 +9,7 @@ typedef struct {
   gfloat points[N_LEADS][N_POINTS];
   gint number;
   guint64 last_seen;
+  guint64 n_seen;
 } Template;
 
 struct EpShapes {
@@ -84,7 +85,11 @@ ep_shapes_classify (EpShapes *self, const EpSignals *signals, guint n_leads, gdo
     for (Template *one = self->templates; one < self->templates + self->n_templates; one++) {
       const gdouble value = likeness (one, &shifted);
       stalest = one->last_seen < stalest->last_seen ? one : stalest;
-      if (value > best_likeness) {
+      /* Of the shapes that it is like, the commonest wins: else one odd beat would split a group.
+       */
+      if (value > LIKE
+          && (best == NULL || one->n_seen > best->n_seen
+              || (one == best && value > best_likeness))) {
         best_likeness = value;
         best = one;
         seen = shifted;
@@ -100,5 +105,6 @@ ep_shapes_classify (EpShapes *self, const EpSignals *signals, guint n_leads, gdo
     for (guint k = 0; k < N_POINTS; k++)
       best->points[i][k] += (seen.points[i][k] - best->points[i][k]) / 8;
   best->last_seen = seen.last_seen;
+  best->n_seen++;
   return best->number;
 }

@@ -69,10 +69,14 @@ describe_channels (EpStream *stream, const EpMatValue *holder)
   unit = ep_names_match (unit, "um") || ep_names_match (unit, "uv") ? ep_text ("uV")
          : ep_names_match (unit, "mv")                              ? ep_text ("mV")
                                                                     : unit;
+  /* A flag on every lead is some other code, and says nothing against any. */
+  gboolean tells = FALSE;
+  for (guint i = 0; ep_mat_count (bad) == stream->n_channels && i < stream->n_channels; i++)
+    tells = tells || ep_mat_number (bad, i) == 0;
   for (guint i = 0; i < stream->n_channels; i++) {
     EpChannel *channel = &stream->channels[i];
     channel->unit = unit[0] != '\0' ? unit : NULL;
-    channel->bad = ep_mat_count (bad) == stream->n_channels && ep_mat_number (bad, i) != 0;
+    channel->bad = tells && ep_mat_number (bad, i) != 0;
     if (names != NULL && names->children->len == stream->n_channels
         && ep_mat_text (names->children->pdata[i])[0] != '\0')
       channel->name = ep_mat_text (names->children->pdata[i]);

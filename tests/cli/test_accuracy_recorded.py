@@ -150,3 +150,38 @@ def test_the_sheet_matches_its_truth(epicard, data, tmp_path, delay_ms):
     assert np.mean(errors[mapped] <= 0.5) >= 0.95 and kept >= 0.98
     assert np.nanmedian(speed_errors) < 0.05
     assert np.mean(errors[beside] <= 0.5) >= 0.95 and np.nanmedian(speed_errors[beside]) < 0.05
+
+
+def test_a_raw_paced_run_maps_all_but_its_humming_leads(epicard, data):
+    signals, _, _ = utah(data / "pfeifer/Run0137.mat")
+    spectra = np.abs(np.fft.rfft(signals - signals.mean(axis=1, keepdims=True))) ** 2
+    mains = np.abs(np.fft.rfftfreq(signals.shape[1], 0.001) - 60) < 2
+    share = spectra[:, mains].sum(axis=1) / spectra.sum(axis=1)
+    mapped = is_mapped(epicard.table("map", data / "pfeifer/Run0137.mat", "--all")).reshape(8, -1)
+    assert (share > 0.9).any() and not mapped[:, share > 0.9].any()
+    assert mapped[:, share < 0.2].mean() >= 0.98
+
+
+SPIKES = {
+    "1 ms": [1],
+    "4 ms": [1, 1, 1, 1],
+    "biphasic": [1, 1, -1, -1],
+    "blunted": [0.05, 0.45, 1, 0.7, 0.2, 0.03],
+    "ringing": [0.3, 1, 0.4, -0.4, -0.3, 0.1, 0.15, 0, -0.06],
+    "with a tail": [1, 1, *(-0.3 * np.exp(-np.arange(60) / 10))],
+    "with a tail of its own sign": [1, 1, *(0.4 * np.exp(-np.arange(60) / 6))],
+}
+
+
+@pytest.mark.parametrize("shape", SPIKES)
+def test_a_pacing_spike_is_never_activation(epicard, data, tmp_path, shape):
+    signals, _, stored = utah(data / SOCK)
+    layout = data / "sock490/490sock.pts"
+    points = np.loadtxt(layout)
+    offsets = points - points[np.argmin(stored[10])]
+    sizes = 60 * np.sign(offsets[:, 0] + 3) / (1 + np.linalg.norm(offsets, axis=1) / 8)
+    signals[:, 235:235 + len(SPIKES[shape])] += np.outer(sizes, SPIKES[shape])
+    rows = epicard.table("map", write_signals(tmp_path / "paced.csv", signals, 1000),
+                         "--layout", layout)
+    times_ms = 1000 * column(rows, "time_s")[is_mapped(rows)]
+    assert len(times_ms) >= 0.98 * len(signals) and times_ms.min() > 255
