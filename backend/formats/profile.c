@@ -13,7 +13,7 @@ const char *const ep_profile_shapes[] = { "flat", "surface", "ring", "needles", 
 
 static const EpProfileInfo builtins[] = {
   { "belt", N_ ("Belt of 24 electrodes, on 32 channels"), 32 },
-  { "plaque", N_ ("Plaque of 312 bipoles, on 320 channels"), 315 },
+  { "plaque", N_ ("Plaque of 312 bipoles, on 320 channels"), 320 },
   { "catheter", N_ ("Catheter study with 12 leads"), 20 },
   { "needle-sock-torso", N_ ("Needles, sock and torso tank, behind the cardiac adapter"), 530 },
 };

@@ -32,6 +32,10 @@ get_text_attribute (hid_t file, const char *name)
 {
   char text[MAX_TEXT_BYTES] = "";
   g_auto (EpHid) type = ep_hdf_text_type (sizeof text - 1);
+  g_auto (EpHid) attribute = H5Aopen (file, name, H5P_DEFAULT);
+  g_auto (EpHid) stored = H5Aget_type (attribute);
+  /* Other programs may call it ASCII, which the library will not convert. */
+  H5Tset_cset (type, H5Tget_cset (stored));
   get_attribute (file, name, type, text);
   return ep_text (text);
 }
@@ -57,6 +61,7 @@ get_json (hid_t file, const char *name)
   g_auto (EpHid) dataset = H5Dopen2 (file, name, H5P_DEFAULT);
   g_auto (EpHid) stored = H5Dget_type (dataset);
   g_auto (EpHid) type = ep_hdf_text_type (H5Tget_size (stored) + 1);
+  H5Tset_cset (type, H5Tget_cset (stored));
   gsize n_rows = 0;
   g_autofree char *text = get_all (dataset, type, &n_rows);
   return text != NULL ? ep_json_parse (text, NULL) : NULL;

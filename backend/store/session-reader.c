@@ -220,6 +220,26 @@ warn_unfinished (EpSession *self)
                        recording->path, length_s);
 }
 
+/* The index is written last, from left to right, so any loss at the end of the file shows here. */
+static gboolean
+index_reaches_end (EpSession *self)
+{
+  g_autoptr (GArray) gaps = ep_journal_merge_gaps (self->journal, self->parent.n_samples);
+  const EpSpan last_gap
+      = gaps->len > 0 ? g_array_index (gaps, EpSpan, gaps->len - 1) : (EpSpan){ 0, 0 };
+  const gint64 last
+      = (last_gap.end == self->parent.n_samples ? last_gap.start : self->parent.n_samples) - 1;
+  gint64 offset = 0;
+  EpRecordHead head = { 0 };
+  return last < 0
+         || (ep_seal_find_chunk (self->journal->file, self->root_offset,
+                                 last - last % self->chunk_rows, &offset, NULL)
+             && offset > 0
+             && ep_file_read (self->journal->file, offset - (gint64) sizeof head, &head,
+                              sizeof head, NULL)
+             && head.offset == offset - (gint64) sizeof head);
+}
+
 static gboolean
 choose_path (EpSession *self, hid_t file, GError **error)
 {
@@ -227,7 +247,6 @@ choose_path (EpSession *self, hid_t file, GError **error)
   EpJournal *journal = self->journal;
   const gboolean own = ep_journal_get_opening (journal, recording->stream->n_channels);
   gint64 end = 0;
-  gint64 first_chunk = 0;
   if (!ep_file_read (journal->file, EP_END_OFFSET, &end, sizeof end, error)
       || (own && !check_header (self, error)))
     return FALSE;
@@ -253,9 +272,7 @@ choose_path (EpSession *self, hid_t file, GError **error)
         "%s: the session is cut short or damaged before its first sample; copy it again",
         recording->path);
   make_chunk_buffer (self);
-  recording->complete
-      = recording->complete
-        && ep_seal_find_chunk (journal->file, self->root_offset, 0, &first_chunk, NULL);
+  recording->complete = recording->complete && index_reaches_end (self);
   self->read_path = recording->complete ? EP_READ_BY_INDEX : EP_READ_BY_JOURNAL;
   return TRUE;
 }

@@ -1,0 +1,34 @@
+# A target is a source, and the files that it makes of its input; its seeds are in corpus/NAME.
+# Built with clang and -Dc_args=-fsanitize=fuzzer-no-link, as ./run does, each is a libFuzzer
+# program. In any other build it replays its corpus, as a test.
+fuzz_targets = {
+  'cardiolab': ['recording.c', 'a.inf|a.txt'],
+  'csv': ['recording.c', 'a.csv'],
+  'edf': ['recording.c', 'a.edf'],
+  'edits': ['setup.c', 'a.json'],
+  'geometry': ['setup.c', 'a.pts|a.fac|a.channels'],
+  'intan': ['recording.c', 'info.rhd|time.dat|amplifier.dat|digitalin.dat|aux-A-AUX1.dat'],
+  'journal': ['journal.c', meson.project_source_root() / 'tests/fixtures/session-v1.h5'],
+  'labsystem': ['recording.c', 'a.txt'],
+  'layout': ['setup.c', 'a.csv'],
+  'mat': ['recording.c', 'a.mat'],
+  'mux': ['recording.c', 'a.mux'],
+  'profile': ['setup.c', 'a.csv'],
+  'wfdb': ['recording.c', 'a.hea|a.dat|a.atr'],
+}
+
+fuzzing = '-fsanitize=fuzzer-no-link' in get_option('c_args')
+fuzz_support = static_library('fuzz', 'files.c', fuzzing ? [] : 'replay.c', dependencies: [backend, support])
+foreach name, target : fuzz_targets
+  program = executable(
+    'fuzz-' + name,
+    target[0],
+    c_args: '-DFUZZ_FILES="@0@"'.format(target[1]),
+    link_args: fuzzing ? '-fsanitize=fuzzer' : [],
+    link_with: fuzz_support,
+    dependencies: [backend, support],
+  )
+  if not fuzzing
+    test('fuzz/' + name, program, args: meson.current_source_dir() / 'corpus' / name, suite: 'fuzz', timeout: 300)
+  endif
+endforeach

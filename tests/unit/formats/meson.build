@@ -1,2 +1,5 @@
 unit_tests = [
+  'mux-blocks',
+  'profile',
+  'vtk',
 ]

@@ -1,0 +1,38 @@
+#include "fuzz.h"
+#include "support/support.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#define MARK "--8<--\n"
+
+static TestFolder *folder;
+
+static void
+remove_folder (void)
+{
+  test_folder_free (folder);
+}
+
+const char *
+fuzz_write_files (const char *names, const uint8_t *data, size_t size)
+{
+  if (folder == NULL) {
+    folder = test_folder_new ();
+    atexit (remove_folder);
+  }
+  g_auto (GStrv) list = g_strsplit (names, "|", -1);
+  for (gsize i = 0; list[i] != NULL; i++) {
+    g_autofree char *path = g_build_filename (folder, list[i], NULL);
+    const uint8_t *mark = list[i + 1] != NULL ? memmem (data, size, MARK, strlen (MARK)) : NULL;
+    const gsize length = mark != NULL ? (gsize) (mark - data) : size;
+    const gsize taken = length + (mark != NULL ? strlen (MARK) : 0);
+    remove (path);
+    if (i == 0 || length > 0)
+      g_file_set_contents_full (path, (const char *) data, (gssize) length,
+                                G_FILE_SET_CONTENTS_NONE, 0600, NULL);
+    data += taken;
+    size -= taken;
+  }
+  return ep_text_printf ("%s/%s", folder, list[0]);
+}

@@ -1,0 +1,21 @@
+/* Reads the files FUZZ_FILES as a layout, as a rig profile and as edits. */
+#include "formats/formats.h"
+#include "formats/profile.h"
+#include "fuzz.h"
+#include "store/file.h"
+
+int
+LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
+{
+  const char *path = fuzz_write_files (FUZZ_FILES, data, size);
+  g_autoptr (EpStream) stream = ep_stream_new (32, 1000, NULL);
+  g_autoptr (EpSetup) setup = ep_setup_new (stream);
+  g_autoptr (GError) layout_error = NULL;
+  g_autoptr (GError) profile_error = NULL;
+  const gboolean added = ep_formats_add_layout (setup, NULL, path, &layout_error);
+  g_autoptr (EpSetup) loaded = ep_profile_load (path, stream, &profile_error);
+  g_autoptr (JsonObject) document = ep_document_load (path, "epicard-edits", 1, NULL);
+  g_autoptr (EpEdits) edits = document != NULL ? ep_edits_from_json (document, stream, NULL) : NULL;
+  g_assert_true (added == (layout_error == NULL) && (loaded == NULL) == (profile_error != NULL));
+  return 0;
+}

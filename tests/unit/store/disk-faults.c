@@ -1,0 +1,53 @@
+/* A failing disk, for LD_PRELOAD. FAULT_AT counts writes and syncs from 1; that one fails, or
+ * sleeps for FAULT_STALL_MS, or with FAULT_KILL kills the program half way through. FAULT_LASTS
+ * makes every later one fail too. */
+#include <dlfcn.h>
+#include <errno.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static long
+setting (const char *name)
+{
+  const char *text = getenv (name);
+  return text != NULL ? strtol (text, NULL, 10) : 0;
+}
+
+static bool
+is_due (void)
+{
+  static atomic_long n_calls;
+  const long call = ++n_calls;
+  if (call == setting ("FAULT_AT") && setting ("FAULT_STALL_MS") > 0)
+    return usleep ((useconds_t) (1000 * setting ("FAULT_STALL_MS"))) != 0;
+  return call == setting ("FAULT_AT") || (call > setting ("FAULT_AT") && setting ("FAULT_LASTS"));
+}
+
+static int
+fail (int number)
+{
+  if (setting ("FAULT_KILL"))
+    raise (SIGKILL);
+  errno = number;
+  return -1;
+}
+
+ssize_t
+pwrite64 (int fd, const void *buf, size_t n, off64_t offset)
+{
+  ssize_t (*real) (int, const void *, size_t, off64_t) = dlsym (RTLD_NEXT, "pwrite64");
+  if (!is_due ())
+    return real (fd, buf, n, offset);
+  /* A sector is written whole or not at all, but a longer write may be torn. */
+  real (fd, buf, n > 8 ? n / 2 : 0, offset);
+  return fail (ENOSPC);
+}
+
+int
+fdatasync (int fildes)
+{
+  return is_due () ? fail (EIO) : 0;
+}
