@@ -8,6 +8,7 @@ typedef struct {
   GPtrArray *names; /* the header's cells; empty where there is none */
   GPtrArray *units; /* those of a row of units under it; likewise */
   guint width;
+  guint n_remarks; /* the last columns, which hold words */
 } Header;
 
 static gboolean
@@ -16,8 +17,9 @@ recognise (const EpProbe *probe)
   return probe->text != NULL;
 }
 
+/* Under a header of its own width, a row of numbers stays one even if its first cell is wrong. */
 static gboolean
-row_is_numeric (const EpTextReader *text)
+row_is_numeric (const EpTextReader *text, gboolean headed)
 {
   guint n_numbers = 0;
   guint n_words = 0;
@@ -27,12 +29,12 @@ row_is_numeric (const EpTextReader *text)
     const gboolean numeric
         = ep_text_parse_number (text, cell, &value) || cell[strspn (cell, "0123456789,.-")] == '\0';
     /* `time_s,1,2,3` is a header. */
-    if (!numeric && (i == 0 || ep_unit_to_mv (cell) != 0))
+    if (!numeric && ((i == 0 && !headed) || ep_unit_to_mv (cell) != 0))
       return FALSE;
     n_words += !numeric;
     n_numbers += numeric && cell[0] != '\0';
   }
-  return n_numbers > n_words;
+  return n_numbers > n_words || (headed && n_numbers > 0 && n_numbers == n_words);
 }
 
 static void
@@ -66,17 +68,44 @@ counts_up (const EpTextReader *text)
   return ep_text_n_filled (text) >= 4;
 }
 
+static gdouble time_scale (const Header *header, guint column);
+
+static gboolean
+starts_with_time (const EpTextReader *text)
+{
+  return g_ascii_tolower (*ep_text_cell (text, 0)) == 't';
+}
+
+static guint
+count_remarks (const EpTextReader *text, guint width)
+{
+  guint n_values = width;
+  for (gdouble value = 0; n_values > 1; n_values--) {
+    const char *cell = ep_text_cell (text, n_values - 1);
+    if (ep_text_parse_number (text, cell, &value) || strpbrk (cell, "0123456789#") != NULL
+        || strcasestr (cell, "inf") != NULL)
+      break;
+  }
+  return width - n_values;
+}
+
 /* Leaves @text before the first row of numbers. */
 static gboolean
 read_header (EpTextReader *text, Header *header, GError **error)
 {
   for (guint n = 0; n < MAX_TITLE_ROWS && ep_text_next_row (text); n++) {
-    if (row_is_numeric (text) && !(n == 0 && counts_up (text))) {
+    const gboolean headed
+        = header->names->len == ep_text_n_filled (text) && time_scale (header, 0) > 0;
+    if (row_is_numeric (text, headed) && !(n == 0 && counts_up (text))) {
       header->width = ep_text_n_filled (text);
+      header->n_remarks = count_remarks (text, header->names->len);
       ep_text_seek (text, ep_text_place (text));
       return TRUE;
     }
-    const gboolean units = header->names->len > 0 && is_unit_row (text);
+    const gboolean units
+        = header->names->len > 0
+          && (is_unit_row (text)
+              || (headed && strlen (ep_text_cell (text, 0)) <= 4 && !starts_with_time (text)));
     g_ptr_array_set_size (header->units, 0);
     keep_row (text, units ? header->units : header->names);
   }
@@ -150,7 +179,9 @@ plan_table (const EpTextReader *text, const Header *header, EpTextTable *table, 
     if (table->time_to_s > 0)
       table->time_column = (gint) i;
   }
-  table->n_channels = width - table->first_column - (table->time_column >= 0);
+  table->n_remarks = header->names->len > 0 ? header->n_remarks : 0;
+  const guint n_others = table->first_column + (table->time_column >= 0) + table->n_remarks;
+  table->n_channels = width - MIN (n_others, width);
   return TRUE;
 }
 
@@ -194,6 +225,9 @@ open_csv (const EpProbe *probe, const EpOpenOptions *options, GError **error)
     return NULL;
   recording->stream->origin = ep_text ("CSV");
   name_channels (recording, &header, &table);
+  if (table.n_remarks > 0)
+    ep_recording_warn (recording, "%s: the columns from \"%s\" on hold words, and are left out",
+                       recording->path, (const char *) names->pdata[names->len - table.n_remarks]);
   return recording;
 }
 

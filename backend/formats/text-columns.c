@@ -8,7 +8,11 @@
 void
 ep_heading_split (const char *heading, EpText *name, EpText *unit)
 {
-  g_autofree char *text = g_strdup (ep_cell_unguard (heading));
+  GString *plain = g_string_new (ep_cell_unguard (heading));
+  /* East Asian keyboards give full-width brackets. */
+  g_string_replace (plain, "\uff08", "(", 0);
+  g_string_replace (plain, "\uff09", ")", 0);
+  g_autofree char *text = g_string_free (plain, FALSE);
   const gsize length = strlen (text);
   const char last = length > 0 ? text[length - 1] : '\0';
   char *bracket = last == ')' ? strrchr (text, '(') : last == ']' ? strrchr (text, '[') : NULL;

@@ -130,7 +130,8 @@ check_row (TextRows *self, gint64 index, EpSample *row, GError **error)
   const guint wanted = n_columns (&self->table);
   const guint n_filled = ep_text_n_filled (self->text);
   const gboolean time_alone = self->table.time_column == 0 && n_filled == 1;
-  if (n_filled > wanted || (ep_text_n_cells (self->text) < wanted && !time_alone))
+  if (n_filled > wanted + self->table.n_remarks
+      || (ep_text_n_cells (self->text) < wanted && !time_alone))
     return ep_text_fail (self->text, error, EP_ERROR_DAMAGED,
                          "%u cells where %u are expected; look for a missing cell, or for decimal "
                          "commas between commas",

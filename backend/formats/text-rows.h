@@ -9,6 +9,7 @@ typedef struct {
   const char *format;
   guint first_column; /* of the channels */
   guint n_channels;
+  guint n_remarks;  /* columns after the channels, which are not read */
   gint time_column; /* -1 for none; it may lie among the channels */
   gdouble time_to_s;
   gdouble rate_hz; /* where the header states it */

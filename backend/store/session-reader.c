@@ -250,6 +250,8 @@ choose_path (EpSession *self, hid_t file, GError **error)
   if (!ep_file_read (journal->file, EP_END_OFFSET, &end, sizeof end, error)
       || (own && !check_header (self, error)))
     return FALSE;
+  haddr_t stated_size = 0;
+  H5Fget_eoa (file, &stated_size);
   self->was_sealed = end != EP_UNSEALED;
   self->stated_samples = recording->n_samples;
   if (self->header_changed)
@@ -257,7 +259,7 @@ choose_path (EpSession *self, hid_t file, GError **error)
                        "%s: its description does not match its checksum: another program has "
                        "changed it, or it is damaged",
                        recording->path);
-  recording->complete = self->was_sealed && (!own || end <= journal->file->size)
+  recording->complete = self->was_sealed && stated_size <= (haddr_t) journal->file->size
                         && ep_header_read_tables (file, journal);
   if (recording->complete && (!own || self->header_changed)) {
     self->read_path = EP_READ_BY_LIBRARY;

@@ -140,7 +140,9 @@ def test_a_mux_capture_cut_in_mid_block(epicard, tmp_path, boards):
     CLEAN.replace(",", ";").replace(".", ",").encode(), CLEAN.replace(",", "\t").upper().encode(),
     ("Caf\xe9 rig\n" + CLEAN).encode("cp1252"), CLEAN.replace(",", " , ").encode(),
     b'"Time (ms)","II [mV]","BP [mmHg]"\n4,2,83\n0,"1.5",80\n2,-0.25,81.5\n',
-], ids=range(8))
+    CLEAN.replace("(", "\uff08").replace(")", "\uff09").encode(),
+    CLEAN.replace("\n", ",seen\n").encode(),
+], ids=range(10))
 def test_csv_as_people_save_it(epicard, tmp_path, content):
     (tmp_path / "a.csv").write_bytes(content)
     epicard("convert", tmp_path / "a.csv", tmp_path / "b.csv")
@@ -207,12 +209,10 @@ def test_written_mat_has_the_marks_as_fiducials(epicard, tmp_path):
     ts = scipy.io.loadmat(tmp_path / "a.mat", simplify_cells=True)["ts"]
     assert_allclose(ts["potvals"].T, ramp.values(epicard, path, tmp_path))
     assert [fid["type"] for fid in ts["fids"]] == [10, 13]
-    mapped = np.isfinite(ts["fids"][0]["value"])
-    frames = ts["fids"][0]["value"][mapped]
-    assert mapped.sum() > 8
-    steepest = [int(f) - 40 + np.diff(lead[int(f) - 40:int(f) + 40]).argmin()
-                for lead, f in zip(ts["potvals"][mapped], frames)]
-    assert_allclose(frames, steepest, atol=3)
+    frames = [float(row["time_s"]) * ts["samplefrequency"] if row["status"] == "ok" else np.nan
+              for row in epicard.table("map", path)]
+    assert np.isfinite(frames).sum() > 8
+    assert_allclose(ts["fids"][0]["value"], frames, atol=0.01)
 
 
 @pytest.mark.parametrize("name", ["a.h5", "a.csv", "a.edf", "a.hea", "a.mat"])
@@ -228,13 +228,14 @@ MAT_HEAD = b"MATLAB 5.0".ljust(124) + b"\0\1IM"
 @pytest.mark.parametrize("name,content,cause", [
     ("a.csv", b"", "empty"), ("a.png", b"\x89PNG\0\1\2\3" * 9, "not a recording"),
     ("a.csv", b"1," * 9000 + b"\n", "limit"), ("a.csv", b"a,b\n" + b"1" * 2**21, "1 MiB"),
+    ("a.csv", b"time_s,a,b\n#REF!,1,2\n1,1,2\n2,1,2\n", "line 2"),
     ("a.csv", b"time_s,a\n0,1\n1e-7,2\n", "1 MHz"),
     ("a.edf", samples.edf()[:252] + b"9999" + samples.edf()[256:], "limit"),
     ("a.edf", samples.edf().replace(b"4       2   ", b"999999  2   "), "more than the file"),
     ("a.hea", b"a 99999999 250 9999999999\na.dat 16\n", "limit"),
     ("a.rhd", samples.rhd_header()[:48] + b"\xf0\xff\xff\x7f", "more than the file"),
     ("a.mat", MAT_HEAD + struct.pack("<II", 14, 0xfffffff0), "more than the file"),
-], ids=range(10))
+], ids=range(11))
 def test_bad_files_are_refused_under_a_memory_cap(epicard, tmp_path, name, content, cause):
     def cap():
         # AddressSanitizer's shadow memory alone is past any cap.
