@@ -115,9 +115,10 @@ find_t_wave (const EpMarking *self, gdouble first_ms, gdouble second_ms)
       = beat->time.cycle_ms > 0 ? qrs_start + beat->time.cycle_ms * self->marker->per_ms : HUGE_VAL;
   const EpSpan qrs = ep_marking_window (self, 0, qrs_start, qrs_end);
   EpSpan search = ep_marking_window (self, 0, qrs_end, next_qrs);
+  if (ep_span_length (qrs) == 0)
+    return qrs;
   search.start += (gint64) (40 * per_ms);
-  const gfloat steepest
-      = sharp[summit (sharp, MIN (qrs.start, beat->signals->n_samples - 1), qrs.end)];
+  const gfloat steepest = sharp[summit (sharp, qrs.start, qrs.end)];
   for (gint64 i = search.start; i < search.end; i++)
     if (sharp[i] > 0.6F * steepest)
       search.end = i - (gint64) (20 * per_ms);

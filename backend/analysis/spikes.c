@@ -56,6 +56,61 @@ vote (const EpSignals *signals, const gfloat *values, gfloat *bends, guint *vote
   }
 }
 
+/* Adds a lead's bends, as shares of its largest. */
+static void
+pool (gfloat *pooled, const gfloat *bends, guint n)
+{
+  const gfloat largest = ep_range (bends, n).high;
+  for (guint i = 0; largest > 0 && i < n; i++)
+    pooled[i] += bends[i] / largest;
+}
+
+/* A spike that filters have blunted, or that rings, is not sudden enough for a lead to vote on. But
+ * it is the sharpest thing on many leads at one instant, with calm on both sides and the heart's
+ * own deflections elsewhere. Returns an empty span where there is none. */
+static EpSpan
+find_blunt (const EpSignals *signals, const gfloat *pooled, guint n_voters)
+{
+  const guint n = signals->n_samples;
+  const guint rise = samples_in (signals, 4, 3);
+  const guint fall = samples_in (signals, 9, 4);
+  guint top = 0;
+  for (guint i = 0; i < n; i++)
+    top = pooled[i] > pooled[top] ? i : top;
+  if (n_voters < 8 || top < 2 * rise || top + fall + rise >= n)
+    return (EpSpan){ 0 };
+  g_autofree gfloat *copy = g_memdup2 (pooled, n * sizeof *pooled);
+  const gfloat base = ep_median (copy, n);
+  const gfloat height = pooled[top] - base;
+  const gfloat after = ep_range (pooled + top + fall, rise).high - base;
+  const gfloat later = ep_range (pooled + top + fall, n - top - fall).high - base;
+  if (height < 0.35F * (gfloat) n_voters || after > 0.3F * height
+      || later < MAX (base, 0.005F * height)
+      || ep_range (pooled + top - 2 * rise, rise).high - base > 0.06F * height)
+    return (EpSpan){ 0 };
+  EpSpan spike = { top, top + 1 };
+  for (guint i = top; i >= top - rise; i--)
+    spike.start = pooled[i] - base > 0.06F * height ? i : spike.start;
+  for (guint i = top; i < top + fall; i++)
+    spike.end = pooled[i] - base > MAX (0.06F * height, 2 * after) ? i + 1 : spike.end;
+  return spike;
+}
+
+/* Adds @spike in its place, joined to any that it touches. */
+static void
+join (GArray *spikes, EpSpan spike)
+{
+  guint place = 0;
+  while (place < spikes->len && g_array_index (spikes, EpSpan, place).end < spike.start)
+    place++;
+  while (place < spikes->len && g_array_index (spikes, EpSpan, place).start <= spike.end) {
+    const EpSpan old = g_array_index (spikes, EpSpan, place);
+    spike = (EpSpan){ MIN (old.start, spike.start), MAX (old.end, spike.end) };
+    g_array_remove_index (spikes, place);
+  }
+  g_array_insert_val (spikes, place, spike);
+}
+
 static void
 find_pulses (const EpSignals *signals, const gfloat *values, GArray *spikes)
 {
@@ -96,7 +151,8 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
   }
   if (spikes->len > 0 || n < 8)
     return spikes;
-  g_autofree gfloat *bends = g_new0 (gfloat, n);
+  g_autofree gfloat *bends = g_new0 (gfloat, 2 * (gsize) n);
+  gfloat *pooled = bends + n;
   g_autofree guint *votes = g_new0 (guint, 2 * (gsize) n);
   guint *ends = votes + n;
   guint n_voters = 0;
@@ -105,6 +161,7 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
         = n_electrograms > 0 ? ep_kind_is_electrogram (kinds[lead]) : kinds[lead] == EP_KIND_ECG;
     if (fit && n_met++ % (n_electrograms / MOST_VOTERS + 1) == 0) {
       vote (signals, ep_signals_lead (signals, lead), bends, votes, ends);
+      pool (pooled, bends, n);
       n_voters++;
     }
   }
@@ -115,6 +172,9 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
       g_array_append_vals (spikes, &(EpSpan){ i, MAX (end, i + 1) }, 1);
       i = MAX (end, i) + 1;
     }
+  const EpSpan blunt = find_blunt (signals, pooled, n_voters);
+  if (ep_span_length (blunt) > 0)
+    join (spikes, blunt);
   return spikes;
 }
 

@@ -131,7 +131,7 @@ fit_gradient (const Sample *samples, guint n_samples, EpVector normal, EpVector 
 static gint
 find_stray (const Sample *samples, guint n_samples, EpVector gradient)
 {
-  gfloat misfits_ms[EP_MAX_NEIGHBOURS];
+  gfloat misfits_ms[EP_MAX_NEIGHBOURS] = { 0 };
   guint worst = 0;
   for (guint k = 0; k < n_samples; k++) {
     misfits_ms[k]

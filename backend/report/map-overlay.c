@@ -169,7 +169,7 @@ paint_colour_bar (const Overlay *self)
     return;
   /* Time runs down the bar, and any other quantity up it. */
   const gboolean down = g_str_equal (self->map->unit, "ms") && self->map->ramp != EP_RAMP_SIGNED;
-  const guint every = (guint) ep_round_step (MAX (1.5 * self->text_px / band_px, 1));
+  const guint every = (guint) ep_round_step (1.5 * self->text_px / band_px);
   for (guint edge = 0; edge <= n_bands; edge++) {
     const gdouble y = top + band_px * (down ? edge : n_bands - edge);
     const gdouble value = MIN (scale->low + edge * scale->step, scale->high);
@@ -177,7 +177,7 @@ paint_colour_bar (const Overlay *self)
       cairo_rectangle (cr, left, y, self->text_px, down ? band_px : -band_px);
       ep_paint_outlined (cr, band_colour (self, edge), BLACK, 0.5);
     }
-    if (llround (scale->low / scale->step + edge) % every != 0
+    if (llround (scale->low / scale->step + edge) % MAX (every, 1) != 0
         || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))
       continue;
     g_autofree char *label = ep_paint_number (value, scale->step >= 5 ? 1 : scale->step);

@@ -18,7 +18,8 @@ def utah(path):
     content = loadmat(path, squeeze_me=True, struct_as_record=False)
     series = next(value for key, value in content.items() if not key.startswith("_"))
     live = (np.ptp(series.potvals, axis=1) > 0) & (getattr(series, "leadinfo", 0) == 0)
-    return series.potvals, live, {int(fid.type): fid.value for fid in series.fids}
+    stored = {int(fid.type): fid.value for fid in getattr(series, "fids", [])}
+    return series.potvals, live, stored
 
 
 def labelled_beats(path):
@@ -152,14 +153,13 @@ def test_the_sheet_matches_its_truth(epicard, data, tmp_path, delay_ms):
     assert np.mean(errors[beside] <= 0.5) >= 0.95 and np.nanmedian(speed_errors[beside]) < 0.05
 
 
-def test_a_raw_paced_run_maps_all_but_its_humming_leads(epicard, data):
+def test_a_raw_paced_run_maps_all_but_the_leads_that_hold_one_sine(epicard, data):
     signals, _, _ = utah(data / "pfeifer/Run0137.mat")
     spectra = np.abs(np.fft.rfft(signals - signals.mean(axis=1, keepdims=True))) ** 2
-    mains = np.abs(np.fft.rfftfreq(signals.shape[1], 0.001) - 60) < 2
-    share = spectra[:, mains].sum(axis=1) / spectra.sum(axis=1)
+    share = np.sort(spectra, axis=1)[:, -5:].sum(axis=1) / spectra.sum(axis=1)
     mapped = is_mapped(epicard.table("map", data / "pfeifer/Run0137.mat", "--all")).reshape(8, -1)
     assert (share > 0.9).any() and not mapped[:, share > 0.9].any()
-    assert mapped[:, share < 0.2].mean() >= 0.98
+    assert mapped[:, share < 0.5].mean() >= 0.98
 
 
 SPIKES = {

@@ -174,7 +174,7 @@ draw_rhythms (Plaque *self, const EpLayout *layout)
     g_autoptr (EpSimField) field = ep_sim_field_new (tissue);
     for (guint c = 0; c < N_BIPOLES; c++) {
       const EpNode *node = ep_layout_node (layout, c);
-      const EpElectrode bipole = { { node->x_mm, node->y_mm, 0 }, 0.3, 3.6, { 0.3, 0.15, 0 } };
+      const EpElectrode bipole = { { node->x_mm, node->y_mm, 0 }, 0.3, 5.5, { 0.3, 0.15, 0 } };
       waves->truth_ms[c] = ep_sim_field_record (field, &bipole, waves, c);
     }
   }
