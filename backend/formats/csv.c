@@ -27,7 +27,8 @@ row_is_numeric (const EpTextReader *text, gboolean headed)
     gdouble value = 0;
     const char *cell = ep_text_cell (text, i);
     const gboolean numeric
-        = ep_text_parse_number (text, cell, &value) || cell[strspn (cell, "0123456789,.-")] == '\0';
+        = ep_text_parse_number (text, cell, &value)
+          || (cell[strspn (cell, "0123456789,.-")] == '\0' && strpbrk (cell, "0123456789") != NULL);
     /* `time_s,1,2,3` is a header. */
     if (!numeric && ((i == 0 && !headed) || ep_unit_to_mv (cell) != 0))
       return FALSE;

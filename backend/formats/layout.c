@@ -54,14 +54,6 @@ set_channel (EpLayout *layout, gdouble node, gdouble channel, GError **error)
 }
 
 static gboolean
-at_line (const EpTextReader *text, GError **error)
-{
-  g_prefix_error (error, _ ("%s, line %lld: "), ep_text_path (text),
-                  (long long) ep_text_place (text).line);
-  return FALSE;
-}
-
-static gboolean
 read_csv (EpLayout *layout, const char *path, GError **error)
 {
   EpColumn columns[]
@@ -89,7 +81,7 @@ read_csv (EpLayout *layout, const char *path, GError **error)
       return ep_text_fail (text, error, EP_ERROR_DAMAGED,
                            "channel \"%s\" is there twice; remove one", channel);
     if (!add_node (layout, channel, place_mm, error))
-      return at_line (text, error);
+      return ep_text_locate (text, error);
   }
   return ep_text_check (text, error);
 }
@@ -111,7 +103,7 @@ read_numbers (EpLayout *layout, const char *path, guint n_numbers, RowFunc take,
       return FALSE;
     started = numeric;
     if (numeric && !take (layout, numbers, error))
-      return at_line (text, error);
+      return ep_text_locate (text, error);
   }
   return text != NULL && ep_text_check (text, error);
 }

@@ -139,13 +139,11 @@ take_array (EpProfileReader *self, GError **error)
   const gboolean is_file = strchr (ep_text_path (self->text), '/') != NULL
                            && g_file_test (beside, G_FILE_TEST_IS_REGULAR);
   const EpLayout *listed = find_layout (self, name);
-  g_autoptr (GError) cause = NULL;
   g_autoptr (EpLayout) layout = listed != NULL
                                     ? ep_layout_ref (listed)
-                                    : ep_formats_open_layout (is_file ? beside : name, &cause);
-  if (layout == NULL
-      || !ep_setup_add_array (self->setup, ep_profile_cell (self, 0), layout, &cause))
-    return ep_text_fail (self->text, error, (EpErrorCode) cause->code, "%s", cause->message);
+                                    : ep_formats_open_layout (is_file ? beside : name, error);
+  if (layout == NULL || !ep_setup_add_array (self->setup, ep_profile_cell (self, 0), layout, error))
+    return ep_text_locate (self->text, error);
   gint shape = (gint) layout->shape;
   if (!ep_profile_choice (self, 2, ep_profile_shapes, &shape, error))
     return FALSE;

@@ -256,3 +256,11 @@ ep_text_fail (const EpTextReader *self, GError **error, EpErrorCode code, const 
   return ep_fail (error, code, "%s, line %lld: %s", self->file->path, (long long) self->place.line,
                   message);
 }
+
+gboolean
+ep_text_locate (const EpTextReader *self, GError **error)
+{
+  g_prefix_error (error, _ ("%s, line %lld: "), ep_text_path (self),
+                  (long long) ep_text_place (self).line);
+  return FALSE;
+}

@@ -63,6 +63,9 @@ gboolean ep_text_number (const EpTextReader *self, guint column, gdouble *value,
 gboolean ep_text_fail (const EpTextReader *self, GError **error, EpErrorCode code,
                        const char *format, ...) G_GNUC_PRINTF (4, 5);
 
+/* Puts "PATH, line N: " before @error, and returns FALSE. */
+gboolean ep_text_locate (const EpTextReader *self, GError **error);
+
 /* Tables with named columns. */
 
 /* Splits `II (mV)` or `x [cm]`. Without brackets @unit is "". */

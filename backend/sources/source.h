@@ -78,4 +78,4 @@ typedef struct {
 
 /* What every driver in the table offers now: an array of EpOffer. */
 GArray *ep_sources_list (void);
-EpSource *ep_sources_open (const char *spec, GError **error);
+EpSource *ep_sources_open (const char *text, GError **error);

@@ -45,6 +45,7 @@ ep_edits_load (const EpRecording *recording, GError **error)
   else
     edits = recording->edits != NULL ? ep_edits_copy (recording->edits) : ep_edits_new ();
   if (edits == NULL) {
+    g_assert (cause != NULL);
     ep_fail (error, (EpErrorCode) cause->code,
              "%s; mend that file, or move it away to go without the edits", cause->message);
     return NULL;

@@ -6,6 +6,7 @@
 #include <sys/statvfs.h>
 
 #define WRITE_BEHIND_BYTES (4 << 20)
+#define CACHED_BYTES (128 << 20)
 
 struct EpSessionWriter {
   EpOutput *output;
@@ -184,6 +185,10 @@ sync_journal (EpSessionWriter *self, GError **error)
     g_propagate_error (error, g_error_copy (self->sync_error));
     return FALSE;
   }
+  /* Hours of signal would otherwise push everything else out of the page cache. */
+  if (journal->synced_offset > CACHED_BYTES)
+    posix_fadvise (journal->file->fd, 0, journal->synced_offset - CACHED_BYTES,
+                   POSIX_FADV_DONTNEED);
   journal->synced_offset = journal->end_offset;
   self->durable_samples = journal->n_samples;
   return TRUE;

@@ -1,6 +1,7 @@
 """Files of other makers: read as independent readers read them, and written so that they can."""
 
 import ctypes
+import json
 import os
 import resource
 import struct
@@ -67,6 +68,40 @@ def test_mat_equals_scipy(epicard, data, tmp_path, name):
               if isinstance(value, np.ndarray) and value.dtype.names][0]["potvals"][0, 0]
     assert_allclose(ramp.values(epicard, data / f"{name}.mat", tmp_path, "--rate", 1000), stored.T,
                     rtol=1e-6)
+
+
+def test_mat_7_3_and_a_transposed_bare_matrix(epicard, tmp_path):
+    stored = ramp.counts(50, 3) / 8
+    with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as file:
+        file.create_group("ts").attrs["MATLAB_class"] = np.bytes_("struct")
+        for name, value in ("potvals", stored), ("samplefrequency", [[500.0]]):
+            file["ts"].create_dataset(name, data=value).attrs["MATLAB_class"] = np.bytes_("double")
+    with open(tmp_path / "a.mat", "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(116) + bytes(8) + b"\0\2IM")
+    assert ramp.info(epicard, tmp_path / "a.mat")["rate_hz"] == 500
+    assert_array_equal(ramp.values(epicard, tmp_path / "a.mat", tmp_path), stored)
+    scipy.io.savemat(tmp_path / "b.mat", {"x": stored}, do_compression=True)
+    assert_array_equal(
+        ramp.values(epicard, tmp_path / "b.mat", tmp_path, "--rate", 1, "--transpose"), stored)
+
+
+@pytest.mark.parametrize("name", ["490sock.mat", "490sock.pts"])
+def test_geometry_equals_its_text(epicard, data, tmp_path, name):
+    folder = data / "sock490"
+    epicard("convert", folder / "rsm10jan01-cs-0004.mat", tmp_path / "a.h5", "--layout",
+            folder / name)
+    with h5py.File(tmp_path / "a.h5") as session:
+        layout = json.loads(session["settings"][()])["arrays"][0]["layout"]
+    assert_allclose([[node[f"{axis}_mm"] for axis in "xyz"] for node in layout["nodes"]],
+                    np.loadtxt(folder / "490sock.pts"), atol=1e-3)
+    assert_array_equal(layout["faces"], np.loadtxt(folder / "490sock.fac").ravel() - 1)
+
+
+def test_wfdb_annotations_are_read_and_written(epicard, data, tmp_path):
+    events = ramp.info(epicard, data / "wfdb/100.hea")["events"]
+    assert sum(event["text"] in "NAV" for event in events) == 2273
+    epicard("convert", data / "wfdb/100.hea", tmp_path / "a.hea")
+    assert ramp.info(epicard, tmp_path / "a.hea")["events"] == events
 
 
 def assert_wfdb_checksums(epicard, header, folder):

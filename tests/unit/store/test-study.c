@@ -98,7 +98,7 @@ test_kill_while_saving (void)
   for (guint trial = 0; trial < 30; trial++) {
     const pid_t child = fork ();
     g_assert_cmpint (child, >=, 0);
-    for (guint i = 0; child == 0; i++)
+    for (guint i = 0; child == 0 && i < G_MAXUINT; i++)
       ep_edits_save (i % 2 == 0 ? large : small, path, NULL);
     g_usleep (700 * trial);
     kill (child, SIGKILL);
