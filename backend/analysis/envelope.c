@@ -18,7 +18,8 @@ typedef struct {
   gdouble sum;
 } Line;
 
-enum { SLOW, FAST, NARROW, N_BANDS };
+/* The raw bands are the fast and the narrow one with spikes left in. */
+enum { SLOW, FAST, RAW_FAST, NARROW, RAW_NARROW, N_BANDS };
 
 typedef struct {
   Line smoothing;
@@ -159,9 +160,14 @@ measure (const EpEnvelope *self, Lead *lead, gfloat value, gfloat out[N_BANDS])
       = quiet - 2 * past (self, &lead->quiet, self->lag) + past (self, &lead->quiet, 2 * self->lag);
   Band *bands = lead->bands;
   out[SLOW] = feed (self, &bands[SLOW].smoothing, fabsf (bend), self->broad);
-  out[NARROW] = feed (self, &bands[NARROW].smoothing, slope, self->narrow);
-  out[FAST] = feed (self, &bands[FAST].smoothing,
-                    past (self, &bands[NARROW].smoothing, slow_lag (self)), self->broad);
+  const gfloat raw_slope = fabsf (past (self, &lead->raw, self->reach)
+                                  - past (self, &lead->raw, self->reach + self->step));
+  for (guint raw = 0; raw < 2; raw++) {
+    Line *narrow = &bands[NARROW + raw].smoothing;
+    out[NARROW + raw] = feed (self, narrow, raw ? raw_slope : slope, self->narrow);
+    out[FAST + raw] = feed (self, &bands[FAST + raw].smoothing,
+                            past (self, narrow, slow_lag (self)), self->broad);
+  }
   for (guint b = 0; b < N_BANDS; b++) {
     bands[b].peak = MAX (bands[b].peak, out[b]);
     bands[b].total += out[b];
@@ -185,8 +191,9 @@ usual_height (const EpEnvelope *self, const Band *band, guint n)
   return second < 0.2F * highest ? MIN (0.6F * highest, 3 * second) : second;
 }
 
-static void
-weigh_band (const EpEnvelope *self, Band *band, gboolean used)
+/* Returns how many times its beats stand above its noise. */
+static gfloat
+weigh_band (const EpEnvelope *self, Band *band, gfloat trust)
 {
   const guint n = MIN (self->n_epochs, N_EPOCHS);
   gfloat means[N_EPOCHS];
@@ -197,27 +204,40 @@ weigh_band (const EpEnvelope *self, Band *band, gboolean used)
   const gfloat height = usual_height (self, band, n) - band->floor;
   const gfloat contrast = height / (MAX (recent, band->floor) + 0.01F * height);
   band->gain = height > 1e-9F ? 1 / height : 0;
-  band->weight = used && band->gain > 0 ? contrast * contrast / (contrast * contrast + 200) : 0;
+  if (band->gain == 0)
+    return band->weight = 0;
+  band->weight = trust * contrast * contrast / (contrast * contrast + 200);
+  return contrast;
+}
+
+/* An electrogram as brief as a spike is taken out with the spikes. Only where little else is left
+ * do the raw bands count. */
+static void
+weigh_lead (const EpEnvelope *self, Lead *lead)
+{
+  const gfloat electrogram = ep_kind_is_electrogram (lead->kind) ? 1 : 0;
+  weigh_band (self, &lead->bands[SLOW], lead->kind != EP_KIND_BIPOLAR ? 1 : 0);
+  weigh_band (self, &lead->bands[FAST], electrogram);
+  const gfloat left = weigh_band (self, &lead->bands[NARROW], 1) / 8;
+  const gfloat trust = electrogram / (1 + left * left * left * left);
+  weigh_band (self, &lead->bands[RAW_FAST], trust);
+  weigh_band (self, &lead->bands[RAW_NARROW], trust);
 }
 
 static void
 weigh (EpEnvelope *self)
 {
   gfloat totals[2] = { 1e-20F, 1e-20F };
-  for (guint i = 0; i < self->n_leads * N_BANDS; i++) {
-    const EpKind kind = self->leads[i / N_BANDS].kind;
-    const guint b = i % N_BANDS;
-    Band *band = &self->leads[i / N_BANDS].bands[b];
-    weigh_band (self, band,
-                b == NARROW
-                    || (b == SLOW ? kind != EP_KIND_BIPOLAR : ep_kind_is_electrogram (kind)));
-    totals[b == NARROW] += band->weight;
+  for (guint i = 0; i < self->n_leads; i++) {
+    weigh_lead (self, &self->leads[i]);
+    for (guint b = 0; b < N_BANDS; b++)
+      totals[b >= NARROW] += self->leads[i].bands[b].weight;
   }
   self->size_mv = 0;
   for (guint i = 0; i < self->n_leads * N_BANDS; i++) {
     Band *band = &self->leads[i / N_BANDS].bands[i % N_BANDS];
-    band->weight /= totals[i % N_BANDS == NARROW];
-    self->size_mv += i % N_BANDS != NARROW && band->weight > 0 ? band->weight / band->gain : 0;
+    band->weight /= totals[i % N_BANDS >= NARROW];
+    self->size_mv += i % N_BANDS < NARROW && band->weight > 0 ? band->weight / band->gain : 0;
   }
 }
 
@@ -246,7 +266,7 @@ release (EpEnvelope *self, GArray *out)
       const Band *band = &self->leads[i / N_BANDS].bands[i % N_BANDS];
       const gfloat level = g_array_index (self->held, gfloat, first + i) * band->gain;
       /* Bent over rather than cut off, so that a huge beat still has a summit. */
-      sums[i % N_BANDS == NARROW]
+      sums[i % N_BANDS >= NARROW]
           += band->weight * (level < CEILING ? level : CEILING + 0.2F * logf (level / CEILING));
     }
     g_array_append_vals (out, &(EpActivity){ sums[0], sums[1], self->size_mv }, 1);

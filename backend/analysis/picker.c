@@ -100,7 +100,7 @@ find_fast_cycle (const EpPicker *self, EpSpan span)
     n_regular += fabs ((gdouble) cycles_ms[i] - cycle_ms) < 0.15 * cycle_ms;
   const gboolean train
       = n >= 3 && cycle_ms < FASTEST_BROAD_MS && 4 * n_regular >= 3 * n
-        && n * cycle_ms > 0.7 * (gdouble) ep_span_length (span) * 1000 / self->rate_hz
+        && n * cycle_ms > 0.55 * (gdouble) ep_span_length (span) * 1000 / self->rate_hz
         && quantile_of (self, span, TRUE, 0.4) < 0.35F * self->level[1];
   return train ? cycle_ms : self->always_fast ? 90 : 0;
 }
@@ -184,6 +184,18 @@ judge_intruder (const EpPicker *self, gint64 row, gfloat usual, gdouble cycle_ms
   return ACCEPT;
 }
 
+/* Beside huge ectopic beats a normal one is small, but far steeper than a P or T wave. */
+static gboolean
+is_small_and_sharp (const EpPicker *self, gint64 row)
+{
+  const gint64 middle = row
+                        - llround (ep_envelope_delay (self->envelope, FALSE)
+                                   - ep_envelope_delay (self->envelope, TRUE));
+  const gint64 reach = rows_in (self, SUMMIT_MS / 2);
+  return since_last_ms (self, row, FALSE) > T_WAVE_MS && at (self, row, FALSE) > 6 * self->floor[0]
+         && highest (self, middle - reach, middle + reach, TRUE) - self->floor[1] > 0.33F;
+}
+
 static Verdict
 judge_broad (const EpPicker *self, gint64 row, gboolean ended)
 {
@@ -202,7 +214,8 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
   const gdouble rise = (height - floor) / MAX (usual - floor, 0.2F * usual);
   /* A beat that is due may be small; one that is early must be convincing. */
   const gdouble due = CLAMP ((since_ms / cycle_ms - 0.5) / 0.4, 0, 1);
-  if (rise < (self->n_known < 2 ? 0.42 : 0.5 - 0.22 * due)
+  const gdouble least = self->n_known < 2 ? 0.42 : 0.5 - 0.22 * due;
+  if ((rise < least && (rise < 0.14 || !is_small_and_sharp (self, row)))
       || (since_ms < T_WAVE_MS && since_ms < 0.8 * cycle_ms && height < 0.6F * self->heights[0]))
     return REJECT;
   const gboolean plain = rise > 0.8 && floor < 0.15F * usual && due > 0.5;

@@ -67,25 +67,26 @@ pool (gfloat *pooled, const gfloat *bends, guint n)
 
 /* A spike that filters have blunted, or that rings, is not sudden enough for a lead to vote on. But
  * it is the sharpest thing on many leads at one instant, with calm on both sides and the heart's
- * own deflections elsewhere. Returns an empty span where there is none. */
+ * own deflections after it. Returns an empty span where none has its summit at @top. */
 static EpSpan
-find_blunt (const EpSignals *signals, const gfloat *pooled, guint n_voters)
+find_blunt (const EpSignals *signals, const gfloat *pooled, gfloat base, guint top)
 {
   const guint n = signals->n_samples;
   const guint rise = samples_in (signals, 4, 3);
   const guint fall = samples_in (signals, 9, 4);
-  guint top = 0;
-  for (guint i = 0; i < n; i++)
-    top = pooled[i] > pooled[top] ? i : top;
-  if (n_voters < 8 || top < 2 * rise || top + fall + rise >= n)
+  if (top < 2 * rise || top + fall + rise >= n
+      || ep_range (pooled + top - rise, rise + fall).high > pooled[top])
     return (EpSpan){ 0 };
-  g_autofree gfloat *copy = g_memdup2 (pooled, n * sizeof *pooled);
-  const gfloat base = ep_median (copy, n);
   const gfloat height = pooled[top] - base;
+  guint next = top + fall;
+  while (next < n && pooled[next] - base < 0.6F * height)
+    next++;
   const gfloat after = ep_range (pooled + top + fall, rise).high - base;
-  const gfloat later = ep_range (pooled + top + fall, n - top - fall).high - base;
-  if (height < 0.35F * (gfloat) n_voters || after > 0.3F * height
-      || later < MAX (base, 0.005F * height)
+  const gfloat later
+      = next > top + fall + 2 * rise
+            ? ep_range (pooled + top + fall, next - top - fall - 2 * rise).high - base
+            : 0;
+  if (after > 0.3F * height || later < MAX (MAX (base, 0.005F * height), 1.1F * after)
       || ep_range (pooled + top - 2 * rise, rise).high - base > 0.06F * height)
     return (EpSpan){ 0 };
   EpSpan spike = { top, top + 1 };
@@ -109,6 +110,20 @@ join (GArray *spikes, EpSpan spike)
     g_array_remove_index (spikes, place);
   }
   g_array_insert_val (spikes, place, spike);
+}
+
+static void
+add_blunt (const EpSignals *signals, const gfloat *pooled, guint n_voters, GArray *spikes)
+{
+  g_autofree gfloat *copy = g_memdup2 (pooled, signals->n_samples * sizeof *pooled);
+  const gfloat base = ep_median (copy, signals->n_samples);
+  for (guint top = 0; top < signals->n_samples; top++) {
+    const EpSpan spike = pooled[top] - base >= 0.35F * (gfloat) n_voters
+                             ? find_blunt (signals, pooled, base, top)
+                             : (EpSpan){ 0 };
+    if (ep_span_length (spike) > 0)
+      join (spikes, spike);
+  }
 }
 
 static void
@@ -172,9 +187,8 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
       g_array_append_vals (spikes, &(EpSpan){ i, MAX (end, i + 1) }, 1);
       i = MAX (end, i) + 1;
     }
-  const EpSpan blunt = find_blunt (signals, pooled, n_voters);
-  if (ep_span_length (blunt) > 0)
-    join (spikes, blunt);
+  if (n_voters >= 8)
+    add_blunt (signals, pooled, n_voters, spikes);
   return spikes;
 }
 

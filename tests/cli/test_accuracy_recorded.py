@@ -180,7 +180,8 @@ def test_a_pacing_spike_is_never_activation(epicard, data, tmp_path, shape):
     points = np.loadtxt(layout)
     offsets = points - points[np.argmin(stored[10])]
     sizes = 60 * np.sign(offsets[:, 0] + 3) / (1 + np.linalg.norm(offsets, axis=1) / 8)
-    signals[:, 235:235 + len(SPIKES[shape])] += np.outer(sizes, SPIKES[shape])
+    for start, factor in [(235, 1), (620, 1.1)]:
+        signals[:, start:start + len(SPIKES[shape])] += factor * np.outer(sizes, SPIKES[shape])
     rows = epicard.table("map", write_signals(tmp_path / "paced.csv", signals, 1000),
                          "--layout", layout)
     times_ms = 1000 * column(rows, "time_s")[is_mapped(rows)]

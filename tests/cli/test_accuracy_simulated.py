@@ -98,6 +98,24 @@ def test_hard_surface_leads(epicard, tmp_path, case):
     assert find_beats(epicard, tmp_path, leads, 1000) == pytest.approx(beats_s, abs=0.015)
 
 
+def test_normal_beats_are_found_between_huge_ectopic_ones(epicard, tmp_path):
+    times_s, beats_s = np.arange(12000) / 1000, np.arange(0.4, 11, 1.4)
+    lead = ecg(times_s, beats_s, 1, 0.6) + ecg(times_s, beats_s + 0.45, 2.5, -3, 0, 0)
+    expected = np.sort(np.r_[beats_s, beats_s + 0.45])
+    assert find_beats(epicard, tmp_path, [lead], 1000) == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("n_leads", [1, 16])
+@pytest.mark.parametrize("rate_bpm", [30, 200, 600])
+def test_brief_electrograms_are_not_taken_for_spikes(epicard, tmp_path, rate_bpm, n_leads):
+    beats_s = np.arange(0.3, 5.9, 60 / rate_bpm)
+    ms = np.arange(6000) - 1000 * beats_s[:, None]
+    signals = (-3 * ms * np.exp(-ms ** 2 / 2)).sum(axis=0)
+    signals = signals + np.random.default_rng(4).normal(0, 0.03, (n_leads, 6000))
+    rows = epicard.table("map", write_signals(tmp_path / "brief.csv", signals, 1000), "--all")
+    assert column(rows, "time_s") == pytest.approx(np.repeat(beats_s, n_leads), abs=0.0003)
+
+
 def test_noise_alone_has_no_beats(epicard, tmp_path):
     assert len(find_beats(epicard, tmp_path, [np.zeros(20000)], 1000)) == 0
 
