@@ -38,13 +38,29 @@ ep_fail_errno (GError **error, int number, const char *path)
   return ep_fail (error, code, "%s: %s", path, g_strerror (number));
 }
 
+/* Defined only under LeakSanitizer. */
+void __lsan_disable (void) __attribute__ ((weak));
+void __lsan_enable (void) __attribute__ ((weak));
+
+/* GLib leaks its table of interned strings on purpose each time that it grows. */
+static EpText
+intern (const char *text)
+{
+  if (__lsan_disable != NULL)
+    __lsan_disable ();
+  const EpText interned = g_intern_string (text);
+  if (__lsan_enable != NULL)
+    __lsan_enable ();
+  return interned;
+}
+
 EpText
 ep_text (const char *text)
 {
   if (text == NULL || g_utf8_validate (text, -1, NULL))
-    return g_intern_string (ep_text_or_empty (text));
+    return intern (ep_text_or_empty (text));
   g_autofree char *valid = g_utf8_make_valid (text, -1);
-  return g_intern_string (valid);
+  return intern (valid);
 }
 
 EpText

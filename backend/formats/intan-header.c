@@ -1,6 +1,7 @@
 #include "formats/intan.h"
 #include "formats/reader.h"
 
+#define MAX_SENSORS 256
 #define MAX_HEADER_BYTES (4 << 20)
 #define VERSION(major, minor) ((major) *65536 + (minor))
 
@@ -78,7 +79,8 @@ parse (Cursor cursor, gboolean even_disabled, EpIntanHeader *header)
   if (major >= 2)
     take_string (&cursor);
   g_array_set_size (header->channels, 0);
-  for (gint i = 0; i < n_sensors; i++) {
+  cursor.sound = cursor.sound && n_sensors <= MAX_SENSORS;
+  for (gint i = 0; cursor.sound && i < n_sensors; i++) {
     const EpIntanChannel sensor
         = { EP_INTAN_TEMPERATURE, ep_text_printf ("TEMP-%d", i + 1), "", "", 0 };
     g_array_append_val (header->channels, sensor);

@@ -56,5 +56,5 @@ const EpMatValue *ep_mat_child (const EpMatValue *parent, const char *names);
 /* The first container, at any depth, with such a child. */
 const EpMatValue *ep_mat_holder (const EpMatValue *root, const char *names);
 
-/* Version 7.3, through matio. */
+/* Version 7.3, through libhdf5. */
 gboolean ep_mat_read_hdf5 (const EpFile *file, EpMatValue *root, GError **error);

@@ -17,6 +17,9 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpHid, ep_hid_clear)
 /* Call it first on each thread: the library prints its errors unless told not to. */
 void ep_hdf_quiet (void);
 
+/* The attribute @name of @file, or of any object in it; "" where it is absent or no text. */
+EpText ep_hdf_text_attribute (hid_t file, const char *name);
+
 extern const char *const ep_table_names[EP_N_TABLES];
 
 /* The types below are the caller's to close. */

@@ -27,8 +27,8 @@ get_attribute (hid_t file, const char *name, hid_t type, gpointer value)
   return H5Sget_simple_extent_npoints (space) == 1 && H5Aread (attribute, type, value) >= 0;
 }
 
-static EpText
-get_text_attribute (hid_t file, const char *name)
+EpText
+ep_hdf_text_attribute (hid_t file, const char *name)
 {
   char text[MAX_TEXT_BYTES] = "";
   g_auto (EpHid) type = ep_hdf_text_type (sizeof text - 1);
@@ -130,7 +130,7 @@ get_stream (hid_t file, EpRecording *recording, GError **error)
   }
   recording->n_samples = (gint64) sizes[0];
   stream->sample_type = H5Tget_class (type) == H5T_FLOAT ? EP_SAMPLE_FLOATS : EP_SAMPLE_COUNTS;
-  stream->origin = get_text_attribute (file, "origin");
+  stream->origin = ep_hdf_text_attribute (file, "origin");
   get_attribute (file, "start_time_us", H5T_NATIVE_INT64, &stream->start_time_us);
   get_attribute (file, "simulated", H5T_NATIVE_INT, &stream->simulated);
   return get_channels (file, stream) || fail_part (recording, "channels", error);
@@ -160,7 +160,7 @@ gboolean
 ep_header_read (hid_t file, EpRecording *recording, gint64 *journal_offset, GError **error)
 {
   gint version = 0;
-  if (!g_str_equal (get_text_attribute (file, "format"), EP_SESSION_FORMAT)
+  if (!g_str_equal (ep_hdf_text_attribute (file, "format"), EP_SESSION_FORMAT)
       || !get_attribute (file, "format_version", H5T_NATIVE_INT, &version))
     return ep_fail (error, EP_ERROR_FOREIGN,
                     "%s: an HDF5 file, but not an Epicard session, or one whose start is damaged",
