@@ -65,6 +65,8 @@ endforeach
 top_include = include_directories('.')
 
 subdir('backend')
+subdir('data')
+subdir('ui')
 subdir('app')
 if get_option('tests')
   subdir('tests')

@@ -1,6 +1,7 @@
 #include "app/command.h"
 
 #include "app/command-list.h"
+#include "app/workstation.h"
 
 #include <errno.h>
 #include <locale.h>
@@ -42,7 +43,7 @@ dispatch (char **arguments, GError **error)
   else if (g_str_equal (first, "--version"))
     printf ("epicard %s\n", EP_VERSION);
   else
-    return ep_fail (error, EP_ERROR_USAGE, "there is no command \"%s\"", first);
+    return ep_workstation_run (arguments, error);
   return TRUE;
 }
 

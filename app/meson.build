@@ -1,4 +1,4 @@
-app_sources = files('main.c', 'command.c')
+app_sources = files('main.c', 'command.c', 'workstation.c')
 
 # The folders below add their commands' names; a command NAME is defined in NAME.c.
 command_rows = []
@@ -16,6 +16,6 @@ epicard = executable(
   app_sources,
   c_args: strict_warnings,
   include_directories: top_include,
-  dependencies: [backend],
+  dependencies: [ui],
   install: true,
 )

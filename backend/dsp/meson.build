@@ -1,4 +1,5 @@
 backend_sources += files(
+  'columns.c',
   'filter.c',
   'leads.c',
   'montage.c',

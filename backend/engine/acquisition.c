@@ -1,5 +1,7 @@
 #include "engine/acquisition.h"
 
+#include "analysis/saturation.h"
+
 #include <stdatomic.h>
 
 #define SILENT_AFTER_US 700000
@@ -27,6 +29,9 @@ struct EpAcquisition {
   EpStream *stream;
   EpRing *ring;
   gint64 history_samples;
+  EpSaturation *saturation;
+  GArray *edges; /* with room for all that a block can hold */
+  const char *saturation_texts[2];
   GThread *thread;
 
   /* The thread's own. */
@@ -92,6 +97,17 @@ readers_have_room (EpAcquisition *self, guint n_samples)
 }
 
 static void
+log_saturation (EpAcquisition *self, const EpBlock *block)
+{
+  ep_saturation_push (self->saturation, block, self->edges);
+  for (guint i = 0; i < self->edges->len; i++) {
+    const EpSaturationEdge *edge = &g_array_index (self->edges, EpSaturationEdge, i);
+    post (self, edge->sample, 0, EP_EVENT_SATURATION, self->saturation_texts[edge->starts]);
+  }
+  g_array_set_size (self->edges, 0);
+}
+
+static void
 on_write (EpSink *sink, const EpBlock *block)
 {
   EpAcquisition *self = (EpAcquisition *) sink;
@@ -111,6 +127,7 @@ on_write (EpSink *sink, const EpBlock *block)
       g_usleep (500);
     }
     ep_ring_write (self->ring, &piece);
+    log_saturation (self, &piece);
     self->next_sample = piece.start + piece.n_samples;
   }
   atomic_store (&self->heard_us, g_get_monotonic_time ());
@@ -149,6 +166,11 @@ ep_acquisition_new (EpSource *source, gdouble history_s, gsize budget_bytes)
   self->sink = (EpSink){ on_write, on_event, on_warn };
   self->source = source;
   self->stream = ep_stream_copy (source->stream);
+  self->saturation = ep_saturation_new (self->stream);
+  self->edges = g_array_sized_new (FALSE, FALSE, sizeof (EpSaturationEdge), N_NOTES);
+  self->saturation_texts[FALSE] = _ ("The signals are back");
+  self->saturation_texts[TRUE]
+      = _ ("The inputs are saturated, as by a shock or open relays: marks are withheld");
   if (self->stream->start_time_us == 0)
     self->stream->start_time_us = g_get_real_time ();
 
@@ -192,6 +214,8 @@ clear_acquisition (gpointer data)
   ep_source_free (self->source);
   ep_stream_unref (self->stream);
   ep_ring_unref (self->ring);
+  ep_saturation_free (self->saturation);
+  g_array_unref (self->edges);
   g_clear_error (&self->error);
   g_free (self->controls);
   g_free ((gpointer) self->gains);

@@ -20,3 +20,8 @@ EpLayout *ep_formats_open_layout (const char *name_or_path, GError **error);
  * Where it does not fit, the error names the line of the file. */
 gboolean ep_formats_add_layout (EpSetup *setup, const char *array_name, const char *name_or_path,
                                 GError **error);
+
+/* A copy of @own, or what @profile makes of @stream, with @layout in place of its arrays. Either
+ * may be NULL. */
+EpSetup *ep_formats_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
+                                const char *layout, GError **error);

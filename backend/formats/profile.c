@@ -278,3 +278,19 @@ ep_profile_load (const char *name_or_path, const EpStream *stream, GError **erro
   setup->profile = ep_text (name);
   return g_steal_pointer (&setup);
 }
+
+EpSetup *
+ep_formats_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
+                       const char *layout, GError **error)
+{
+  g_autoptr (EpSetup) setup
+      = profile != NULL ? ep_profile_load (profile, stream, error) : ep_setup_copy (own);
+  if (setup == NULL)
+    return NULL;
+  if (layout != NULL) {
+    g_array_set_size (setup->arrays, 0);
+    if (!ep_formats_add_layout (setup, NULL, layout, error))
+      return NULL;
+  }
+  return g_steal_pointer (&setup);
+}

@@ -3,6 +3,7 @@ backend_sources += files(
   'map-overlay.c',
   'map-surface.c',
   'movie.c',
+  'overview-painter.c',
   'paint.c',
   'picture.c',
   'ring-painter.c',

@@ -1,7 +1,6 @@
 #include "app/commands/files/input.h"
 
 #include "formats/formats.h"
-#include "formats/profile.h"
 #include "store/edits-file.h"
 
 static gboolean
@@ -48,26 +47,16 @@ ep_input_entries (EpInput *input)
   return input->entries;
 }
 
-EpSetup *
-ep_input_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
-                     const char *layout, GError **error)
+static gint
+kind_of (const EpInput *input)
 {
-  g_autoptr (EpSetup) setup
-      = profile != NULL ? ep_profile_load (profile, stream, error) : ep_setup_copy (own);
-  if (setup == NULL)
-    return NULL;
-  if (layout != NULL) {
-    g_array_set_size (setup->arrays, 0);
-    if (!ep_formats_add_layout (setup, NULL, layout, error))
-      return NULL;
-  }
-  return g_steal_pointer (&setup);
+  return input->kind != NULL ? ep_name_index (ep_kind_names, input->kind) : -1;
 }
 
 gboolean
-ep_input_open (EpInput *input, const char *path, GError **error)
+ep_input_check (EpInput *input, GError **error)
 {
-  const gint kind = input->kind != NULL ? ep_name_index (ep_kind_names, input->kind) : -1;
+  const gint kind = kind_of (input);
   if (input->kind != NULL && (kind < 0 || !ep_kind_is_electrogram ((EpKind) kind)))
     return ep_fail (error, EP_ERROR_USAGE, "--kind %s: choose unipolar or bipolar", input->kind);
   if (input->rate != NULL && !parse_rate (input->rate, &input->rate_hz, error))
@@ -75,6 +64,15 @@ ep_input_open (EpInput *input, const char *path, GError **error)
   if (input->unit != NULL && ep_unit_to_mv (input->unit) == 0
       && !ep_names_match (input->unit, "mmHg"))
     return ep_fail (error, EP_ERROR_USAGE, "--unit %s: choose V, mV, uV, nV or mmHg", input->unit);
+  return TRUE;
+}
+
+gboolean
+ep_input_open (EpInput *input, const char *path, GError **error)
+{
+  if (!ep_input_check (input, error))
+    return FALSE;
+  const gint kind = kind_of (input);
   const EpOpenOptions options = { input->rate_hz, input->unit, input->transpose };
   input->recording = ep_formats_open (path, &options, error);
   if (input->recording == NULL)
@@ -86,7 +84,7 @@ ep_input_open (EpInput *input, const char *path, GError **error)
     return FALSE;
   const EpSetup *own = input->edits->setup != NULL ? input->edits->setup : input->recording->setup;
   input->setup
-      = ep_input_make_setup (input->recording->stream, own, input->profile, input->layout, error);
+      = ep_formats_make_setup (input->recording->stream, own, input->profile, input->layout, error);
   if (input->setup != NULL && kind >= 0)
     ep_setup_set_electrogram_kind (input->setup, (EpKind) kind);
   return input->setup != NULL;

@@ -24,13 +24,11 @@ typedef struct {
 /* --rate, --unit, --kind, --transpose, --profile and --layout, for ep_command_parse(). */
 const GOptionEntry *ep_input_entries (EpInput *input);
 
+/* Fails on an option whose value is wrong. ep_input_open() calls it. */
+gboolean ep_input_check (EpInput *input, GError **error);
+
 /* Opens @path, and prints its warnings. */
 gboolean ep_input_open (EpInput *input, const char *path, GError **error);
-
-/* A copy of @own, or what @profile makes of @stream, with @layout in place of its arrays. Either
- * may be NULL. */
-EpSetup *ep_input_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
-                              const char *layout, GError **error);
 
 /* Reads the time that @option gives as @text. Leaves *@seconds alone where @text is NULL. */
 gboolean ep_input_seconds (const char *option, const char *text, gdouble *seconds, GError **error);

@@ -1,5 +1,6 @@
 #include "app/commands/files/input.h"
 #include "engine/recorder/recorder.h"
+#include "formats/formats.h"
 #include "store/file.h"
 
 #include <stdio.h>
@@ -138,8 +139,8 @@ run (const EpCommand *command, char **arguments, GError **error)
   ep_command_catch_signals ();
   g_autoptr (EpSource) source = ep_sources_open (options.source, error);
   g_autoptr (EpSetup) setup = source != NULL
-                                  ? ep_input_make_setup (source->stream, source->setup,
-                                                         options.profile, options.layout, error)
+                                  ? ep_formats_make_setup (source->stream, source->setup,
+                                                           options.profile, options.layout, error)
                                   : NULL;
   return setup != NULL && record (g_steal_pointer (&source), setup, &options, wanted_s, error);
 }

@@ -1,0 +1,71 @@
+/* Marks and maps the beats that one view shows, on a thread of its own. The view states its goal
+ * and takes what has been found; neither waits. */
+#pragma once
+
+#include "analysis/mapper.h"
+#include "engine/scanner.h"
+
+#define EP_MAX_MAPS 4
+
+typedef struct {
+  EpMapRequest request; /* without `other`, which is filled in */
+  gboolean of_other;    /* map the beat that is held for comparison */
+} EpMapOrder;
+
+typedef struct {
+  const EpSetup *setup;
+  const EpEdits *edits;
+  gboolean following;   /* map each beat in turn, once its samples come before `now_sample` */
+  gdouble now_sample;   /* infinite for a live source */
+  gdouble beat_sample;  /* when not following, map the beat nearest to this */
+  gdouble other_sample; /* the beat that is held for comparison, or NaN */
+  gboolean averaged;    /* map the mean of the beats of this one's shape */
+  gint shape;           /* while following, map only beats of this shape; -1 for all */
+  EpSpan wanted;        /* also mark the beats in here */
+  EpSpan further;       /* and after them, those in here */
+  guint n_maps;
+  EpMapOrder maps[EP_MAX_MAPS];
+} EpGoal;
+
+/* What is kept of each beat that has been marked. */
+typedef struct {
+  EpBeatTime time;
+  gdouble window_start_sample;
+  gdouble window_end_sample;
+  guint n_marks;
+  EpMark *marks;
+  GArray *spikes;
+  gboolean excluded;
+  guint generation;
+} EpMarked;
+
+/* Reference-counted and constant. */
+typedef struct {
+  EpSetup *setup;
+  EpBeat *beat; /* NULL until there is one */
+  gboolean excluded;
+  guint n_averaged;
+  guint n_maps;
+  EpMap *maps[EP_MAX_MAPS]; /* each may be NULL */
+  GPtrArray *marked;        /* EpMarked, in order of time */
+  GError *error;
+  guint n_followed; /* how many beats it has mapped while following, */
+  guint n_skipped;  /* and how many it passed over to keep up */
+} EpFindings;
+
+void ep_findings_unref (EpFindings *findings);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpFindings, ep_findings_unref)
+
+typedef struct EpAnalyst EpAnalyst;
+
+/* Makes @wake ready when there are new findings. */
+EpAnalyst *ep_analyst_new (EpRecording *recording, EpScanner *scanner, GSource *wake);
+
+/* Waits for the beat that is under way. */
+void ep_analyst_free (EpAnalyst *self);
+
+/* Call it again when the scanner's beats have changed. */
+void ep_analyst_set_goal (EpAnalyst *self, const EpGoal *goal);
+
+/* A reference to the latest findings; NULL before the first. */
+EpFindings *ep_analyst_findings (EpAnalyst *self);

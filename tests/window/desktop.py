@@ -1,0 +1,218 @@
+"""A virtual desktop on which a test uses the real window as a person would.
+
+Controls are found by their accessible names, and then clicked with the real pointer.
+"""
+
+import os
+import re
+import signal
+import subprocess
+import time
+from dataclasses import dataclass
+
+from gi.repository import Gio, GLib
+from PIL import ImageGrab
+
+ACCESSIBLE = "org.a11y.atspi.Accessible"
+ROOT = "/org/a11y/atspi/accessible/root"
+PRESSED, CHECKED, SENSITIVE = 20, 4, 24
+PATIENCE_S = 60
+BUS_CONFIG = """<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen>
+<limit name="max_replies_per_connection">50000</limit>
+<policy context="default"><allow send_destination="*"/><allow receive_sender="*"/>
+<allow own="*"/></policy></busconfig>"""
+
+
+def until(condition, what):
+    """Wait for something that must happen; the limit only ends a test that has failed."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"never happened: {what}"
+        time.sleep(0.1)
+    return result
+
+
+@dataclass
+class Control:
+    path: str
+    name: str
+    role: str
+    states: int
+    parent: "Control"
+
+    def has(self, state):
+        return bool(self.states >> state & 1)
+
+    def ancestors(self):
+        return [self] + (self.parent.ancestors() if self.parent else [])
+
+
+class Desktop:
+    """An X server, a window manager and an accessibility bus of the test's own."""
+
+    def __init__(self, folder, size="1280x800"):
+        self.processes = []
+        self.env = {key: value for key, value in os.environ.items()
+                    if not key.startswith(("XDG_", "WAYLAND", "LC_", "LANG", "GDK_", "GTK_"))}
+        self.env.update(HOME=str(folder), XDG_RUNTIME_DIR=str(folder), LANG="C.UTF-8",
+                        GDK_BACKEND="x11", GSETTINGS_BACKEND="memory", GIO_USE_VFS="local")
+        self.env["DISPLAY"] = ":" + self.start(
+            "Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-dpi", "96",
+            "-nolisten", "tcp", "-noreset").stdout.readline().strip()
+        (folder / "bus.conf").write_text(BUS_CONFIG)
+        address = self.start("dbus-daemon", f"--config-file={folder}/bus.conf", "--nofork",
+                             "--print-address").stdout.readline().strip()
+        self.env.update(DBUS_SESSION_BUS_ADDRESS=address, AT_SPI_BUS_ADDRESS=address)
+        flags = Gio.DBusConnectionFlags
+        self.bus = Gio.DBusConnection.new_for_address_sync(
+            address, flags.AUTHENTICATION_CLIENT | flags.MESSAGE_BUS_CONNECTION, None, None)
+        self.start("/usr/libexec/at-spi2-registryd")
+        self.start("openbox", "--sm-disable")
+        until(lambda: self.applications() is not None, "the accessibility registry starts")
+        until(lambda: self.xdotool("get_num_desktops"), "the window manager starts")
+
+    def start(self, *command):
+        self.processes.append(subprocess.Popen(command, env=self.env, stdout=subprocess.PIPE,
+                                               stderr=subprocess.DEVNULL, text=True))
+        return self.processes[-1]
+
+    def close(self):
+        self.bus.close_sync(None)
+        for process in reversed(self.processes):
+            process.terminate()
+            process.communicate()
+
+    def xdotool(self, *arguments):
+        return subprocess.run(["xdotool", *map(str, arguments)], env=self.env, text=True,
+                              capture_output=True, timeout=PATIENCE_S).stdout
+
+    def screenshot(self):
+        return ImageGrab.grab(xdisplay=self.env["DISPLAY"])
+
+    def ask(self, name, calls):
+        """Make all the (path, interface, method, arguments) at once; None where one fails."""
+        answers = {}
+
+        def take(bus, result, index):
+            try:
+                answers[index] = bus.call_finish(result).unpack()[0]
+            except GLib.Error:
+                answers[index] = None
+
+        for index, call in enumerate(calls):
+            self.bus.call(name, *call, None, 0, 1000 * PATIENCE_S, None, take, index)
+        while len(answers) < len(calls):
+            GLib.MainContext.default().iteration(True)
+        return [answers[index] for index in range(len(calls))]
+
+    def applications(self):
+        return self.ask("org.a11y.atspi.Registry", [(ROOT, ACCESSIBLE, "GetChildren", None)])[0]
+
+
+class Window:
+    """A run of the program. Any GTK critical ends it, and fails the test."""
+
+    def __init__(self, desktop, command, home, **env):
+        self.desktop, self.home = desktop, home
+        self.log = home / "stderr.txt"
+        known = desktop.applications()
+        env = {**desktop.env, "HOME": str(home), "G_DEBUG": "fatal-criticals", **env}
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(list(map(str, command)), env=env, stderr=log, cwd=home)
+        self.name = until(lambda: self.check() or set(desktop.applications()) - set(known),
+                          "the window opens").pop()[0]
+
+    def check(self):
+        assert self.process.poll() is None, self.log.read_text()
+
+    def close(self, how=signal.SIGTERM):
+        self.process.send_signal(how)
+        status = self.process.wait(PATIENCE_S)
+        text = self.log.read_text()
+        assert status == (-how if how == signal.SIGKILL else 0), text
+        assert not re.search(r"CRITICAL|epicard-WARNING|Gtk-WARNING|runtime error", text), text
+
+    def controls(self):
+        """Every control that is shown."""
+        self.check()
+        found, level = [], [(ROOT, None)]
+        name = GLib.Variant("(ss)", (ACCESSIBLE, "Name"))
+        while level:
+            answers = self.desktop.ask(self.name, [call for path, _ in level for call in (
+                (path, "org.freedesktop.DBus.Properties", "Get", name),
+                (path, ACCESSIBLE, "GetRoleName", None),
+                (path, ACCESSIBLE, "GetState", None),
+                (path, ACCESSIBLE, "GetChildren", None))])
+            below = []
+            for index, (path, parent) in enumerate(level):
+                text, role, states, children = answers[4 * index:4 * index + 4]
+                if None not in (text, role, states, children):
+                    found.append(Control(path, text, role, states[0], parent))
+                    below += [(child, found[-1] if path != ROOT else None) for _, child in children]
+            level = below
+        return found[1:]
+
+    def texts(self):
+        return [control.name for control in self.controls() if control.name]
+
+    def find(self, pattern, role=None, usable=False):
+        """The newest control whose whole name matches; it waits for one."""
+        def look():
+            matching = [control for control in self.controls()
+                        if re.fullmatch(pattern, control.name, re.DOTALL)
+                        and role in (None, control.role)
+                        and (control.has(SENSITIVE) or not usable) and self.extents(control)[2] > 0]
+            # A control comes before the label that names it.
+            return sorted(matching, key=lambda control: control.role != "label")[-1:]
+
+        try:
+            return until(look, f"a control called {pattern!r}")[0]
+        except AssertionError as error:
+            raise AssertionError(f"{error}; there are {self.texts()}") from None
+
+    def gone(self, pattern):
+        until(lambda: not any(re.fullmatch(pattern, text) for text in self.texts()),
+              f"{pattern!r} goes")
+
+    def extents(self, control):
+        call = (control.path, "org.a11y.atspi.Component", "GetExtents", GLib.Variant("(u)", (1,)))
+        return self.desktop.ask(self.name, [call])[0] or (0, 0, 0, 0)
+
+    def surface_of(self, control):
+        """The X window that holds the control, and where it lies on the screen."""
+        top = control.ancestors()[-1]
+        found = self.desktop.xdotool("search", "--all", "--onlyvisible", "--pid", self.process.pid,
+                                     "--name", f"^{re.sub(r'[^A-Za-z0-9 ]', '.', top.name)}$")
+        if not found:
+            return None
+        window = min(found.split(), key=int)
+        info = subprocess.run(["xwininfo", "-id", window], env=self.desktop.env, text=True,
+                              capture_output=True).stdout
+        place = re.findall(r"(?:Absolute.*|Width|Height): +(-?\d+)", info)
+        return (window, *map(int, place)) if len(place) == 4 else None
+
+    def box(self, control):
+        """Its x, y, width and height on the screen."""
+        _, left, top, width, height = until(lambda: self.surface_of(control), "its window shows")
+        _, _, inner_width, inner_height = self.extents(control.ancestors()[-1])
+        x, y, w, h = self.extents(control)
+        return left + x + (width - inner_width) // 2, top + y + (height - inner_height) // 2, w, h
+
+    def click_at(self, x, y, button=1):
+        self.desktop.xdotool("mousemove", round(x), round(y), "sleep", 0.05, "click", button)
+
+    def click(self, pattern, role=None, button=1):
+        x, y, width, height = self.box(self.find(pattern, role, usable=True))
+        self.click_at(x + width / 2, y + height / 2, button)
+
+    def drag(self, start, end):
+        moves = [word for share in (0.3, 0.6, 1) for word in (
+            "mousemove", *(round(a + share * (b - a)) for a, b in zip(start, end)), "sleep", 0.1)]
+        self.desktop.xdotool("mousemove", *map(round, start), "sleep", 0.1, "mousedown", 1,
+                             "sleep", 0.1, *moves, "mouseup", 1)
+
+    def press(self, *keys):
+        self.desktop.xdotool("key", "--delay", 60, *keys)
+
+    def type(self, text):
+        self.desktop.xdotool("type", "--delay", 25, "--", text)

@@ -1,0 +1,31 @@
+/* The dialogs. Each is one file, and one row of the table of actions. */
+#pragma once
+
+#include "ui/window/stage.h"
+
+void ep_show_sources (EpStage *stage);
+void ep_show_studies (EpStage *stage);
+void ep_show_patient (EpStage *stage);
+void ep_show_channels (EpStage *stage);
+void ep_show_arrays (EpStage *stage);
+void ep_show_overview (EpStage *stage);
+void ep_show_export (EpStage *stage);
+void ep_show_picture (EpStage *stage);
+void ep_show_preferences (EpStage *stage);
+void ep_show_help (EpStage *stage);
+void ep_show_shortcuts (EpStage *stage);
+void ep_show_about (EpStage *stage);
+
+/* Asks for the rate and unit of the file that the desk could not open without them. */
+void ep_show_rate_question (EpStage *stage);
+
+enum { EP_RULE_WINDOW, EP_RULE_METHOD };
+
+/* How beats are found and marked, with the focus on one of the EP_RULE_ fields. */
+void ep_show_rules (EpStage *stage, gint field);
+
+/* Attaches a picture of the preparation; and shows the attached one called @name. */
+void ep_show_attach (EpStage *stage);
+/* An EpTextCallback that attaches the picture @path on the EpStage @data. */
+void ep_attach_photo (gpointer data, const char *path);
+void ep_show_photo (EpStage *stage, const char *name);

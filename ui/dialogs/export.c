@@ -1,0 +1,228 @@
+/* Exporting a range and a choice of channels. */
+#include "formats/export.h"
+#include "ui/dialogs/dialogs.h"
+#include "ui/dialogs/subject.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/form.h"
+#include "ui/kit/task.h"
+
+enum { CHANNELS_ALL, CHANNELS_SHOWN, CHANNELS_NAMED };
+
+typedef struct {
+  EpStage *stage;
+  GtkWidget *dialog;
+  GtkWidget *form;
+  GtkWidget *names_field;
+  GtkWidget *problem;
+  gint format;
+  gdouble from_s;
+  gdouble to_s;
+  gint channels;
+  EpText names;
+  gboolean anonymize;
+} Dialog;
+
+typedef struct {
+  EpStage *stage;
+  EpSubject subject;
+  EpExport request;
+  char *path;
+  GArray *channels;
+  gdouble *activations;
+  gdouble *recoveries;
+} Job;
+
+static void
+clear_job (gpointer data)
+{
+  Job *job = data;
+  ep_subject_clear (&job->subject);
+  g_ptr_array_unref (job->request.warnings);
+  g_array_unref (job->channels);
+  g_free (job->path);
+  g_free (job->activations);
+  g_free (job->recoveries);
+}
+
+static gboolean
+write_file (gpointer data, const EpProgress *progress, GError **error)
+{
+  Job *job = data;
+  job->request.progress = progress;
+  return ep_subject_prepare (&job->subject, progress, error)
+         && ep_formats_export (job->subject.recording, job->path, &job->request, error);
+}
+
+static void
+on_written (gpointer data, const GError *error)
+{
+  const Job *job = data;
+  g_autofree char *name = g_filename_display_basename (job->path);
+  if (error != NULL)
+    return;
+  ep_desk_say (job->stage->desk, _ ("Exported %s"), name);
+  if (job->request.warnings->len == 0)
+    return;
+  g_ptr_array_add (job->request.warnings, NULL);
+  g_autofree char *text = g_strjoinv ("\n\n", (char **) job->request.warnings->pdata);
+  ep_tell (job->stage->window, _ ("Exported, with these limits"), ep_text (text));
+}
+
+static gboolean
+add_channel (const EpSetup *setup, gint lead, GArray *channels, GError **error)
+{
+  if (lead >= (gint) setup->n_channels)
+    return ep_fail (error, EP_ERROR_USAGE, "%s is derived from other channels: export those",
+                    ep_setup_lead (setup, (guint) lead)->name);
+  gboolean known = lead < 0;
+  for (guint i = 0; i < channels->len; i++)
+    known = known || g_array_index (channels, gint, i) == lead;
+  if (!known)
+    g_array_append_val (channels, lead);
+  return lead >= 0;
+}
+
+/* An empty array stands for all. */
+static GArray *
+choose_channels (const Dialog *self, GError **error)
+{
+  const EpViewer *viewer = self->stage->viewer;
+  const EpSetup *setup = ep_viewer_setup (viewer);
+  g_autoptr (GArray) channels = g_array_new (FALSE, FALSE, sizeof (guint));
+  g_auto (GStrv) names = g_strsplit (
+      self->channels == CHANNELS_NAMED ? ep_text_or_empty (self->names) : "", ",", -1);
+  for (guint lane = 0; self->channels == CHANNELS_SHOWN && lane < viewer->n_lanes; lane++)
+    if (!add_channel (setup, (gint) viewer->leads[lane], channels, error))
+      return NULL;
+  for (gsize i = 0; names[i] != NULL; i++)
+    if (!add_channel (setup, ep_setup_require (setup, g_strstrip (names[i]), error), channels,
+                      error))
+      return NULL;
+  if (self->channels == CHANNELS_NAMED && channels->len == 0) {
+    ep_fail (error, EP_ERROR_USAGE, "Type the channels' names, with commas between");
+    return NULL;
+  }
+  return g_steal_pointer (&channels);
+}
+
+static EpSpan
+choose_span (const Dialog *self)
+{
+  const gdouble rate_hz = ep_desk_rate_hz (self->stage->desk);
+  const EpSpan extent = ep_recording_extent (self->stage->desk->workspace->recording);
+  return ep_span_intersect (
+      extent, (EpSpan){ isnan (self->from_s) ? extent.start : llround (self->from_s * rate_hz),
+                        isnan (self->to_s) ? extent.end : llround (self->to_s * rate_hz) });
+}
+
+static void
+add_marks (Job *job, const EpBeat *beat)
+{
+  job->request.activation_samples = job->activations = g_new (gdouble, beat->n_marks);
+  job->request.recovery_samples = job->recoveries = g_new (gdouble, beat->n_marks);
+  for (guint i = 0; i < beat->n_marks; i++) {
+    const gdouble shift = ep_status_is_mapped (beat->marks[i].status)
+                              ? (gdouble) job->subject.first_sample
+                              : (gdouble) NAN;
+    job->activations[i] = beat->marks[i].sample - shift;
+    job->recoveries[i] = beat->marks[i].recovery_sample - shift;
+  }
+}
+
+static void
+export_to (gpointer data, const char *path)
+{
+  static const EpTask task = { N_ ("Export"), write_file, on_written, clear_job };
+  const Dialog *self = data;
+  const EpSpan span = choose_span (self);
+  const char *extension = ep_formats_writable ((guint) self->format)->extension;
+  Job job = { self->stage, .channels = choose_channels (self, NULL) };
+  if (job.channels == NULL)
+    return;
+  job.subject = ep_subject_take (self->stage->desk->workspace, span);
+  /* The chooser has asked about replacing only the name that was typed. */
+  job.request.overwrite = g_str_has_suffix (path, extension);
+  job.path = g_strconcat (path, job.request.overwrite ? "" : extension, NULL);
+  job.request.span
+      = (EpSpan){ span.start - job.subject.first_sample, span.end - job.subject.first_sample };
+  job.request.channels = job.channels->len > 0 ? (const guint *) job.channels->data : NULL;
+  job.request.n_channels = job.channels->len;
+  job.request.anonymize = self->anonymize;
+  job.request.setup = job.subject.setup;
+  job.request.edits = job.subject.edits;
+  job.request.warnings = g_ptr_array_new_with_free_func (g_free);
+  if (ep_viewer_beat (self->stage->viewer) != NULL)
+    add_marks (&job, ep_viewer_beat (self->stage->viewer));
+  ep_task_run (self->stage->window, &task, &job, sizeof job);
+  ep_dialog_close (self->dialog);
+}
+
+static void
+on_export (gpointer data)
+{
+  Dialog *self = data;
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GArray) channels = choose_channels (self, &error);
+  if (channels == NULL || ep_span_length (choose_span (self)) == 0) {
+    ep_set_text (self->problem, error != NULL ? error->message : _ ("That range holds no samples"));
+    return;
+  }
+  g_autofree char *name
+      = g_strconcat ("export", ep_formats_writable ((guint) self->format)->extension, NULL);
+  ep_choose_path (self->dialog, GTK_FILE_CHOOSER_ACTION_SAVE, _ ("Export to"), name, export_to,
+                  self);
+}
+
+static void
+on_changed (gpointer data)
+{
+  const Dialog *self = data;
+  gtk_widget_set_sensitive (self->names_field, self->channels == CHANNELS_NAMED);
+  ep_set_text (self->problem, "");
+}
+
+static void
+on_in_view (gpointer data)
+{
+  Dialog *self = data;
+  const EpViewer *viewer = self->stage->viewer;
+  const gdouble samples_per_ms = ep_desk_rate_hz (viewer->desk) / 1000;
+  self->from_s = floor (MAX (viewer->end_sample - viewer->span_samples, 0) / samples_per_ms) / 1000;
+  self->to_s = ceil (viewer->end_sample / samples_per_ms) / 1000;
+  ep_form_refresh (self->form);
+}
+
+void
+ep_show_export (EpStage *stage)
+{
+  static const char *const channels[]
+      = { N_ ("All"), N_ ("Those in the lanes"), N_ ("Those named below"), NULL };
+  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Export signals"), 560, -1);
+  if (dialog == NULL)
+    return;
+  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  GtkWidget *form = ep_form_new (on_changed, self);
+  *self
+      = (Dialog){ stage,         dialog,     form, .problem = ep_wide (ep_paragraph ("", "error")),
+                  .from_s = NAN, .to_s = NAN };
+  g_autoptr (GPtrArray) formats = g_ptr_array_new_with_free_func (g_free);
+  for (guint i = 0; ep_formats_writable (i) != NULL; i++)
+    g_ptr_array_add (formats, g_strdup_printf ("%s (%s)", _ (ep_formats_writable (i)->title),
+                                               ep_formats_writable (i)->extension));
+  ep_form_set_choices (form, ep_form_choice (form, _ ("Format"), &self->format, NULL), formats);
+  ep_form_optional (form, _ ("From (s)"), &self->from_s, 0, 1e9, _ ("The start"));
+  ep_form_optional (form, _ ("To (s)"), &self->to_s, 0, 1e9, _ ("The end"));
+  ep_form_add (form, "", ep_button (_ ("Take the range in view"), on_in_view, self));
+  ep_form_choice (form, _ ("Channels"), &self->channels, channels);
+  self->names_field = ep_form_text (form, _ ("Names, with commas"), &self->names);
+  ep_form_switch (form, _ ("Anonymize"), &self->anonymize);
+  on_changed (self);
+  GtkWidget *export = ep_button (_ ("Export…"), on_export, self);
+  ep_dialog_present (
+      dialog,
+      EP_COLUMN (form, ep_paragraph (_ ("Values are written unfiltered. A MAT file also gets the "
+                                        "marks of the beat on the map."),
+                                     "detail")),
+      EP_ROW (self->problem, ep_button (_ ("Cancel"), ep_dialog_close, dialog), export));
+  ep_dialog_default (dialog, export);
+}

@@ -1,0 +1,57 @@
+/* The patient's details. */
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/form.h"
+
+typedef struct {
+  EpStage *stage;
+  GtkWidget *dialog;
+  GtkWidget *problem;
+  EpPatient patient;
+} Dialog;
+
+static void
+on_typed (gpointer data)
+{
+  ep_set_text (((Dialog *) data)->problem, "");
+}
+
+static void
+on_save (gpointer data)
+{
+  Dialog *self = data;
+  g_autoptr (GError) error = NULL;
+  if (!ep_patient_check (&self->patient, &error)) {
+    ep_set_text (self->problem, error->message);
+    return;
+  }
+  ep_desk_set_patient (self->stage->desk, &self->patient);
+  ep_dialog_close (self->dialog);
+}
+
+void
+ep_show_patient (EpStage *stage)
+{
+  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Patient details"), 540, 540);
+  if (dialog == NULL)
+    return;
+  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  *self = (Dialog){ stage, dialog, ep_wide (ep_paragraph ("", "error")),
+                    *ep_workspace_patient (stage->desk->workspace) };
+  EpPatient *patient = &self->patient;
+  GtkWidget *form = ep_form_new (on_typed, self);
+  GtkWidget *name = ep_form_text (form, _ ("Name"), &patient->name);
+  ep_form_text (form, _ ("ID"), &patient->id);
+  gtk_entry_set_placeholder_text (
+      GTK_ENTRY (ep_form_text (form, _ ("Birth date"), &patient->birth_date)), _ ("YYYY-MM-DD"));
+  ep_form_text (form, _ ("Sex or species"), &patient->sex);
+  ep_form_text (form, _ ("Operator"), &patient->operator_name);
+  ep_form_text (form, _ ("Procedure"), &patient->procedure);
+  ep_form_lines (form, _ ("Notes"), &patient->notes);
+  GtkWidget *save = ep_button (_ ("Save"), on_save, self);
+  ep_dialog_present (
+      dialog, form,
+      EP_ROW (self->problem, ep_button (_ ("Cancel"), ep_dialog_close, dialog), save));
+  ep_dialog_default (dialog, save);
+  gtk_widget_grab_focus (name);
+}

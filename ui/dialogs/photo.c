@@ -1,0 +1,139 @@
+/* Pictures of the preparation: attaching one, and looking at one. */
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/task.h"
+#include "ui/map/map-pane.h"
+
+typedef struct {
+  EpStage *stage;
+  guint serial;
+  gdouble sample;
+  char *from;
+  char *folder;
+  char *name;
+  GdkTexture *texture;
+} Photo;
+
+static void
+clear_photo (gpointer data)
+{
+  Photo *photo = data;
+  g_free (photo->from);
+  g_free (photo->folder);
+  g_free (photo->name);
+  g_clear_object (&photo->texture);
+}
+
+static gboolean
+is_current (const Photo *photo)
+{
+  return photo->stage->desk->workspace != NULL && photo->stage->desk->serial == photo->serial;
+}
+
+static gboolean
+load (gpointer data, const EpProgress *progress, GError **error)
+{
+  Photo *photo = data;
+  photo->texture = gdk_texture_new_from_filename (photo->from, error);
+  g_prefix_error (error, "%s: ", photo->from);
+  return photo->texture != NULL;
+}
+
+/* It is stored as a PNG, which the report can show, and without the camera's dates and places. */
+static gboolean
+attach (gpointer data, const EpProgress *progress, GError **error)
+{
+  Photo *photo = data;
+  if (!load (data, progress, error))
+    return FALSE;
+  g_autofree char *path = NULL;
+  for (guint number = 1; path == NULL || g_file_test (path, G_FILE_TEST_EXISTS); number++) {
+    g_free (path);
+    path = g_strdup_printf ("%s/picture-%03u.png", photo->folder, number);
+  }
+  photo->name = g_path_get_basename (path);
+  g_autoptr (GBytes) bytes = gdk_texture_save_to_png_bytes (photo->texture);
+  return g_file_set_contents_full (
+      path, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes),
+      G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0600, error);
+}
+
+static void
+lay_under (gpointer data)
+{
+  const Photo *photo = data;
+  ep_map_pane_set_underlay (photo->stage->maps, photo->texture);
+}
+
+static void
+take_away (gpointer data)
+{
+  ep_map_pane_set_underlay (((Photo *) data)->stage->maps, NULL);
+}
+
+static void
+on_loaded (gpointer data, const GError *error)
+{
+  Photo *loaded = data;
+  GtkWidget *dialog = error == NULL && is_current (loaded)
+                          ? ep_stage_dialog (loaded->stage, loaded->name, 720, 600)
+                          : NULL;
+  if (dialog == NULL)
+    return;
+  Photo *photo = ep_state_new (dialog, sizeof *photo, clear_photo);
+  *photo = (Photo){ loaded->stage, .texture = g_steal_pointer (&loaded->texture) };
+  ep_dialog_present (
+      dialog,
+      ep_named (gtk_picture_new_for_paintable (GDK_PAINTABLE (photo->texture)), loaded->name),
+      EP_ROW (ep_button (_ ("Lay it under the map"), lay_under, photo),
+              ep_button (_ ("Take it from under the map"), take_away, photo), ep_spacer (),
+              ep_button (_ ("Done"), ep_dialog_close, dialog)));
+}
+
+static void
+on_attached (gpointer data, const GError *error)
+{
+  const Photo *photo = data;
+  if (error == NULL && is_current (photo))
+    ep_desk_log (photo->stage->desk, photo->sample, EP_EVENT_PICTURE, photo->name);
+  on_loaded (data, error);
+}
+
+void
+ep_attach_photo (gpointer data, const char *path)
+{
+  static const EpTask task = { N_ ("Attaching the picture"), attach, on_attached, clear_photo };
+  EpStage *stage = data;
+  char *folder = stage->desk->workspace != NULL ? ep_desk_folder (stage->desk) : NULL;
+  if (folder != NULL)
+    ep_task_run (stage->window, &task,
+                 &(Photo){ stage, stage->desk->serial, ep_viewer_moment (stage->viewer),
+                           g_strdup (path), folder },
+                 sizeof (Photo));
+}
+
+void
+ep_show_attach (EpStage *stage)
+{
+  if (stage->desk->source != NULL
+      && ep_workspace_take_at (stage->desk->workspace, ep_viewer_moment (stage->viewer)) == NULL)
+    ep_tell (stage->window, _ ("Press Record first"),
+             _ ("A picture is kept with a session, and this moment is in none."));
+  else
+    ep_choose_path (stage->window, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Attach a picture"), NULL,
+                    ep_attach_photo, stage);
+}
+
+void
+ep_show_photo (EpStage *stage, const char *name)
+{
+  static const EpTask task = { N_ ("Opening the picture"), load, on_loaded, clear_photo };
+  g_autofree char *folder = ep_desk_folder (stage->desk);
+  /* The name comes from a file, and must not lead out of the folder. */
+  char *base = g_path_get_basename (name);
+  ep_task_run (stage->window, &task,
+               &(Photo){ stage, stage->desk->serial,
+                         .from = g_build_filename (folder != NULL ? folder : "", base, NULL),
+                         .name = base },
+               sizeof (Photo));
+}

@@ -1,0 +1,190 @@
+/* The source chooser. It looks again every second, so devices come and go as they are plugged. */
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/task.h"
+
+#define LOOK_EVERY_MS 1000
+
+typedef struct {
+  EpStage *stage;
+  GtkWidget *dialog;
+  GtkWidget *devices;
+  GtkWidget *absent;
+  GtkWidget *simulations;
+  char *shown; /* what the lists hold, to tell when they must change */
+  guint timer;
+} Chooser;
+
+typedef struct {
+  Chooser *chooser;
+  EpOffer offer;
+} Choice;
+
+static void
+start (Chooser *self, const char *spec)
+{
+  EpStage *stage = self->stage;
+  const EpText source = g_intern_string (spec);
+  g_settings_set_string (stage->desk->settings, "source", ep_text (source));
+  ep_dialog_close (self->dialog);
+  ep_stage_open (stage, &(EpOpening){ .source = source }, NAN);
+}
+
+static void
+on_completed (gpointer data, const char *text)
+{
+  Chooser *self = data;
+  start (self, text);
+}
+
+static void
+on_chosen (gpointer data)
+{
+  const Choice *choice = data;
+  const EpOffer *offer = &choice->offer;
+  if (offer->asks == NULL) {
+    start (choice->chooser, offer->spec);
+    return;
+  }
+  g_autofree char *body = g_strdup_printf (_ ("Complete it with %s."), offer->asks);
+  g_autofree char *last = g_settings_get_string (choice->chooser->stage->desk->settings, "source");
+  ep_ask_text (choice->chooser->dialog, offer->title, body,
+               g_str_has_prefix (last, offer->spec) ? last : offer->spec, on_completed,
+               choice->chooser);
+}
+
+typedef struct {
+  Chooser *chooser;
+  GArray *offers;
+} Look;
+
+static gboolean
+look (gpointer data, const EpProgress *progress, GError **error)
+{
+  ((Look *) data)->offers = ep_sources_list ();
+  return TRUE;
+}
+
+static void
+show_offers (gpointer data, const GError *error)
+{
+  const Look *found = data;
+  Chooser *self = found->chooser;
+  g_autoptr (GString) summary = g_string_new (NULL);
+  for (guint i = 0; i < found->offers->len; i++) {
+    const EpOffer *offer = &g_array_index (found->offers, EpOffer, i);
+    g_string_append_printf (summary, "%s %d\n", offer->spec, offer->present);
+  }
+  if (g_strcmp0 (self->shown, summary->str) == 0)
+    return;
+  g_free (self->shown);
+  self->shown = g_strdup (summary->str);
+  ep_empty (self->devices);
+  ep_empty (self->absent);
+  ep_empty (self->simulations);
+  for (guint i = 0; i < found->offers->len; i++) {
+    const Choice choice = { self, g_array_index (found->offers, EpOffer, i) };
+    GtkWidget *list = choice.offer.simulated ? self->simulations
+                      : choice.offer.present ? self->devices
+                                             : self->absent;
+    if (!g_str_has_prefix (choice.offer.spec, "file"))
+      gtk_list_box_append (GTK_LIST_BOX (list),
+                           ep_list_row (choice.offer.title, choice.offer.detail, on_chosen,
+                                        g_memdup2 (&choice, sizeof choice), g_free));
+  }
+}
+
+static void
+clear_look (gpointer data)
+{
+  g_array_unref (((Look *) data)->offers);
+}
+
+static gboolean
+look_again (gpointer data)
+{
+  static const EpTask task = { NULL, look, show_offers, clear_look };
+  Chooser *self = data;
+  ep_task_run (self->dialog, &task, &(Look){ self }, sizeof (Look));
+  return G_SOURCE_CONTINUE;
+}
+
+static void
+stop_looking (Chooser *self)
+{
+  g_clear_handle_id (&self->timer, g_source_remove);
+  g_clear_pointer (&self->shown, g_free);
+}
+
+typedef struct {
+  Chooser *chooser;
+  EpText path;
+} Recent;
+
+static void
+on_recent (gpointer data)
+{
+  const Recent recent = *(Recent *) data;
+  EpStage *stage = recent.chooser->stage;
+  ep_dialog_close (recent.chooser->dialog);
+  ep_stage_open_path (stage, recent.path);
+}
+
+static void
+on_open (gpointer data)
+{
+  const Chooser *self = data;
+  GtkWidget *window = self->stage->window;
+  ep_dialog_close (self->dialog);
+  gtk_widget_activate_action (window, "view.open", NULL);
+}
+
+static GtkWidget *
+list_recent (Chooser *self)
+{
+  GtkWidget *list = ep_styled (ep_list (_ ("Recent files")), "boxed-list");
+  g_auto (GStrv) paths = g_settings_get_strv (self->stage->desk->settings, "recent-files");
+  gtk_list_box_append (
+      GTK_LIST_BOX (list),
+      ep_list_row (_ ("Open a file…"), _ ("Or drop one on the window"), on_open, self, NULL));
+  for (gsize i = 0; paths[i] != NULL; i++) {
+    g_autofree char *name = g_path_get_basename (paths[i]);
+    g_autofree char *folder = g_path_get_dirname (paths[i]);
+    const Recent recent = { self, g_intern_string (paths[i]) };
+    gtk_list_box_append (
+        GTK_LIST_BOX (list),
+        ep_list_row (name, folder, on_recent, g_memdup2 (&recent, sizeof recent), g_free));
+  }
+  return list;
+}
+
+void
+ep_show_sources (EpStage *stage)
+{
+  if (ep_dialog_raise (stage->window, _ ("Choose a source")))
+    return;
+  GtkWidget *dialog = ep_dialog_new (stage->window, _ ("Choose a source"), 1080, 680);
+  Chooser *self = ep_state_new (dialog, sizeof *self, NULL);
+  *self = (Chooser){ stage, dialog, ep_styled (ep_list (_ ("Front ends")), "boxed-list"),
+                     ep_styled (ep_list (_ ("Not plugged in")), "boxed-list"),
+                     ep_styled (ep_list (_ ("Simulations")), "boxed-list") };
+  gtk_list_box_set_placeholder (
+      GTK_LIST_BOX (self->devices),
+      ep_styled (ep_paragraph (_ ("None is plugged in"), "detail"), "padded"));
+  GtkWidget *absent = g_object_new (GTK_TYPE_EXPANDER, "label", _ ("Not plugged in"), "child",
+                                    self->absent, NULL);
+  GtkWidget *columns
+      = ep_box (GTK_ORIENTATION_HORIZONTAL, 3 * EP_GAP_PX,
+                (GtkWidget *const[]){ EP_COLUMN (ep_label (_ ("Front ends"), "heading"),
+                                                 ep_scrolled (EP_COLUMN (self->devices, absent))),
+                                      EP_COLUMN (ep_label (_ ("Simulations"), "heading"),
+                                                 ep_scrolled (EP_COLUMN (self->simulations))),
+                                      EP_COLUMN (ep_label (_ ("Files"), "heading"),
+                                                 ep_scrolled (EP_COLUMN (list_recent (self)))),
+                                      NULL });
+  gtk_box_set_homogeneous (GTK_BOX (columns), TRUE);
+  ep_dialog_present (dialog, columns, NULL);
+  g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop_looking), self);
+  self->timer = g_timeout_add (LOOK_EVERY_MS, look_again, self);
+  look_again (self);
+}

@@ -1,0 +1,274 @@
+/* The browser of the studies folder. */
+#include "store/study.h"
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/task.h"
+#include "ui/model/settings.h"
+
+#define MAX_SHOWN 200
+
+typedef struct {
+  EpStage *stage;
+  GtkWidget *dialog;
+  GtkWidget *search;
+  GtkWidget *list;
+  GtkWidget *heading;
+  GtkWidget *sessions;
+  GtkWidget *actions;
+  GtkWidget *resume;
+  EpText folder;
+  GPtrArray *studies;
+  const EpStudy *chosen;
+} Browser;
+
+static void
+clear_browser (gpointer data)
+{
+  g_clear_pointer (&((Browser *) data)->studies, g_ptr_array_unref);
+}
+
+typedef struct {
+  Browser *browser;
+  EpText path;
+  gdouble sample;
+} Place;
+
+static void
+open_place (gpointer data)
+{
+  const Place place = *(Place *) data;
+  EpStage *stage = place.browser->stage;
+  ep_dialog_close (place.browser->dialog);
+  ep_stage_open (stage, &(EpOpening){ .path = place.path }, place.sample);
+}
+
+static void
+add_place (Browser *self, const char *title, const char *detail, EpText path, gdouble sample)
+{
+  GtkWidget *row = ep_list_row (title, detail, open_place,
+                                g_memdup2 (&(Place){ self, path, sample }, sizeof (Place)), g_free);
+  gtk_widget_set_margin_start (row, isnan (sample) ? 0 : 4 * EP_GAP_PX);
+  gtk_list_box_append (GTK_LIST_BOX (self->sessions), row);
+}
+
+static void
+add_session (Browser *self, const EpStudySession *session, guint number)
+{
+  g_autoptr (GDateTime) start
+      = g_date_time_new_from_unix_local (session->start_time_us / G_USEC_PER_SEC);
+  g_autofree char *when = start != NULL && session->start_time_us != 0
+                              ? g_date_time_format (start, "%F %T, ")
+                              : g_strdup ("");
+  g_autofree char *length = ep_clock_text (session->length_s, 0);
+  g_autofree char *title = g_strdup_printf (_ ("Session %u"), number);
+  g_autofree char *detail = g_strdup_printf (_ ("%s%s long%s%s"), when, length,
+                                             session->simulated ? _ (", simulated") : "",
+                                             session->complete ? "" : _ (", not closed"));
+  add_place (self, title, *session->problem != '\0' ? session->problem : detail, session->path,
+             NAN);
+  for (guint i = 0; i < session->kept->len; i++) {
+    const EpKeptBeat *kept = &g_array_index (session->kept, EpKeptBeat, i);
+    g_autofree char *clock = ep_clock_text (kept->sample / session->rate_hz, 1);
+    g_autofree char *at = g_strdup_printf (_ ("Kept beat at %s"), clock);
+    add_place (self, kept->name, at, session->path, kept->sample);
+  }
+}
+
+static const char *
+name_of (const EpStudy *study)
+{
+  return *ep_text_or_empty (study->patient.name) != '\0' ? study->patient.name : _ ("No name");
+}
+
+static void
+on_selected (Browser *self, GtkWidget *row)
+{
+  const EpDesk *desk = self->stage->desk;
+  if (!gtk_widget_get_realized (self->dialog))
+    return;
+  const EpStudy *study = self->chosen
+      = row != NULL ? g_object_get_data (G_OBJECT (row), "ep-study") : NULL;
+  ep_empty (self->sessions);
+  gtk_widget_set_sensitive (self->actions, study != NULL);
+  gtk_widget_set_sensitive (self->resume, desk->source != NULL && !ep_desk_is_recording (desk));
+  if (study == NULL) {
+    ep_set_text (self->heading, "");
+    return;
+  }
+  ep_set_printf (self->heading, "%s  %s", name_of (study),
+                 ep_text_or_empty (study->patient.procedure));
+  for (guint i = 0; i < study->sessions->len; i++)
+    add_session (self, &g_array_index (study->sessions, EpStudySession, i), i + 1);
+}
+
+static void
+filter (Browser *self)
+{
+  ep_empty (self->list);
+  for (guint i = 0, n_shown = 0;
+       self->studies != NULL && i < self->studies->len && n_shown < MAX_SHOWN; i++) {
+    EpStudy *study = self->studies->pdata[i];
+    if (!ep_study_matches (study, gtk_editable_get_text (GTK_EDITABLE (self->search))))
+      continue;
+    g_autofree char *detail
+        = g_strdup_printf ("%s  %s", study->date, ep_text_or_empty (study->patient.id));
+    GtkWidget *row = ep_list_row (name_of (study), detail, NULL, NULL, NULL);
+    g_object_set_data (G_OBJECT (row), "ep-study", study);
+    gtk_list_box_append (GTK_LIST_BOX (self->list), row);
+    if (n_shown++ == 0)
+      gtk_list_box_select_row (GTK_LIST_BOX (self->list), GTK_LIST_BOX_ROW (row));
+  }
+}
+
+typedef struct {
+  Browser *browser;
+  EpText from;
+  EpText to;
+  GPtrArray *studies;
+  char *result;
+} Errand;
+
+static void
+clear_errand (gpointer data)
+{
+  Errand *errand = data;
+  g_clear_pointer (&errand->studies, g_ptr_array_unref);
+  g_free (errand->result);
+}
+
+static gboolean
+read_studies (gpointer data, const EpProgress *progress, GError **error)
+{
+  Errand *errand = data;
+  errand->studies = ep_studies_list (errand->to, NULL);
+  return TRUE;
+}
+
+static void
+on_read (gpointer data, const GError *error)
+{
+  Errand *errand = data;
+  Browser *self = errand->browser;
+  if (error != NULL)
+    return;
+  ep_empty (self->list);
+  clear_browser (self);
+  self->studies = g_steal_pointer (&errand->studies);
+  filter (self);
+}
+
+static gboolean
+back_up (gpointer data, const EpProgress *progress, GError **error)
+{
+  Errand *errand = data;
+  errand->result = ep_study_back_up (errand->from, errand->to, progress, error);
+  return errand->result != NULL;
+}
+
+static void
+on_backed_up (gpointer data, const GError *error)
+{
+  const Errand *errand = data;
+  if (error == NULL)
+    ep_tell (errand->browser->dialog, _ ("Backed up and verified"), ep_text (errand->result));
+}
+
+static gboolean
+restore (gpointer data, const EpProgress *progress, GError **error)
+{
+  Errand *errand = data;
+  errand->result = ep_study_restore (errand->from, errand->to, progress, error);
+  return errand->result != NULL && read_studies (data, progress, error);
+}
+
+static void
+back_up_to (gpointer data, const char *folder)
+{
+  static const EpTask task = { N_ ("Back-up"), back_up, on_backed_up, clear_errand };
+  Browser *self = data;
+  if (self->chosen != NULL)
+    ep_task_run (self->dialog, &task,
+                 &(Errand){ self, self->chosen->folder, g_intern_string (folder) },
+                 sizeof (Errand));
+}
+
+static void
+restore_from (gpointer data, const char *folder)
+{
+  static const EpTask task = { N_ ("Restoring"), restore, on_read, clear_errand };
+  Browser *self = data;
+  ep_task_run (self->dialog, &task, &(Errand){ self, g_intern_string (folder), self->folder },
+               sizeof (Errand));
+}
+
+static void
+on_back_up (gpointer data)
+{
+  ep_choose_path (((Browser *) data)->dialog, GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER,
+                  _ ("Back the study up to"), NULL, back_up_to, data);
+}
+
+static void
+on_restore (gpointer data)
+{
+  ep_choose_path (((Browser *) data)->dialog, GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER,
+                  _ ("Choose the back-up's folder"), NULL, restore_from, data);
+}
+
+static void
+on_resume (gpointer data)
+{
+  const Browser *self = data;
+  EpDesk *desk = self->stage->desk;
+  if (desk->source == NULL || ep_desk_is_recording (desk))
+    return;
+  if (desk->workspace->takes->len > 0 && desk->study != self->chosen->folder) {
+    ep_tell (
+        self->dialog, _ ("Another study is open"),
+        _ ("This source has recorded into another study. Choose New study in the menu first."));
+    return;
+  }
+  ep_desk_set_study (desk, self->chosen->folder, &self->chosen->patient);
+  ep_desk_say (desk, _ ("The next session goes to the study of %s"), name_of (self->chosen));
+  ep_dialog_close (self->dialog);
+}
+
+void
+ep_show_studies (EpStage *stage)
+{
+  static const EpTask task = { N_ ("Reading the studies"), read_studies, on_read, clear_errand };
+  if (ep_dialog_raise (stage->window, _ ("Studies")))
+    return;
+  GtkWidget *dialog = ep_dialog_new (stage->window, _ ("Studies"), 920, 620);
+  g_autofree char *folder = ep_settings_studies_folder (stage->desk->settings);
+  Browser *self = ep_state_new (dialog, sizeof *self, clear_browser);
+  *self = (Browser){ stage,
+                     dialog,
+                     .list = ep_list (_ ("Study list")),
+                     .heading = ep_short_label ("", "title-4"),
+                     .sessions = ep_list (_ ("Sessions")),
+                     .resume = ep_button (_ ("Record into this study"), on_resume, self),
+                     .folder = g_intern_string (folder) };
+  self->search = ep_named (g_object_new (GTK_TYPE_ENTRY, "placeholder-text", _ ("Name, ID or date"),
+                                         "primary-icon-name", "edit-find-symbolic", NULL),
+                           _ ("Search studies"));
+  self->actions = EP_ROW (ep_button (_ ("Back up…"), on_back_up, self), self->resume);
+  gtk_widget_set_sensitive (self->actions, FALSE);
+  gtk_list_box_set_selection_mode (GTK_LIST_BOX (self->list), GTK_SELECTION_BROWSE);
+  gtk_list_box_set_placeholder (
+      GTK_LIST_BOX (self->list),
+      ep_styled (ep_paragraph (_ ("No study was found. Pressing Record starts one."), "detail"),
+                 "padded"));
+  g_signal_connect_swapped (self->search, "changed", G_CALLBACK (filter), self);
+  g_signal_connect_swapped (self->list, "row-selected", G_CALLBACK (on_selected), self);
+  GtkWidget *columns = ep_box (
+      GTK_ORIENTATION_HORIZONTAL, 3 * EP_GAP_PX,
+      (GtkWidget *const[]){ EP_COLUMN (self->search, ep_scrolled (self->list)),
+                            EP_COLUMN (self->heading, ep_scrolled (self->sessions)), NULL });
+  gtk_widget_set_size_request (self->heading, -1, 34);
+  gtk_box_set_homogeneous (GTK_BOX (columns), TRUE);
+  ep_dialog_present (dialog, columns,
+                     EP_ROW (ep_button (_ ("Restore a back-up…"), on_restore, self),
+                             ep_wide (ep_short_label (ep_text (folder), "detail")), self->actions));
+  ep_task_run (dialog, &task, &(Errand){ self, .to = self->folder }, sizeof (Errand));
+}

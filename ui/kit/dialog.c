@@ -1,0 +1,181 @@
+#include "ui/kit/dialog.h"
+
+static GtkWindow *
+window_of (GtkWidget *owner)
+{
+  return GTK_WINDOW (gtk_widget_get_root (owner));
+}
+
+/* A field takes what was typed when the focus leaves it. */
+static gboolean
+settle_fields (GtkWindow *dialog)
+{
+  gtk_window_set_focus (dialog, NULL);
+  return FALSE;
+}
+
+GtkWidget *
+ep_dialog_new (GtkWidget *owner, const char *title, gint width_px, gint height_px)
+{
+  GtkWidget *dialog = g_object_new (ADW_TYPE_WINDOW, "title", title, "transient-for",
+                                    window_of (owner), "destroy-with-parent", TRUE, "default-width",
+                                    width_px, "default-height", height_px, NULL);
+  GtkEventController *keys = gtk_shortcut_controller_new ();
+  gtk_shortcut_controller_add_shortcut (
+      GTK_SHORTCUT_CONTROLLER (keys), gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Escape, 0),
+                                                        gtk_named_action_new ("window.close")));
+  gtk_widget_add_controller (dialog, keys);
+  g_signal_connect (dialog, "close-request", G_CALLBACK (settle_fields), NULL);
+  return dialog;
+}
+
+void
+ep_dialog_present (GtkWidget *dialog, GtkWidget *content, GtkWidget *buttons)
+{
+  GtkWidget *body = ep_styled (ep_box (GTK_ORIENTATION_VERTICAL, 2 * EP_GAP_PX,
+                                       (GtkWidget *const[]){ ep_tall (content), buttons, NULL }),
+                               "padded");
+  GtkWidget *header = adw_header_bar_new ();
+  adw_header_bar_set_decoration_layout (ADW_HEADER_BAR (header), ":close");
+  adw_window_set_content (ADW_WINDOW (dialog), ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                                                       (GtkWidget *const[]){ header, body, NULL }));
+  gtk_window_present (GTK_WINDOW (dialog));
+}
+
+void
+ep_dialog_close (gpointer dialog)
+{
+  gtk_window_close (dialog);
+}
+
+gboolean
+ep_dialog_raise (GtkWidget *owner, const char *title)
+{
+  GListModel *windows = gtk_window_get_toplevels ();
+  for (guint i = 0; i < g_list_model_get_n_items (windows); i++) {
+    g_autoptr (GtkWindow) window = g_list_model_get_item (windows, i);
+    if (gtk_window_get_transient_for (window) == window_of (owner)
+        && g_strcmp0 (gtk_window_get_title (window), title) == 0) {
+      gtk_window_present (window);
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
+GtkWidget *
+ep_dialog_default (GtkWidget *dialog, GtkWidget *button)
+{
+  gtk_window_set_default_widget (GTK_WINDOW (dialog), button);
+  return ep_styled (button, "suggested-action");
+}
+
+typedef struct {
+  GtkWidget *owner;
+  GtkWidget *dialog;
+  GtkWidget *entry;
+  EpCallback yes;
+  EpTextCallback answered;
+  gpointer data;
+} Question;
+
+static void
+clear_question (gpointer data)
+{
+  g_object_unref (((Question *) data)->owner);
+}
+
+static void
+on_yes (gpointer data)
+{
+  const Question question = *(Question *) data;
+  g_autoptr (GtkWidget) owner = g_object_ref (question.owner);
+  g_autofree char *text = question.entry != NULL
+                              ? g_strdup (gtk_editable_get_text (GTK_EDITABLE (question.entry)))
+                              : NULL;
+  ep_dialog_close (question.dialog);
+  if (!gtk_widget_get_realized (owner))
+    return;
+  if (text != NULL)
+    question.answered (question.data, g_strstrip (text));
+  else if (question.yes != NULL)
+    question.yes (question.data);
+}
+
+static void
+put (Question asked, const char *heading, const char *body, const char *no_label,
+     const char *yes_label)
+{
+  asked.dialog = ep_dialog_new (asked.owner, heading, 480, -1);
+  Question *question = ep_state_new (asked.dialog, sizeof *question, clear_question);
+  *question = asked;
+  g_object_ref (asked.owner);
+  GtkWidget *buttons = EP_ROW (ep_spacer ());
+  GtkWidget *no = no_label != NULL ? ep_button (no_label, ep_dialog_close, asked.dialog) : NULL;
+  GtkWidget *yes = ep_button (yes_label, on_yes, question);
+  if (no != NULL)
+    gtk_box_append (GTK_BOX (buttons), no);
+  gtk_box_append (GTK_BOX (buttons), yes);
+  ep_dialog_present (asked.dialog, EP_COLUMN (ep_paragraph (body, NULL), asked.entry), buttons);
+  /* A stray Enter never says yes to a question. */
+  GtkWidget *safe = ep_dialog_default (asked.dialog, asked.yes != NULL ? no : yes);
+  gtk_widget_grab_focus (asked.entry != NULL ? asked.entry : safe);
+}
+
+void
+ep_tell (GtkWidget *owner, const char *heading, const char *body)
+{
+  put ((Question){ owner }, heading, body, NULL, _ ("OK"));
+}
+
+void
+ep_ask (GtkWidget *owner, const char *heading, const char *body, const char *no_label,
+        const char *yes_label, EpCallback yes, gpointer data)
+{
+  if (!ep_dialog_raise (owner, heading))
+    put ((Question){ owner, .yes = yes, .data = data }, heading, body, no_label, yes_label);
+}
+
+void
+ep_ask_text (GtkWidget *owner, const char *heading, const char *body, const char *text,
+             EpTextCallback answered, gpointer data)
+{
+  if (ep_dialog_raise (owner, heading))
+    return;
+  GtkWidget *entry = g_object_new (GTK_TYPE_ENTRY, "text", text, "activates-default", TRUE, NULL);
+  put ((Question){ owner, .entry = ep_named (entry, heading), .answered = answered, .data = data },
+       heading, body, _ ("Cancel"), _ ("OK"));
+}
+
+static void
+on_path (GtkNativeDialog *chooser, gint response, gpointer data)
+{
+  g_autofree Question *question = data;
+  g_autoptr (GtkWidget) owner = question->owner;
+  g_autoptr (GFile) file = response == GTK_RESPONSE_ACCEPT
+                               ? gtk_file_chooser_get_file (GTK_FILE_CHOOSER (chooser))
+                               : NULL;
+  if (file != NULL && gtk_widget_get_realized (owner)) {
+    if (g_file_peek_path (file) != NULL)
+      question->answered (question->data, g_file_peek_path (file));
+    else
+      ep_tell (owner, _ ("Not a local file"),
+               _ ("Copy it to this computer, or mount its drive, and try again."));
+  }
+  g_object_unref (chooser);
+}
+
+void
+ep_choose_path (GtkWidget *owner, GtkFileChooserAction action, const char *title, const char *name,
+                EpTextCallback chosen, gpointer data)
+{
+  GtkFileChooserNative *chooser
+      = gtk_file_chooser_native_new (title, window_of (owner), action, NULL, NULL);
+  gtk_native_dialog_set_modal (GTK_NATIVE_DIALOG (chooser), FALSE);
+  if (name != NULL)
+    gtk_file_chooser_set_current_name (GTK_FILE_CHOOSER (chooser), name);
+  Question *question = g_new (Question, 1);
+  *question = (Question){ g_object_ref (owner), .answered = chosen, .data = data };
+  g_signal_connect (chooser, "response", G_CALLBACK (on_path), question);
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}

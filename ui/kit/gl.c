@@ -1,0 +1,105 @@
+#include "ui/kit/gl.h"
+
+#define VERTEX_BYTES (4 * sizeof (gfloat))
+
+static void
+attach (GLuint program, GLenum type, const char *name, gboolean es, GString *log)
+{
+  g_autofree char *path = g_strdup_printf ("/org/epicard/Epicard/shaders/%s.%s", name,
+                                           type == GL_VERTEX_SHADER ? "vert" : "frag");
+  g_autoptr (GBytes) body = g_resources_lookup_data (path, 0, NULL);
+  const char *parts[]
+      = { es ? "#version 300 es\nprecision highp float;\nprecision highp sampler2D;\n"
+             : "#version 150\n",
+          g_bytes_get_data (body, NULL) };
+  const GLuint shader = glCreateShader (type);
+  glShaderSource (shader, G_N_ELEMENTS (parts), parts, NULL);
+  glCompileShader (shader);
+  char text[512] = "";
+  glGetShaderInfoLog (shader, sizeof text, NULL, text);
+  g_string_append (log, text);
+  glAttachShader (program, shader);
+  glDeleteShader (shader);
+}
+
+static gboolean
+refuse (GtkGLArea *area, const char *cause)
+{
+  g_autoptr (GError) error = NULL;
+  ep_fail (&error, EP_ERROR_UNSUPPORTED,
+           "This view needs OpenGL 3.2 or OpenGL ES 3.0 (%s). Install libgl1-mesa-dri or your "
+           "graphics driver. Recording still works.",
+           cause);
+  g_printerr ("epicard: %s\n", error->message);
+  gtk_gl_area_set_error (area, error);
+  return FALSE;
+}
+
+gboolean
+ep_pipeline_init (EpPipeline *pipeline, GtkGLArea *area, const char *name)
+{
+  if (gtk_gl_area_get_error (area) != NULL || gtk_gl_area_get_context (area) == NULL)
+    return refuse (area, gtk_gl_area_get_error (area) != NULL
+                             ? gtk_gl_area_get_error (area)->message
+                             : _ ("none was found"));
+  gtk_gl_area_make_current (area);
+  const gboolean es = !epoxy_is_desktop_gl ();
+  if (epoxy_gl_version () < (es ? 30 : 32))
+    return refuse (area, (const char *) glGetString (GL_VERSION));
+  g_autoptr (GString) log = g_string_new (NULL);
+  const GLuint program = glCreateProgram ();
+  attach (program, GL_VERTEX_SHADER, name, es, log);
+  attach (program, GL_FRAGMENT_SHADER, name, es, log);
+  glBindAttribLocation (program, 0, "vertex");
+  glLinkProgram (program);
+  GLint linked = GL_FALSE;
+  glGetProgramiv (program, GL_LINK_STATUS, &linked);
+  if (!linked) {
+    glDeleteProgram (program);
+    return refuse (area, log->str);
+  }
+  pipeline->program = program;
+  glGenVertexArrays (1, &pipeline->vertex_array);
+  glGenBuffers (1, &pipeline->buffer);
+  glBindVertexArray (pipeline->vertex_array);
+  glBindBuffer (GL_ARRAY_BUFFER, pipeline->buffer);
+  glEnableVertexAttribArray (0);
+  glVertexAttribPointer (0, 4, GL_FLOAT, GL_FALSE, VERTEX_BYTES, NULL);
+  return TRUE;
+}
+
+void
+ep_pipeline_clear (EpPipeline *pipeline, GtkGLArea *area)
+{
+  if (pipeline->program == 0)
+    return;
+  gtk_gl_area_make_current (area);
+  glDeleteProgram (pipeline->program);
+  glDeleteVertexArrays (1, &pipeline->vertex_array);
+  glDeleteBuffers (1, &pipeline->buffer);
+  *pipeline = (EpPipeline){ 0 };
+}
+
+void
+ep_pipeline_begin (const EpPipeline *pipeline)
+{
+  glClearColor (EP_GROUND, 1);
+  glClear (GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+  glUseProgram (pipeline->program);
+  glBindVertexArray (pipeline->vertex_array);
+}
+
+GLint
+ep_pipeline_uniform (const EpPipeline *pipeline, const char *name)
+{
+  return glGetUniformLocation (pipeline->program, name);
+}
+
+void
+ep_pipeline_draw (const EpPipeline *pipeline, gconstpointer vertices, gsize n_vertices)
+{
+  glBindBuffer (GL_ARRAY_BUFFER, pipeline->buffer);
+  glBufferData (GL_ARRAY_BUFFER, (GLsizeiptr) (n_vertices * VERTEX_BYTES), vertices,
+                GL_STREAM_DRAW);
+  glDrawArrays (GL_TRIANGLES, 0, (GLsizei) n_vertices);
+}

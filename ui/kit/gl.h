@@ -1,0 +1,27 @@
+/* What the GL views share. */
+#pragma once
+
+#include "ui/kit/kit.h"
+
+#include <epoxy/gl.h>
+
+/* The window's ground, as red, green and blue. */
+#define EP_GROUND 0.063f, 0.071f, 0.086f
+
+typedef struct {
+  GLuint program;
+  GLuint vertex_array;
+  GLuint buffer;
+} EpPipeline;
+
+/* Builds the shaders @name.vert and @name.frag, which take one vec4 called `vertex`. Where that
+ * fails, or there is no OpenGL, @area shows why and the result is FALSE. */
+gboolean ep_pipeline_init (EpPipeline *pipeline, GtkGLArea *area, const char *name);
+void ep_pipeline_clear (EpPipeline *pipeline, GtkGLArea *area);
+
+/* Clears the view to the ground and makes @pipeline current. */
+void ep_pipeline_begin (const EpPipeline *pipeline);
+GLint ep_pipeline_uniform (const EpPipeline *pipeline, const char *name);
+
+/* Draws triangles from @n_vertices times four floats. */
+void ep_pipeline_draw (const EpPipeline *pipeline, gconstpointer vertices, gsize n_vertices);

@@ -1,0 +1,314 @@
+#include "ui/kit/kit.h"
+
+GtkWidget *
+ep_named (GtkWidget *widget, const char *name)
+{
+  /* A label inside would otherwise name it. */
+  gtk_accessible_reset_relation (GTK_ACCESSIBLE (widget), GTK_ACCESSIBLE_RELATION_LABELLED_BY);
+  gtk_accessible_update_property (GTK_ACCESSIBLE (widget), GTK_ACCESSIBLE_PROPERTY_LABEL, name, -1);
+  /* These take the focus on a button of their own. */
+  if (GTK_IS_MENU_BUTTON (widget) || GTK_IS_DROP_DOWN (widget))
+    ep_named (gtk_widget_get_first_child (widget), name);
+  return widget;
+}
+
+GtkWidget *
+ep_styled (GtkWidget *widget, const char *css_class)
+{
+  if (css_class != NULL)
+    gtk_widget_add_css_class (widget, css_class);
+  return widget;
+}
+
+GtkWidget *
+ep_wide (GtkWidget *widget)
+{
+  gtk_widget_set_hexpand (widget, TRUE);
+  return widget;
+}
+
+GtkWidget *
+ep_tall (GtkWidget *widget)
+{
+  gtk_widget_set_vexpand (widget, TRUE);
+  return widget;
+}
+
+GtkWidget *
+ep_hinted (GtkWidget *widget, const char *tooltip)
+{
+  gtk_widget_set_tooltip_text (widget, tooltip);
+  return widget;
+}
+
+GtkWidget *
+ep_box (GtkOrientation orientation, gint spacing_px, GtkWidget *const *children)
+{
+  GtkWidget *box = gtk_box_new (orientation, spacing_px);
+  for (; *children != NULL; children++)
+    gtk_box_append (GTK_BOX (box), *children);
+  return box;
+}
+
+void
+ep_empty (GtkWidget *container)
+{
+  if (GTK_IS_LIST_BOX (container)) {
+    GtkListBoxRow *row = NULL;
+    while ((row = gtk_list_box_get_row_at_index (GTK_LIST_BOX (container), 0)) != NULL)
+      gtk_list_box_remove (GTK_LIST_BOX (container), GTK_WIDGET (row));
+    return;
+  }
+  while (gtk_widget_get_first_child (container) != NULL)
+    gtk_box_remove (GTK_BOX (container), gtk_widget_get_first_child (container));
+}
+
+GtkWidget *
+ep_spacer (void)
+{
+  return ep_wide (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
+}
+
+GtkWidget *
+ep_scrolled (GtkWidget *child)
+{
+  return g_object_new (GTK_TYPE_SCROLLED_WINDOW, "hscrollbar-policy", GTK_POLICY_NEVER, "vexpand",
+                       TRUE, "child", child, NULL);
+}
+
+GtkWidget *
+ep_label (const char *text, const char *css_class)
+{
+  GtkWidget *label = gtk_label_new (text);
+  gtk_label_set_xalign (GTK_LABEL (label), 0);
+  return ep_styled (label, css_class);
+}
+
+GtkWidget *
+ep_short_label (const char *text, const char *css_class)
+{
+  GtkWidget *label = ep_label (text, css_class);
+  gtk_label_set_ellipsize (GTK_LABEL (label), PANGO_ELLIPSIZE_END);
+  return label;
+}
+
+GtkWidget *
+ep_paragraph (const char *text, const char *css_class)
+{
+  GtkWidget *label = ep_label (text, css_class);
+  g_object_set (label, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "max-width-chars", 40,
+                NULL);
+  return label;
+}
+
+void
+ep_set_text (GtkWidget *label, const char *text)
+{
+  if (!g_str_equal (gtk_label_get_text (GTK_LABEL (label)), text))
+    gtk_label_set_text (GTK_LABEL (label), text);
+}
+
+void
+ep_set_printf (GtkWidget *label, const char *format, ...)
+{
+  va_list arguments;
+  va_start (arguments, format);
+  g_autofree char *text = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+  ep_set_text (label, text);
+}
+
+void
+ep_set_style (GtkWidget *widget, const char *css_class, gboolean on)
+{
+  if (on)
+    gtk_widget_add_css_class (widget, css_class);
+  else
+    gtk_widget_remove_css_class (widget, css_class);
+}
+
+/* A click leaves the keys with the traces. */
+static GtkWidget *
+unfocusing (GtkWidget *button)
+{
+  gtk_widget_set_focus_on_click (button, FALSE);
+  gtk_widget_set_valign (button, GTK_ALIGN_CENTER);
+  return button;
+}
+
+GtkWidget *
+ep_button (const char *label, EpCallback clicked, gpointer data)
+{
+  GtkWidget *button = gtk_button_new_with_label (label);
+  g_signal_connect_swapped (button, "clicked", G_CALLBACK (clicked), data);
+  gtk_widget_set_valign (button, GTK_ALIGN_CENTER);
+  return button;
+}
+
+static GtkWidget *
+acting (GtkWidget *button, const char *action)
+{
+  if (action != NULL)
+    gtk_actionable_set_detailed_action_name (GTK_ACTIONABLE (button), action);
+  return unfocusing (button);
+}
+
+GtkWidget *
+ep_action_button (const char *label, const char *action)
+{
+  return acting (gtk_button_new_with_label (label), action);
+}
+
+GtkWidget *
+ep_action_toggle (const char *label, const char *action)
+{
+  return acting (gtk_toggle_button_new_with_label (label), action);
+}
+
+GtkWidget *
+ep_icon_button (const char *icon, const char *name, const char *action)
+{
+  return ep_hinted (ep_named (acting (gtk_button_new_from_icon_name (icon), action), name), name);
+}
+
+GtkWidget *
+ep_popover_button (const char *label, const char *icon, const char *name, GtkWidget *content)
+{
+  GtkWidget *button = unfocusing (gtk_menu_button_new ());
+  if (label != NULL)
+    gtk_menu_button_set_label (GTK_MENU_BUTTON (button), label);
+  else
+    gtk_menu_button_set_icon_name (GTK_MENU_BUTTON (button), icon);
+  gtk_menu_button_set_popover (
+      GTK_MENU_BUTTON (button),
+      GTK_IS_POPOVER (content) ? content : g_object_new (GTK_TYPE_POPOVER, "child", content, NULL));
+  return ep_hinted (ep_named (button, name), name);
+}
+
+typedef struct {
+  EpCallback activated;
+  gpointer data;
+  GDestroyNotify destroy;
+} Row;
+
+static void
+clear_row (gpointer data)
+{
+  const Row *row = data;
+  if (row->destroy != NULL)
+    row->destroy (row->data);
+}
+
+GtkWidget *
+ep_list_row (const char *title, const char *detail, EpCallback activated, gpointer data,
+             GDestroyNotify destroy)
+{
+  GtkWidget *lines = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                             (GtkWidget *const[]){ ep_paragraph (title, NULL), NULL });
+  if (detail != NULL && *detail != '\0')
+    gtk_box_append (GTK_BOX (lines), ep_paragraph (detail, "detail"));
+  GtkWidget *widget = g_object_new (GTK_TYPE_LIST_BOX_ROW, "child", lines, "activatable",
+                                    activated != NULL, NULL);
+  Row *row = ep_state_new (widget, sizeof *row, clear_row);
+  *row = (Row){ activated, data, destroy };
+  return ep_named (widget, title);
+}
+
+static void
+on_row_activated (GtkListBox *list, GtkWidget *widget, gpointer unused)
+{
+  g_autoptr (GtkWidget) held = g_object_ref (widget);
+  const Row *row = ep_state (held);
+  if (row != NULL && row->activated != NULL)
+    row->activated (row->data);
+}
+
+GtkWidget *
+ep_list (const char *name)
+{
+  GtkWidget *list = ep_styled (gtk_list_box_new (), "rows");
+  gtk_list_box_set_selection_mode (GTK_LIST_BOX (list), GTK_SELECTION_NONE);
+  g_signal_connect (list, "row-activated", G_CALLBACK (on_row_activated), NULL);
+  return ep_named (list, name);
+}
+
+GtkWidget *
+ep_text_list (const char *name, GtkStringList *texts, GCallback setup, GCallback bind)
+{
+  GtkListItemFactory *factory = gtk_signal_list_item_factory_new ();
+  g_signal_connect (factory, "setup", setup, NULL);
+  g_signal_connect (factory, "bind", bind, NULL);
+  GtkWidget *list = gtk_list_view_new (
+      GTK_SELECTION_MODEL (gtk_no_selection_new (G_LIST_MODEL (texts))), factory);
+  gtk_list_view_set_single_click_activate (GTK_LIST_VIEW (list), TRUE);
+  return ep_styled (ep_named (list, name), "rows");
+}
+
+gpointer
+ep_listen (GtkWidget *widget, gpointer controller, const char *signal, GCallback callback,
+           gpointer data)
+{
+  g_signal_connect_swapped (controller, signal, callback, data);
+  gtk_widget_add_controller (widget, controller);
+  return controller;
+}
+
+typedef struct {
+  gpointer state;
+  GDestroyNotify clear;
+} Holder;
+
+static void
+free_holder (gpointer data)
+{
+  Holder *holder = data;
+  if (holder->clear != NULL)
+    holder->clear (holder->state);
+  g_free (holder->state);
+  g_free (holder);
+}
+
+void
+ep_state_adopt (GtkWidget *widget, gpointer state, GDestroyNotify clear)
+{
+  Holder *holder = g_new (Holder, 1);
+  *holder = (Holder){ state, clear };
+  g_object_set_data_full (G_OBJECT (widget), "ep-state", holder, free_holder);
+}
+
+gpointer
+ep_state_new (GtkWidget *widget, gsize size, GDestroyNotify clear)
+{
+  gpointer state = g_malloc0 (size);
+  ep_state_adopt (widget, state, clear);
+  return state;
+}
+
+gpointer
+ep_state (GtkWidget *widget)
+{
+  const Holder *holder = g_object_get_data (G_OBJECT (widget), "ep-state");
+  return holder != NULL ? holder->state : NULL;
+}
+
+char *
+ep_clock_text (gdouble time_s, gint decimals)
+{
+  const gdouble unit = pow (10, decimals);
+  const gint64 ticks = (gint64) floor (MAX (time_s, 0) * unit + 1e-6);
+  const gint64 whole_s = ticks / (gint64) unit;
+  GString *text = g_string_new (NULL);
+  g_string_printf (text, "%02d:%02d:%02d", (gint) (whole_s / 3600), (gint) (whole_s / 60 % 60),
+                   (gint) (whole_s % 60));
+  if (decimals > 0)
+    g_string_append_printf (text, ".%0*d", decimals, (gint) (ticks % (gint64) unit));
+  return g_string_free (text, FALSE);
+}
+
+gdouble
+ep_step_below (gdouble value)
+{
+  const gdouble decade = pow (10, floor (log10 (value) + 1e-9));
+  const gdouble digit = value / decade + 1e-9;
+  return decade * (digit >= 5 ? 5 : digit >= 2 ? 2 : 1);
+}

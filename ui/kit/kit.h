@@ -1,0 +1,82 @@
+/* The small widgets that every view is built from. Text that is passed in is already translated,
+ * and is never taken for markup. */
+#pragma once
+
+#include "core/base.h"
+
+#include <adwaita.h>
+
+#define EP_GAP_PX 6
+
+typedef void (*EpCallback) (gpointer data);
+
+/* Gives @widget the name by which a screen reader knows it, and returns it. */
+GtkWidget *ep_named (GtkWidget *widget, const char *name);
+
+/* Each returns @widget. */
+GtkWidget *ep_styled (GtkWidget *widget, const char *css_class);
+GtkWidget *ep_wide (GtkWidget *widget);
+GtkWidget *ep_tall (GtkWidget *widget);
+GtkWidget *ep_hinted (GtkWidget *widget, const char *tooltip);
+
+/* A box of the NULL-terminated @children. */
+GtkWidget *ep_box (GtkOrientation orientation, gint spacing_px, GtkWidget *const *children);
+#define EP_ROW(...)                                                                                \
+  ep_box (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX, (GtkWidget *const[]){ __VA_ARGS__, NULL })
+#define EP_COLUMN(...)                                                                             \
+  ep_box (GTK_ORIENTATION_VERTICAL, EP_GAP_PX, (GtkWidget *const[]){ __VA_ARGS__, NULL })
+#define EP_LINKED(...)                                                                             \
+  ep_styled (ep_box (GTK_ORIENTATION_HORIZONTAL, 0, (GtkWidget *const[]){ __VA_ARGS__, NULL }),    \
+             "linked")
+
+/* Removes every child of a GtkBox or a GtkListBox. */
+void ep_empty (GtkWidget *container);
+
+GtkWidget *ep_spacer (void);
+GtkWidget *ep_scrolled (GtkWidget *child);
+
+/* Left-aligned. @css_class may be NULL. */
+GtkWidget *ep_label (const char *text, const char *css_class);
+/* The same, cut with an ellipsis where it does not fit; and wrapped. */
+GtkWidget *ep_short_label (const char *text, const char *css_class);
+GtkWidget *ep_paragraph (const char *text, const char *css_class);
+
+/* These leave a label alone whose text is the same, so that nothing is drawn again. */
+void ep_set_text (GtkWidget *label, const char *text);
+void ep_set_printf (GtkWidget *label, const char *format, ...) G_GNUC_PRINTF (2, 3);
+void ep_set_style (GtkWidget *widget, const char *css_class, gboolean on);
+
+GtkWidget *ep_button (const char *label, EpCallback clicked, gpointer data);
+GtkWidget *ep_action_button (const char *label, const char *action);
+GtkWidget *ep_action_toggle (const char *label, const char *action);
+GtkWidget *ep_icon_button (const char *icon, const char *name, const char *action);
+/* A button with @label, or else @icon, that opens @content in a popover. */
+GtkWidget *ep_popover_button (const char *label, const char *icon, const char *name,
+                              GtkWidget *content);
+
+/* A row of a list that shows @title over @detail, and calls @activated with @data, which it frees
+ * with @destroy. Lists of them are made by ep_list(). */
+GtkWidget *ep_list_row (const char *title, const char *detail, EpCallback activated, gpointer data,
+                        GDestroyNotify destroy);
+GtkWidget *ep_list (const char *name);
+
+/* A long list of @texts, which it takes; it emits "activate" on a single click. The callbacks are
+ * those of a GtkSignalListItemFactory. */
+GtkWidget *ep_text_list (const char *name, GtkStringList *texts, GCallback setup, GCallback bind);
+
+/* Gives @widget the event @controller, whose @signal calls @callback with @data first. Returns it.
+ */
+gpointer ep_listen (GtkWidget *widget, gpointer controller, const char *signal, GCallback callback,
+                    gpointer data);
+
+/* A zeroed struct of @size bytes that lives as long as @widget. @clear may be NULL. */
+gpointer ep_state_new (GtkWidget *widget, gsize size, GDestroyNotify clear);
+/* The same for a struct that g_malloc() gave. */
+void ep_state_adopt (GtkWidget *widget, gpointer state, GDestroyNotify clear);
+gpointer ep_state (GtkWidget *widget);
+
+/* Hours, minutes and seconds, with @decimals places. */
+char *ep_clock_text (gdouble time_s, gint decimals);
+
+/* The nearest of 1, 2 and 5 times a power of ten that is not above @value. */
+gdouble ep_step_below (gdouble value);

@@ -1,0 +1,153 @@
+/* The controls over the maps: what is mapped, how, and for which beat. */
+#include "ui/kit/form.h"
+#include "ui/map/map-pane.h"
+
+#define MAX_SCALE 1e6
+
+typedef struct {
+  EpStage *stage;
+  GtkWidget *bar;
+  GtkWidget *kinds;
+  GtkWidget *options;
+  GtkWidget *arrays;
+  GtkWidget *polar;
+  GtkWidget *mapping; /* the controls that need something to map */
+  GtkWidget *layout;
+  GtkWidget *beat;
+  gint kind;
+  gint array; /* after the set-up's arrays come all of them at once */
+  gboolean comparing;
+} Bar;
+
+static void
+show_beat (gpointer data)
+{
+  const Bar *self = data;
+  const EpBeat *beat = ep_viewer_beat (self->stage->viewer);
+  const gint index = beat != NULL
+                         ? ep_beats_nearest (self->stage->desk->workspace->beats, beat->time.sample)
+                         : -1;
+  if (index < 0)
+    ep_set_text (self->beat, _ ("No beat"));
+  else if (self->stage->viewer->shape >= 0)
+    ep_set_printf (self->beat, _ ("Beat %d, shape %d"), index + 1, beat->time.shape + 1);
+  else
+    ep_set_printf (self->beat, _ ("Beat %d"), index + 1);
+}
+
+static void
+refresh (gpointer data)
+{
+  Bar *self = data;
+  const EpViewer *viewer = self->stage->viewer;
+  const EpWorkspace *workspace = self->stage->desk->workspace;
+  const GArray *arrays = workspace->setup->arrays;
+  g_autoptr (GPtrArray) names = g_ptr_array_new ();
+  gboolean solid = FALSE;
+  for (guint i = 0; i < arrays->len; i++) {
+    g_ptr_array_add (names, (gpointer) ep_setup_array (workspace->setup, i)->name);
+    solid = solid || ep_setup_array (workspace->setup, i)->layout->shape == EP_SHAPE_SURFACE;
+  }
+  g_ptr_array_add (names, _ ("All at once"));
+  self->kind = (gint) viewer->request.kind;
+  self->array = viewer->all_arrays ? (gint) arrays->len : viewer->request.array;
+  self->comparing = !isnan (viewer->other_sample);
+  gtk_widget_set_visible (self->arrays, arrays->len > 1);
+  gtk_widget_set_visible (self->polar, solid);
+  gtk_widget_set_visible (self->mapping, arrays->len > 0 || workspace->edits->points->len > 0);
+  gtk_widget_set_visible (self->layout, !gtk_widget_get_visible (self->mapping));
+  ep_form_set_choices (self->options, self->arrays, names);
+  ep_form_refresh (self->bar);
+}
+
+static void
+on_kind (gpointer data)
+{
+  const Bar *self = data;
+  EpMapRequest *request = &self->stage->viewer->request;
+  request->kind = (EpMapKind) self->kind;
+  request->step = request->low = request->high = NAN;
+  ep_viewer_changed (self->stage->viewer, EP_CHANGE_OPTIONS);
+}
+
+static void
+on_options (gpointer data)
+{
+  const Bar *self = data;
+  EpViewer *viewer = self->stage->viewer;
+  const gconstpointer changed = ep_form_changed (self->options);
+  if (changed == &self->array) {
+    viewer->all_arrays = self->array == (gint) ep_viewer_setup (viewer)->arrays->len;
+    viewer->request.array = viewer->all_arrays ? 0 : self->array;
+  }
+  if (changed == &self->comparing)
+    viewer->other_sample = self->comparing && ep_viewer_beat (viewer) != NULL
+                               ? ep_viewer_beat (viewer)->time.sample
+                               : (gdouble) NAN;
+  ep_viewer_changed (viewer, EP_CHANGE_OPTIONS);
+}
+
+static void
+reset_view (gpointer data)
+{
+  ep_map_pane_reset_cameras (((Bar *) data)->stage->maps);
+}
+
+static void
+fill_options (Bar *self)
+{
+  EpViewer *viewer = self->stage->viewer;
+  GtkWidget *form = self->options;
+  self->arrays = ep_form_choice (form, _ ("Array"), &self->array, NULL);
+  ep_form_optional (form, _ ("Spacing of the bands"), &viewer->request.step, 0.001, MAX_SCALE,
+                    _ ("Automatic"));
+  ep_form_optional (form, _ ("Scale from"), &viewer->request.low, -MAX_SCALE, MAX_SCALE,
+                    _ ("Automatic"));
+  ep_form_optional (form, _ ("Scale to"), &viewer->request.high, -MAX_SCALE, MAX_SCALE,
+                    _ ("Automatic"));
+  self->polar = ep_form_switch (form, _ ("Flat polar view"), &viewer->request.polar);
+  ep_form_switch (form, _ ("Average like beats"), &viewer->averaged);
+  ep_form_switch (form, _ ("Hold this beat and compare"), &self->comparing);
+  ep_form_add (form, _ ("View"), ep_button (_ ("Turn and zoom back"), reset_view, self));
+}
+
+GtkWidget *
+ep_map_bar_new (EpStage *stage)
+{
+  GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
+  Bar *self = ep_state_new (widget, sizeof *self, NULL);
+  *self = (Bar){ stage, ep_form_new_bar (on_kind, self), .options = ep_form_new (on_options, self),
+                 .beat = ep_wide (ep_short_label ("", "beat")) };
+  const char *kinds[EP_N_MAP_KINDS] = { NULL };
+  for (guint kind = 0; kind < EP_MAP_DIFFERENCE; kind++)
+    kinds[kind] = ep_map_kind_info ((EpMapKind) kind)->title;
+  self->kinds = ep_form_choice (self->bar, _ ("Kind of map"), &self->kind, kinds);
+  fill_options (self);
+  GtkWidget *palette = ep_action_toggle ("", "view.safe-colours");
+  gtk_button_set_icon_name (GTK_BUTTON (palette), "preferences-color-symbolic");
+  ep_hinted (ep_named (palette, _ ("Colour-blind-safe scale")), _ ("Colour-blind-safe scale"));
+  self->mapping = EP_ROW (
+      self->bar,
+      ep_popover_button (NULL, "emblem-system-symbolic", _ ("Map options"), self->options), palette,
+      ep_icon_button ("document-save-symbolic", _ ("Save the map"), "view.picture"));
+  gtk_widget_set_hexpand (self->mapping, FALSE);
+  self->layout = ep_action_button (_ ("Add a layout, for a map…"), "view.arrays");
+  gtk_label_set_xalign (GTK_LABEL (self->beat), 1);
+  gtk_box_append (GTK_BOX (widget), self->mapping);
+  gtk_box_append (GTK_BOX (widget), self->layout);
+  gtk_box_append (GTK_BOX (widget), self->beat);
+  gtk_box_append (
+      GTK_BOX (widget),
+      EP_LINKED (ep_icon_button ("go-previous-symbolic", _ ("Previous beat"), "view.previous"),
+                 ep_icon_button ("go-next-symbolic", _ ("Next beat"), "view.next")));
+  ep_watch (stage->viewer, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, widget, refresh, self);
+  ep_watch (stage->viewer, EP_CHANGE_FINDINGS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, widget,
+            show_beat, self);
+  return ep_with_help (
+      widget, N_ ("Kinds of map"),
+      N_ ("Activation is the time of each mark. Velocity adds arrows and lines of block; voltage "
+          "is peak to peak, with the scar thresholds of F4. Potential, propagation and phase "
+          "follow the cursor, and can run as a movie. Recovery and ARI need unipolar leads. "
+          "Dominant frequency and phase are for fibrillation.\n\nThe options set the spacing and "
+          "range of the bands, average like beats, and hold a beat to compare others with."));
+}

@@ -1,0 +1,181 @@
+#include "ui/map/map-pane.h"
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *widget;
+  GtkWidget *rows[2];
+  EpMapView *views[EP_MAX_MAPS];
+  gint faced_array[EP_MAX_MAPS]; /* the array whose earliest site each was turned to; -2 for none */
+} Pane;
+
+#define NOT_FACED (-2)
+
+static gboolean
+shows_all_arrays (const EpViewer *viewer)
+{
+  return viewer->all_arrays && isnan (viewer->other_sample)
+         && ep_viewer_setup (viewer)->arrays->len > 1;
+}
+
+static gint
+array_of (const Pane *self, guint index)
+{
+  return shows_all_arrays (self->viewer) ? (gint) index : self->viewer->request.array;
+}
+
+EpText
+ep_map_pane_caption (GtkWidget *pane, guint index)
+{
+  const Pane *self = ep_state (pane);
+  const EpViewer *viewer = self->viewer;
+  const EpFindings *findings = viewer->findings;
+  const EpSetup *setup = ep_viewer_setup (viewer);
+  if (!isnan (viewer->other_sample))
+    return ep_text (index == 0   ? _ ("Held beat")
+                    : index == 1 ? _ ("This beat")
+                                 : _ ("This minus held"));
+  g_autoptr (GString) text = g_string_new (shows_all_arrays (viewer) && index < setup->arrays->len
+                                               ? ep_setup_array (setup, index)->name
+                                               : "");
+  const char *comma = text->len > 0 ? ", " : "";
+  if (findings->excluded)
+    g_string_append_printf (text, "%s%s", comma, _ ("Beat left out"));
+  else if (findings->n_averaged > 1)
+    g_string_append_printf (text, _ ("%sMean of %u beats"), comma, findings->n_averaged);
+  else if (findings->beat == NULL && ep_map_kind_info (viewer->request.kind)->needs_beat)
+    g_string_append_printf (text, "%s%s", comma, _ ("No beat yet"));
+  return ep_text (text->str);
+}
+
+static void
+refresh (gpointer data)
+{
+  Pane *self = data;
+  const EpViewer *viewer = self->viewer;
+  const EpWorkspace *workspace = ep_viewer_workspace (viewer);
+  if (workspace == NULL)
+    return;
+  const guint n_maps = viewer->findings != NULL ? viewer->findings->n_maps : 0;
+  const EpMapStyle style = { (EpPalette) viewer->palette, TRUE, (gint) ep_viewer_lead (viewer) };
+  gtk_widget_set_visible (self->widget,
+                          workspace->setup->arrays->len > 0 || workspace->edits->points->len > 0);
+  gtk_widget_set_visible (self->rows[1], n_maps > 2);
+  for (guint i = 0; i < EP_MAX_MAPS; i++) {
+    const EpMap *map = i < n_maps ? viewer->findings->maps[i] : NULL;
+    const EpText caption = map != NULL ? ep_map_pane_caption (self->widget, i) : NULL;
+    gtk_widget_set_visible (GTK_WIDGET (self->views[i]), i < MAX (n_maps, 1));
+    ep_map_view_show (self->views[i], map, &style);
+    ep_map_view_annotate (self->views[i], caption,
+                          (viewer->wishes & EP_WISH_PROBE) != 0
+                                  && array_of (self, i) == viewer->request.array
+                              ? viewer->probe_mm
+                              : NULL);
+    if (map != NULL && map->solid && map->earliest >= 0
+        && self->faced_array[i] != array_of (self, i)) {
+      ep_map_view_reset_camera (self->views[i]);
+      self->faced_array[i] = array_of (self, i);
+    }
+  }
+}
+
+void
+ep_map_pane_reset_cameras (GtkWidget *pane)
+{
+  const Pane *self = ep_state (pane);
+  for (guint i = 0; i < EP_MAX_MAPS; i++)
+    ep_map_view_reset_camera (self->views[i]);
+}
+
+static void
+on_workspace (gpointer data)
+{
+  Pane *self = data;
+  for (guint i = 0; i < EP_MAX_MAPS; i++) {
+    self->faced_array[i] = NOT_FACED;
+    ep_map_view_show (self->views[i], NULL, &(EpMapStyle){ 0 });
+    ep_map_view_set_underlay (self->views[i], NULL);
+  }
+  ep_map_pane_reset_cameras (self->widget);
+}
+
+static void
+on_changed (GtkWidget *widget, guint changes)
+{
+  if ((changes & EP_CHANGE_WORKSPACE) != 0)
+    on_workspace (ep_state (widget));
+}
+
+static void
+on_picked (EpMapView *view, gint site, guint button, const gfloat position_mm[3], Pane *self)
+{
+  EpViewer *viewer = self->viewer;
+  const EpMap *map = ep_map_view_map (view);
+  const gint lead = site >= 0 ? g_array_index (map->sites, EpSite, site).lead : -1;
+  for (guint i = 0; i < EP_MAX_MAPS; i++)
+    if (self->views[i] == view && array_of (self, i) < (gint) ep_viewer_setup (viewer)->arrays->len)
+      viewer->request.array = array_of (self, i);
+  if ((viewer->wishes & EP_WISH_PROBE) != 0 && map->to_scale) {
+    for (guint i = 0; i < 3; i++)
+      viewer->probe_mm[i] = position_mm[i];
+  } else if (lead >= 0 && lead < (gint) ep_viewer_setup (viewer)->leads->len) {
+    if (button == GDK_BUTTON_SECONDARY)
+      ep_viewer_toggle_lead (viewer, (guint) lead);
+    else
+      ep_viewer_show_lead (viewer, (guint) lead);
+  }
+  ep_viewer_changed (viewer, EP_CHANGE_OPTIONS);
+}
+
+EpMapView *
+ep_map_pane_view (GtkWidget *pane)
+{
+  const Pane *self = ep_state (pane);
+  const EpViewer *viewer = self->viewer;
+  return self->views[shows_all_arrays (viewer) ? CLAMP (viewer->request.array, 0, EP_MAX_MAPS - 1)
+                     : isnan (viewer->other_sample) ? 0
+                                                    : 2];
+}
+
+void
+ep_map_pane_set_underlay (GtkWidget *pane, GdkTexture *picture)
+{
+  const Pane *self = ep_state (pane);
+  for (guint i = 0; i < EP_MAX_MAPS; i++)
+    ep_map_view_set_underlay (self->views[i], picture);
+}
+
+GtkWidget *
+ep_map_pane_new (EpStage *stage)
+{
+  GtkWidget *grid = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL,
+                                  "homogeneous", TRUE, "spacing", 1, "height-request", 160, NULL);
+  GtkWidget *widget
+      = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                (GtkWidget *const[]){ grid, ep_cursor_bar_new (stage->viewer), NULL });
+  Pane *self = ep_state_new (widget, sizeof *self, NULL);
+  *self = (Pane){ stage->viewer, widget };
+  for (guint i = 0; i < EP_MAX_MAPS; i++) {
+    g_autofree char *name = i == 0 ? g_strdup (_ ("Map")) : g_strdup_printf (_ ("Map %u"), i + 1);
+    if (i % 2 == 0) {
+      self->rows[i / 2]
+          = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, "spacing", 1, "visible", i == 0, NULL);
+      gtk_box_append (GTK_BOX (grid), self->rows[i / 2]);
+    }
+    self->views[i] = EP_MAP_VIEW (ep_map_view_new (name));
+    g_signal_connect (self->views[i], "picked", G_CALLBACK (on_picked), self);
+    gtk_box_append (GTK_BOX (self->rows[i / 2]), GTK_WIDGET (self->views[i]));
+  }
+  on_workspace (self);
+  g_signal_connect_object (stage->viewer, "changed", G_CALLBACK (on_changed), widget,
+                           G_CONNECT_SWAPPED);
+  ep_watch_always (stage->viewer,
+                   EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS,
+                   widget, refresh, self);
+  return ep_with_help (
+      widget, N_ ("Map"),
+      N_ ("Red is early and purple is late; the star is the earliest site. Areas far from any "
+          "marked electrode stay blank.\n\nClick an electrode to see its trace. Click it with the "
+          "right button to leave it off the map, or to put it back.\n\nDrag to turn a solid map, "
+          "with Shift to move it, and use the wheel to zoom. With the keyboard: Tab to the map, "
+          "then the arrows, Page Up and Page Down."));
+}

@@ -1,0 +1,21 @@
+/* The maps of a window. */
+#pragma once
+
+#include "ui/map/map-view.h"
+#include "ui/window/stage.h"
+
+/* It hides itself where there is nothing to map. */
+GtkWidget *ep_map_pane_new (EpStage *stage);
+
+/* The view of the chosen array. */
+EpMapView *ep_map_pane_view (GtkWidget *pane);
+/* What the @index-th map of the viewer's findings is. */
+EpText ep_map_pane_caption (GtkWidget *pane, guint index);
+void ep_map_pane_reset_cameras (GtkWidget *pane);
+void ep_map_pane_set_underlay (GtkWidget *pane, GdkTexture *picture);
+
+/* The controls over the maps. */
+GtkWidget *ep_map_bar_new (EpStage *stage);
+
+/* Moves the cursor through the beat, for the maps that follow it. It shows itself for those. */
+GtkWidget *ep_cursor_bar_new (EpViewer *viewer);

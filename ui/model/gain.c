@@ -1,0 +1,102 @@
+#include "ui/model/gain.h"
+
+#include "analysis/auto-gain.h"
+#include "ui/kit/task.h"
+
+/* A lane is this high at a display gain of 1. */
+#define UNITY_RANGE_MV 32.0
+#define N_DISPLAY_STEPS 8
+
+static EpAcquisition *
+hardware_of (const EpViewer *viewer)
+{
+  EpAcquisition *acquisition = ep_viewer_workspace (viewer)->acquisition;
+  return acquisition != NULL && ep_acquisition_source (acquisition)->gain_steps->len > 0
+             ? acquisition
+             : NULL;
+}
+
+GArray *
+ep_gain_steps (const EpViewer *viewer)
+{
+  if (hardware_of (viewer) != NULL)
+    return g_array_ref (ep_acquisition_source (hardware_of (viewer))->gain_steps);
+  GArray *steps = g_array_new (FALSE, FALSE, sizeof (gdouble));
+  for (guint i = 0; i < N_DISPLAY_STEPS; i++)
+    g_array_append_vals (steps, &(gdouble){ 1 << i }, 1);
+  return steps;
+}
+
+gdouble
+ep_gain_get (const EpViewer *viewer, guint lead)
+{
+  if (hardware_of (viewer) != NULL && lead < ep_viewer_setup (viewer)->n_channels)
+    return ep_acquisition_gain (hardware_of (viewer), lead);
+  const EpLeadScale *scale = ep_viewer_scale (viewer, lead);
+  return scale->by_hand ? UNITY_RANGE_MV / scale->range : (gdouble) NAN;
+}
+
+void
+ep_gain_set (EpViewer *viewer, guint lead, gdouble gain)
+{
+  if (hardware_of (viewer) != NULL && lead < ep_viewer_setup (viewer)->n_channels && !isnan (gain))
+    ep_acquisition_set_gain (hardware_of (viewer), lead, gain);
+  else
+    *ep_viewer_scale (viewer, lead) = (EpLeadScale){ UNITY_RANGE_MV / gain, NAN, !isnan (gain) };
+}
+
+typedef struct {
+  EpDesk *desk;
+  EpRecording *recording;
+  EpAcquisition *acquisition;
+} Fitting;
+
+static gboolean
+fit_hardware (gpointer data, const EpProgress *progress, GError **error)
+{
+  const Fitting *fitting = data;
+  const guint n_channels = fitting->recording->stream->n_channels;
+  g_autofree gdouble *gains = g_new (gdouble, n_channels);
+  for (guint i = 0; i < n_channels; i++)
+    gains[i] = ep_acquisition_gain (fitting->acquisition, i);
+  if (!ep_auto_gain (fitting->recording, ep_acquisition_source (fitting->acquisition)->gain_steps,
+                     gains, error))
+    return FALSE;
+  for (guint i = 0; i < n_channels; i++)
+    ep_acquisition_set_gain (fitting->acquisition, i, gains[i]);
+  return TRUE;
+}
+
+static void
+on_fitted (gpointer data, const GError *error)
+{
+  EpDesk *desk = ((Fitting *) data)->desk;
+  if (error != NULL)
+    ep_desk_fail (desk, _ ("The gains were not set"), error);
+  else
+    ep_desk_say (desk, "%s", _ ("The amplifiers' gains now suit the signals"));
+}
+
+static void
+clear_fitting (gpointer data)
+{
+  const Fitting *fitting = data;
+  g_object_unref (fitting->desk);
+  ep_recording_unref (fitting->recording);
+  ep_acquisition_unref (fitting->acquisition);
+}
+
+void
+ep_gain_fit (EpViewer *viewer)
+{
+  static const EpTask task = { NULL, fit_hardware, on_fitted, clear_fitting };
+  for (guint lead = 0; lead < viewer->scales->len; lead++)
+    *ep_viewer_scale (viewer, lead) = (EpLeadScale){ NAN };
+  ep_viewer_changed (viewer, EP_CHANGE_LANES);
+  if (hardware_of (viewer) == NULL)
+    return;
+  const Fitting fitting
+      = { g_object_ref (viewer->desk), ep_recording_ref (ep_viewer_workspace (viewer)->recording),
+          ep_acquisition_ref (hardware_of (viewer)) };
+  ep_task_queue (NULL, &task, &fitting, sizeof fitting);
+}

@@ -1,0 +1,162 @@
+/* One way of looking at a desk's workspace: which leads, when, and which maps. Widgets change its
+ * members, then call ep_viewer_changed(). Functions other than the first four need a workspace. */
+#pragma once
+
+#include "engine/analyst.h"
+#include "engine/trace-feed.h"
+#include "ui/model/desk.h"
+
+#define EP_DEFAULT_LANES 8
+
+typedef enum {
+  EP_MOTION_FROZEN,
+  EP_MOTION_LIVE,
+  EP_MOTION_PLAYING,
+} EpMotion;
+
+typedef enum {
+  EP_TRIGGER_NONE,
+  EP_TRIGGER_QRS,
+  EP_TRIGGER_STIMULUS,
+} EpTrigger;
+
+/* How a lead fills its lane, in its own unit. */
+typedef struct {
+  gdouble range; /* the lane's height; NaN until it has been fitted */
+  gdouble centre;
+  gboolean by_hand;
+} EpLeadScale;
+
+/* What a panel needs of the viewer for as long as it is on the screen. */
+typedef enum {
+  EP_WISH_TREND = 1 << 0, /* the marks of the beats in ep_viewer_trend_span() */
+  EP_WISH_PROBE = 1 << 1, /* a click on the map chooses the probe's site */
+} EpWish;
+
+G_DECLARE_FINAL_TYPE (EpViewer, ep_viewer, EP, VIEWER, GObject)
+
+struct _EpViewer {
+  GObject parent;
+  EpDesk *desk;
+  EpViewer *leader; /* where it is not NULL, this one stays live and shows the leader's lanes */
+
+  EpMotion motion;
+  gdouble end_sample;   /* the right edge when frozen, and otherwise now */
+  gdouble span_samples; /* how much the traces show */
+  gdouble play_rate;
+  gdouble speed_mm_s;
+  gboolean fit_speed; /* the traces have yet to choose a speed for a short file */
+  gint trigger;       /* an EpTrigger */
+
+  guint leads[EP_MAX_LANES];
+  gboolean pinned[EP_MAX_LANES]; /* it stays while the others scroll through the channels */
+  guint n_lanes;
+  guint lane;     /* the chosen one */
+  EpText page;    /* NULL where the lanes are no page of the set-up */
+  GArray *scales; /* EpLeadScale for each lead */
+
+  gdouble beat_sample;   /* the chosen beat, when frozen */
+  gdouble cursor_sample; /* NaN where there is none */
+  gboolean measuring;    /* a drag makes a caliper */
+  gint caliper;          /* the chosen one, or -1 */
+
+  EpMapRequest request;
+  gboolean all_arrays;
+  gboolean averaged;
+  gint shape;           /* map and step through only the beats of this shape; -1 for all */
+  gdouble other_sample; /* the beat that is held for comparison, or NaN */
+  gint palette;         /* an EpPalette */
+  gdouble probe_mm[3];  /* the site chosen for the probe; NaN where there is none */
+
+  gboolean timing_bars;
+  EpWish wishes;
+
+  EpFindings *findings; /* NULL, or for as many leads as the set-up has */
+
+  EpAnalyst *analyst;
+  GSource *wake;
+  gint64 advanced_us;
+  char *rig;
+};
+
+EpViewer *ep_viewer_new (EpDesk *desk);
+EpViewer *ep_viewer_new_follower (EpViewer *leader);
+void ep_viewer_changed (EpViewer *self, EpChange changes);
+
+void ep_viewer_wish_while_shown (EpViewer *self, EpWish wish, GtkWidget *widget);
+EpSpan ep_viewer_trend_span (const EpViewer *self);
+
+static inline EpWorkspace *
+ep_viewer_workspace (const EpViewer *self)
+{
+  return self->desk->workspace;
+}
+
+static inline const EpSetup *
+ep_viewer_setup (const EpViewer *self)
+{
+  return self->desk->workspace->setup;
+}
+
+/* The beat on the map, or NULL. Needs no workspace. */
+static inline const EpBeat *
+ep_viewer_beat (const EpViewer *self)
+{
+  return self->findings != NULL ? self->findings->beat : NULL;
+}
+
+static inline guint
+ep_viewer_lead (const EpViewer *self)
+{
+  return self->leads[self->lane];
+}
+
+/* Time: viewer-motion.c. */
+
+/* Brings `end_sample` up to date. The traces call it before each frame while the view moves. */
+void ep_viewer_advance (EpViewer *self);
+void ep_viewer_freeze (EpViewer *self);
+/* Goes live where a source runs, and otherwise plays. */
+void ep_viewer_resume (EpViewer *self);
+void ep_viewer_play (EpViewer *self);
+/* Freezes, with @end_sample at the right edge as far as the recording allows. */
+void ep_viewer_scroll_to (EpViewer *self, gdouble end_sample);
+/* Freezes on @sample, with the beat nearest to it. */
+void ep_viewer_go_to (EpViewer *self, gdouble sample);
+void ep_viewer_step_beat (EpViewer *self, gint beats);
+/* Where something that the operator logs now belongs. */
+gdouble ep_viewer_moment (const EpViewer *self);
+
+/* Lanes: viewer-lanes.c. */
+
+/* The names of the set-up's pages, in order. */
+GPtrArray *ep_viewer_pages (const EpViewer *self);
+void ep_viewer_show_page (EpViewer *self, guint index);
+void ep_viewer_set_n_lanes (EpViewer *self, guint n_lanes);
+void ep_viewer_set_lane (EpViewer *self, guint lane, guint lead);
+/* Chooses the lane that shows @lead, having put it in one if need be. */
+void ep_viewer_show_lead (EpViewer *self, guint lead);
+void ep_viewer_scroll_channels (EpViewer *self, gint steps, gboolean by_pages);
+EpLeadScale *ep_viewer_scale (const EpViewer *self, guint lead);
+/* Makes the trace of @lane taller by @factor. */
+void ep_viewer_magnify (EpViewer *self, guint lane, gdouble factor);
+/* An index into the colours of traces. A catheter's leads share one. */
+guint ep_viewer_colour (const EpViewer *self, guint lane);
+
+/* For viewer.c: the lanes of a new workspace, of a changed set-up, and of a closing one. */
+void ep_viewer_restore_lanes (EpViewer *self);
+void ep_viewer_mend_lanes (EpViewer *self);
+void ep_viewer_remember_lanes (EpViewer *self);
+
+/* Edits: viewer-edits.c. */
+
+/* A @sample of NaN gives the mark back to the analysis. */
+void ep_viewer_set_mark (EpViewer *self, gdouble beat_sample, guint lead, gdouble sample,
+                         gboolean amend);
+/* Leaves @lead off the map, or puts it back even if it is found faulty. */
+void ep_viewer_toggle_lead (EpViewer *self, guint lead);
+/* Adds @sample to the list of EpBeatEdit at @offset in EpEdits, or takes it out. Returns which. */
+gboolean ep_viewer_toggle_beat (EpViewer *self, gsize offset, gdouble sample);
+/* Appends @record to the list at @offset in EpEdits. Where that lies outside every session of a
+ * running source, recording starts, so that it is kept. */
+void ep_viewer_keep (EpViewer *self, gsize offset, gconstpointer record);

@@ -1,0 +1,102 @@
+/* The controls that the running source offers, and nothing else. */
+#include "ui/kit/form.h"
+#include "ui/panels/panels.h"
+
+typedef struct Device Device;
+
+typedef struct {
+  Device *device;
+  guint index;
+  gdouble number;
+  gint choice; /* also the state of a switch */
+} Setting;
+
+struct Device {
+  EpStage *stage;
+  GtkWidget *holder;
+  GtkWidget *form;
+  EpAcquisition *acquisition; /* whose controls the form has */
+  Setting *settings;
+};
+
+static void
+clear_device (gpointer data)
+{
+  Device *self = data;
+  g_clear_pointer (&self->settings, g_free);
+}
+
+static const GArray *
+controls_of (const Device *self)
+{
+  return ep_acquisition_source (self->acquisition)->controls;
+}
+
+static void
+on_changed (gpointer data)
+{
+  const Device *self = data;
+  const gconstpointer changed = ep_form_changed (self->form);
+  for (guint i = 0; i < controls_of (self)->len; i++) {
+    const Setting *setting = &self->settings[i];
+    if (changed == &setting->number || changed == &setting->choice)
+      ep_acquisition_set_control (self->acquisition, i,
+                                  changed == &setting->number ? setting->number : setting->choice);
+  }
+}
+
+static void
+on_action (gpointer data)
+{
+  const Setting *setting = data;
+  ep_acquisition_set_control (setting->device->acquisition, setting->index, 1);
+}
+
+static void
+add_control (Device *self, guint index, GtkWidget *actions)
+{
+  const EpControl *control = &g_array_index (controls_of (self), EpControl, index);
+  Setting *setting = &self->settings[index];
+  const gdouble value = ep_acquisition_control (self->acquisition, index);
+  *setting = (Setting){ self, index, value, (gint) value };
+  if (control->type == EP_CONTROL_SWITCH)
+    ep_form_switch (self->form, control->label, &setting->choice);
+  else if (control->type == EP_CONTROL_CHOICE)
+    ep_form_choice (self->form, control->label, &setting->choice, control->choices);
+  else if (control->type == EP_CONTROL_NUMBER)
+    ep_form_number (self->form, control->label, &setting->number, control->lowest, control->highest,
+                    control->step > 0 ? control->step : 1);
+  else
+    gtk_flow_box_append (GTK_FLOW_BOX (actions), ep_button (control->label, on_action, setting));
+}
+
+static void
+rebuild (gpointer data)
+{
+  Device *self = data;
+  const EpWorkspace *workspace = self->stage->desk->workspace;
+  ep_empty (self->holder);
+  clear_device (self);
+  self->acquisition = workspace != NULL ? workspace->acquisition : NULL;
+  if (self->acquisition == NULL)
+    return;
+  self->settings = g_new (Setting, controls_of (self)->len);
+  self->form = ep_form_new (on_changed, self);
+  GtkWidget *actions = g_object_new (GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE, NULL);
+  for (guint i = 0; i < controls_of (self)->len; i++)
+    add_control (self, i, actions);
+  gtk_widget_set_visible (actions, gtk_widget_get_first_child (actions) != NULL);
+  gtk_box_append (GTK_BOX (self->holder), actions);
+  gtk_box_append (GTK_BOX (self->holder), self->form);
+}
+
+GtkWidget *
+ep_device_panel_new (EpStage *stage, GtkWidget *tools)
+{
+  GtkWidget *holder = ep_styled (gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX), "bar");
+  GtkWidget *widget = ep_scrolled (holder);
+  Device *self = ep_state_new (widget, sizeof *self, clear_device);
+  *self = (Device){ stage, holder };
+  ep_watch (stage->viewer, EP_CHANGE_WORKSPACE, widget, rebuild, self);
+  return widget;
+}

@@ -1,0 +1,120 @@
+/* The event log, newest first. */
+#include "ui/dialogs/dialogs.h"
+#include "ui/panels/panels.h"
+#include "ui/traces/traces.h"
+
+typedef struct {
+  EpStage *stage;
+  GArray *entries;     /* EpEvent */
+  GtkStringList *rows; /* newest first: time, kind and text, with tabs between */
+  GtkAdjustment *scroll;
+} Log;
+
+static void
+clear_log (gpointer data)
+{
+  g_array_unref (((Log *) data)->entries);
+}
+
+static GArray *
+gather (const EpWorkspace *workspace)
+{
+  GArray *entries = g_array_copy (workspace->events);
+  const EpEdits *edits = workspace->edits;
+  for (guint i = 0; i < edits->kept->len; i++) {
+    const EpKeptBeat *kept = &g_array_index (edits->kept, EpKeptBeat, i);
+    ep_events_add (entries, kept->sample, N_ ("kept beat"), kept->name);
+  }
+  for (guint i = 0; i < edits->calipers->len; i++) {
+    const EpCaliper *caliper = &g_array_index (edits->calipers, EpCaliper, i);
+    g_autofree char *figures
+        = ep_caliper_text (caliper, workspace->setup, workspace->recording->stream->rate_hz);
+    if (*ep_text_or_empty (caliper->name) != '\0')
+      ep_events_add (entries, caliper->from_sample, EP_EVENT_MEASUREMENT,
+                     ep_text_printf ("%s: %s", caliper->name, figures));
+  }
+  for (guint i = 0; i < workspace->recording->warnings->len; i++)
+    ep_events_add (entries, 0, EP_EVENT_WARNING, workspace->recording->warnings->pdata[i]);
+  return entries;
+}
+
+static const EpEvent *
+entry_at (const Log *self, guint position)
+{
+  return &g_array_index (self->entries, EpEvent, self->entries->len - 1 - position);
+}
+
+static void
+refresh (gpointer data)
+{
+  Log *self = data;
+  g_autoptr (GArray) old = self->entries;
+  self->entries = gather (self->stage->desk->workspace);
+  guint n_same = 0;
+  while (n_same < MIN (old->len, self->entries->len)
+         && memcmp (&g_array_index (old, EpEvent, n_same),
+                    &g_array_index (self->entries, EpEvent, n_same), sizeof (EpEvent))
+                == 0)
+    n_same++;
+  const guint n_new = self->entries->len - n_same;
+  g_autoptr (GPtrArray) texts = g_ptr_array_new_null_terminated (n_new, g_free, TRUE);
+  for (guint i = 0; i < n_new; i++) {
+    const EpEvent *event = entry_at (self, i);
+    g_autofree char *clock = ep_clock_text (event->sample / ep_desk_rate_hz (self->stage->desk), 1);
+    g_ptr_array_add (texts, g_strdup_printf ("%s\t%s\t%s", clock, _ (event->kind), event->text));
+  }
+  if (n_new > 0 || n_same < old->len)
+    gtk_string_list_splice (self->rows, 0, old->len - n_same,
+                            n_new > 0 ? (const char *const *) texts->pdata : NULL);
+  if (n_new > 0)
+    gtk_adjustment_set_value (self->scroll, 0);
+}
+
+static void
+on_activate (const Log *self, guint position)
+{
+  const EpEvent event = *entry_at (self, position);
+  ep_viewer_go_to (self->stage->viewer, event.sample);
+  if (g_str_equal (event.kind, EP_EVENT_PICTURE))
+    ep_show_photo (self->stage, event.text);
+}
+
+static void
+setup_row (GtkListItemFactory *factory, GtkListItem *item)
+{
+  GtkWidget *kind = ep_short_label ("", "detail");
+  g_object_set (kind, "width-chars", 11, "max-width-chars", 11, NULL);
+  gtk_list_item_set_child (
+      item, EP_ROW (ep_label ("", "clock"), kind, ep_wide (ep_short_label ("", NULL))));
+}
+
+static void
+bind_row (GtkListItemFactory *factory, GtkListItem *item)
+{
+  g_auto (GStrv) cells
+      = g_strsplit (gtk_string_object_get_string (gtk_list_item_get_item (item)), "\t", 3);
+  GtkWidget *label = gtk_widget_get_first_child (gtk_list_item_get_child (item));
+  for (gsize i = 0; cells[i] != NULL; i++, label = gtk_widget_get_next_sibling (label))
+    ep_set_text (ep_hinted (label, cells[2]), g_strdelimit (cells[i], "\r\n", ' '));
+}
+
+GtkWidget *
+ep_log_panel_new (EpStage *stage, GtkWidget *tools)
+{
+  Log *self = g_new (Log, 1);
+  *self = (Log){ stage, g_array_new (FALSE, FALSE, sizeof (EpEvent)), gtk_string_list_new (NULL) };
+  GtkWidget *list
+      = ep_text_list (_ ("Event log"), self->rows, G_CALLBACK (setup_row), G_CALLBACK (bind_row));
+  g_signal_connect_swapped (list, "activate", G_CALLBACK (on_activate), self);
+  GtkWidget *scrolled = ep_styled (ep_scrolled (list), "ground");
+  self->scroll = gtk_scrolled_window_get_vadjustment (GTK_SCROLLED_WINDOW (scrolled));
+  GtkWidget *buttons = EP_ROW (ep_action_button (_ ("Note…"), "view.note"),
+                               ep_action_button (_ ("Drug…"), "view.drug"),
+                               ep_action_button (_ ("Keep this beat…"), "view.keep"),
+                               ep_action_button (_ ("Picture…"), "view.photo"));
+  GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                              (GtkWidget *const[]){ scrolled, ep_styled (buttons, "bar"), NULL });
+  ep_state_adopt (widget, self, clear_log);
+  ep_watch (stage->viewer, EP_CHANGE_EVENTS | EP_CHANGE_EDITS, widget, refresh, self);
+  return widget;
+}

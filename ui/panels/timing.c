@@ -1,0 +1,68 @@
+/* The timing graph: activation time against electrode. */
+#include "report/timing-painter.h"
+#include "ui/kit/canvas.h"
+#include "ui/panels/panels.h"
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *canvas;
+} Timing;
+
+EpBelt *
+ep_viewer_belt (const EpViewer *viewer)
+{
+  return ep_belt_new (ep_viewer_setup (viewer), viewer->request.array, ep_viewer_beat (viewer),
+                      ep_viewer_workspace (viewer)->edits);
+}
+
+static EpTimingStyle
+style_of (const Timing *self)
+{
+  return (EpTimingStyle){ TRUE, self->viewer->timing_bars, (gint) ep_viewer_lead (self->viewer),
+                          TRUE };
+}
+
+static void
+paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
+{
+  const Timing *self = data;
+  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  const EpTimingStyle style = style_of (self);
+  ep_timing_paint (cr, belt, &style, width_px, height_px);
+}
+
+static void
+on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
+{
+  const Timing *self = data;
+  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  const EpTimingStyle style = style_of (self);
+  const gint lead = ep_timing_lead_at (belt, &style, gtk_widget_get_width (self->canvas),
+                                       gtk_widget_get_height (self->canvas), x_px);
+  if (lead < 0)
+    return;
+  if (button == GDK_BUTTON_PRIMARY)
+    ep_viewer_toggle_lead (self->viewer, (guint) lead);
+  ep_viewer_show_lead (self->viewer, (guint) lead);
+}
+
+static void
+on_bars (GtkToggleButton *button, Timing *self)
+{
+  self->viewer->timing_bars = gtk_toggle_button_get_active (button);
+  gtk_widget_queue_draw (self->canvas);
+}
+
+GtkWidget *
+ep_timing_panel_new (EpStage *stage, GtkWidget *tools)
+{
+  Timing *self = g_new0 (Timing, 1);
+  *self = (Timing){ stage->viewer, ep_canvas_new (_ ("Timing graph"), paint, on_click, self) };
+  ep_state_adopt (self->canvas, self, NULL);
+  GtkWidget *bars = ep_action_toggle (_ ("Bars"), NULL);
+  g_signal_connect (bars, "toggled", G_CALLBACK (on_bars), self);
+  gtk_box_append (GTK_BOX (tools), bars);
+  ep_watch (stage->viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, self->canvas,
+            ep_redraw, self->canvas);
+  return self->canvas;
+}

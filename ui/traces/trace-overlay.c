@@ -1,0 +1,232 @@
+/* What lies over the traces: scales, references, marks, events and calipers. */
+#include "ui/kit/ink.h"
+#include "ui/traces/trace-view.h"
+
+#define MAX_MARCHES 200
+#define DASH_PX 6
+/* A beat gets its figures only where it has this much room. */
+#define FIGURES_FROM_PX 90
+
+static const GdkRGBA white = { 1, 1, 1, 1 };
+static const GdkRGBA grey = { 0.72f, 0.74f, 0.78f, 1 };
+static const GdkRGBA faint = { 1, 1, 1, 0.3f };
+static const GdkRGBA shade = { 1, 1, 1, 0.055f };
+static const GdkRGBA amber = { 1, 0.72f, 0.2f, 1 };
+static const GdkRGBA blue = { 0.55f, 0.8f, 1, 1 };
+static const GdkRGBA alarm_shade = { 1, 0.3f, 0.25f, 0.18f };
+
+typedef struct {
+  EpInk ink;
+  const EpTraceView *view;
+  const EpViewer *viewer;
+  const EpWorkspace *workspace;
+  gdouble width_px;
+  gdouble height_px;
+  gdouble lane_px;
+  gdouble px_per_ms;
+  gint text_px;
+  gdouble first_sample;
+  gdouble end_sample;
+} Page;
+
+static gdouble
+x_of (const Page *page, gdouble sample)
+{
+  const gdouble x_px = ep_sweep_x_px (&page->view->sweep, sample);
+  return x_px >= 0 && x_px <= page->width_px ? x_px : (gdouble) NAN;
+}
+
+static void
+draw_rule (const Page *page, const GdkRGBA *colour, gdouble sample, gdouble width_px)
+{
+  ep_ink_rect (&page->ink, colour, x_of (page, sample) - width_px / 2, 0, width_px,
+               page->height_px);
+}
+
+/* For a sweep that stands still. */
+static void
+draw_band (const Page *page, const GdkRGBA *colour, gdouble from_sample, gdouble to_sample,
+           gdouble y_px, gdouble height_px)
+{
+  const gdouble left_px = MAX (ep_sweep_x_px (&page->view->sweep, MIN (from_sample, to_sample)), 0);
+  const gdouble right_px
+      = MIN (ep_sweep_x_px (&page->view->sweep, MAX (from_sample, to_sample)), page->width_px);
+  if (!page->view->sweep.wrapped && right_px > left_px)
+    ep_ink_rect (&page->ink, colour, left_px, y_px, right_px - left_px, height_px);
+}
+
+static void
+draw_scales (const Page *page)
+{
+  for (guint lane = 0; lane < page->view->n_lanes; lane++) {
+    const guint lead = page->view->leads[lane];
+    const gdouble range = ep_viewer_scale (page->viewer, lead)->range;
+    if (isnan (range))
+      continue;
+    const gdouble step = ep_step_below (0.7 * range);
+    const gdouble bar_px = step / range * page->lane_px;
+    const gdouble foot_px = (lane + 1) * page->lane_px - 0.12 * page->lane_px;
+    g_autofree char *text
+        = g_strdup_printf ("%g %s", step, ep_setup_lead (page->workspace->setup, lead)->unit);
+    ep_ink_rect (&page->ink, &grey, 2, foot_px - bar_px, 2, bar_px);
+    ep_ink_text (&page->ink, &grey, text, page->text_px - 3, 7, foot_px - page->text_px + 2, 0);
+  }
+  const gdouble step_ms = ep_step_below (90 / page->px_per_ms);
+  const gdouble bar_px = step_ms * page->px_per_ms;
+  g_autofree char *text = g_strdup_printf (_ ("%g ms"), step_ms);
+  ep_ink_rect (&page->ink, &grey, page->width_px - 6 - bar_px, page->height_px - 5, bar_px, 2);
+  ep_ink_text (&page->ink, &grey, text, page->text_px - 3, page->width_px - 12 - bar_px,
+               page->height_px, 1);
+}
+
+static void
+draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
+{
+  const gdouble x_px = x_of (page, mark->sample);
+  const gdouble top_px = (lane + 0.06) * page->lane_px;
+  const gdouble height_px = 0.88 * page->lane_px;
+  const gboolean mapped = ep_status_is_mapped (mark->status);
+  const GdkRGBA *colour = !mapped ? &faint : mark->doubtful ? &amber : &white;
+  if (isnan (x_px))
+    return;
+  ep_ink_rect (&page->ink, colour, x_px - 1, top_px, 2, height_px);
+  if (mark->status == EP_STATUS_MANUAL)
+    ep_ink_rect (&page->ink, colour, x_px - 4, top_px, 8, 8);
+  ep_ink_rect (&page->ink, colour, x_of (page, mark->second_sample) - 1, top_px + height_px / 2, 2,
+               height_px / 2);
+  ep_ink_rect (&page->ink, &blue, x_of (page, mark->recovery_sample) - 1, top_px, 2, height_px / 2);
+  if (!figures || !mapped || page->lane_px < page->text_px)
+    return;
+  g_autofree char *text = g_strdup_printf ("%.1f%s%s", mark->lat_ms, mark->doubtful ? " ?" : "",
+                                           mark->fractionated ? " ≈" : "");
+  ep_ink_text (&page->ink, colour, text, page->text_px, x_px + 7, top_px - 2, 0);
+}
+
+static void
+draw_beat (const Page *page, const EpMarked *marked)
+{
+  const EpBeat *chosen = ep_viewer_beat (page->viewer);
+  const gboolean is_chosen = chosen != NULL && chosen->time.sample == marked->time.sample;
+  const gboolean still = page->viewer->motion == EP_MOTION_FROZEN;
+  const gdouble x_px = x_of (page, marked->time.sample);
+  if (is_chosen && still)
+    draw_band (page, &shade, marked->window_start_sample, marked->window_end_sample, 0,
+               page->height_px);
+  draw_rule (page, &faint, marked->time.sample, 1);
+  if (marked->time.by_hand)
+    ep_ink_rect (&page->ink, &white, x_px - 4, 0, 8, 8);
+  for (guint i = 0; i < marked->spikes->len; i++)
+    ep_ink_text (&page->ink, &amber, "▼", page->text_px - 3,
+                 x_of (page, g_array_index (marked->spikes, gdouble, i)), -3, 0.5);
+  if (marked->excluded) {
+    ep_ink_text (&page->ink, &amber, _ ("left out"), page->text_px, x_px + 5, 0, 0);
+    return;
+  }
+  const gboolean roomy
+      = (is_chosen && still) || !(marked->time.cycle_ms * page->px_per_ms < FIGURES_FROM_PX);
+  for (guint lane = 0; lane < page->view->n_lanes; lane++)
+    if (page->view->leads[lane] < marked->n_marks)
+      draw_mark (page, &marked->marks[page->view->leads[lane]], lane, roomy);
+}
+
+static void
+draw_events (const Page *page)
+{
+  const GArray *gaps = page->workspace->recording->gaps;
+  for (guint i = 0; i < gaps->len; i++) {
+    const EpSpan gap = g_array_index (gaps, EpSpan, i);
+    draw_band (page, &alarm_shade, (gdouble) gap.start, (gdouble) gap.end, 0, page->height_px);
+  }
+  const GArray *events = page->workspace->events;
+  gdouble last_px = -INFINITY;
+  for (guint i = 0; i < events->len; i++) {
+    const EpEvent *event = &g_array_index (events, EpEvent, i);
+    if (event->sample < page->first_sample || event->sample > page->end_sample)
+      continue;
+    const gdouble x_px = x_of (page, event->sample);
+    ep_ink_rect (&page->ink, &blue, x_px - 1, page->height_px - 2.6 * page->text_px, 2,
+                 2.6 * page->text_px);
+    if (fabs (x_px - last_px) < 12 * page->text_px)
+      continue;
+    g_autofree char *text
+        = g_utf8_substring (event->text, 0, MIN (g_utf8_strlen (event->text, -1), 24));
+    ep_ink_text (&page->ink, &blue, g_strdelimit (text, "\r\n", ' '), page->text_px - 2, x_px + 5,
+                 page->height_px - 2.6 * page->text_px, 0);
+    last_px = x_px;
+  }
+}
+
+static void
+draw_marches (const Page *page, const EpCaliper *caliper, const GdkRGBA *colour)
+{
+  const gdouble length = fabs (caliper->to_sample - caliper->from_sample);
+  if (length * MAX_MARCHES < page->end_sample - page->first_sample)
+    return;
+  const gint64 first = (gint64) ceil ((page->first_sample - caliper->from_sample) / length);
+  for (gint64 k = first; caliper->from_sample + (gdouble) k * length < page->end_sample; k++)
+    for (gint y_px = 0; y_px < page->height_px; y_px += 3 * DASH_PX)
+      ep_ink_rect (&page->ink, colour,
+                   x_of (page, caliper->from_sample + (gdouble) k * length) - 0.5, y_px, 1,
+                   DASH_PX);
+}
+
+static void
+draw_caliper (const Page *page, const EpCaliper *caliper, gboolean chosen)
+{
+  const GdkRGBA *colour = chosen ? &amber : &blue;
+  if (caliper->marching)
+    draw_marches (page, caliper, colour);
+  const gdouble from_sample
+      = MAX (MIN (caliper->from_sample, caliper->to_sample), page->first_sample);
+  const gdouble to_sample = MIN (MAX (caliper->from_sample, caliper->to_sample), page->end_sample);
+  if (to_sample < from_sample)
+    return;
+  const gdouble y_px
+      = (MAX (ep_trace_view_lane_of (page->view, caliper->lead), 0) + 0.92) * page->lane_px;
+  draw_rule (page, colour, caliper->from_sample, 1);
+  draw_rule (page, colour, caliper->to_sample, 1);
+  draw_band (page, colour, from_sample, to_sample, y_px, 2);
+  g_autofree char *figures
+      = ep_caliper_text (caliper, page->workspace->setup, ep_desk_rate_hz (page->viewer->desk));
+  const char *name = ep_text_or_empty (caliper->name);
+  g_autofree char *text = g_strconcat (name, *name != '\0' ? ": " : "", figures, NULL);
+  ep_ink_text (&page->ink, colour, text, page->text_px + 2,
+               x_of (page, (from_sample + to_sample) / 2), y_px - 1.3 * (page->text_px + 2), 0.5);
+}
+
+void
+ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
+{
+  const EpViewer *viewer = self->viewer;
+  const EpSweep *sweep = &self->sweep;
+  const Page page = {
+    { GTK_WIDGET (self), snapshot },
+    self,
+    viewer,
+    ep_viewer_workspace (viewer),
+    gtk_widget_get_width (GTK_WIDGET (self)),
+    gtk_widget_get_height (GTK_WIDGET (self)),
+    ep_trace_view_lane_px (self),
+    ep_desk_rate_hz (viewer->desk) / 1000 / sweep->samples_per_column / sweep->scale,
+    self->large                         ? 24
+    : ep_trace_view_lane_px (self) > 95 ? 17
+                                        : 15,
+    (gdouble) sweep->first * sweep->samples_per_column,
+    (gdouble) (sweep->first + sweep->width) * sweep->samples_per_column,
+  };
+  draw_scales (&page);
+  draw_events (&page);
+  for (guint i = 0; viewer->findings != NULL && i < viewer->findings->marked->len; i++) {
+    const EpMarked *marked = viewer->findings->marked->pdata[i];
+    if (MAX (marked->window_end_sample, marked->time.sample) >= page.first_sample
+        && MIN (marked->window_start_sample, marked->time.sample) <= page.end_sample)
+      draw_beat (&page, marked);
+  }
+  if (viewer->motion != EP_MOTION_FROZEN)
+    return;
+  const GArray *calipers = page.workspace->edits->calipers;
+  for (guint i = 0; i < calipers->len; i++)
+    draw_caliper (&page, &g_array_index (calipers, EpCaliper, i),
+                  viewer->measuring && (gint) i == viewer->caliper);
+  draw_rule (&page, &(GdkRGBA){ 0.55f, 0.8f, 1, 0.6f }, viewer->cursor_sample, 1);
+}

@@ -1,0 +1,158 @@
+/* The traces between their two margins: each lane's name, and its time in the chosen beat. */
+#include "analysis/detector.h"
+#include "ui/kit/ink.h"
+#include "ui/kit/lead-picker.h"
+#include "ui/traces/trace-view.h"
+
+#define CROWDED_FROM_LANES 17
+
+typedef struct Pane Pane;
+
+typedef struct {
+  Pane *pane;
+  guint index;
+  GtkWidget *button;
+  GtkWidget *name;
+  GtkWidget *figure;
+} Lane;
+
+struct Pane {
+  EpViewer *viewer;
+  GtkWidget *widget;
+  GtkWidget *picker;
+  Lane lanes[EP_MAX_LANES];
+};
+
+static const char *
+absence_text (EpStatus status)
+{
+  switch (status) {
+  case EP_STATUS_LOW:
+    return _ ("low");
+  case EP_STATUS_BAD:
+    return _ ("faulty");
+  case EP_STATUS_OUTLIER:
+    return _ ("outlier");
+  case EP_STATUS_GAP:
+    return _ ("gap");
+  default:
+    return _ ("off");
+  }
+}
+
+static void
+show_figure (const Pane *self, const Lane *lane)
+{
+  const guint lead = self->viewer->leads[lane->index];
+  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  const EpBeat *beat = ep_viewer_beat (self->viewer);
+  const EpMark *mark = beat != NULL ? &beat->marks[lead] : NULL;
+  const gboolean mapped = mark != NULL && ep_status_is_mapped (mark->status);
+  const gboolean reference = ep_detector_reference_lead (setup) == (gint) lead;
+  const gboolean electrogram = ep_kind_is_electrogram (ep_setup_lead (setup, lead)->kind);
+  if (mapped && (electrogram || !reference))
+    ep_set_printf (lane->figure, "%.1f", mark->lat_ms);
+  else
+    ep_set_text (lane->figure, reference                     ? _ ("ref")
+                               : mark != NULL && electrogram ? absence_text (mark->status)
+                                                             : "");
+  ep_set_style (lane->figure, "absent", !mapped);
+  ep_set_style (lane->figure, "doubtful", mapped && mark->doubtful);
+  if (g_strcmp0 (gtk_widget_get_tooltip_text (lane->figure), mark != NULL ? mark->reason : NULL)
+      != 0)
+    gtk_widget_set_tooltip_text (lane->figure, mark != NULL ? mark->reason : NULL);
+}
+
+static void
+show_figures (gpointer data)
+{
+  const Pane *self = data;
+  for (guint i = 0; i < self->viewer->n_lanes; i++)
+    show_figure (self, &self->lanes[i]);
+}
+
+static void
+show_lanes (gpointer data)
+{
+  const Pane *self = data;
+  const EpViewer *viewer = self->viewer;
+  for (guint i = 0; i < EP_MAX_LANES; i++) {
+    const Lane *lane = &self->lanes[i];
+    gtk_widget_set_visible (lane->button, i < viewer->n_lanes);
+    gtk_widget_set_visible (lane->figure, i < viewer->n_lanes);
+    if (i >= viewer->n_lanes)
+      continue;
+    const char *name = ep_setup_lead (ep_viewer_setup (viewer), viewer->leads[i])->name;
+    g_autofree char *title = g_strdup_printf (_ ("Lane %u: %s"), i + 1, name);
+    const GdkRGBA colour = ep_trace_colour (ep_viewer_colour (viewer, i));
+    ep_set_text (lane->name, name);
+    ep_label_set_colour (lane->name, &colour);
+    ep_hinted (ep_named (lane->button, title), title);
+    ep_set_style (lane->button, "chosen", viewer->leader == NULL && i == viewer->lane);
+  }
+  ep_set_style (self->widget, "crowded", viewer->n_lanes >= CROWDED_FROM_LANES);
+  show_figures (data);
+}
+
+static void
+on_picked (gpointer data, gint lead)
+{
+  const Pane *self = data;
+  if (ep_viewer_workspace (self->viewer) != NULL
+      && lead < (gint) ep_viewer_setup (self->viewer)->leads->len)
+    ep_viewer_set_lane (self->viewer, self->viewer->lane, (guint) lead);
+}
+
+static void
+on_lane_clicked (const Lane *lane)
+{
+  const Pane *self = lane->pane;
+  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  self->viewer->lane = lane->index;
+  ep_viewer_changed (self->viewer, EP_CHANGE_LANES);
+  GtkAllocation place;
+  gtk_widget_get_allocation (lane->button, &place);
+  gtk_popover_set_pointing_to (GTK_POPOVER (self->picker), &place);
+  ep_lead_picker_fill (self->picker, setup, setup->leads->len, NULL);
+  gtk_popover_popup (GTK_POPOVER (self->picker));
+}
+
+static GtkWidget *
+new_margin (const char *css_class)
+{
+  return ep_styled (g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL,
+                                  "homogeneous", TRUE, "hexpand", FALSE, NULL),
+                    css_class);
+}
+
+GtkWidget *
+ep_trace_pane_new (EpViewer *viewer, gboolean large)
+{
+  GtkWidget *names = new_margin ("names");
+  GtkWidget *figures = new_margin ("figures");
+  GtkWidget *view = ep_trace_view_new (viewer, large);
+  GtkWidget *widget
+      = ep_box (GTK_ORIENTATION_HORIZONTAL, 0, (GtkWidget *const[]){ names, view, figures, NULL });
+  Pane *self = ep_state_new (widget, sizeof *self, NULL);
+  *self = (Pane){ viewer, widget, ep_lead_picker_new (on_picked, self) };
+  gtk_popover_set_position (GTK_POPOVER (self->picker), GTK_POS_RIGHT);
+  gtk_box_append (GTK_BOX (names), self->picker);
+  for (guint i = 0; i < EP_MAX_LANES; i++) {
+    Lane *lane = &self->lanes[i];
+    *lane
+        = (Lane){ self, i, .name = ep_short_label ("", NULL), .figure = ep_short_label ("", NULL) };
+    g_object_set (lane->name, "width-chars", 4, "max-width-chars", 10, NULL);
+    g_object_set (lane->figure, "xalign", 1.0, "width-chars", 6, "max-width-chars", 6, NULL);
+    lane->button = g_object_new (GTK_TYPE_BUTTON, "child", lane->name, "has-frame", FALSE,
+                                 "focus-on-click", FALSE, "can-target", viewer->leader == NULL,
+                                 "can-focus", viewer->leader == NULL, NULL);
+    g_signal_connect_swapped (lane->button, "clicked", G_CALLBACK (on_lane_clicked), lane);
+    gtk_box_append (GTK_BOX (names), lane->button);
+    gtk_box_append (GTK_BOX (figures), lane->figure);
+  }
+  g_signal_connect_swapped (self->picker, "closed", G_CALLBACK (gtk_widget_grab_focus), view);
+  ep_watch (viewer, EP_CHANGE_LANES, widget, show_lanes, self);
+  ep_watch (viewer, EP_CHANGE_FINDINGS, widget, show_figures, self);
+  ep_set_style (widget, "large", large);
+  return ep_styled (ep_styled (ep_tall (widget), "traces"), "ground");
+}

@@ -1,0 +1,80 @@
+/* Automatic scaling. It grows at once and shrinks reluctantly, so that traces hold still. */
+#include "ui/traces/trace-view.h"
+
+#define JUDGE_EVERY_US 200000
+#define HEADROOM 1.15
+#define SHRINK_BELOW 0.35
+#define DRIFT_SHARE 0.2
+/* Long enough to hold a beat. */
+#define SHRINK_AFTER_S 2.5
+#define STILL_SHRINK_FROM_S 1.2
+/* Noise alone is not blown up to look like a signal. */
+#define LEAST_RANGE 0.1
+
+static EpEnvelope
+envelope_of (const EpTraceView *self, guint lane)
+{
+  const EpSweep *sweep = &self->sweep;
+  const EpColumn *columns = &g_array_index (self->columns, EpColumn, (gsize) lane * sweep->width);
+  gfloat lowest = INFINITY;
+  gfloat highest = -INFINITY;
+  for (gint64 k = sweep->drawn.start - sweep->first; k < sweep->drawn.end - sweep->first; k++) {
+    lowest = fminf (lowest, fminf (columns[k].first, columns[k].second));
+    highest = fmaxf (highest, fmaxf (columns[k].first, columns[k].second));
+  }
+  return (EpEnvelope){ self->leads[lane], lowest, highest, self->viewer->end_sample };
+}
+
+static void
+fit (EpLeadScale *scale, const EpEnvelope *seen)
+{
+  scale->range = MAX (HEADROOM * (seen->highest - seen->lowest), LEAST_RANGE);
+  scale->centre = (seen->highest + seen->lowest) / 2;
+}
+
+static void
+judge (EpTraceView *self, guint lane)
+{
+  const EpViewer *viewer = self->viewer;
+  const gdouble rate_hz = ep_desk_rate_hz (viewer->desk);
+  EpLeadScale *scale = ep_viewer_scale (viewer, self->leads[lane]);
+  const EpEnvelope now = envelope_of (self, lane);
+  if (!isfinite (now.highest - now.lowest))
+    return;
+  EpEnvelope *seen = &self->envelopes[lane];
+  const gboolean still = viewer->motion == EP_MOTION_FROZEN;
+  if (still || seen->lead != now.lead || seen->since_sample > now.since_sample
+      || isnan (scale->range))
+    *seen = now;
+  seen->lowest = MIN (seen->lowest, now.lowest);
+  seen->highest = MAX (seen->highest, now.highest);
+  const gboolean ripe = still ? viewer->span_samples > STILL_SHRINK_FROM_S * rate_hz
+                              : now.since_sample - seen->since_sample > SHRINK_AFTER_S * rate_hz;
+  const gdouble reach = (0.5 + DRIFT_SHARE) * scale->range;
+  const gboolean outside
+      = !(now.highest < scale->centre + reach && now.lowest > scale->centre - reach);
+  if (scale->by_hand) {
+    if (now.lowest > scale->centre + reach || now.highest < scale->centre - reach
+        || isnan (scale->centre))
+      scale->centre = (now.highest + now.lowest) / 2;
+  } else if (outside || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale->range)) {
+    fit (scale, seen);
+  }
+  if (ripe)
+    *seen = now;
+}
+
+void
+ep_trace_view_fit (EpTraceView *self)
+{
+  const gint64 now_us = g_get_monotonic_time ();
+  const gboolean due
+      = self->viewer->motion == EP_MOTION_FROZEN || now_us - self->fitted_us > JUDGE_EVERY_US;
+  /* Nothing jumps under the pointer. */
+  for (guint lane = 0; lane < self->n_lanes; lane++)
+    if ((due && self->grip.kind == EP_GRIP_NONE)
+        || isnan (ep_viewer_scale (self->viewer, self->leads[lane])->range))
+      judge (self, lane);
+  if (due)
+    self->fitted_us = now_us;
+}

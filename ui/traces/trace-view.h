@@ -1,0 +1,99 @@
+/* The GL view of the traces, as its own parts see it. */
+#pragma once
+
+#include "ui/kit/gl.h"
+#include "ui/traces/traces.h"
+
+/* Which columns of device pixels are on the screen, and where. */
+typedef struct {
+  gint64 first; /* the first of the `width` columns that are held */
+  guint width;
+  EpSpan drawn;
+  gboolean wrapped; /* column k stands at k mod width, as under an erase bar; else at k - first */
+  gdouble samples_per_column;
+  gdouble scale; /* device pixels to the logical one */
+} EpSweep;
+
+typedef enum {
+  EP_GRIP_NONE,
+  EP_GRIP_PAPER,
+  EP_GRIP_MARK,
+  EP_GRIP_NEW_CALIPER,
+  EP_GRIP_CALIPER_START,
+  EP_GRIP_CALIPER_END,
+  EP_GRIP_LANDMARK,
+} EpGripKind;
+
+/* What the pointer holds, or would. */
+typedef struct {
+  EpGripKind kind;
+  guint lane;
+  gint index;          /* of the caliper or the landmark */
+  gdouble beat_sample; /* of the mark or the landmark */
+  gdouble sample;      /* where it was; for the paper, where its right edge was */
+  gboolean moved;
+} EpGrip;
+
+/* The extremes of a lane since its scale was last judged. */
+typedef struct {
+  guint lead;
+  gdouble lowest;
+  gdouble highest;
+  gdouble since_sample;
+} EpEnvelope;
+
+G_DECLARE_FINAL_TYPE (EpTraceView, ep_trace_view, EP, TRACE_VIEW, GtkGLArea)
+
+struct _EpTraceView {
+  GtkGLArea parent;
+  EpViewer *viewer;
+  gboolean large;
+
+  /* What is on the screen. It lags the viewer until new columns are ready, so nothing flickers. */
+  EpSweep sweep;
+  guint leads[EP_MAX_LANES];
+  guint colours[EP_MAX_LANES];
+  guint n_lanes;
+  GArray *columns; /* EpColumn, [lane][column - sweep.first] */
+
+  EpTraceFeed *feed;
+  GArray *spare;
+  GSource *wake;
+  GSource *resized;
+  guint tick;
+  gint64 waiting_since_us;
+  gint64 fitted_us;
+  EpEnvelope envelopes[EP_MAX_LANES];
+  EpGrip grip;
+  GtkWidget *menu;
+  EpPipeline pipeline;
+  GLuint texture;
+};
+
+GtkWidget *ep_trace_view_new (EpViewer *viewer, gboolean large);
+
+/* In logical pixels; NaN where a moving sweep does not show @sample. */
+gdouble ep_sweep_x_px (const EpSweep *sweep, gdouble sample);
+/* For a sweep that stands still. */
+gdouble ep_sweep_sample (const EpSweep *sweep, gdouble x_px);
+
+static inline gdouble
+ep_trace_view_lane_px (const EpTraceView *self)
+{
+  return (gdouble) gtk_widget_get_height (GTK_WIDGET (self)) / MAX (self->n_lanes, 1);
+}
+
+/* The lane that shows @lead, or -1. */
+gint ep_trace_view_lane_of (const EpTraceView *self, gint lead);
+
+/* trace-scale.c: fits the scales that were not set by hand to the columns. */
+void ep_trace_view_fit (EpTraceView *self);
+
+/* trace-strokes.c */
+void ep_trace_view_draw_strokes (EpTraceView *self);
+
+/* trace-overlay.c */
+void ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot);
+
+/* trace-input.c */
+void ep_trace_view_add_input (EpTraceView *self);

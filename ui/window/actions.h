@@ -1,0 +1,42 @@
+/* Everything that a key, a menu or a button can ask for: one table gives the actions of the group
+ * "view", their keys, the menus and the list of shortcuts. */
+#pragma once
+
+#include "ui/window/stage.h"
+
+typedef enum {
+  EP_MENU_NONE,
+  EP_MENU_MAIN,
+  EP_MENU_MARK,
+} EpMenu;
+
+typedef enum {
+  EP_NEEDS_NOTHING,
+  EP_NEEDS_WORKSPACE,
+  EP_NEEDS_SOURCE, /* one that runs */
+  EP_NEEDS_BEAT,
+  EP_NEEDS_MAP,
+  EP_NEEDS_UNDO,
+  EP_NEEDS_REDO,
+} EpNeeds;
+
+/* A row without a name starts a section, which the list of shortcuts heads with its title. */
+typedef struct {
+  const char *name;
+  const char *title;
+  const char *keys; /* accelerators, with spaces between; may be NULL */
+  EpMenu menu;
+  EpNeeds needs;
+  void (*run) (EpStage *stage);
+  void (*step) (EpStage *stage, gint amount); /* called instead, where `run` is NULL */
+  gint amount;
+  gboolean (*is_on) (const EpStage *stage); /* for one that toggles; otherwise NULL */
+} EpAction;
+
+/* It ends with a row that has no title. */
+extern const EpAction ep_actions[];
+
+void ep_actions_install (EpStage *stage);
+
+/* A popover. */
+GtkWidget *ep_actions_menu_new (EpMenu menu);

@@ -1,0 +1,179 @@
+/* The top of the window: Record, Freeze, the patient, the source and the heart's rate. */
+#include "ui/window/actions.h"
+#include "ui/window/window.h"
+
+/* Without a beat for this long, a live rate would be a stale one. */
+#define STALE_AFTER_S 4.0
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *record;
+  GtkWidget *record_icon;
+  GtkWidget *record_label;
+  GtkWidget *freeze;
+  GtkWidget *patient;
+  GtkWidget *source;
+  GtkWidget *rig;
+} Header;
+
+static void
+show_record (const Header *self, const EpWorkspace *workspace)
+{
+  const EpDesk *desk = self->viewer->desk;
+  const gboolean recording = ep_desk_is_recording (desk);
+  gtk_widget_set_visible (self->record, workspace != NULL && workspace->acquisition != NULL);
+  if (recording != gtk_widget_has_css_class (self->record, "destructive-action")) {
+    ep_set_style (self->record, "destructive-action", recording);
+    gtk_image_set_from_icon_name (GTK_IMAGE (self->record_icon),
+                                  recording ? "media-playback-stop-symbolic"
+                                            : "media-record-symbolic");
+    ep_named (self->record, recording ? _ ("Stop recording") : _ ("Record"));
+  }
+  if (!recording || desk->starting || workspace->stopping) {
+    ep_set_text (self->record_label, !recording       ? _ ("Record")
+                                     : desk->starting ? _ ("Starting…")
+                                                      : _ ("Saving…"));
+    return;
+  }
+  const gint64 first
+      = g_array_index (workspace->takes, EpTake, workspace->takes->len - 1).span.start;
+  g_autofree char *clock = ep_clock_text (
+      (gdouble) (ep_recording_extent (workspace->recording).end - first) / ep_desk_rate_hz (desk),
+      0);
+  ep_set_printf (self->record_label, _ ("Stop  %s"), clock);
+}
+
+static void
+refresh (gpointer data)
+{
+  const Header *self = data;
+  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  show_record (self, workspace);
+  gtk_widget_set_visible (self->freeze, workspace != NULL && workspace->acquisition != NULL);
+  gtk_widget_set_visible (gtk_widget_get_parent (self->patient), workspace != NULL);
+  gtk_widget_set_visible (self->rig, workspace != NULL);
+  if (workspace == NULL) {
+    ep_set_text (self->source, _ ("Choose a source…"));
+    return;
+  }
+  const EpPatient *patient = ep_workspace_patient (workspace);
+  const char *who
+      = *ep_text_or_empty (patient->name) != '\0' ? patient->name : ep_text_or_empty (patient->id);
+  ep_set_text (self->patient, *who != '\0' ? who : _ ("Patient…"));
+  const EpStream *stream = workspace->recording->stream;
+  g_autofree char *name = workspace->acquisition == NULL
+                              ? g_filename_display_basename (workspace->recording->path)
+                              : g_strdup (stream->origin);
+  ep_set_text (self->source, name);
+  ep_set_printf (self->rig, _ ("%u channels, %g Hz"), stream->n_channels, stream->rate_hz);
+}
+
+static GtkWidget *
+new_button (GtkWidget *child, const char *name, const char *action, const char *css_class)
+{
+  GtkWidget *button = ep_action_button ("", action);
+  gtk_button_set_child (GTK_BUTTON (button), child);
+  return ep_styled (ep_hinted (ep_named (button, name), name), css_class);
+}
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *cycle;
+  GtkWidget *rate;
+} Rate;
+
+static void
+show_rate (gpointer data)
+{
+  const Rate *self = data;
+  const EpViewer *viewer = self->viewer;
+  const EpBeat *beat = ep_viewer_beat (viewer);
+  const gboolean stale
+      = beat == NULL
+        || (viewer->motion != EP_MOTION_FROZEN
+            && viewer->end_sample - beat->time.sample
+                   > STALE_AFTER_S * ep_desk_rate_hz (viewer->desk))
+        || (viewer->motion == EP_MOTION_LIVE
+            && ep_acquisition_state (ep_viewer_workspace (viewer)->acquisition).silent);
+  if (stale || isnan (beat->time.cycle_ms)) {
+    ep_set_text (self->cycle, "–");
+    ep_set_text (self->rate, "–");
+  } else {
+    ep_set_printf (self->cycle, "%.0f", beat->time.cycle_ms);
+    ep_set_printf (self->rate, "%.0f", 60000 / beat->time.cycle_ms);
+  }
+}
+
+static GtkWidget *
+new_figure (gint n_digits)
+{
+  return ep_styled (g_object_new (GTK_TYPE_LABEL, "width-chars", n_digits, "xalign", 1.0, "valign",
+                                  GTK_ALIGN_BASELINE, NULL),
+                    "figure");
+}
+
+static GtkWidget *
+new_unit (const char *text)
+{
+  return ep_styled (
+      g_object_new (GTK_TYPE_LABEL, "label", text, "valign", GTK_ALIGN_BASELINE, NULL), "unit");
+}
+
+GtkWidget *
+ep_rate_label_new (EpViewer *viewer)
+{
+  const Rate rate = { viewer, new_figure (4), new_figure (3) };
+  GtkWidget *widget = EP_ROW (new_unit (_ ("CL")), rate.cycle, new_unit (_ ("ms")), rate.rate,
+                              new_unit (_ ("bpm")));
+  Rate *self = ep_state_new (widget, sizeof *self, NULL);
+  *self = rate;
+  gtk_widget_set_valign (widget, GTK_ALIGN_CENTER);
+  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_STATE, widget, show_rate, self);
+  return ep_styled (widget, "rate");
+}
+
+GtkWidget *
+ep_header_new (EpStage *stage)
+{
+  GtkWidget *widget = adw_header_bar_new ();
+  AdwHeaderBar *bar = ADW_HEADER_BAR (widget);
+  Header *self = ep_state_new (widget, sizeof *self, NULL);
+  *self = (Header){ stage->viewer,
+                    .record_icon = gtk_image_new_from_icon_name ("media-record-symbolic"),
+                    .record_label = ep_label ("", NULL),
+                    .patient = ep_short_label ("", NULL),
+                    .source = ep_short_label ("", NULL),
+                    .rig = ep_short_label ("", "detail") };
+  gtk_label_set_max_width_chars (GTK_LABEL (self->patient), 20);
+  gtk_label_set_max_width_chars (GTK_LABEL (self->source), 30);
+  self->record = ep_styled (new_button (EP_ROW (self->record_icon, self->record_label),
+                                        _ ("Record"), "view.record", "record"),
+                            "main");
+  self->freeze = ep_styled (ep_action_toggle (_ ("Freeze"), "view.freeze"), "main");
+  adw_header_bar_pack_start (bar, self->record);
+  adw_header_bar_pack_start (bar, ep_styled (self->freeze, "freeze"));
+  adw_header_bar_pack_start (
+      bar, ep_icon_button ("user-bookmarks-symbolic", _ ("Bookmark"), "view.bookmark"));
+  adw_header_bar_pack_start (bar,
+                             new_button (self->patient, _ ("Patient"), "view.patient", "flat"));
+  GtkWidget *lines
+      = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ self->source, self->rig, NULL });
+  gtk_widget_set_valign (lines, GTK_ALIGN_CENTER);
+  adw_header_bar_pack_start (
+      bar,
+      ep_styled (new_button (EP_ROW (lines, gtk_image_new_from_icon_name ("pan-down-symbolic")),
+                             _ ("Source"), "view.sources", "flat"),
+                 "source"));
+  adw_header_bar_set_title_widget (bar, gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
+  GtkWidget *menu = ep_popover_button (NULL, "open-menu-symbolic", _ ("Menu"),
+                                       ep_actions_menu_new (EP_MENU_MAIN));
+  gtk_menu_button_set_primary (GTK_MENU_BUTTON (menu), TRUE);
+  adw_header_bar_pack_end (bar, menu);
+  adw_header_bar_pack_end (bar, ep_rate_label_new (stage->viewer));
+  ep_watch (stage->viewer, EP_CHANGE_STATE | EP_CHANGE_EDITS, widget, refresh, self);
+  return ep_with_help (widget, N_ ("Recording"),
+                       N_ ("Record stores every raw channel, starting with the 30 s before you "
+                           "pressed it. The patient's details can be filled in before, during or "
+                           "after.\n\nFreeze stops only the picture. The button with the source's "
+                           "name opens another front end, a simulation or a file."));
+}

@@ -1,0 +1,93 @@
+/* The bottom line: what the keys do now, the room on the disk, and what has been lost. */
+#include "ui/window/window.h"
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *hint;
+  GtkWidget *disk;
+  GtkWidget *beats;
+  GtkWidget *lost;
+} Status;
+
+static const char *
+hint_for (const EpViewer *viewer)
+{
+  if (viewer->motion != EP_MOTION_FROZEN)
+    return _ (
+        "Space freezes  ·  ↑ ↓ channels  ·  B bookmark  ·  Ctrl+S keeps this beat  ·  F1 help");
+  if (viewer->measuring)
+    return _ (
+        "Drag to measure  ·  ← → move the caliper's end  ·  C puts the calipers away  ·  F1 help");
+  return _ ("Drag a mark, or ← →  ·  , . step beats  ·  D next doubtful mark  ·  Ctrl+Z undoes  ·  "
+            "Space resumes  ·  F1 help");
+}
+
+static void
+show_disk (const Status *self, const EpWorkspace *workspace)
+{
+  const gdouble left_s = workspace->recorder != NULL
+                             ? ep_recorder_state (workspace->recorder).disk_left_s
+                             : (gdouble) NAN;
+  const gdouble searched = ep_scanner_progress (workspace->scanner);
+  if (left_s >= 3 * 86400)
+    ep_set_printf (self->disk, _ ("disk: %.0f days left"), floor (left_s / 86400));
+  else if (left_s >= 7200)
+    ep_set_printf (self->disk, _ ("disk: %.0f h left"), floor (left_s / 3600));
+  else if (left_s >= 0)
+    ep_set_printf (self->disk, _ ("disk: %.0f min left"), floor (left_s / 60));
+  else if (workspace->acquisition == NULL && searched < 1)
+    ep_set_printf (self->disk, _ ("finding beats: %.0f %%"), 100 * searched);
+  else
+    ep_set_text (self->disk, "");
+}
+
+static gint64
+count_lost (const EpWorkspace *workspace)
+{
+  gint64 lost = 0;
+  for (guint i = 0; i < workspace->recording->gaps->len; i++)
+    lost += ep_span_length (g_array_index (workspace->recording->gaps, EpSpan, i));
+  if (workspace->acquisition != NULL)
+    lost = ep_acquisition_state (workspace->acquisition).lost_samples;
+  return workspace->recorder != NULL
+             ? MAX (lost, ep_recorder_state (workspace->recorder).lost_samples)
+             : lost;
+}
+
+static void
+refresh (gpointer data)
+{
+  const Status *self = data;
+  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  const EpFindings *findings = self->viewer->findings;
+  ep_set_text (self->hint, hint_for (self->viewer));
+  show_disk (self, workspace);
+  if (findings != NULL && findings->error != NULL)
+    ep_set_text (self->hint, ep_text (findings->error->message));
+  gtk_widget_set_visible (self->beats, findings != NULL && findings->n_skipped > 0
+                                           && self->viewer->motion == EP_MOTION_LIVE);
+  if (findings != NULL)
+    ep_set_printf (self->beats, _ ("beats not mapped live: %u"), findings->n_skipped);
+  const gint64 lost = count_lost (workspace);
+  if (lost > 0)
+    ep_set_printf (self->lost, _ ("%.3f s lost"),
+                   (gdouble) lost / ep_desk_rate_hz (self->viewer->desk));
+  else
+    ep_set_text (self->lost, _ ("0 lost"));
+  ep_set_style (self->lost, "doubtful", lost > 0);
+}
+
+GtkWidget *
+ep_status_bar_new (EpViewer *viewer)
+{
+  const Status status = { viewer, ep_wide (ep_short_label ("", NULL)), ep_label ("", NULL),
+                          ep_label ("", "doubtful"), ep_label ("", NULL) };
+  GtkWidget *widget
+      = ep_box (GTK_ORIENTATION_HORIZONTAL, 4 * EP_GAP_PX,
+                (GtkWidget *const[]){ status.hint, status.disk, status.beats, status.lost, NULL });
+  Status *self = ep_state_new (widget, sizeof *self, NULL);
+  *self = status;
+  ep_watch (viewer, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_FINDINGS,
+            widget, refresh, self);
+  return ep_styled (widget, "status");
+}

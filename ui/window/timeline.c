@@ -1,0 +1,344 @@
+/* The whole session at a glance. It zooms down to the single samples of the chosen lane. */
+#include "engine/worker.h"
+#include "ui/kit/canvas.h"
+#include "ui/kit/task.h"
+#include "ui/window/window.h"
+
+#define AXIS_PX 17.0
+#define TEXT_PX 12
+#define LEAST_SAMPLES 20.0
+#define LEAST_LIVE_S 60.0
+#define TRACE_UNDER_S 20.0
+#define DOTS_FROM_PX 6.0
+#define MOVING_EVERY_US 500000
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *widget;
+  gdouble first_sample; /* of what it shows when it is zoomed */
+  gdouble zoom_samples; /* 0 for the whole */
+  gdouble pointer_px;
+  gint64 drawn_us;
+  EpTraceFeed *feed;
+  GSource *wake;
+} Timeline;
+
+typedef struct {
+  gdouble first_sample;
+  gdouble samples_per_px;
+  gdouble width_px;
+  gdouble height_px; /* above the axis */
+} Axis;
+
+static Axis
+whole_axis (const Timeline *self)
+{
+  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  const EpSpan extent = ep_recording_extent (workspace->recording);
+  const gdouble least
+      = workspace->acquisition != NULL ? LEAST_LIVE_S * ep_desk_rate_hz (self->viewer->desk) : 1;
+  const gdouble width_px = MAX (gtk_widget_get_width (self->widget), 1);
+  return (Axis){ (gdouble) extent.start, MAX ((gdouble) ep_span_length (extent), least) / width_px,
+                 width_px, gtk_widget_get_height (self->widget) - AXIS_PX };
+}
+
+static Axis
+axis_of (const Timeline *self)
+{
+  Axis axis = whole_axis (self);
+  const gdouble whole = axis.samples_per_px * axis.width_px;
+  if (self->zoom_samples > 0 && self->zoom_samples < whole) {
+    axis.first_sample = CLAMP (self->first_sample, axis.first_sample,
+                               axis.first_sample + whole - self->zoom_samples);
+    axis.samples_per_px = self->zoom_samples / axis.width_px;
+  }
+  return axis;
+}
+
+static gdouble
+x_of (const Axis *axis, gdouble sample)
+{
+  return CLAMP ((sample - axis->first_sample) / axis->samples_per_px, -10, axis->width_px + 10);
+}
+
+static void
+add_band (cairo_t *cr, const Axis *axis, gdouble from_sample, gdouble to_sample, gdouble height_px)
+{
+  const gdouble x_px = round (x_of (axis, from_sample));
+  cairo_rectangle (cr, x_px, 0, MAX (round (x_of (axis, to_sample)) - x_px, 2), height_px);
+}
+
+static void
+paint_axis (cairo_t *cr, const Axis *axis, gdouble rate_hz)
+{
+  static const gdouble steps_s[] = { 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600 };
+  const gdouble wanted_s = 130 * axis->samples_per_px / rate_hz;
+  gdouble step_s = wanted_s > 3600 ? 3600 * ceil (wanted_s / 3600) : ep_step_below (2 * wanted_s);
+  for (gsize i = G_N_ELEMENTS (steps_s); wanted_s > 5 && i-- > 0;)
+    step_s = steps_s[i] >= wanted_s ? steps_s[i] : step_s;
+  const gint decimals = (gint) MAX (-floor (log10 (step_s) + 1e-9), 0);
+  cairo_set_source_rgb (cr, 0.62, 0.65, 0.7);
+  for (gint64 k = (gint64) ceil (axis->first_sample / rate_hz / step_s);; k++) {
+    const gdouble x_px = round (x_of (axis, (gdouble) k * step_s * rate_hz));
+    if (x_px > axis->width_px - 8 * (9 + decimals))
+      break;
+    g_autofree char *text = ep_clock_text ((gdouble) k * step_s, decimals);
+    cairo_rectangle (cr, x_px, axis->height_px, 1, AXIS_PX);
+    cairo_fill (cr);
+    ep_canvas_text (cr, text, TEXT_PX, x_px + 4, axis->height_px + AXIS_PX / 2, 0);
+  }
+}
+
+static void
+paint_cycles (cairo_t *cr, const Axis *axis, const GArray *beats)
+{
+  const guint first = (guint) MAX (ep_beats_nearest (beats, axis->first_sample), 0);
+  const guint end = (guint) (ep_beats_nearest (beats, axis->first_sample
+                                                          + axis->width_px * axis->samples_per_px)
+                             + 1);
+  gdouble shortest_ms = INFINITY;
+  gdouble longest_ms = 0;
+  for (guint i = first; i < end; i++) {
+    shortest_ms = fmin (shortest_ms, g_array_index (beats, EpBeatTime, i).cycle_ms);
+    longest_ms = fmax (longest_ms, g_array_index (beats, EpBeatTime, i).cycle_ms);
+  }
+  if (longest_ms == 0)
+    return;
+  const gdouble low_ms = 100 * floor (shortest_ms / 100 - 0.1);
+  const gdouble high_ms = MIN (100 * ceil (longest_ms / 100 + 0.1), low_ms + 2000);
+  gdouble last_px[2] = { 0 };
+  cairo_set_source_rgb (cr, 0.44, 0.91, 0.54);
+  for (guint i = first; i < end; i++) {
+    const EpBeatTime *beat = &g_array_index (beats, EpBeatTime, i);
+    const gdouble at_px[2] = {
+      round (x_of (axis, beat->sample)),
+      round (4 + (axis->height_px - 8) * MAX (high_ms - beat->cycle_ms, 0) / (high_ms - low_ms))
+    };
+    if (isnan (beat->cycle_ms) || (at_px[0] == last_px[0] && at_px[1] == last_px[1]))
+      continue;
+    cairo_rectangle (cr, at_px[0] - 1, at_px[1] - 1, 3, 3);
+    cairo_fill (cr);
+    memcpy (last_px, at_px, sizeof last_px);
+  }
+  g_autofree char *text = g_strdup_printf (_ ("cycle %.0f–%.0f ms"), MAX (low_ms, 0), high_ms);
+  ep_canvas_text (cr, text, TEXT_PX, axis->width_px - 4, axis->height_px - 8, 1);
+}
+
+static void
+paint_trace (Timeline *self, cairo_t *cr, const Axis *axis)
+{
+  const gint64 first = (gint64) floor (axis->first_sample / axis->samples_per_px);
+  const guint width = (guint) axis->width_px;
+  const EpTraceOrder order = { ep_viewer_setup (self->viewer),
+                               { ep_viewer_lead (self->viewer) },
+                               1,
+                               axis->samples_per_px,
+                               { first, first + width } };
+  if (self->feed == NULL)
+    self->feed = ep_trace_feed_new (ep_viewer_workspace (self->viewer)->recording, self->wake);
+  ep_trace_feed_order (self->feed, &order);
+  g_autofree EpColumn *columns = g_new (EpColumn, width);
+  ep_trace_feed_take (self->feed, &order, columns);
+  gdouble lowest = INFINITY;
+  gdouble highest = -INFINITY;
+  for (guint x = 0; x < width; x++) {
+    lowest = fmin (lowest, fminf (columns[x].first, columns[x].second));
+    highest = fmax (highest, fmaxf (columns[x].first, columns[x].second));
+  }
+  const gdouble px_per_unit = (axis->height_px - 8) / MAX (highest - lowest, 1e-9);
+  cairo_set_source_rgb (cr, 0.37, 0.83, 1);
+  cairo_set_line_width (cr, 1);
+  for (guint x = 0; x < width; x++) {
+    if (isnan (columns[x].first)) {
+      cairo_new_sub_path (cr);
+      continue;
+    }
+    cairo_line_to (cr, x, 4 + (highest - (gdouble) columns[x].first) * px_per_unit);
+    cairo_line_to (cr, x + 1, 4 + (highest - (gdouble) columns[x].second) * px_per_unit);
+  }
+  cairo_stroke (cr);
+  for (guint x = 0; axis->samples_per_px * DOTS_FROM_PX < 1 && x < width; x++)
+    if (!isnan (columns[x].first)
+        && ceil ((gdouble) (first + x) * axis->samples_per_px)
+               < (gdouble) (first + x + 1) * axis->samples_per_px)
+      cairo_rectangle (cr, x - 1.5, 2 + (highest - (gdouble) columns[x].first) * px_per_unit, 4, 4);
+  cairo_fill (cr);
+  ep_canvas_text (cr, ep_setup_lead (order.setup, order.leads[0])->name, TEXT_PX, 4, 9, 0);
+}
+
+static void
+paint_events (cairo_t *cr, const Axis *axis, const EpWorkspace *workspace)
+{
+  const gdouble end_sample = (gdouble) ep_recording_extent (workspace->recording).end;
+  cairo_set_source_rgb (cr, 0.88, 0.2, 0.18);
+  for (guint i = 0; i < workspace->takes->len; i++) {
+    const EpSpan span = g_array_index (workspace->takes, EpTake, i).span;
+    add_band (cr, axis, (gdouble) span.start, MIN ((gdouble) span.end, end_sample), 3);
+  }
+  for (guint i = 0; i < workspace->recording->gaps->len; i++) {
+    const EpSpan gap = g_array_index (workspace->recording->gaps, EpSpan, i);
+    add_band (cr, axis, (gdouble) gap.start, (gdouble) gap.end, axis->height_px);
+  }
+  cairo_fill (cr);
+  gdouble last_px = -1;
+  for (guint i = 0; i < workspace->events->len; i++) {
+    const EpEvent *event = &g_array_index (workspace->events, EpEvent, i);
+    const gboolean gap = g_str_equal (event->kind, EP_EVENT_GAP);
+    if (!gap && round (x_of (axis, event->sample)) == last_px)
+      continue;
+    last_px = round (x_of (axis, event->sample));
+    cairo_set_source_rgb (cr, gap ? 0.88 : 0.55, gap ? 0.2 : 0.8, gap ? 0.18 : 1);
+    add_band (cr, axis, event->sample, event->sample, gap ? axis->height_px : axis->height_px / 3);
+    cairo_fill (cr);
+  }
+}
+
+static void
+paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
+{
+  Timeline *self = data;
+  const EpViewer *viewer = self->viewer;
+  const gdouble rate_hz = ep_desk_rate_hz (viewer->desk);
+  const Axis axis = axis_of (self);
+  cairo_set_source_rgba (cr, 1, 1, 1, 0.17);
+  add_band (cr, &axis, viewer->end_sample - viewer->span_samples,
+            MIN (viewer->end_sample,
+                 (gdouble) ep_recording_extent (ep_viewer_workspace (viewer)->recording).end),
+            axis.height_px);
+  cairo_fill (cr);
+  paint_events (cr, &axis, ep_viewer_workspace (viewer));
+  if (axis.samples_per_px * width_px < TRACE_UNDER_S * rate_hz)
+    paint_trace (self, cr, &axis);
+  paint_cycles (cr, &axis, ep_viewer_workspace (viewer)->beats);
+  paint_axis (cr, &axis, rate_hz);
+}
+
+static void
+free_feed (gpointer feed)
+{
+  ep_trace_feed_free (feed);
+}
+
+static void
+on_workspace (gpointer data)
+{
+  Timeline *self = data;
+  ep_task_dispose (free_feed, g_steal_pointer (&self->feed));
+  self->zoom_samples = 0;
+}
+
+static void
+refresh (gpointer data)
+{
+  Timeline *self = data;
+  const gint64 now_us = g_get_monotonic_time ();
+  const gboolean busy = self->viewer->motion != EP_MOTION_FROZEN;
+  if (busy
+      && now_us - self->drawn_us
+             < MOVING_EVERY_US / (self->viewer->motion == EP_MOTION_PLAYING ? 4 : 1))
+    return;
+  self->drawn_us = now_us;
+  gtk_widget_queue_draw (self->widget);
+}
+
+static void
+on_state (gpointer data)
+{
+  Timeline *self = data;
+  if (g_get_monotonic_time () - self->drawn_us >= MOVING_EVERY_US)
+    refresh (self);
+}
+
+static gboolean
+on_columns (gpointer data)
+{
+  refresh (data);
+  return G_SOURCE_CONTINUE;
+}
+
+static void
+go_to (Timeline *self, gdouble x_px)
+{
+  const Axis axis = axis_of (self);
+  const EpSpan extent = ep_recording_extent (ep_viewer_workspace (self->viewer)->recording);
+  ep_viewer_go_to (self->viewer, CLAMP (axis.first_sample + x_px * axis.samples_per_px,
+                                        (gdouble) extent.start, (gdouble) extent.end));
+}
+
+static void
+on_drag (Timeline *self, gdouble dx_px, gdouble dy_px, GtkGestureDrag *drag)
+{
+  gdouble x_px = 0;
+  gtk_gesture_drag_get_start_point (drag, &x_px, NULL);
+  go_to (self, x_px + dx_px);
+}
+
+static void
+zoom (Timeline *self, gdouble about_sample, gdouble share, gdouble factor)
+{
+  const Axis whole = whole_axis (self);
+  self->zoom_samples = MAX (axis_of (self).samples_per_px * whole.width_px * factor, LEAST_SAMPLES);
+  self->first_sample = about_sample - share * self->zoom_samples;
+  if (self->zoom_samples >= whole.samples_per_px * whole.width_px)
+    self->zoom_samples = 0;
+  gtk_widget_queue_draw (self->widget);
+}
+
+static gboolean
+on_scroll (Timeline *self, gdouble dx, gdouble dy)
+{
+  const Axis axis = axis_of (self);
+  zoom (self, axis.first_sample + (self->pointer_px + 40 * dx) * axis.samples_per_px,
+        self->pointer_px / axis.width_px, pow (1.6, dy));
+  return TRUE;
+}
+
+static void
+on_motion (Timeline *self, gdouble x_px)
+{
+  self->pointer_px = x_px;
+}
+
+static gboolean
+on_key (Timeline *self, guint key)
+{
+  const Axis axis = axis_of (self);
+  const gdouble sample = ep_viewer_moment (self->viewer);
+  if (key == GDK_KEY_Page_Up || key == GDK_KEY_Page_Down)
+    zoom (self, sample, 0.5, key == GDK_KEY_Page_Up ? 0.25 : 4);
+  else if (key == GDK_KEY_Left || key == GDK_KEY_Right)
+    go_to (self, x_of (&axis, sample) + (key == GDK_KEY_Left ? -1 : 1) * axis.width_px / 50);
+  else
+    return FALSE;
+  return TRUE;
+}
+
+static void
+clear_timeline (gpointer data)
+{
+  on_workspace (data);
+  ep_wake_free (((Timeline *) data)->wake);
+}
+
+GtkWidget *
+ep_timeline_new (EpViewer *viewer)
+{
+  Timeline *self = g_new0 (Timeline, 1);
+  GtkWidget *widget = ep_canvas_new (_ ("Timeline"), paint, NULL, self);
+  ep_state_adopt (widget, self, clear_timeline);
+  *self = (Timeline){ viewer, ep_styled (widget, "takes-arrows"),
+                      .wake = ep_wake_new (on_columns, self) };
+  g_object_set (widget, "vexpand", FALSE, "height-request", 60, "focusable", TRUE, NULL);
+  g_signal_connect_swapped (
+      ep_listen (widget, gtk_gesture_drag_new (), "drag-begin", G_CALLBACK (go_to), self),
+      "drag-update", G_CALLBACK (on_drag), self);
+  ep_listen (widget, gtk_event_controller_scroll_new (GTK_EVENT_CONTROLLER_SCROLL_BOTH_AXES),
+             "scroll", G_CALLBACK (on_scroll), self);
+  ep_listen (widget, gtk_event_controller_motion_new (), "motion", G_CALLBACK (on_motion), self);
+  ep_listen (widget, gtk_event_controller_key_new (), "key-pressed", G_CALLBACK (on_key), self);
+  ep_watch_always (viewer, EP_CHANGE_WORKSPACE, widget, on_workspace, self);
+  ep_watch (viewer, EP_CHANGE_POSITION | EP_CHANGE_LANES | EP_CHANGE_EVENTS | EP_CHANGE_BEATS,
+            widget, refresh, self);
+  ep_watch (viewer, EP_CHANGE_STATE, widget, on_state, self);
+  return widget;
+}

@@ -1,0 +1,64 @@
+/* The row of the timeline, with play, pause and the speed of replay. */
+#include "ui/kit/form.h"
+#include "ui/window/window.h"
+
+static const gdouble rates[] = { 0.02, 0.1, 0.25, 0.5, 1, 2, 4, 8 };
+#define USUAL_RATE 4
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *play;
+  GtkWidget *clock;
+  gint rate;
+} Transport;
+
+static void
+refresh (gpointer data)
+{
+  const Transport *self = data;
+  const EpViewer *viewer = self->viewer;
+  const gboolean still = viewer->motion == EP_MOTION_FROZEN;
+  const char *name = still ? _ ("Play") : _ ("Pause");
+  if (g_strcmp0 (name, gtk_widget_get_tooltip_text (self->play)) != 0) {
+    gtk_button_set_icon_name (GTK_BUTTON (self->play), still ? "media-playback-start-symbolic"
+                                                             : "media-playback-pause-symbolic");
+    ep_hinted (ep_named (self->play, name), name);
+  }
+  g_autofree char *clock
+      = ep_clock_text (ep_viewer_moment (viewer) / ep_desk_rate_hz (viewer->desk), still ? 3 : 0);
+  ep_set_text (self->clock, clock);
+}
+
+static void
+on_rate (gpointer data)
+{
+  const Transport *self = data;
+  self->viewer->play_rate = rates[self->rate];
+}
+
+GtkWidget *
+ep_transport_new (EpViewer *viewer)
+{
+  static const char *const names[]
+      = { "0.02×", "0.1×", "0.25×", "0.5×", "1×", "2×", "4×", "8×", NULL };
+  GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "transport");
+  Transport *self = ep_state_new (widget, sizeof *self, NULL);
+  *self = (Transport){ viewer, ep_icon_button ("media-playback-start-symbolic", "", "view.play"),
+                       ep_label ("", "clock"), USUAL_RATE };
+  g_object_set (self->clock, "width-chars", 12, "xalign", 0.5, NULL);
+  GtkWidget *form = ep_form_new_bar (on_rate, self);
+  ep_form_choice (form, _ ("Replay speed"), &self->rate, names);
+  GtkWidget *controls
+      = ep_box (GTK_ORIENTATION_VERTICAL, 2,
+                (GtkWidget *const[]){ EP_ROW (self->play, form), self->clock, NULL });
+  gtk_widget_set_hexpand (controls, FALSE);
+  gtk_box_append (GTK_BOX (widget), controls);
+  gtk_box_append (GTK_BOX (widget), ep_timeline_new (viewer));
+  ep_watch (viewer, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_FINDINGS, widget, refresh,
+            self);
+  return ep_with_help (
+      widget, N_ ("Timeline"),
+      N_ ("The whole session: a dot for each beat's cycle length, blue lines for events, red for "
+          "gaps, and a red bar over what was recorded.\n\nClick or drag to go there. The wheel, or "
+          "Page Up and Page Down, zooms down to single samples of the chosen lane."));
+}

@@ -1,0 +1,229 @@
+#include "ui/window/window.h"
+
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/split.h"
+#include "ui/map/map-pane.h"
+#include "ui/panels/panels.h"
+#include "ui/traces/traces.h"
+#include "ui/window/actions.h"
+
+#define TOAST_S 3
+#define MAP_SHARE 0.64
+
+typedef struct {
+  EpStage stage;
+  GtkWidget *pages;
+  GtkWidget *toasts;
+  GtkWidget *across;
+  GtkWidget *down;
+  GtkWidget *traces; /* the live pane, when there is one, and this viewer's */
+  GtkWidget *live_pane;
+  guint inhibition;
+} Window;
+
+static void
+clear_window (gpointer data)
+{
+  const Window *self = data;
+  g_object_unref (self->stage.viewer);
+}
+
+static void
+show_live_pane (Window *self, gboolean shown)
+{
+  if (shown == (self->live_pane != NULL))
+    return;
+  if (!shown) {
+    gtk_box_remove (GTK_BOX (self->traces), g_steal_pointer (&self->live_pane));
+    return;
+  }
+  g_autoptr (EpViewer) follower = ep_viewer_new_follower (self->stage.viewer);
+  self->live_pane = ep_styled (ep_trace_pane_new (follower, FALSE), "live");
+  gtk_box_prepend (GTK_BOX (self->traces), self->live_pane);
+}
+
+static void
+refresh (gpointer data)
+{
+  Window *self = data;
+  GtkWindow *window = GTK_WINDOW (self->stage.window);
+  const EpWorkspace *workspace = self->stage.desk->workspace;
+  const gboolean live = workspace != NULL && workspace->acquisition != NULL;
+  self->stage.side_by_side = self->stage.side_by_side && live;
+  show_live_pane (self, self->stage.side_by_side);
+  gtk_stack_set_visible_child_name (GTK_STACK (self->pages),
+                                    workspace != NULL ? "views" : "welcome");
+
+  const gboolean awake = !self->stage.second && ep_desk_is_recording (self->stage.desk);
+  GtkApplication *application = gtk_window_get_application (window);
+  if (application == NULL || awake == (self->inhibition != 0))
+    return;
+  if (awake) {
+    self->inhibition
+        = gtk_application_inhibit (application, window,
+                                   GTK_APPLICATION_INHIBIT_LOGOUT | GTK_APPLICATION_INHIBIT_SUSPEND
+                                       | GTK_APPLICATION_INHIBIT_IDLE,
+                                   _ ("Recording"));
+    /* A desktop that cannot be kept awake is not asked again. */
+    if (self->inhibition == 0)
+      self->inhibition = G_MAXUINT;
+  } else {
+    if (self->inhibition != G_MAXUINT)
+      gtk_application_uninhibit (application, self->inhibition);
+    self->inhibition = 0;
+  }
+}
+
+static void
+forget_toast (GObject *toasts)
+{
+  g_object_set_data (toasts, "ep-toast", NULL);
+}
+
+static void
+on_said (GtkWidget *window, const char *text)
+{
+  Window *self = ep_state (window);
+  if (!gtk_widget_get_realized (window))
+    return;
+  g_autofree char *markup = g_markup_escape_text (text, -1);
+  AdwToast *old = g_object_get_data (G_OBJECT (self->toasts), "ep-toast");
+  if (old != NULL)
+    adw_toast_dismiss (old);
+  AdwToast *toast = adw_toast_new (markup);
+  adw_toast_set_timeout (toast, TOAST_S);
+  g_object_set_data_full (G_OBJECT (self->toasts), "ep-toast", g_object_ref (toast),
+                          g_object_unref);
+  g_signal_connect_object (toast, "dismissed", G_CALLBACK (forget_toast), self->toasts,
+                           G_CONNECT_SWAPPED);
+  adw_toast_overlay_add_toast (ADW_TOAST_OVERLAY (self->toasts), toast);
+}
+
+static void
+on_failed (GtkWidget *window, const char *heading, const char *text)
+{
+  EpStage *stage = ep_state (window);
+  if (stage->second || !gtk_widget_get_realized (window))
+    return;
+  if (g_error_matches (stage->desk->open_error, EP_ERROR, EP_ERROR_NEEDS_RATE))
+    ep_show_rate_question (stage);
+  else if (stage->desk->workspace != NULL || stage->desk->open_error == NULL)
+    ep_tell (window, heading, text);
+}
+
+static gboolean
+on_drop (Window *self, const GValue *value)
+{
+  const char *path = g_file_peek_path (g_value_get_object (value));
+  if (path != NULL)
+    ep_stage_open_path (&self->stage, path);
+  return path != NULL;
+}
+
+static void
+destroy_window (gpointer window)
+{
+  gtk_window_destroy (window);
+}
+
+static gboolean
+on_close_request (Window *self)
+{
+  if (self->stage.second || !ep_desk_is_recording (self->stage.desk))
+    return FALSE;
+  ep_ask (self->stage.window, _ ("Stop recording?"),
+          _ ("Closing the window ends this session. What has been recorded is kept."),
+          _ ("Keep recording"), _ ("Stop and close"), destroy_window, self->stage.window);
+  return TRUE;
+}
+
+static void
+on_unrealize (Window *self)
+{
+  if (self->stage.second)
+    return;
+  GSettings *settings = self->stage.desk->settings;
+  GtkWindow *window = GTK_WINDOW (self->stage.window);
+  gint width_px = 0;
+  gint height_px = 0;
+  gtk_window_get_default_size (window, &width_px, &height_px);
+  g_settings_set_int (settings, "window-width", CLAMP (width_px, 400, 16384));
+  g_settings_set_int (settings, "window-height", CLAMP (height_px, 300, 16384));
+  g_settings_set_boolean (settings, "maximized", gtk_window_is_maximized (window));
+  g_settings_set_double (settings, "traces-share",
+                         CLAMP (ep_split_share (self->across), 0.1, 0.95));
+  g_signal_emit_by_name (self->stage.desk, "leaving");
+  ep_desk_close (self->stage.desk);
+}
+
+static GtkWidget *
+build_views (Window *self)
+{
+  EpStage *stage = &self->stage;
+  EpViewer *viewer = stage->viewer;
+  self->traces = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, NULL);
+  gtk_box_append (GTK_BOX (self->traces), ep_trace_pane_new (viewer, FALSE));
+  GtkWidget *left = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                            (GtkWidget *const[]){ self->traces, ep_caliper_bar_new (viewer),
+                                                  ep_trace_bar_new (viewer), NULL });
+  ep_with_help (
+      left, N_ ("Traces"),
+      N_ ("Click a name to put another channel in its lane. Up and Down scroll through the "
+          "channels, and the number keys choose a page.\n\nSpace freezes the traces; acquisition "
+          "and recording go on. Then drag the paper or turn the wheel to scroll back, click a beat "
+          "to map it, and drag a mark to move it. Left and Right move the chosen lane's mark by 1 "
+          "ms.\n\nA white line is a mark, with its ms from the reference. A square on top means "
+          "that it was set by hand; amber and ? that it is doubtful; a short second line, a double "
+          "potential; ≈, a fractionated one. ▼ is a pacing spike."));
+  stage->maps = ep_map_pane_new (stage);
+  stage->panels = ep_panels_new (stage);
+  self->down = ep_split_new (GTK_ORIENTATION_VERTICAL, stage->maps, stage->panels, MAP_SHARE);
+  GtkWidget *right = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                             (GtkWidget *const[]){ ep_map_bar_new (stage), self->down, NULL });
+  self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, right,
+                               g_settings_get_double (stage->desk->settings, "traces-share"));
+  return ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                 (GtkWidget *const[]){ self->across, ep_transport_new (viewer),
+                                       ep_status_bar_new (viewer), NULL });
+}
+
+EpStage *
+ep_window_new (GtkApplication *application, EpDesk *desk, gboolean second)
+{
+  GSettings *settings = desk->settings;
+  GtkWidget *window
+      = g_object_new (ADW_TYPE_APPLICATION_WINDOW, "application", application, "title",
+                      second ? _ ("Epicard review") : "Epicard", "default-width",
+                      g_settings_get_int (settings, "window-width"), "default-height",
+                      g_settings_get_int (settings, "window-height"), "maximized",
+                      !second && g_settings_get_boolean (settings, "maximized"), NULL);
+  Window *self = ep_state_new (window, sizeof *self, clear_window);
+  self->stage = (EpStage){ window, ep_viewer_new (desk), desk, .second = second };
+  EpStage *stage = &self->stage;
+  /* First in line, so that the views are off the screen before they hear that nothing is open. */
+  self->pages = g_object_new (GTK_TYPE_STACK, "vexpand", TRUE, NULL);
+  ep_watch (stage->viewer, EP_CHANGE_STATE | EP_CHANGE_OPTIONS, self->pages, refresh, self);
+  ep_actions_install (stage);
+  gtk_stack_add_named (GTK_STACK (self->pages), ep_welcome_new (stage), "welcome");
+  gtk_stack_add_named (GTK_STACK (self->pages), build_views (self), "views");
+  self->toasts = g_object_new (ADW_TYPE_TOAST_OVERLAY, "child", self->pages, NULL);
+  adw_application_window_set_content (
+      ADW_APPLICATION_WINDOW (window),
+      ep_box (GTK_ORIENTATION_VERTICAL, 0,
+              (GtkWidget *const[]){ ep_header_new (stage), ep_banner_new (desk, window),
+                                    self->toasts, NULL }));
+
+  g_signal_connect_object (desk, "said", G_CALLBACK (on_said), window, G_CONNECT_SWAPPED);
+  g_signal_connect_object (desk, "failed", G_CALLBACK (on_failed), window, G_CONNECT_SWAPPED);
+  if (second)
+    g_signal_connect_object (desk, "leaving", G_CALLBACK (gtk_window_destroy), window,
+                             G_CONNECT_SWAPPED);
+  g_signal_connect_swapped (window, "close-request", G_CALLBACK (on_close_request), self);
+  g_signal_connect_swapped (window, "unrealize", G_CALLBACK (on_unrealize), self);
+  ep_listen (window, gtk_drop_target_new (G_TYPE_FILE, GDK_ACTION_COPY), "drop",
+             G_CALLBACK (on_drop), self);
+  gtk_window_present (GTK_WINDOW (window));
+  gtk_window_set_focus (GTK_WINDOW (window), NULL);
+  return stage;
+}
