@@ -6,7 +6,7 @@
 
 #define AMPLITUDE_MS 40.0 /* either side of a mark */
 #define CLEAR 4.5F        /* times the noise */
-#define LEAST_SHARE 0.03F /* of the usual amplitude of its peers */
+
 #define DOUBTFUL 0.35
 
 const char *const ep_status_names[]
@@ -184,6 +184,13 @@ mark_lead (EpMarking *self, guint lead, EpFault fault, EpMarkFlags flags)
     find_activation (self, lead);
 }
 
+/* Of the usual amplitude of its peers. The bipoles that matter most, in scar, are very small. */
+static gfloat
+least_share (const EpMarking *self, guint lead)
+{
+  return self->marker->kinds[lead] == EP_KIND_BIPOLAR ? 0.01F : 0.03F;
+}
+
 static void
 apply_threshold (EpMarking *self)
 {
@@ -196,7 +203,8 @@ apply_threshold (EpMarking *self)
         = beat->marks[i].status == EP_STATUS_OK ? (gfloat) beat->marks[i].amplitude_mv : NAN;
   ep_peers_median (self->marker->peers, amplitudes, beat->n_marks, usual);
   for (guint i = 0; i < beat->n_marks; i++)
-    if (amplitudes[i] < (isnan (threshold_mv) ? LEAST_SHARE * usual[i] : (gfloat) threshold_mv))
+    if (amplitudes[i]
+        < (isnan (threshold_mv) ? least_share (self, i) * usual[i] : (gfloat) threshold_mv))
       withhold (&beat->marks[i], EP_STATUS_LOW, _ ("under the threshold"));
 }
 

@@ -8,7 +8,7 @@
 gdouble
 ep_projection_text_px (const EpProjection *projection)
 {
-  return CLAMP (MIN (projection->width_px / 34, projection->height_px / 22), 13, 30);
+  return CLAMP (MIN (projection->width_px / 32, projection->height_px / 21), 15, 30);
 }
 
 gdouble

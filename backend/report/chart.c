@@ -6,7 +6,7 @@ EpAxes
 ep_axes_fit (gdouble width_px, gdouble height_px, gdouble top_lines, gdouble bottom_lines,
              gdouble y_low, gdouble y_high)
 {
-  const gdouble text_px = CLAMP (MIN (width_px / 38, height_px / 12), 13, 26);
+  const gdouble text_px = CLAMP (MIN (width_px / 35, height_px / 11), 15, 26);
   const gdouble top_px = (top_lines + 1.9) * text_px;
   const gdouble bottom_px = MAX (height_px - (bottom_lines + 0.3) * text_px, top_px + 1);
   const EpScale scale = ep_scale_fit (y_low, y_high, NAN,

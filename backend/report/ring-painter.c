@@ -14,7 +14,7 @@ typedef struct {
 static Ring
 fit (const EpBelt *belt, gboolean answer, gdouble width_px, gdouble height_px)
 {
-  const gdouble text_px = CLAMP (MIN (width_px, height_px) / 26, 12, 26);
+  const gdouble text_px = CLAMP (MIN (width_px, height_px) / 25, 14, 26);
   const gdouble room_px = height_px - (answer ? 4.5 : 0) * text_px;
   return (Ring){ belt,
                  width_px / 2,
