@@ -118,11 +118,13 @@ paint_sites (const Overlay *self)
       g_array_append_vals (placed, &(Placed){ -view[2], view[0], view[1], site }, 1);
   }
   g_array_sort (placed, ep_compare_doubles);
-  for (guint i = 0; i < 2 * placed->len; i++) {
-    const Placed *one = &g_array_index (placed, Placed, i % placed->len);
-    if (i < placed->len) {
-      paint_site (self, one->site, one->x, one->y);
-    } else if (one->site->lead >= 0 && one->site->lead == self->style->selected_lead) {
+  for (guint i = 0; i < placed->len; i++) {
+    const Placed *one = &g_array_index (placed, Placed, i);
+    paint_site (self, one->site, one->x, one->y);
+  }
+  for (guint i = 0; i < placed->len; i++) {
+    const Placed *one = &g_array_index (placed, Placed, i);
+    if (one->site->lead >= 0 && one->site->lead == self->style->selected_lead) {
       ep_paint_symbol (self->cr, EP_SYMBOL_DOT, one->x, one->y, 0.65 * self->text_px);
       stroke_with_halo (self->cr, WHITE, BLACK, 2.5);
     }
@@ -177,7 +179,7 @@ paint_colour_bar (const Overlay *self)
       cairo_rectangle (cr, left, y, self->text_px, down ? band_px : -band_px);
       ep_paint_outlined (cr, band_colour (self, edge), BLACK, 0.5);
     }
-    if (llround (scale->low / scale->step + edge) % MAX (every, 1) != 0
+    if (llround (scale->low / scale->step + edge) % every != 0
         || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))
       continue;
     g_autofree char *label = ep_paint_number (value, scale->step >= 5 ? 1 : scale->step);

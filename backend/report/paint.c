@@ -108,3 +108,14 @@ ep_paint_outlined (cairo_t *cr, guint32 fill, guint32 outline, gdouble line_px)
   cairo_set_line_width (cr, line_px);
   cairo_stroke (cr);
 }
+
+#ifdef __SANITIZE_ADDRESS__
+/* Fontconfig holds its configuration by offsets, which the leak checker cannot follow. */
+const char *__lsan_default_suppressions (void);
+
+const char *
+__lsan_default_suppressions (void)
+{
+  return "leak:libfontconfig\n";
+}
+#endif
