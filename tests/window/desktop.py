@@ -47,6 +47,10 @@ class Control:
         return [self] + (self.parent.ancestors() if self.parent else [])
 
 
+def is_popup(control):
+    return control.role == "menu" or control.name == "GtkPopover"
+
+
 class Desktop:
     """An X server, a window manager and an accessibility bus of the test's own."""
 
@@ -82,9 +86,12 @@ class Desktop:
             process.terminate()
             process.communicate()
 
-    def xdotool(self, *arguments):
-        return subprocess.run(["xdotool", *map(str, arguments)], env=self.env, text=True,
+    def run(self, *command):
+        return subprocess.run(list(map(str, command)), env=self.env, text=True,
                               capture_output=True, timeout=PATIENCE_S).stdout
+
+    def xdotool(self, *arguments):
+        return self.run("xdotool", *arguments)
 
     def screenshot(self):
         return ImageGrab.grab(xdisplay=self.env["DISPLAY"])
@@ -178,25 +185,27 @@ class Window:
         call = (control.path, "org.a11y.atspi.Component", "GetExtents", GLib.Variant("(u)", (1,)))
         return self.desktop.ask(self.name, [call])[0] or (0, 0, 0, 0)
 
-    def surface_of(self, control):
-        """The X window that holds the control, and where it lies on the screen."""
-        top = control.ancestors()[-1]
-        found = self.desktop.xdotool("search", "--all", "--onlyvisible", "--pid", self.process.pid,
-                                     "--name", f"^{re.sub(r'[^A-Za-z0-9 ]', '.', top.name)}$")
-        if not found:
-            return None
-        window = min(found.split(), key=int)
-        info = subprocess.run(["xwininfo", "-id", window], env=self.desktop.env, text=True,
-                              capture_output=True).stdout
-        place = re.findall(r"(?:Absolute.*|Width|Height): +(-?\d+)", info)
-        return (window, *map(int, place)) if len(place) == 4 else None
+    def origin_of(self, holder):
+        """Where a window or a popover lies on the screen, or None until it is there."""
+        _, _, width, height = self.extents(holder)
+        title = re.escape(holder.name) if holder.parent is None else ".*"
+        tree = self.desktop.run("xwininfo", "-root", "-tree")
+        for window, *place in re.findall(rf'(0x\w+) "{title}": .* (\d+)x(\d+)\S+ +\+(.+)\+(.+)',
+                                         tree):
+            outer_width, outer_height, left, top = map(int, place)
+            border = outer_width - width
+            if (border == outer_height - height and 0 <= border <= 12
+                    and "IsViewable" in self.desktop.run("xwininfo", "-id", window)):
+                return left + border // 2, top + border // 2
+        return None
 
     def box(self, control):
         """Its x, y, width and height on the screen."""
-        _, left, top, width, height = until(lambda: self.surface_of(control), "its window shows")
-        _, _, inner_width, inner_height = self.extents(control.ancestors()[-1])
-        x, y, w, h = self.extents(control)
-        return left + x + (width - inner_width) // 2, top + y + (height - inner_height) // 2, w, h
+        holder = next(each for each in control.ancestors()
+                      if each.parent is None or is_popup(each))
+        left, top = until(lambda: self.origin_of(holder), f"what holds {control.name!r} shows")
+        (x, y, width, height), (x0, y0, _, _) = self.extents(control), self.extents(holder)
+        return left + x - x0, top + y - y0, width, height
 
     def click_at(self, x, y, button=1):
         self.desktop.xdotool("mousemove", round(x), round(y), "sleep", 0.05, "click", button)
@@ -204,6 +213,25 @@ class Window:
     def click(self, pattern, role=None, button=1):
         x, y, width, height = self.box(self.find(pattern, role, usable=True))
         self.click_at(x + width / 2, y + height / 2, button)
+
+    def choose(self, name, choice):
+        """Pick from a drop-down list or a menu."""
+        self.click(name, "button")
+        until(lambda: self.click_in_popup(choice), f"{name!r} offers {choice!r}")
+
+    def click_in_popup(self, pattern):
+        for control in self.controls():
+            if (re.fullmatch(pattern, control.name) and self.extents(control)[2] > 0
+                    and any(map(is_popup, control.ancestors()))):
+                x, y, width, height = self.box(control)
+                self.click_at(x + width / 2, y + height / 2)
+                return True
+        return False
+
+    def fill(self, name, text):
+        self.click(name, "text box")
+        self.press("ctrl+a")
+        self.type(text)
 
     def drag(self, start, end):
         moves = [word for share in (0.3, 0.6, 1) for word in (

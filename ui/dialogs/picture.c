@@ -9,7 +9,6 @@
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 #include "ui/map/map-pane.h"
-#include "ui/panels/panels.h"
 
 enum { WHAT_MAP, WHAT_TIMING, WHAT_RING, WHAT_MOVIE, WHAT_VTK };
 

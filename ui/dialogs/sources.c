@@ -87,9 +87,11 @@ show_offers (gpointer data, const GError *error)
     GtkWidget *list = choice.offer.simulated ? self->simulations
                       : choice.offer.present ? self->devices
                                              : self->absent;
+    /* What follows a semicolon is for the command line. */
+    g_autofree char *detail = g_strndup (choice.offer.detail, strcspn (choice.offer.detail, ";"));
     if (!g_str_has_prefix (choice.offer.spec, "file"))
       gtk_list_box_append (GTK_LIST_BOX (list),
-                           ep_list_row (choice.offer.title, choice.offer.detail, on_chosen,
+                           ep_list_row (choice.offer.title, detail, on_chosen,
                                         g_memdup2 (&choice, sizeof choice), g_free));
   }
 }

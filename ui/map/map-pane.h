@@ -19,3 +19,6 @@ GtkWidget *ep_map_bar_new (EpStage *stage);
 
 /* Moves the cursor through the beat, for the maps that follow it. It shows itself for those. */
 GtkWidget *ep_cursor_bar_new (EpViewer *viewer);
+
+/* What stands for the activation map of a belt. */
+GtkWidget *ep_ring_pane_new (EpViewer *viewer);

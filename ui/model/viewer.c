@@ -149,7 +149,7 @@ attach (EpViewer *self)
   self->fit_speed = file;
   self->speed_mm_s = g_settings_get_double (self->desk->settings, "speed");
   self->cursor_sample = self->other_sample = NAN;
-  self->probe_mm[0] = self->probe_mm[1] = self->probe_mm[2] = NAN;
+  self->probe_mm[0] = self->probe_mm[1] = self->probe_mm[2] = self->probe_place = NAN;
   self->caliper = self->shape = -1;
   self->averaged = FALSE;
   self->all_arrays = workspace->setup->arrays->len > 1;

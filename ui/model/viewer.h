@@ -2,6 +2,7 @@
  * members, then call ep_viewer_changed(). Functions other than the first four need a workspace. */
 #pragma once
 
+#include "analysis/belt.h"
 #include "engine/analyst.h"
 #include "engine/trace-feed.h"
 #include "ui/model/desk.h"
@@ -68,6 +69,7 @@ struct _EpViewer {
   gint palette;         /* an EpPalette */
   gdouble probe_mm[3];  /* the site chosen for the probe; NaN where there is none */
 
+  gdouble probe_place; /* the same, on a belt */
   gboolean timing_bars;
   EpWish wishes;
 
@@ -147,6 +149,15 @@ guint ep_viewer_colour (const EpViewer *self, guint lane);
 void ep_viewer_restore_lanes (EpViewer *self);
 void ep_viewer_mend_lanes (EpViewer *self);
 void ep_viewer_remember_lanes (EpViewer *self);
+
+/* Belts: viewer-belt.c. */
+
+/* The chosen array, whatever its shape, with the beat on the map. */
+EpBelt *ep_viewer_belt (const EpViewer *self);
+/* The chosen array where it is a belt, or NULL. */
+const EpArray *ep_viewer_ring (const EpViewer *self);
+/* Puts the probe on that belt; @place counts its electrodes from 0, or is NaN. */
+void ep_viewer_place_probe (EpViewer *self, gdouble place);
 
 /* Edits: viewer-edits.c. */
 

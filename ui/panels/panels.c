@@ -23,26 +23,11 @@ has_electrograms (const EpWorkspace *workspace)
   return FALSE;
 }
 
-static gboolean
-has_belt (const EpWorkspace *workspace)
-{
-  for (guint i = 0; i < workspace->setup->arrays->len; i++)
-    if (ep_setup_array (workspace->setup, i)->layout->shape == EP_SHAPE_RING)
-      return TRUE;
-  return FALSE;
-}
-
 /* A workspace opens on the first that applies. */
 static const Panel panels[] = {
   { N_ ("Timing"), ep_timing_panel_new, has_electrograms,
     N_ ("Activation time against electrode: the lowest point fired first. Click an electrode to "
         "leave it out, or to put it back; click it with the right button only to see its trace.") },
-  { N_ ("Ring"), ep_ring_panel_new, has_belt,
-    N_ ("The atrioventricular groove. Say which electrode lies at the crux and which way the "
-        "numbers run: until both are given no region is named, since left and right could be "
-        "swapped.\n\nMap ventricular activation in sinus rhythm or atrial pacing, and atrial "
-        "activation in tachycardia or ventricular pacing. A second pathway shows as a second "
-        "minimum.") },
   { N_ ("Probe"), ep_probe_panel_new, has_electrograms,
     N_ ("Click the probe's site on the map, or type it, and take the point. It is timed against "
         "the same reference, and joins the graph and the map. With no layout, the points make a "
@@ -63,18 +48,9 @@ static const Panel panels[] = {
 
 typedef struct {
   EpStage *stage;
-  GtkWidget *stack;
   GtkWidget *tabs[N_PANELS];
   const EpRecording *recording; /* only to notice a new one */
 } Host;
-
-static void
-on_tab (GtkToggleButton *tab, const Host *self)
-{
-  for (gsize i = 0; i < N_PANELS; i++)
-    if (self->tabs[i] == GTK_WIDGET (tab) && gtk_toggle_button_get_active (tab))
-      gtk_stack_set_visible_child_name (GTK_STACK (self->stack), panels[i].title);
-}
 
 static void
 choose (const Host *self, gsize index)
@@ -113,14 +89,11 @@ GtkWidget *
 ep_panels_new (EpStage *stage)
 {
   GtkWidget *tabs = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "tabs");
-  GtkWidget *stack = g_object_new (GTK_TYPE_STACK, "vexpand", TRUE, "hhomogeneous", FALSE,
-                                   "vhomogeneous", FALSE, NULL);
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ tabs, stack, NULL });
+  GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ tabs, NULL });
   GtkWidget *all_tools
       = g_object_new (GTK_TYPE_BOX, "hexpand", TRUE, "halign", GTK_ALIGN_END, NULL);
   Host *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Host){ stage, stack };
+  *self = (Host){ stage };
   ep_watch (stage->viewer, EP_CHANGE_SETUP, widget, refresh, self);
   for (gsize i = 0; i < N_PANELS; i++) {
     self->tabs[i] = ep_with_help (ep_styled (ep_action_toggle (_ (panels[i].title), NULL), "flat"),
@@ -128,15 +101,14 @@ ep_panels_new (EpStage *stage)
     if (i > 0)
       gtk_toggle_button_set_group (GTK_TOGGLE_BUTTON (self->tabs[i]),
                                    GTK_TOGGLE_BUTTON (self->tabs[0]));
-    g_signal_connect (self->tabs[i], "toggled", G_CALLBACK (on_tab), self);
     gtk_box_append (GTK_BOX (tabs), self->tabs[i]);
     GtkWidget *tools = g_object_new (GTK_TYPE_BOX, "visible", FALSE, NULL);
     g_object_bind_property (self->tabs[i], "active", tools, "visible", G_BINDING_DEFAULT);
     gtk_box_append (GTK_BOX (all_tools), tools);
-    gtk_stack_add_named (
-        GTK_STACK (stack),
-        ep_with_help (panels[i].create (stage, tools), panels[i].title, panels[i].help),
-        panels[i].title);
+    GtkWidget *panel
+        = ep_with_help (panels[i].create (stage, tools), panels[i].title, panels[i].help);
+    g_object_bind_property (self->tabs[i], "active", panel, "visible", G_BINDING_SYNC_CREATE);
+    gtk_box_append (GTK_BOX (widget), ep_tall (panel));
   }
   gtk_box_append (GTK_BOX (tabs), all_tools);
   return widget;

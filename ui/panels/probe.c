@@ -24,15 +24,6 @@ setup_of (gpointer data)
   return ep_viewer_setup (((Probe *) data)->viewer);
 }
 
-static const EpArray *
-belt_of (const EpViewer *viewer)
-{
-  const EpArray *array = viewer->request.array >= 0 ? ep_setup_array (ep_viewer_setup (viewer),
-                                                                      (guint) viewer->request.array)
-                                                    : NULL;
-  return array != NULL && array->layout->shape == EP_SHAPE_RING ? array : NULL;
-}
-
 static guint
 lead_of (Probe *self)
 {
@@ -70,11 +61,13 @@ static void
 refresh (gpointer data)
 {
   Probe *self = data;
-  const EpArray *belt = belt_of (self->viewer);
+  const EpArray *belt = ep_viewer_ring (self->viewer);
   gtk_widget_set_visible (self->place_field, belt != NULL);
   gtk_widget_set_visible (self->position, belt == NULL);
   ep_lead_button_show (self->channel, (gint) lead_of (self));
+  self->place = round (10 * (self->viewer->probe_place + 1)) / 10;
   ep_form_refresh (self->position);
+  ep_form_refresh (self->form);
   show_reading (self);
 }
 
@@ -82,13 +75,10 @@ static void
 on_changed (gpointer data)
 {
   const Probe *self = data;
-  const EpArray *belt = belt_of (self->viewer);
-  gfloat position_mm[3] = { NAN, NAN, NAN };
-  if (belt != NULL && self->place < belt->leads->len + 1)
-    ep_belt_position (belt, self->place - 1, position_mm);
-  for (guint i = 0; belt != NULL && i < 3; i++)
-    self->viewer->probe_mm[i] = position_mm[i];
-  ep_viewer_changed (self->viewer, EP_CHANGE_OPTIONS);
+  if (ep_viewer_ring (self->viewer) != NULL)
+    ep_viewer_place_probe (self->viewer, self->place - 1);
+  else
+    ep_viewer_changed (self->viewer, EP_CHANGE_OPTIONS);
 }
 
 static void

@@ -8,18 +8,11 @@ typedef struct {
   GtkWidget *canvas;
 } Timing;
 
-EpBelt *
-ep_viewer_belt (const EpViewer *viewer)
-{
-  return ep_belt_new (ep_viewer_setup (viewer), viewer->request.array, ep_viewer_beat (viewer),
-                      ep_viewer_workspace (viewer)->edits);
-}
-
 static EpTimingStyle
 style_of (const Timing *self)
 {
   return (EpTimingStyle){ TRUE, self->viewer->timing_bars, (gint) ep_viewer_lead (self->viewer),
-                          TRUE };
+                          FALSE };
 }
 
 static void

@@ -83,15 +83,20 @@ static void
 draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
 {
   const gdouble x_px = x_of (page, mark->sample);
-  const gdouble top_px = (lane + 0.06) * page->lane_px;
-  const gdouble height_px = 0.88 * page->lane_px;
+  const gdouble top_px = (lane + 0.03) * page->lane_px;
+  const gdouble height_px = 0.93 * page->lane_px;
   const gboolean mapped = ep_status_is_mapped (mark->status);
   const GdkRGBA *colour = !mapped ? &faint : mark->doubtful ? &amber : &white;
   if (isnan (x_px))
     return;
-  ep_ink_rect (&page->ink, colour, x_px - 1, top_px, 2, height_px);
+  /* Only its ends are solid, so that it does not hide a narrow deflection. */
+  const GdkRGBA veil = { colour->red, colour->green, colour->blue, 0.3f * colour->alpha };
+  const gdouble tick_px = MIN (0.16 * page->lane_px, 14);
+  ep_ink_rect (&page->ink, &veil, x_px - 0.5, top_px, 1, height_px);
+  ep_ink_rect (&page->ink, colour, x_px - 1.5, top_px, 3, tick_px);
+  ep_ink_rect (&page->ink, colour, x_px - 1.5, top_px + height_px - tick_px / 2, 3, tick_px / 2);
   if (mark->status == EP_STATUS_MANUAL)
-    ep_ink_rect (&page->ink, colour, x_px - 4, top_px, 8, 8);
+    ep_ink_rect (&page->ink, colour, x_px - 5.5, top_px, 11, 9);
   ep_ink_rect (&page->ink, colour, x_of (page, mark->second_sample) - 1, top_px + height_px / 2, 2,
                height_px / 2);
   ep_ink_rect (&page->ink, &blue, x_of (page, mark->recovery_sample) - 1, top_px, 2, height_px / 2);
@@ -99,7 +104,7 @@ draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
     return;
   g_autofree char *text = g_strdup_printf ("%.1f%s%s", mark->lat_ms, mark->doubtful ? " ?" : "",
                                            mark->fractionated ? " ≈" : "");
-  ep_ink_text (&page->ink, colour, text, page->text_px, x_px + 7, top_px - 2, 0);
+  ep_ink_text (&page->ink, colour, text, page->text_px, x_px + 8, top_px - 2, 0);
 }
 
 static void

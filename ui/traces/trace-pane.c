@@ -4,6 +4,7 @@
 #include "ui/kit/lead-picker.h"
 #include "ui/traces/trace-view.h"
 
+#define MAX_NAME_CHARS 12
 #define CROWDED_FROM_LANES 17
 
 typedef struct Pane Pane;
@@ -76,6 +77,11 @@ show_lanes (gpointer data)
 {
   const Pane *self = data;
   const EpViewer *viewer = self->viewer;
+  /* Room for the longest name, so that the traces stay put while the channels scroll. */
+  glong n_chars = 3;
+  for (guint lead = 0; lead < ep_viewer_setup (viewer)->leads->len; lead++)
+    n_chars = CLAMP (g_utf8_strlen (ep_setup_lead (ep_viewer_setup (viewer), lead)->name, -1) + 1,
+                     n_chars, MAX_NAME_CHARS);
   for (guint i = 0; i < EP_MAX_LANES; i++) {
     const Lane *lane = &self->lanes[i];
     gtk_widget_set_visible (lane->button, i < viewer->n_lanes);
@@ -85,6 +91,8 @@ show_lanes (gpointer data)
     const char *name = ep_setup_lead (ep_viewer_setup (viewer), viewer->leads[i])->name;
     g_autofree char *title = g_strdup_printf (_ ("Lane %u: %s"), i + 1, name);
     const GdkRGBA colour = ep_trace_colour (ep_viewer_colour (viewer, i));
+    gtk_label_set_width_chars (GTK_LABEL (lane->name), (gint) n_chars);
+    gtk_label_set_max_width_chars (GTK_LABEL (lane->name), (gint) n_chars);
     ep_set_text (lane->name, name);
     ep_label_set_colour (lane->name, &colour);
     ep_hinted (ep_named (lane->button, title), title);
@@ -141,7 +149,6 @@ ep_trace_pane_new (EpViewer *viewer, gboolean large)
     Lane *lane = &self->lanes[i];
     *lane
         = (Lane){ self, i, .name = ep_short_label ("", NULL), .figure = ep_short_label ("", NULL) };
-    g_object_set (lane->name, "width-chars", 4, "max-width-chars", 10, NULL);
     g_object_set (lane->figure, "xalign", 1.0, "width-chars", 6, "max-width-chars", 6, NULL);
     lane->button = g_object_new (GTK_TYPE_BUTTON, "child", lane->name, "has-frame", FALSE,
                                  "focus-on-click", FALSE, "can-target", viewer->leader == NULL,

@@ -2,14 +2,15 @@
 #include "ui/traces/trace-view.h"
 
 #define JUDGE_EVERY_US 200000
-#define HEADROOM 1.15
+#define HEADROOM 1.35
 #define SHRINK_BELOW 0.35
 #define DRIFT_SHARE 0.2
 /* Long enough to hold a beat. */
 #define SHRINK_AFTER_S 2.5
 #define STILL_SHRINK_FROM_S 1.2
 /* Noise alone is not blown up to look like a signal. */
-#define LEAST_RANGE 0.1
+#define LEAST_RANGE_MV 0.4
+#define LEAST_LAPLACIAN 0.02
 
 static EpEnvelope
 envelope_of (const EpTraceView *self, guint lane)
@@ -26,9 +27,11 @@ envelope_of (const EpTraceView *self, guint lane)
 }
 
 static void
-fit (EpLeadScale *scale, const EpEnvelope *seen)
+fit (EpLeadScale *scale, const EpEnvelope *seen, EpKind kind)
 {
-  scale->range = MAX (HEADROOM * (seen->highest - seen->lowest), LEAST_RANGE);
+  scale->range
+      = MAX (HEADROOM * (seen->highest - seen->lowest),
+             kind == EP_KIND_LAPLACIAN || kind == EP_KIND_OTHER ? LEAST_LAPLACIAN : LEAST_RANGE_MV);
   scale->centre = (seen->highest + seen->lowest) / 2;
 }
 
@@ -58,7 +61,7 @@ judge (EpTraceView *self, guint lane)
         || isnan (scale->centre))
       scale->centre = (now.highest + now.lowest) / 2;
   } else if (outside || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale->range)) {
-    fit (scale, seen);
+    fit (scale, seen, ep_setup_lead (ep_viewer_setup (viewer), now.lead)->kind);
   }
   if (ripe)
     *seen = now;

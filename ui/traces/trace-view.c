@@ -8,6 +8,7 @@
 #define PATIENCE_US 200000
 /* A moving picture counts as whole when it lacks no more than this at its end. */
 #define SLACK_S 0.1
+#define BREATHE_EVERY_US 150000
 #define TRIGGER_SHARE 0.25
 #define TRIGGER_HOLD_PAGES 4
 #define USUAL_PIXELS_PER_MM (96 / 25.4)
@@ -205,9 +206,32 @@ refresh (EpTraceView *self)
 }
 
 static gboolean
+on_breath (gpointer data)
+{
+  ((EpTraceView *) data)->breathless_since_us = 0;
+  return G_SOURCE_CONTINUE;
+}
+
+/* Frames outrank GTK's idle work, which lists and screen readers need. On a machine that is too
+ * slow for every frame, one is left out now and then so that that work gets done. */
+static gboolean
+must_breathe (EpTraceView *self)
+{
+  const gint64 now_us = g_get_monotonic_time ();
+  if (self->breathless_since_us == 0) {
+    self->breathless_since_us = now_us;
+    g_source_set_ready_time (self->breath, 0);
+  }
+  const gint64 breathless_us = now_us - self->breathless_since_us;
+  return breathless_us / BREATHE_EVERY_US % 2 == 1;
+}
+
+static gboolean
 on_tick (GtkWidget *widget, GdkFrameClock *clock, gpointer unused)
 {
   EpTraceView *self = EP_TRACE_VIEW (widget);
+  if (must_breathe (self))
+    return G_SOURCE_CONTINUE;
   ep_viewer_advance (self->viewer);
   refresh (self);
   return G_SOURCE_CONTINUE;
@@ -332,6 +356,7 @@ dispose (GObject *object)
   ep_task_dispose (free_feed, g_steal_pointer (&self->feed));
   g_clear_pointer (&self->wake, ep_wake_free);
   g_clear_pointer (&self->resized, ep_wake_free);
+  g_clear_pointer (&self->breath, ep_wake_free);
   g_clear_pointer (&self->columns, g_array_unref);
   g_clear_pointer (&self->spare, g_array_unref);
   if (self->viewer != NULL)
@@ -360,6 +385,8 @@ ep_trace_view_init (EpTraceView *self)
   self->spare = g_array_new (FALSE, FALSE, sizeof (EpColumn));
   self->wake = ep_wake_new (on_wake, self);
   self->resized = ep_wake_new (on_resized, self);
+  self->breath = ep_wake_new (on_breath, self);
+  g_source_set_priority (self->breath, G_PRIORITY_LOW);
 }
 
 GtkWidget *

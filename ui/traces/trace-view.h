@@ -60,6 +60,8 @@ struct _EpTraceView {
   GArray *spare;
   GSource *wake;
   GSource *resized;
+  GSource *breath;
+  gint64 breathless_since_us;
   guint tick;
   gint64 waiting_since_us;
   gint64 fitted_us;

@@ -52,8 +52,8 @@ refresh (gpointer data)
   const gboolean live = workspace != NULL && workspace->acquisition != NULL;
   self->stage.side_by_side = self->stage.side_by_side && live;
   show_live_pane (self, self->stage.side_by_side);
-  gtk_stack_set_visible_child_name (GTK_STACK (self->pages),
-                                    workspace != NULL ? "views" : "welcome");
+  gtk_widget_set_visible (gtk_widget_get_first_child (self->pages), workspace == NULL);
+  gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), workspace != NULL);
 
   const gboolean awake = !self->stage.second && ep_desk_is_recording (self->stage.desk);
   GtkApplication *application = gtk_window_get_application (window);
@@ -173,7 +173,7 @@ build_views (Window *self)
           "channels, and the number keys choose a page.\n\nSpace freezes the traces; acquisition "
           "and recording go on. Then drag the paper or turn the wheel to scroll back, click a beat "
           "to map it, and drag a mark to move it. Left and Right move the chosen lane's mark by 1 "
-          "ms.\n\nA white line is a mark, with its ms from the reference. A square on top means "
+          "ms.\n\nA white tick is a mark, with its ms from the reference. A square on top means "
           "that it was set by hand; amber and ? that it is doubtful; a short second line, a double "
           "potential; ≈, a fractionated one. ▼ is a pacing spike."));
   stage->maps = ep_map_pane_new (stage);
@@ -202,11 +202,12 @@ ep_window_new (GtkApplication *application, EpDesk *desk, gboolean second)
   self->stage = (EpStage){ window, ep_viewer_new (desk), desk, .second = second };
   EpStage *stage = &self->stage;
   /* First in line, so that the views are off the screen before they hear that nothing is open. */
-  self->pages = g_object_new (GTK_TYPE_STACK, "vexpand", TRUE, NULL);
+  self->pages = ep_tall (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
   ep_watch (stage->viewer, EP_CHANGE_STATE | EP_CHANGE_OPTIONS, self->pages, refresh, self);
   ep_actions_install (stage);
-  gtk_stack_add_named (GTK_STACK (self->pages), ep_welcome_new (stage), "welcome");
-  gtk_stack_add_named (GTK_STACK (self->pages), build_views (self), "views");
+  gtk_box_append (GTK_BOX (self->pages), ep_wide (ep_welcome_new (stage)));
+  gtk_box_append (GTK_BOX (self->pages), build_views (self));
+  gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), FALSE);
   self->toasts = g_object_new (ADW_TYPE_TOAST_OVERLAY, "child", self->pages, NULL);
   adw_application_window_set_content (
       ADW_APPLICATION_WINDOW (window),

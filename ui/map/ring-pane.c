@@ -2,12 +2,11 @@
 #include "report/ring-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/form.h"
-#include "ui/panels/panels.h"
+#include "ui/map/map-pane.h"
 
 typedef struct {
   EpViewer *viewer;
   GtkWidget *canvas;
-  GtkWidget *answer;
   GtkWidget *form;
   GtkWidget *bounds;
   GtkWidget *crux_field;
@@ -23,10 +22,8 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
   if (belt->ring)
     ep_ring_paint (
         cr, belt,
-        &(EpMapStyle){ (EpPalette) viewer->palette, TRUE, (gint) ep_viewer_lead (viewer) }, FALSE,
+        &(EpMapStyle){ (EpPalette) viewer->palette, TRUE, (gint) ep_viewer_lead (viewer) }, TRUE,
         width_px, height_px);
-  else
-    ep_canvas_note (cr, _ ("Choose the belt in the map's options"), width_px, height_px);
 }
 
 static void
@@ -34,22 +31,16 @@ on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 {
   const Ring *self = data;
   g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
-  const gint lead = belt->ring ? ep_ring_lead_at (belt, FALSE, gtk_widget_get_width (self->canvas),
-                                                  gtk_widget_get_height (self->canvas), x_px, y_px)
-                               : -1;
-  if (lead >= 0 && button == GDK_BUTTON_SECONDARY)
+  const gdouble width_px = gtk_widget_get_width (self->canvas);
+  const gdouble height_px = gtk_widget_get_height (self->canvas);
+  const gint lead = ep_ring_lead_at (belt, TRUE, width_px, height_px, x_px, y_px);
+  if ((self->viewer->wishes & EP_WISH_PROBE) != 0)
+    ep_viewer_place_probe (self->viewer,
+                           ep_ring_place_at (belt, TRUE, width_px, height_px, x_px, y_px));
+  else if (lead >= 0 && button == GDK_BUTTON_SECONDARY)
     ep_viewer_toggle_lead (self->viewer, (guint) lead);
   else if (lead >= 0)
     ep_viewer_show_lead (self->viewer, (guint) lead);
-}
-
-static void
-show_beat (gpointer data)
-{
-  const Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
-  ep_set_text (self->answer, belt->answer);
-  gtk_widget_queue_draw (self->canvas);
 }
 
 static void
@@ -58,9 +49,10 @@ show_rules (gpointer data)
   Ring *self = data;
   g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
-  g_ptr_array_add (names, _ ("Not given"));
+  g_ptr_array_add (names, _ ("Crux?"));
   for (guint i = 0; belt->ring && i < belt->n_electrodes; i++)
-    g_ptr_array_add (names, (gpointer) g_array_index (belt->sites, EpBeltSite, i).name);
+    g_ptr_array_add (names, (gpointer) ep_text_printf (
+                                _ ("Crux at %s"), g_array_index (belt->sites, EpBeltSite, i).name));
   self->rules = belt->rules;
   self->crux = isnan (belt->crux_place) ? 0 : (gint) belt->crux_place + 1;
   ep_form_set_choices (self->form, self->crux_field, names);
@@ -93,34 +85,36 @@ on_bounds (gpointer data)
 }
 
 GtkWidget *
-ep_ring_panel_new (EpStage *stage, GtkWidget *tools)
+ep_ring_pane_new (EpViewer *viewer)
 {
   static const char *const directions[]
-      = { N_ ("Not given"), N_ ("Left side first"), N_ ("Right side first"), NULL };
+      = { N_ ("Direction?"), N_ ("Left side first"), N_ ("Right side first"), NULL };
   static const char *const chambers[] = { N_ ("Ventricular"), N_ ("Atrial"), NULL };
   Ring *self = g_new0 (Ring, 1);
-  *self = (Ring){ stage->viewer, ep_canvas_new (_ ("Ring view"), paint, on_click, self),
-                  ep_paragraph ("", "answer"), ep_form_new (on_form, self),
-                  ep_form_new (on_bounds, self) };
+  *self = (Ring){ viewer, ep_canvas_new (_ ("Ring view"), paint, on_click, self),
+                  ep_form_new_bar (on_form, self), ep_form_new (on_bounds, self) };
   EpRules *rules = &self->rules;
   self->crux_field = ep_form_choice (self->form, _ ("Crux"), &self->crux, NULL);
-  ep_form_choice (self->form, _ ("Numbers run"), (gint *) &rules->belt_direction, directions);
+  ep_form_choice (self->form, _ ("Which way the numbers run"), (gint *) &rules->belt_direction,
+                  directions);
   ep_form_choice (self->form, _ ("Activation"), (gint *) &rules->chamber, chambers);
   ep_form_heading (self->bounds, _ ("Where each region starts, in degrees from the crux"));
   ep_form_number (self->bounds, _ ("Left free wall"), &rules->left_wall_deg, 0, 360, 5);
   ep_form_number (self->bounds, _ ("Anterior septal"), &rules->anterior_septal_deg, 0, 360, 5);
   ep_form_number (self->bounds, _ ("Right free wall"), &rules->right_wall_deg, 0, 360, 5);
   ep_form_number (self->bounds, _ ("Posterior septal"), &rules->posterior_septal_deg, 0, 360, 5);
-  gtk_box_append (GTK_BOX (tools),
-                  ep_popover_button (NULL, "emblem-system-symbolic", _ ("Regions"), self->bounds));
-  gtk_label_set_max_width_chars (GTK_LABEL (self->answer), 1);
-  GtkWidget *side = ep_scrolled (ep_styled (EP_COLUMN (self->answer, self->form), "bar"));
-  gtk_widget_set_hexpand (side, FALSE);
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_HORIZONTAL, 0, (GtkWidget *const[]){ self->canvas, side, NULL });
+  GtkWidget *bar = EP_ROW (self->form, ep_spacer (),
+                           ep_popover_button (_ ("Regions"), NULL, _ ("Regions"), self->bounds));
+  GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                              (GtkWidget *const[]){ self->canvas, ep_styled (bar, "bar"), NULL });
   ep_state_adopt (widget, self, NULL);
-  ep_watch (stage->viewer, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget,
-            show_beat, self);
-  return widget;
+  ep_watch (viewer, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
+  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, ep_redraw,
+            self->canvas);
+  return ep_with_help (widget, N_ ("Ring view"),
+                       N_ ("The atrioventricular groove. Say which electrode lies at the crux and "
+                           "which way the numbers run: until both are given no region is named, "
+                           "since left and right could be swapped.\n\nMap ventricular activation "
+                           "in sinus rhythm or atrial pacing, and atrial activation in tachycardia "
+                           "or ventricular pacing. A second pathway shows as a second minimum."));
 }

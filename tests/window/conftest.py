@@ -1,0 +1,38 @@
+"""Fixtures that open the real window."""
+
+import os
+from pathlib import Path
+
+import pytest
+from desktop import Desktop, Window
+
+
+@pytest.fixture(scope="session")
+def desktop(tmp_path_factory):
+    made = Desktop(tmp_path_factory.mktemp("desktop"))
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def launch(request, desktop, epicard, tmp_path):
+    """Opens windows with a home of the test's own. Each must close cleanly at the end."""
+    windows = []
+
+    def open_window(*arguments, command=(epicard.path,), **env):
+        # GTK and Mesa keep their caches to the end; the unit tests look for our own leaks.
+        env.setdefault("ASAN_OPTIONS", "detect_leaks=0")
+        env.setdefault("XDG_CACHE_HOME", desktop.env["HOME"])
+        windows.append(Window(desktop, [*command, *arguments], tmp_path, **env))
+        return windows[-1]
+
+    yield open_window
+    if folder := os.environ.get("EPICARD_SCREENSHOTS"):
+        desktop.screenshot().save(Path(folder) / f"{request.node.name}.png")
+    try:
+        for window in windows:
+            if window.process.returncode is None:
+                window.close()
+    finally:
+        for window in windows:
+            window.process.kill()
