@@ -5,6 +5,12 @@ const char *const ep_chamber_names[] = { "ventricle", "atrium", NULL };
 const char *const ep_species_names[] = { "human", "dog", "pig", "mouse", NULL };
 const char *const ep_belt_direction_names[] = { "unknown", "left-first", "right-first", NULL };
 
+#define LIMIT_FIELD(key, kind, end)                                                                \
+  {                                                                                                \
+    key "_" #end, EP_FIELD_DOUBLE, offsetof (EpRules, limits[EP_INTERVAL_##kind].end), NULL        \
+  }
+#define LIMIT_FIELDS(key, kind) LIMIT_FIELD (key, kind, low_ms), LIMIT_FIELD (key, kind, high_ms)
+
 const EpField ep_rules_fields[] = {
   EP_FIELD (EpRules, reference, INT),
   EP_ENUM_FIELD (EpRules, method, ep_method_names),
@@ -21,13 +27,19 @@ const EpField ep_rules_fields[] = {
   EP_FIELD (EpRules, anterior_septal_deg, DOUBLE),
   EP_FIELD (EpRules, right_wall_deg, DOUBLE),
   EP_FIELD (EpRules, posterior_septal_deg, DOUBLE),
+  LIMIT_FIELDS ("cycle", CYCLE),
+  LIMIT_FIELDS ("pa", PA),
+  LIMIT_FIELDS ("ah", AH),
+  LIMIT_FIELDS ("hv", HV),
+  LIMIT_FIELDS ("va", VA),
+  LIMIT_FIELDS ("qrs", QRS),
   { 0 },
 };
 
 EpRules
 ep_rules_default (void)
 {
-  return (EpRules){ .reference = EP_REFERENCE_AUTO,
+  EpRules rules = { .reference = EP_REFERENCE_AUTO,
                     .window_ms = 300,
                     .window_start_ms = NAN,
                     .threshold_mv = NAN,
@@ -38,6 +50,9 @@ ep_rules_default (void)
                     .anterior_septal_deg = 170,
                     .right_wall_deg = 220,
                     .posterior_septal_deg = 330 };
+  for (guint i = 0; i < EP_N_INTERVALS; i++)
+    rules.limits[i] = (EpLimits){ NAN, NAN };
+  return rules;
 }
 
 void

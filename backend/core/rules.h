@@ -28,6 +28,21 @@ typedef enum {
   EP_BELT_RIGHT_FIRST,
 } EpBeltDirection;
 
+typedef enum {
+  EP_INTERVAL_CYCLE,
+  EP_INTERVAL_PA,
+  EP_INTERVAL_AH,
+  EP_INTERVAL_HV,
+  EP_INTERVAL_VA,
+  EP_INTERVAL_QRS,
+  EP_N_INTERVALS,
+} EpIntervalKind;
+
+typedef struct {
+  gdouble low_ms;
+  gdouble high_ms;
+} EpLimits;
+
 extern const char *const ep_method_names[];
 extern const char *const ep_chamber_names[];
 extern const char *const ep_species_names[];
@@ -54,6 +69,8 @@ typedef struct {
   gdouble anterior_septal_deg;
   gdouble right_wall_deg;
   gdouble posterior_septal_deg;
+
+  EpLimits limits[EP_N_INTERVALS]; /* the usual ranges; an end that is NaN is the species' own */
 } EpRules;
 
 extern const EpField ep_rules_fields[];
