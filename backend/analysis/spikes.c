@@ -4,6 +4,8 @@
 #include "dsp/order.h"
 
 #define MOST_VOTERS 40
+#define MANY_VOTERS 8
+#define FOLLOWS_WITHIN_MS 200.0
 #define LONGEST_MS 6.0
 #define RINGING_MS 90.0
 
@@ -33,6 +35,14 @@ find_end (const EpSignals *signals, const gfloat *bends, guint onset)
   return end;
 }
 
+/* A pulse comes back to near where it left. A unipolar downstroke, however sharp, does not. */
+static gboolean
+comes_back (const gfloat *values, guint onset, guint end)
+{
+  const EpRange range = ep_range (values + onset - 1, end - onset + 2);
+  return fabsf (values[end] - values[onset - 1]) < 0.6F * (range.high - range.low);
+}
+
 /* A lead votes for the onset and, since leads are not sampled at one instant, the sample after. */
 static void
 vote (const EpSignals *signals, const gfloat *values, gfloat *bends, guint *votes, guint *ends)
@@ -48,7 +58,7 @@ vote (const EpSignals *signals, const gfloat *values, gfloat *bends, guint *vote
   const gfloat least = 10 * ep_median (some, G_N_ELEMENTS (some));
   for (guint i = 1; i + 2 < n; i++) {
     const guint end = bends[i + 1] > least ? find_end (signals, bends, i) : 0;
-    for (guint k = i; end > 0 && k < i + 2; k++) {
+    for (guint k = i; end > 0 && end < n && comes_back (values, i, end) && k < i + 2; k++) {
       votes[k]++;
       ends[k] += end;
     }
@@ -112,8 +122,25 @@ join (GArray *spikes, EpSpan spike)
   g_array_insert_val (spikes, place, spike);
 }
 
+/* Whether most of the voters are at their sharpest at @top, among its neighbours. A wave that
+ * crosses a small array is nearly as brief as a spike, but it takes its time from lead to lead. */
+static gboolean
+is_simultaneous (const EpSignals *signals, const gfloat *bends, guint n_voters, guint top)
+{
+  const guint slack = samples_in (signals, 1, 1);
+  const guint reach = samples_in (signals, 4, 3);
+  guint n_agreeing = 0;
+  for (guint voter = 0; voter < n_voters; voter++) {
+    const gfloat *own = bends + (gsize) voter * signals->n_samples + top;
+    n_agreeing += ep_range (own - slack, 2 * slack + 1).high
+                  >= 0.8F * ep_range (own - reach, 3 * reach).high;
+  }
+  return 4 * n_agreeing >= 3 * n_voters;
+}
+
 static void
-add_blunt (const EpSignals *signals, const gfloat *pooled, guint n_voters, GArray *spikes)
+add_blunt (const EpSignals *signals, const gfloat *pooled, const gfloat *bends, guint n_voters,
+           GArray *spikes)
 {
   g_autofree gfloat *copy = g_memdup2 (pooled, signals->n_samples * sizeof *pooled);
   const gfloat base = ep_median (copy, signals->n_samples);
@@ -121,7 +148,7 @@ add_blunt (const EpSignals *signals, const gfloat *pooled, guint n_voters, GArra
     const EpSpan spike = pooled[top] - base >= 0.35F * (gfloat) n_voters
                              ? find_blunt (signals, pooled, base, top)
                              : (EpSpan){ 0 };
-    if (ep_span_length (spike) > 0)
+    if (ep_span_length (spike) > 0 && is_simultaneous (signals, bends, n_voters, top))
       join (spikes, spike);
   }
 }
@@ -153,6 +180,27 @@ find_pulses (const EpSignals *signals, const gfloat *values, GArray *spikes)
   }
 }
 
+/* Whether the heart does anything after @spike. On a few leads, a sharp bipolar deflection differs
+ * from a spike only in that nothing follows it. */
+static gboolean
+is_followed (const EpSignals *signals, EpSpan spike)
+{
+  const guint margin = samples_in (signals, LONGEST_MS, 4);
+  const guint calm_end = (guint) MAX (spike.start - margin, 2);
+  const guint calm_length = MIN (samples_in (signals, 15, 2), calm_end);
+  const guint from = (guint) spike.end + margin;
+  for (guint lead = 0; from < signals->n_samples && lead < signals->n_leads; lead++) {
+    const gfloat *values = ep_signals_lead (signals, lead);
+    const EpRange calm = ep_range_of_finite (values + calm_end - calm_length, calm_length);
+    const EpRange own = ep_range_of_finite (values + calm_end, from - calm_end);
+    const EpRange later = ep_range_of_finite (
+        values + from, MIN (signals->n_samples - from, samples_in (signals, FOLLOWS_WITHIN_MS, 1)));
+    if (later.high - later.low > MAX (4 * (calm.high - calm.low), 0.08F * (own.high - own.low)))
+      return TRUE;
+  }
+  return from >= signals->n_samples;
+}
+
 GArray *
 ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
 {
@@ -166,8 +214,8 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
   }
   if (spikes->len > 0 || n < 8)
     return spikes;
-  g_autofree gfloat *bends = g_new0 (gfloat, 2 * (gsize) n);
-  gfloat *pooled = bends + n;
+  g_autofree gfloat *pooled = g_new0 (gfloat, n);
+  g_autoptr (GArray) all_bends = g_array_new (FALSE, TRUE, sizeof (gfloat));
   g_autofree guint *votes = g_new0 (guint, 2 * (gsize) n);
   guint *ends = votes + n;
   guint n_voters = 0;
@@ -175,6 +223,8 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
     const gboolean fit
         = n_electrograms > 0 ? ep_kind_is_electrogram (kinds[lead]) : kinds[lead] == EP_KIND_ECG;
     if (fit && n_met++ % (n_electrograms / MOST_VOTERS + 1) == 0) {
+      g_array_set_size (all_bends, (n_voters + 1) * n);
+      gfloat *bends = &g_array_index (all_bends, gfloat, (gsize) n_voters * n);
       vote (signals, ep_signals_lead (signals, lead), bends, votes, ends);
       pool (pooled, bends, n);
       n_voters++;
@@ -184,11 +234,13 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
   for (guint i = 1; i + 1 < n; i++)
     if (votes[i] >= needed) {
       const guint end = (ends[i] + votes[i] / 2) / votes[i];
-      g_array_append_vals (spikes, &(EpSpan){ i, MAX (end, i + 1) }, 1);
+      const EpSpan spike = { i, MAX (end, i + 1) };
+      if (n_voters >= MANY_VOTERS || is_followed (signals, spike))
+        g_array_append_val (spikes, spike);
       i = MAX (end, i) + 1;
     }
-  if (n_voters >= 8)
-    add_blunt (signals, pooled, n_voters, spikes);
+  if (n_voters >= MANY_VOTERS)
+    add_blunt (signals, pooled, (const gfloat *) all_bends->data, n_voters, spikes);
   return spikes;
 }
 

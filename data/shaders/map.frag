@@ -1,18 +1,19 @@
 // Filled bands, with a dark contour where two meet.
 uniform vec3 palette[64];
 uniform float n_bands;
-uniform bool cyclic;
+uniform float cycle; // in bands, of which the last may be cut short; 0 where the scale does not wrap
 uniform float line_px;
 in float bands;
 out vec4 ink;
 
 void main ()
 {
-  float band = cyclic ? mod (floor (bands), n_bands) : floor (bands);
-  vec3 colour = palette[int (clamp (band, 0.0, n_bands - 1.0))];
-  float edge = floor (bands + 0.5);
+  bool cyclic = cycle > 0.0;
+  float place = cyclic ? mod (bands, cycle) : bands;
+  vec3 colour = palette[int (clamp (floor (place), 0.0, n_bands - 1.0))];
+  float edge = floor (place + 0.5);
   float slope = length (vec2 (dFdx (bands), dFdy (bands)));
-  float line = clamp (0.5 * line_px + 0.5 - abs (bands - edge) / max (slope, 1e-9), 0.0, 1.0);
+  float line = clamp (0.5 * line_px + 0.5 - abs (place - edge) / max (slope, 1e-9), 0.0, 1.0);
   if (slope < 1e-5 || (!cyclic && (edge < 0.5 || edge > n_bands - 0.5)))
     line = 0.0;
   ink = vec4 (colour * (1.0 - 0.75 * line), 1.0);

@@ -194,9 +194,10 @@ class Window:
                                          tree):
             outer_width, outer_height, left, top = map(int, place)
             border = outer_width - width
-            if (border == outer_height - height and 0 <= border <= 12
+            # A drop-down list's surface also holds the margin above it.
+            if (0 <= border <= 12 and 0 <= outer_height - height <= 12
                     and "IsViewable" in self.desktop.run("xwininfo", "-id", window)):
-                return left + border // 2, top + border // 2
+                return left + border // 2, top + outer_height - height - border // 2
         return None
 
     def box(self, control):

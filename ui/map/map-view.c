@@ -67,7 +67,8 @@ render (GtkGLArea *area, GdkGLContext *context)
   glUniform2f (ep_pipeline_uniform (pipeline, "scale"), (gfloat) scale->low, (gfloat) scale->step);
   glUniform3fv (ep_pipeline_uniform (pipeline, "palette"), (GLsizei) n_bands, palette[0]);
   glUniform1f (ep_pipeline_uniform (pipeline, "n_bands"), (gfloat) n_bands);
-  glUniform1i (ep_pipeline_uniform (pipeline, "cyclic"), scale->cyclic);
+  glUniform1f (ep_pipeline_uniform (pipeline, "cycle"),
+               scale->cyclic ? (gfloat) ((scale->high - scale->low) / scale->step) : 0);
   glUniform1f (ep_pipeline_uniform (pipeline, "line_px"),
                1.2f * (gfloat) gtk_widget_get_scale_factor (GTK_WIDGET (self)));
   ep_pipeline_draw (pipeline, self->map->vertices->data, self->map->vertices->len);
