@@ -62,7 +62,6 @@ static EpSource *
 open_file (EpSpec *spec, GError **error)
 {
   static const EpSourceOps ops = { .poll = poll_file, .clear = clear_file };
-  static const char *const switches[] = { "no", "yes", NULL };
   g_autoptr (EpSource) source = ep_source_new (sizeof (Replay), &ops);
   Replay *self = (Replay *) source;
   EpOpenOptions options = { .unit = ep_spec_text (spec, "unit") };
@@ -71,7 +70,7 @@ open_file (EpSpec *spec, GError **error)
     return NULL;
   }
   if (!ep_spec_number (spec, "rate", 1e-6, EP_MAX_RATE_HZ, &options.rate_hz, error)
-      || !ep_spec_choice (spec, "transpose", switches, &options.transpose, error)
+      || !ep_spec_switch (spec, "transpose", &options.transpose, error)
       || !ep_pacer_init (&self->pacer, spec, 1, error) || !ep_spec_check_known (spec, error))
     return NULL;
   self->recording = ep_formats_open (ep_spec_argument (spec), &options, error);

@@ -6,3 +6,4 @@ backend_sources += files(
   'table.c',
 )
 subdir('sim')
+subdir('devices')

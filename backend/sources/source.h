@@ -58,6 +58,17 @@ gpointer ep_source_new (gsize size, const EpSourceOps *ops);
 void ep_source_free (EpSource *source);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpSource, ep_source_free)
 
+/* Adds @control, whose label is translated here. */
+void ep_source_add_control (EpSource *source, EpControl control);
+
+/* The nearest to @value that @control allows; @text gets the entry for the log. */
+gdouble ep_control_settle (const EpControl *control, gdouble value, char text[EP_SINK_TEXT_BYTES]);
+
+/* Moves each of @gains_now to the highest step not above the one @wanted. Returns whether any has
+ * changed; @text then has the entry for the log. */
+gboolean ep_source_settle_gains (const EpSource *source, const gdouble *wanted, gdouble *gains_now,
+                                 char text[EP_SINK_TEXT_BYTES]);
+
 /* A source that could be opened, as the chooser and `epicard devices` list it. */
 typedef struct {
   EpText spec;

@@ -104,6 +104,13 @@ ep_spec_choice (EpSpec *spec, const char *key, const char *const *names, gint *i
 }
 
 gboolean
+ep_spec_switch (EpSpec *spec, const char *key, gboolean *on, GError **error)
+{
+  static const char *const names[] = { "no", "yes", NULL };
+  return ep_spec_choice (spec, key, names, on, error);
+}
+
+gboolean
 ep_spec_check_known (const EpSpec *spec, GError **error)
 {
   g_autofree gpointer *keys = g_hash_table_get_keys_as_array (spec->options, NULL);

@@ -23,6 +23,7 @@ gboolean ep_spec_integer (EpSpec *spec, const char *key, gint64 lowest, gint64 h
                           gint64 *value, GError **error);
 gboolean ep_spec_choice (EpSpec *spec, const char *key, const char *const *names, gint *index,
                          GError **error);
+gboolean ep_spec_switch (EpSpec *spec, const char *key, gboolean *on, GError **error); /* no, yes */
 
 /* Fails on a key that no getter has asked for. Call it before touching a device or a file. */
 gboolean ep_spec_check_known (const EpSpec *spec, GError **error);

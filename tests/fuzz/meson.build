@@ -15,6 +15,10 @@ fuzz_targets = {
   'mux': ['recording.c', 'a.mux'],
   'profile': ['setup.c', 'a.csv'],
   'wfdb': ['recording.c', 'a.hea|a.dat|a.atr'],
+  'wire-biosemi': ['wire.c', 'biosemi'],
+  'wire-dataq': ['wire.c', 'dataq'],
+  'wire-mux': ['wire.c', 'mux'],
+  'wire-rhx': ['wire.c', 'rhx'],
 }
 
 fuzzing = '-fsanitize=fuzzer-no-link' in get_option('c_args')

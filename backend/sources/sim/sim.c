@@ -56,9 +56,7 @@ ep_sim_add_control (EpSim *sim, EpControl control)
 {
   const guint index = sim->source.controls->len;
   g_assert (index < EP_SIM_MAX_CONTROLS);
-  control.key = ep_text (control.key);
-  control.label = ep_text (_ (control.label));
-  g_array_append_val (sim->source.controls, control);
+  ep_source_add_control (&sim->source, control);
   sim->values[index] = control.value;
   return index;
 }
@@ -92,19 +90,8 @@ set_control (EpSource *source, guint index, gdouble value, EpSink *sink)
   EpSim *sim = (EpSim *) source;
   if (index >= source->controls->len || !isfinite (value))
     return;
-  const EpControl *control = &g_array_index (source->controls, EpControl, index);
   char text[EP_SINK_TEXT_BYTES];
-  if (control->type == EP_CONTROL_CHOICE) {
-    value = CLAMP (floor (value), 0, g_strv_length ((char **) control->choices) - 1);
-    g_snprintf (text, sizeof text, "%s: %s", control->label, control->choices[(guint) value]);
-  } else if (control->type == EP_CONTROL_NUMBER) {
-    value = CLAMP (value, control->lowest, control->highest);
-    g_snprintf (text, sizeof text, "%s: %g", control->label, value);
-  } else if (control->type == EP_CONTROL_SWITCH) {
-    g_snprintf (text, sizeof text, "%s: %s", control->label, value != 0 ? _ ("on") : _ ("off"));
-  } else {
-    g_strlcpy (text, control->label, sizeof text);
-  }
+  value = ep_control_settle (&g_array_index (source->controls, EpControl, index), value, text);
   sim->values[index] = value;
   sink->event (sink, sim->next, EP_EVENT_SETTING, text);
   if (sim->scenario->changed != NULL)
@@ -115,24 +102,8 @@ static void
 set_gains (EpSource *source, const gdouble *gains, EpSink *sink)
 {
   EpSim *sim = (EpSim *) source;
-  gdouble lowest = INFINITY;
-  gdouble highest = 0;
-  guint n_changed = 0;
-  for (guint i = 0; i < source->stream->n_channels; i++) {
-    if (gains[i] == sim->gains[i] || !(gains[i] >= 1))
-      continue;
-    sim->gains[i] = gains[i];
-    lowest = MIN (lowest, gains[i]);
-    highest = MAX (highest, gains[i]);
-    n_changed++;
-  }
   char text[EP_SINK_TEXT_BYTES];
-  if (lowest == highest)
-    g_snprintf (text, sizeof text, _ ("Gain set to %g; channels changed: %u"), lowest, n_changed);
-  else
-    g_snprintf (text, sizeof text, _ ("Gains set to %g to %g; channels changed: %u"), lowest,
-                highest, n_changed);
-  if (n_changed > 0)
+  if (ep_source_settle_gains (source, gains, sim->gains, text))
     sink->event (sink, sim->next, EP_EVENT_SETTING, text);
 }
 

@@ -1,0 +1,224 @@
+"""Each driver, unchanged, against its emulator."""
+
+import contextlib
+import csv
+import os
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import h5py
+import numpy as np
+import pytest
+
+import ramp
+from emulators import biosemi
+from emulators.biosemi import Biosemi
+from emulators.dataq import Dataq
+from emulators.mux import COUNT_MV, Mux
+from emulators.paced import Paced, pattern
+from emulators.rhx import Rhx
+from emulators.usb import Bus
+
+MUX = "mux:1209:0001"
+
+
+def setting(**values):
+    """A fault that sets attributes of the emulator."""
+    return lambda device: vars(device).update(values)
+
+
+@pytest.fixture
+def record(epicard, tmp_path):
+    def run(device, source, seconds, status=0):
+        path = tmp_path / "s.h5"
+        is_rhx = isinstance(device, Rhx)
+        with contextlib.closing(device if is_rhx else Bus(device)) as link:
+            source = source.replace("rhx", f"rhx:127.0.0.1:{device.port}") if is_rhx else source
+            done = epicard("record", "--source", source, "--seconds", seconds, "-o", path,
+                           status=status, env=None if is_rhx else link.environment())
+        if not path.exists():
+            return SimpleNamespace(said=done.stderr)
+        with h5py.File(path) as session:
+            counts, channels = session["signals"][:], session["channels"][:]
+        return SimpleNamespace(said=done.stderr, path=path, counts=counts,
+                               mv=counts * channels["scale"] + channels["offset"],
+                               kept=np.flatnonzero(counts[:, 0] != -2**31),
+                               **ramp.info(epicard, path))
+    return run
+
+
+def sent_samples(got, device):
+    """The emulator's number for each row that was kept, where every gap follows a restart."""
+    runs = np.split(got.kept, np.flatnonzero(np.diff(got.kept) > 1) + 1)
+    return np.concatenate([start + np.arange(len(run))
+                           for start, run in zip(device.starts, runs)])
+
+
+@pytest.mark.parametrize("mk2,mode,rate,inputs", [
+    (True, 4, 2048, 264), (True, 7, 16384, 40), (True, 8, 2048, 264), (False, 0, 2048, 256),
+    (False, 6, 8192, 48)])
+def test_biosemi_finds_its_mode_in_mid_frame_with_stuck_channels(record, mk2, mode, rate, inputs):
+    device = Biosemi(mode, mk2, stale_bytes=12, stuck=[5, 6, 20])
+    got = record(device, "biosemi", 0.125)
+    sent = device.counts(np.arange(rate // 8) + 1)
+    assert (got.rate_hz, got.gaps, got.channels[33]["name"] in ("B2", "EX2")) == (rate, [], True)
+    np.testing.assert_array_equal(got.counts[:, :inputs], sent[:, :inputs])
+    np.testing.assert_array_equal(got.counts[:, inputs:-1], sent[:, inputs + 16:])
+    assert device.commands == [bytes([first]) + bytes(63) for first in (0, 0xFF, 0)]
+
+
+@pytest.mark.parametrize("mode", [4, 7])
+def test_biosemi_keeps_time_over_a_lost_packet_and_tells_its_status(record, mode):
+    device = Biosemi(mode, stuck=[3], faults={
+        100: setting(drop_bytes=512), 200: setting(flags=5), 300: setting(flags=biosemi.CMS_OUT),
+        400: setting(flags=biosemi.BATTERY_LOW)})
+    got = record(device, "biosemi", 0.25)
+    assert len(got.gaps) == 1 and 99 <= got.gaps[0]["start"] <= 100
+    assert got.gaps[0]["samples"] <= 4
+    np.testing.assert_array_equal(got.counts[got.kept, :32], device.counts(got.kept)[:, :32])
+    log = {(round(each["time_s"] * got.rate_hz), each["text"][:13]) for each in got.events}
+    assert log >= {(200, "Trigger 5"), (300, "CMS is out of"), (400, "The BioSemi's")}
+
+
+@pytest.mark.parametrize("fault", [Paced.unplug, Paced.fall_silent])
+def test_biosemi_comes_back_after_a_gap(record, fault):
+    device = Biosemi(faults={300: fault})
+    got = record(device, "biosemi", 1.5)
+    assert got.gaps[0]["start"] == 300 and got.gaps[0]["samples"] > 0.3 * 2048
+    np.testing.assert_array_equal(got.counts[got.kept, :264],
+                                  device.counts(sent_samples(got, device))[:, :264])
+    assert len(device.starts) == 2
+
+
+def test_biosemi_keeps_nothing_from_another_mode(record):
+    got = record(Biosemi(faults={300: setting(mode=5)}), "biosemi", 60, status=1)
+    assert "from 4 to 5" in got.said and got.samples == 299
+    np.testing.assert_array_equal(got.counts[:, :264], pattern(range(299), 264, 24))
+
+
+@pytest.mark.parametrize("values,words", [
+    ({"mode": 1}, "mode 1, which is not supported"), ({"mode": 9}, "mode 9"),
+    ({"mode": 15}, "mode 15"), ({"sync": 0}, "battery"), ({"switched_on": False}, "switch on"),
+    ({"product": 0x8613}, "not found")])
+def test_biosemi_says_why_it_cannot_start(record, values, words):
+    device = Biosemi()
+    setting(**values)(device)
+    assert words in record(device, "biosemi", 1, status=1).said
+
+
+def test_listing_sends_nothing_and_a_closed_device_names_the_rule(epicard, tmp_path):
+    device = Biosemi()
+    with contextlib.closing(Bus(device)) as bus:
+        rows = epicard.table("devices", env=bus.environment())
+        assert {"biosemi": "available", "dataq": "not found"}.items() <= {
+            row["source"]: row["status"] for row in rows}.items()
+        assert device.commands == []
+        os.chmod(bus.node, 0)
+        humble = ["setpriv", "--bounding-set=-dac_override"] * (os.getuid() == 0)
+        if subprocess.run([*humble, "true"]).returncode != 0:
+            pytest.skip("root cannot give up its right to open every file here")
+        done = subprocess.run([*humble, epicard.path, "record", "--source", "biosemi", "-o",
+                               tmp_path / "s.h5"], env=bus.environment(), capture_output=True,
+                              text=True, timeout=120)
+    assert done.returncode == 1 and "70-epicard.rules" in done.stderr
+
+
+def test_eegdev_reads_the_same_values(record):
+    class WholeTransfers(Biosemi):
+        cut = 65536
+
+    with contextlib.closing(Bus(WholeTransfers())) as bus:
+        reader = Path(biosemi.__file__).with_name("eegdev.py")
+        theirs = subprocess.run([sys.executable, reader, "64"], env=bus.environment(), check=True,
+                                stdout=subprocess.PIPE, timeout=120).stdout
+    theirs = np.frombuffer(theirs).reshape(256, 256)[:, :64] / 1000
+    first = round((theirs[0, 0] / 31.25e-6 + 2**23) * pow(7 * 257, -1, 2**24)) % 2**24
+    ours = record(Biosemi(), "biosemi", (first + 256) / 2048).mv
+    np.testing.assert_allclose(ours[first:, :64], theirs, rtol=1e-12)
+
+
+@pytest.mark.parametrize("boards", [20, 3])
+def test_mux_is_exact_over_false_flags_a_wrap_and_lost_blocks(record, boards):
+    size = 6 + 32 * boards
+    device = Mux(counter=2**24 - 50, false_flags=True, faults={
+        101: setting(drop_bytes=5 * size), 201: setting(drop_bytes=17)})
+    got = record(device, f"{MUX},boards={boards},lowpass=1000", 0.3)
+    assert got.gaps[0] == {"start": 100, "samples": 5} and len(got.kept) >= 293
+    sent = device.counts(got.kept + 1, 16 * boards)
+    np.testing.assert_allclose(got.mv[got.kept], sent * COUNT_MV)
+    assert device.words[3] == 0x0111 and not device.running
+
+
+def test_polling_leaves_no_bias_between_boards(record, epicard):
+    def wave(times, channels):
+        late_ms = (times - 0.1 - 0.0000317 * channels) * 1000 / 3
+        return -20 * late_ms * np.exp(-late_ms**2 / 2)
+
+    got = record(Mux(signal=wave), MUX, 0.25)
+    rows = epicard.table("map", got.path, "--from", 0.07, "--to", 0.14)
+    errors_ms = np.array([float(row["time_s"]) for row in rows]) * 1000 - 0.0317 * np.arange(320)
+    assert np.ptp(errors_ms) < 0.1
+
+
+@pytest.mark.parametrize("product,options,rate", [
+    (0x4108, {"quirky": True}, 2000), (0x1120, {"shares_rate": True}, 500)])
+def test_dataq_is_exact_at_its_measured_rate(record, product, options, rate):
+    device = Dataq(product, **options)
+    got = record(device, "dataq,gain=20", 2.2)
+    assert (got.rate_hz, got.gaps) == (rate, [])
+    sent = device.counts(device.starts[-1] + np.arange(got.samples))
+    np.testing.assert_allclose(got.mv, sent * device.steps_mv())
+
+
+def test_dataq_restarts_after_an_overflow_and_unplugging(record):
+    device = Dataq(0x2108, faults={1500: Dataq.overflow, 1700: Paced.unplug})
+    got = record(device, "dataq,channels=3,digital=yes,rate=1000", 4)
+    sent = device.counts(sent_samples(got, device))
+    sent[:, 3] = sent[:, 3] >> 8 & 0x7F
+    np.testing.assert_array_equal(got.counts[got.kept], sent)
+    assert got.gaps[0]["start"] == 1496 and len(device.starts) > 1
+
+
+def test_dataq_refuses_a_rate_that_fits_neither_reading(record):
+    assert "cannot be trusted" in record(Dataq(clock=1.6), "dataq", 1, status=1).said
+
+
+def test_rhx_gives_1024_channels_over_a_gap_and_without_its_command_port(record):
+    device = Rhx([128] * 8, 3333, "Run", faults={
+        100: setting(lost=range(300, 340)), 500: Rhx.drop_commands})
+    got = record(device, "rhx,analog=2", 0.3)
+    assert (got.rate_hz, got.gaps) == (10000 / 3, [{"start": 300, "samples": 40}])
+    assert got.channels[1023]["name"] == "H-127"
+    np.testing.assert_array_equal(got.counts[got.kept], pattern(got.kept, 1026))
+
+
+@pytest.mark.parametrize("fault", [Rhx.drop_waveforms, lambda rhx: rhx.enabled.remove("a-003")])
+def test_rhx_is_set_up_again_after_a_change(record, fault):
+    device = Rhx(faults={300: fault})
+    got = record(device, "rhx", 1.6)
+    assert got.gaps[0]["start"] == 256 and len(device.starts) == 2
+    np.testing.assert_array_equal(got.counts[got.kept], pattern(sent_samples(got, device), 48))
+
+
+def test_rhx_is_not_stopped_while_it_records(record):
+    device = Rhx(mode="Record")
+    assert "interrupt=yes" in record(device, "rhx", 1, status=1).said
+    assert device.values["RunMode"] == "Record"
+
+
+def pulse_mv(times, channels=None):
+    return np.where(times % 0.1 < 0.05, 1.0, 0.0)
+
+
+@pytest.mark.parametrize("kind,source,step_mv", [
+    (Biosemi, "biosemi", 1e-4), (Mux, MUX + ",gain=16", 2e-4), (Dataq, "dataq,gain=50", 0.007),
+    (Rhx, "rhx", 2e-4)])
+def test_a_millivolt_reads_a_millivolt(record, epicard, tmp_path, kind, source, step_mv):
+    got = record(kind(signal=pulse_mv), source, 0.2)
+    epicard("convert", got.path, tmp_path / "s.csv")
+    header, *rows = csv.reader((tmp_path / "s.csv").read_text().splitlines())
+    assert header[3].endswith("(mV)")
+    for values in got.mv[:, 2], [float(row[3]) for row in rows]:
+        assert (min(values), max(values)) == pytest.approx((0, 1), abs=step_mv)
