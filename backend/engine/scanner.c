@@ -23,6 +23,8 @@ struct EpScanner {
   gdouble focus_sample;
   GArray *published;
   gdouble progress;
+  EpSetup *searched_setup;
+  gint64 searched_sample;
 
   /* The thread's own. */
   EpSetup *scan_setup;
@@ -186,6 +188,16 @@ publish (EpScanner *self, const EpEdits *edits)
   ep_worker_announce (&self->worker);
 }
 
+static void
+note_searched (EpScanner *self)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
+  g_autoptr (EpSetup) old = self->searched_setup;
+  self->searched_setup = ep_setup_ref (self->scan_setup);
+  self->searched_sample
+      = self->finished ? ep_recording_extent (self->recording).end : self->next_sample;
+}
+
 static gint64
 step (gpointer data)
 {
@@ -207,6 +219,8 @@ step (gpointer data)
   self->changed = self->changed || edits != self->published_edits;
   if (self->changed && (!behind || g_get_monotonic_time () - self->published_us > PUBLISH_US))
     publish (self, edits);
+  if (!self->changed)
+    note_searched (self);
   if (self->finished)
     return EP_WORKER_IDLE;
   return behind ? EP_WORKER_AGAIN : POLL_US;
@@ -247,6 +261,7 @@ clear_scanner (gpointer data)
   g_clear_pointer (&self->acquisition, ep_acquisition_unref);
   g_clear_pointer (&self->detector, ep_detector_free);
   g_clear_pointer (&self->scan_setup, ep_setup_unref);
+  g_clear_pointer (&self->searched_setup, ep_setup_unref);
   g_clear_pointer (&self->published_edits, ep_edits_unref);
   ep_recording_unref (self->recording);
   ep_setup_unref (self->setup);
@@ -293,4 +308,13 @@ ep_scanner_progress (EpScanner *self)
 {
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
   return self->progress;
+}
+
+gint64
+ep_scanner_searched (EpScanner *self, const EpSetup *setup)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
+  return self->searched_setup != NULL && ep_detector_same (self->searched_setup, setup)
+             ? self->searched_sample
+             : 0;
 }

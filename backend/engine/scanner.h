@@ -24,3 +24,6 @@ GArray *ep_scanner_beats (EpScanner *self);
 
 /* How much of a file it has searched, from 0 to 1. */
 gdouble ep_scanner_progress (EpScanner *self);
+
+/* How far its beats reach, as found with @setup; 0 until it has taken that up. */
+gint64 ep_scanner_searched (EpScanner *self, const EpSetup *setup);

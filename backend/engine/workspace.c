@@ -4,6 +4,7 @@
 #include "store/edits-file.h"
 
 #define MAX_UNDO 200
+#define FINISH_POLL_US 2000
 
 static void
 release_edits (gpointer edits)
@@ -78,30 +79,6 @@ ep_workspace_open (const EpOpening *opening, GSource *wake, GError **error)
   return self;
 }
 
-void
-ep_workspace_free (EpWorkspace *self)
-{
-  g_clear_pointer (&self->recorder, ep_recorder_free);
-  if (self->acquisition != NULL)
-    ep_acquisition_stop (self->acquisition);
-  g_clear_pointer (&self->saver, ep_saver_free);
-  g_clear_pointer (&self->scanner, ep_scanner_unref);
-  g_clear_pointer (&self->recording, ep_recording_unref);
-  g_clear_pointer (&self->acquisition, ep_acquisition_unref);
-  g_clear_pointer (&self->edits, ep_edits_unref);
-  g_clear_pointer (&self->own_setup, ep_setup_unref);
-  g_clear_pointer (&self->beats, g_array_unref);
-  g_clear_error (&self->record_error);
-  g_array_unref (self->events);
-  g_array_unref (self->source_events);
-  for (guint i = 0; i < self->takes->len; i++)
-    g_clear_pointer (&g_array_index (self->takes, EpTake, i).setup, ep_setup_unref);
-  g_array_unref (self->takes);
-  g_ptr_array_unref (self->undo);
-  g_ptr_array_unref (self->redo);
-  g_free (self);
-}
-
 static EpTake *
 last_take (const EpWorkspace *self)
 {
@@ -146,7 +123,7 @@ tend_recorder (EpWorkspace *self)
   if (session != NULL) {
     ep_live_add_session (self->recording, session, take->span.start);
     self->reviewable = TRUE;
-    if (self->undo->len > 0)
+    if (self->edited)
       save (self);
   }
   if (!state.ended)
@@ -177,12 +154,46 @@ ep_workspace_poll (EpWorkspace *self)
   return news | (self->recorder != NULL ? tend_recorder (self) : 0);
 }
 
+static void
+finish_recording (EpWorkspace *self)
+{
+  ep_workspace_stop_recording (self);
+  while (ep_workspace_poll (self), self->recorder != NULL)
+    g_usleep (FINISH_POLL_US);
+}
+
+void
+ep_workspace_free (EpWorkspace *self)
+{
+  if (self->recorder != NULL)
+    finish_recording (self);
+  if (self->acquisition != NULL)
+    ep_acquisition_stop (self->acquisition);
+  g_clear_pointer (&self->saver, ep_saver_free);
+  g_clear_pointer (&self->scanner, ep_scanner_unref);
+  g_clear_pointer (&self->recording, ep_recording_unref);
+  g_clear_pointer (&self->acquisition, ep_acquisition_unref);
+  g_clear_pointer (&self->edits, ep_edits_unref);
+  g_clear_pointer (&self->own_setup, ep_setup_unref);
+  g_clear_pointer (&self->beats, g_array_unref);
+  g_clear_error (&self->record_error);
+  g_array_unref (self->events);
+  g_array_unref (self->source_events);
+  for (guint i = 0; i < self->takes->len; i++)
+    g_clear_pointer (&g_array_index (self->takes, EpTake, i).setup, ep_setup_unref);
+  g_array_unref (self->takes);
+  g_ptr_array_unref (self->undo);
+  g_ptr_array_unref (self->redo);
+  g_free (self);
+}
+
 /* Takes @edits, and returns those that were in force. */
 static EpEdits *
 put_in_force (EpWorkspace *self, EpEdits *edits)
 {
   EpEdits *old = self->edits;
   self->edits = edits;
+  self->edited = TRUE;
   self->setup = edits->setup != NULL ? edits->setup : self->own_setup;
   ep_scanner_configure (self->scanner, self->setup, edits);
   if (edits->events->len != old->events->len)

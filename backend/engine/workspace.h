@@ -46,6 +46,7 @@ typedef struct {
   GPtrArray *redo;
   GArray *source_events;
   guint log_cursor;
+  gboolean edited;
   gboolean reviewable;
   gdouble stored_beat_sample;
 } EpWorkspace;

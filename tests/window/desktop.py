@@ -16,7 +16,7 @@ from PIL import ImageGrab
 ACCESSIBLE = "org.a11y.atspi.Accessible"
 ROOT = "/org/a11y/atspi/accessible/root"
 PRESSED, CHECKED, SENSITIVE = 20, 4, 24
-PATIENCE_S = 60
+PATIENCE_S = float(os.environ.get("EPICARD_PATIENCE_S", 60))
 BUS_CONFIG = """<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen>
 <limit name="max_replies_per_connection">50000</limit>
 <policy context="default"><allow send_destination="*"/><allow receive_sender="*"/>
@@ -130,7 +130,7 @@ class Window:
                           "the window opens").pop()[0]
 
     def check(self):
-        assert self.process.poll() is None, self.log.read_text()
+        assert self.process.poll() is None, f"{self.process.returncode}: {self.log.read_text()}"
 
     def close(self, how=signal.SIGTERM):
         self.process.send_signal(how)
@@ -219,6 +219,7 @@ class Window:
         """Pick from a drop-down list or a menu."""
         self.click(name, "button")
         until(lambda: self.click_in_popup(choice), f"{name!r} offers {choice!r}")
+        until(lambda: not any(map(is_popup, self.controls())), f"{name!r} closes")
 
     def click_in_popup(self, pattern):
         for control in self.controls():
@@ -234,6 +235,15 @@ class Window:
         self.press("ctrl+a")
         self.type(text)
 
+    def choose_path(self, path):
+        """Answer the file chooser that is opening."""
+        self.find("GtkFileChooserWidget")
+        self.press("ctrl+l", "ctrl+a")
+        self.type(str(path))
+        # Enter does nothing until the chooser has read the folder.
+        until(lambda: self.press("Return") or time.sleep(0.5)
+              or "GtkFileChooserWidget" not in self.texts(), "the chooser takes the path")
+
     def drag(self, start, end):
         moves = [word for share in (0.3, 0.6, 1) for word in (
             "mousemove", *(round(a + share * (b - a)) for a, b in zip(start, end)), "sleep", 0.1)]
@@ -244,4 +254,4 @@ class Window:
         self.desktop.xdotool("key", "--delay", 60, *keys)
 
     def type(self, text):
-        self.desktop.xdotool("type", "--delay", 25, "--", text)
+        self.desktop.xdotool("type", "--delay", 25, "--", text.replace("\n", "\r"))

@@ -181,7 +181,9 @@ ep_popover_button (const char *label, const char *icon, const char *name, GtkWid
     gtk_menu_button_set_icon_name (GTK_MENU_BUTTON (button), icon);
   gtk_menu_button_set_popover (
       GTK_MENU_BUTTON (button),
-      GTK_IS_POPOVER (content) ? content : g_object_new (GTK_TYPE_POPOVER, "child", content, NULL));
+      GTK_IS_POPOVER (content)
+          ? content
+          : g_object_new (GTK_TYPE_POPOVER, "child", content, "has-arrow", FALSE, NULL));
   return ep_hinted (ep_named (button, name), name);
 }
 

@@ -89,7 +89,7 @@ bind_row (GtkListItemFactory *factory, GtkListItem *item)
 GtkWidget *
 ep_lead_picker_new (EpLeadCallback picked, gpointer data)
 {
-  GtkWidget *popover = gtk_popover_new ();
+  GtkWidget *popover = g_object_new (GTK_TYPE_POPOVER, "has-arrow", FALSE, NULL);
   Picker *self = ep_state_new (popover, sizeof *self, clear_picker);
   *self = (Picker){ popover, .shown = gtk_string_list_new (NULL), .picked = picked, .data = data };
   self->shown_leads = g_array_new (FALSE, FALSE, sizeof (gint));

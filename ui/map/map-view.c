@@ -41,7 +41,7 @@ static void
 invalidate (EpMapView *self)
 {
   g_clear_pointer (&self->overlay, gsk_render_node_unref);
-  gtk_gl_area_queue_render (GTK_GL_AREA (self));
+  gtk_widget_queue_draw (GTK_WIDGET (self));
 }
 
 static gboolean
@@ -306,9 +306,9 @@ ep_map_view_init (EpMapView *self)
 GtkWidget *
 ep_map_view_new (const char *name)
 {
-  GtkWidget *widget = g_object_new (ep_map_view_get_type (), "has-depth-buffer", TRUE,
-                                    "auto-render", FALSE, "hexpand", TRUE, "vexpand", TRUE,
-                                    "focusable", TRUE, "overflow", GTK_OVERFLOW_HIDDEN, NULL);
+  GtkWidget *widget
+      = g_object_new (ep_map_view_get_type (), "has-depth-buffer", TRUE, "hexpand", TRUE, "vexpand",
+                      TRUE, "focusable", TRUE, "overflow", GTK_OVERFLOW_HIDDEN, NULL);
   return ep_styled (ep_styled (ep_named (widget, name), "ground"), "takes-arrows");
 }
 

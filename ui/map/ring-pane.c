@@ -44,6 +44,15 @@ on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 }
 
 static void
+show_beat (gpointer data)
+{
+  const Ring *self = data;
+  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  g_autofree char *name = g_strdup_printf (_ ("Ring view: %s"), belt->answer);
+  gtk_widget_queue_draw (ep_named (self->canvas, name));
+}
+
+static void
 show_rules (gpointer data)
 {
   Ring *self = data;
@@ -109,8 +118,8 @@ ep_ring_pane_new (EpViewer *viewer)
                               (GtkWidget *const[]){ self->canvas, ep_styled (bar, "bar"), NULL });
   ep_state_adopt (widget, self, NULL);
   ep_watch (viewer, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
-  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, ep_redraw,
-            self->canvas);
+  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, show_beat,
+            self);
   return ep_with_help (widget, N_ ("Ring view"),
                        N_ ("The atrioventricular groove. Say which electrode lies at the crux and "
                            "which way the numbers run: until both are given no region is named, "

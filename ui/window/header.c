@@ -14,6 +14,7 @@ typedef struct {
   GtkWidget *patient;
   GtkWidget *source;
   GtkWidget *rig;
+  GtkWidget *rate;
 } Header;
 
 static void
@@ -51,6 +52,7 @@ refresh (gpointer data)
   show_record (self, workspace);
   gtk_widget_set_visible (self->freeze, workspace != NULL && workspace->acquisition != NULL);
   gtk_widget_set_visible (gtk_widget_get_parent (self->patient), workspace != NULL);
+  gtk_widget_set_visible (self->rate, workspace != NULL);
   gtk_widget_set_visible (self->rig, workspace != NULL);
   if (workspace == NULL) {
     ep_set_text (self->source, _ ("Choose a source…"));
@@ -169,7 +171,8 @@ ep_header_new (EpStage *stage)
                                        ep_actions_menu_new (EP_MENU_MAIN));
   gtk_menu_button_set_primary (GTK_MENU_BUTTON (menu), TRUE);
   adw_header_bar_pack_end (bar, menu);
-  adw_header_bar_pack_end (bar, ep_rate_label_new (stage->viewer));
+  self->rate = ep_rate_label_new (stage->viewer);
+  adw_header_bar_pack_end (bar, self->rate);
   ep_watch (stage->viewer, EP_CHANGE_STATE | EP_CHANGE_EDITS, widget, refresh, self);
   return ep_with_help (widget, N_ ("Recording"),
                        N_ ("Record stores every raw channel, starting with the 30 s before you "
