@@ -10,6 +10,7 @@
 #define MOST_LEADS 32
 #define HISTORY_S 3.0
 #define STIMULUS_MS 260.0 /* the longest that a spike may come before its beat */
+#define PACED_QRS_MS 170.0
 #define RUN_OUT_MS 110.0
 #define SATURATED_MS 50.0
 #define SATURATED_MV 3.0F
@@ -121,6 +122,8 @@ ep_detector_same (const EpSetup *first, const EpSetup *second)
   return same;
 }
 
+static gboolean is_paced (gconstpointer data, gdouble envelope_row);
+
 EpDetector *
 ep_detector_new (const EpStream *stream, const EpSetup *setup)
 {
@@ -148,9 +151,12 @@ ep_detector_new (const EpStream *stream, const EpSetup *setup)
   self->n_history = (gint64) (HISTORY_S * self->rate_hz) + 64;
   self->history = g_new0 (gfloat, (gsize) self->n_history * self->n_leads);
   self->envelope = ep_envelope_new (self->kinds, self->n_heard, self->rate_hz / self->fold);
-  self->picker = (EpPicker){ self->rate_hz / self->fold, self->envelope,
+  self->picker = (EpPicker){ self->rate_hz / self->fold,
+                             self->envelope,
                              setup->rules.species == EP_SPECIES_MOUSE,
-                             g_array_new (FALSE, FALSE, sizeof (EpActivity)) };
+                             g_array_new (FALSE, FALSE, sizeof (EpActivity)),
+                             is_paced,
+                             self };
   self->shapes = ep_shapes_new ();
   return self;
 }
@@ -188,6 +194,27 @@ recall (const EpDetector *self, EpSpan rows)
   return signals;
 }
 
+static EpSpan
+remembered (const EpDetector *self, gdouble from_row, gdouble to_row)
+{
+  return ep_span_intersect (
+      (EpSpan){ (gint64) from_row, (gint64) to_row },
+      (EpSpan){ MAX (self->run.start, self->run.end - self->n_history), self->run.end });
+}
+
+static gboolean
+is_paced (gconstpointer data, gdouble envelope_row)
+{
+  const EpDetector *self = data;
+  const gdouble row = envelope_row * self->fold;
+  const EpSpan rows = remembered (self, row - PACED_QRS_MS * self->rate_hz / 1000, row);
+  if (ep_span_length (rows) == 0)
+    return FALSE;
+  g_autoptr (EpSignals) signals = recall (self, rows);
+  g_autoptr (GArray) spikes = ep_spikes_find (signals, self->kinds);
+  return spikes->len > 0;
+}
+
 /* A lone electrogram's beat is its own activation, as the marker would find it. */
 static gdouble
 mark_reference (const EpDetector *self, EpSignals *signals, const GArray *spikes, gdouble position,
@@ -218,9 +245,7 @@ describe (EpDetector *self, const EpPick *pick, GArray *beats)
   const gdouble per_ms = self->rate_hz / 1000;
   const gdouble row = pick->row * self->fold + (self->fold - 1) / 2.0;
   const gdouble half = pick->half_ms * per_ms;
-  const EpSpan rows = ep_span_intersect (
-      (EpSpan){ (gint64) (row - STIMULUS_MS * per_ms), (gint64) (row + 1.5 * half) },
-      (EpSpan){ MAX (self->run.start, self->run.end - self->n_history), self->run.end });
+  const EpSpan rows = remembered (self, row - STIMULUS_MS * per_ms, row + 1.5 * half);
   /* What the start or the end of the signal cuts in half is not a beat that can be timed. */
   if (row - (gdouble) rows.start < half / 4 || (gdouble) rows.end - row < half / 4)
     return;

@@ -58,8 +58,15 @@ void
 ep_picker_restart (EpPicker *self, gint64 row)
 {
   g_array_set_size (self->activity, 0);
-  *self = (EpPicker){ self->rate_hz, self->envelope,  self->always_fast,         self->activity,
-                      row,           .next_row = row, .surveyed_row = G_MININT64 };
+  *self = (EpPicker){ self->rate_hz,
+                      self->envelope,
+                      self->always_fast,
+                      self->activity,
+                      self->is_paced,
+                      self->data,
+                      row,
+                      .next_row = row,
+                      .surveyed_row = G_MININT64 };
 }
 
 /* The stretch of @ms before @row; near the start, the first @ms or as much of it as was learnt. */
@@ -212,10 +219,14 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
   gdouble cycle_ms;
   recall (self, row, &usual, &cycle_ms);
   const gdouble rise = (height - floor) / MAX (usual - floor, 0.2F * usual);
-  /* A beat that is due may be small; one that is early must be convincing. */
+  /* A beat that is due may be small; one that is early must be convincing, or paced: a broad QRS
+   * has less in this band than the narrow ones that it is compared with. */
   const gdouble due = CLAMP ((since_ms / cycle_ms - 0.5) / 0.4, 0, 1);
   const gdouble least = self->n_known < 2 ? 0.42 : 0.5 - 0.22 * due;
-  if ((rise < least && (rise < 0.14 || !is_small_and_sharp (self, row)))
+  if ((rise < least && (rise < 0.14 || !is_small_and_sharp (self, row))
+       && (rise < 0.22
+           || !self->is_paced (self->data,
+                               (gdouble) row - ep_envelope_delay (self->envelope, FALSE))))
       || (since_ms < T_WAVE_MS && since_ms < 0.8 * cycle_ms && height < 0.6F * self->heights[0]))
     return REJECT;
   const gboolean plain = rise > 0.8 && floor < 0.15F * usual && due > 0.5;

@@ -8,12 +8,15 @@ typedef struct {
   gdouble half_ms; /* about half of how long it lasts */
 } EpPick;
 
-/* Set the first four members and leave the rest zero, then call ep_picker_restart(). */
+/* Set the first six members and leave the rest zero, then call ep_picker_restart(). */
 typedef struct {
   gdouble rate_hz;
   const EpEnvelope *envelope;
   gboolean always_fast;
   GArray *activity; /* EpActivity; the envelope appends to it */
+  /* Whether a pacing spike comes shortly before @row. */
+  gboolean (*is_paced) (gconstpointer data, gdouble row);
+  gconstpointer data;
 
   gint64 first_row; /* of `activity` */
   gint64 next_row;  /* the first that has not been judged */

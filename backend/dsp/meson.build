@@ -4,5 +4,6 @@ backend_sources += files(
   'leads.c',
   'montage.c',
   'order.c',
+  'series.c',
   'signals.c',
 )

@@ -1,7 +1,9 @@
 backend_sources += files(
   'chart.c',
+  'curve-painter.c',
   'map-overlay.c',
   'map-surface.c',
+  'match-painter.c',
   'movie.c',
   'overview-painter.c',
   'paint.c',

@@ -1,10 +1,13 @@
 backend_sources += files(
+  'ep.c',
   'field.c',
   'grid.c',
+  'heart.c',
   'plaque.c',
   'ramp.c',
   'rig.c',
   'sim.c',
+  'stimulator.c',
   'tissue.c',
   'torso.c',
   'waves.c',

@@ -31,6 +31,12 @@ ep_rig_clear (EpSim *sim)
   g_free (rig->inputs);
 }
 
+static GStrv
+split_names (const char *names)
+{
+  return g_strsplit (names, strchr (names, '|') != NULL ? "|" : " ", -1);
+}
+
 static void
 name_channel (EpRig *rig, guint index, const char *name, EpKind kind, const char *group)
 {
@@ -43,7 +49,7 @@ name_channel (EpRig *rig, guint index, const char *name, EpKind kind, const char
 void
 ep_rig_name (EpRig *rig, guint first, const char *names, EpKind kind, const char *group)
 {
-  g_auto (GStrv) words = g_strsplit (names, " ", -1);
+  g_auto (GStrv) words = split_names (names);
   for (guint i = 0; words[i] != NULL; i++)
     name_channel (rig, first + i, words[i], kind, group);
 }
@@ -59,7 +65,7 @@ void
 ep_rig_add_page (EpRig *rig, const char *page, const char *names)
 {
   EpSetup *setup = rig->sim.source.setup;
-  g_auto (GStrv) words = g_strsplit (names, " ", -1);
+  g_auto (GStrv) words = split_names (names);
   for (guint i = 0; words[i] != NULL; i++)
     ep_setup_add_lane (setup, page, (guint) ep_setup_find (setup, words[i]));
 }

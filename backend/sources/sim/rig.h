@@ -55,14 +55,15 @@ gboolean ep_rig_open (EpRig *rig, EpSpec *spec, gdouble (*beat) (EpRig *rig, gin
 void ep_rig_render (EpSim *sim, gint64 start, guint n_samples, EpSample *rows);
 void ep_rig_clear (EpSim *sim);
 
-/* Names the channels from @first on with the words of @names. */
+/* Names the channels from @first on with the words of @names; or, where there is a | in it,
+ * with the parts between those. */
 void ep_rig_name (EpRig *rig, guint first, const char *names, EpKind kind, const char *group);
 
 /* Names the channels from @first on after the nodes of @layout. */
 void ep_rig_name_array (EpRig *rig, guint first, const EpLayout *layout, EpKind kind,
                         const char *group);
 
-/* Adds a page of the leads that are the words of @names. */
+/* Adds a page of the leads in @names, which is split in the same way. */
 void ep_rig_add_page (EpRig *rig, const char *page, const char *names);
 
 /* Silence on @n_channels channels, which the rig owns. */

@@ -77,14 +77,39 @@ ep_waves_add_pulse (EpWaves *waves, guint channel, gdouble at_ms, gdouble length
 }
 
 void
-ep_waves_add_ecg (EpWaves *waves, const EpStream *stream, const EpEcgPart *parts, gdouble delay_ms)
+ep_waves_add_lobe (EpWaves *waves, guint channel, gdouble at_ms, gdouble width_ms, gdouble height)
+{
+  for (gsize n = 0; n < waves->n_samples; n++) {
+    const gdouble x = ((gdouble) n * 1000 / waves->rate_hz - at_ms) / width_ms;
+    if (fabs (x) < 1)
+      waves->values[n * waves->n_channels + channel]
+          += (gfloat) (height * pow (cos (x * G_PI / 2), 1.2));
+  }
+}
+
+static void
+project (EpWaves *waves, const EpStream *stream, const EpEcgPart *parts, gdouble delay_ms,
+         void (*add) (EpWaves *waves, guint channel, gdouble at_ms, gdouble width_ms,
+                      gdouble height))
 {
   for (gsize i = 0; i < G_N_ELEMENTS (ecg_leads); i++) {
     const gint channel = ep_stream_find (stream, ecg_leads[i].name);
     const gdouble *axis = ecg_leads[i].axis;
     for (const EpEcgPart *part = parts; channel >= 0 && part->width_ms > 0; part++)
-      ep_waves_add_bump (waves, (guint) channel, delay_ms + part->at_ms, part->width_ms,
-                         axis[0] * part->vector_mv[0] + axis[1] * part->vector_mv[1]
-                             + axis[2] * part->vector_mv[2]);
+      add (waves, (guint) channel, delay_ms + part->at_ms, part->width_ms,
+           axis[0] * part->vector_mv[0] + axis[1] * part->vector_mv[1]
+               + axis[2] * part->vector_mv[2]);
   }
+}
+
+void
+ep_waves_add_ecg (EpWaves *waves, const EpStream *stream, const EpEcgPart *parts, gdouble delay_ms)
+{
+  project (waves, stream, parts, delay_ms, ep_waves_add_bump);
+}
+
+void
+ep_waves_add_ecg_lobes (EpWaves *waves, const EpStream *stream, const EpEcgPart *parts)
+{
+  project (waves, stream, parts, 0, ep_waves_add_lobe);
 }

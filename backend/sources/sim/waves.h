@@ -18,6 +18,10 @@ void ep_waves_free (EpWaves *waves);
 void ep_waves_add_bump (EpWaves *waves, guint channel, gdouble at_ms, gdouble width_ms,
                         gdouble height);
 
+/* An arch that is zero from @width_ms to either side on, so that it has a true start and end. */
+void ep_waves_add_lobe (EpWaves *waves, guint channel, gdouble at_ms, gdouble width_ms,
+                        gdouble height);
+
 /* A rectangle of @length_ms, as a stimulator makes. */
 void ep_waves_add_pulse (EpWaves *waves, guint channel, gdouble at_ms, gdouble length_ms,
                          gdouble height);
@@ -33,6 +37,9 @@ typedef struct {
  * of the twelve leads. They start @delay_ms into @waves. */
 void ep_waves_add_ecg (EpWaves *waves, const EpStream *stream, const EpEcgPart *parts,
                        gdouble delay_ms);
+
+/* The same with lobes for bumps, and no delay. */
+void ep_waves_add_ecg_lobes (EpWaves *waves, const EpStream *stream, const EpEcgPart *parts);
 
 /* Each starts at 0 ms. The narrow QRS peaks at 40 ms, and the broad one at 65. */
 extern const EpEcgPart ep_ecg_p_wave[];
