@@ -171,7 +171,7 @@ paint_colour_bar (const Overlay *self)
     return;
   /* Time runs down the bar, and any other quantity up it. */
   const gboolean down = g_str_equal (self->map->unit, "ms") && self->map->ramp != EP_RAMP_SIGNED;
-  const guint every = (guint) ep_round_step (1.5 * self->text_px / band_px);
+  const guint every = (guint) ep_round_step (MAX (1.5 * self->text_px / band_px, 1));
   for (guint edge = 0; edge <= n_bands; edge++) {
     const gdouble y = top + band_px * (down ? edge : n_bands - edge);
     const gdouble value = MIN (scale->low + edge * scale->step, scale->high);

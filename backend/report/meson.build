@@ -9,5 +9,10 @@ backend_sources += files(
   'paint.c',
   'picture.c',
   'ring-painter.c',
+  'study-report.c',
+  'study/figures.c',
+  'study/measurements.c',
+  'study/pages.c',
+  'study/strips.c',
   'timing-painter.c',
 )

@@ -109,6 +109,13 @@ ep_paint_outlined (cairo_t *cr, guint32 fill, guint32 outline, gdouble line_px)
   cairo_stroke (cr);
 }
 
+cairo_status_t
+ep_paint_collect (void *bytes, const unsigned char *data, unsigned int length)
+{
+  g_byte_array_append (bytes, data, length);
+  return CAIRO_STATUS_SUCCESS;
+}
+
 #ifdef __SANITIZE_ADDRESS__
 /* Fontconfig holds its configuration by offsets, which the leak checker cannot follow. */
 const char *__lsan_default_suppressions (void);

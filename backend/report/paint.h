@@ -53,3 +53,6 @@ void ep_paint_symbol (cairo_t *cr, EpSymbol symbol, gdouble x_px, gdouble y_px, 
 void ep_paint_outlined (cairo_t *cr, guint32 fill, guint32 outline, gdouble line_px);
 
 void ep_paint_line (cairo_t *cr, gdouble from_x, gdouble from_y, gdouble to_x, gdouble to_y);
+
+/* A cairo_write_func_t that appends to the GByteArray @bytes. */
+cairo_status_t ep_paint_collect (void *bytes, const unsigned char *data, unsigned int length);

@@ -54,13 +54,6 @@ ep_picture_paint (cairo_t *cr, const EpPicture *picture, EpPaintFunc paint, gcon
 }
 
 static cairo_status_t
-collect (void *bytes, const unsigned char *data, unsigned int length)
-{
-  g_byte_array_append (bytes, data, length);
-  return CAIRO_STATUS_SUCCESS;
-}
-
-static cairo_status_t
 render (const char *path, const EpPicture *picture, EpPaintFunc paint, gconstpointer data,
         GByteArray *bytes)
 {
@@ -71,7 +64,7 @@ render (const char *path, const EpPicture *picture, EpPaintFunc paint, gconstpoi
                                           (int) sized.height_px * PNG_SCALE)
             : (ep_path_has_extension (path, ".svg") ? cairo_svg_surface_create_for_stream
                                                     : cairo_pdf_surface_create_for_stream) (
-                collect, bytes, sized.width_px, sized.height_px);
+                ep_paint_collect, bytes, sized.width_px, sized.height_px);
   cairo_t *cr = cairo_create (surface);
   if (png)
     cairo_scale (cr, PNG_SCALE, PNG_SCALE);
@@ -79,7 +72,7 @@ render (const char *path, const EpPicture *picture, EpPaintFunc paint, gconstpoi
   cairo_status_t status = cairo_status (cr);
   cairo_destroy (cr);
   if (png && status == CAIRO_STATUS_SUCCESS)
-    status = cairo_surface_write_to_png_stream (surface, collect, bytes);
+    status = cairo_surface_write_to_png_stream (surface, ep_paint_collect, bytes);
   cairo_surface_finish (surface);
   status = status != CAIRO_STATUS_SUCCESS ? status : cairo_surface_status (surface);
   cairo_surface_destroy (surface);
