@@ -245,6 +245,13 @@ ep_acquisition_stop (EpAcquisition *self)
     g_thread_join (self->thread);
 }
 
+void
+ep_acquisition_close (EpAcquisition *self)
+{
+  ep_acquisition_stop (self);
+  ep_source_close (self->source);
+}
+
 const EpSource *
 ep_acquisition_source (const EpAcquisition *self)
 {

@@ -31,6 +31,9 @@ void ep_acquisition_start (EpAcquisition *self);
 /* Waits for the current poll to end. The ring stays readable. */
 void ep_acquisition_stop (EpAcquisition *self);
 
+/* The same, and lets go of the device. Only for the thread that alone uses the source. */
+void ep_acquisition_close (EpAcquisition *self);
+
 const EpSource *ep_acquisition_source (const EpAcquisition *self);
 EpRing *ep_acquisition_ring (const EpAcquisition *self);
 

@@ -10,3 +10,4 @@ backend_sources += files(
   'workspace.c',
 )
 subdir('recorder')
+subdir('server')

@@ -7,3 +7,4 @@ backend_sources += files(
 )
 subdir('sim')
 subdir('devices')
+subdir('remote')

@@ -12,10 +12,18 @@ ep_source_new (gsize size, const EpSourceOps *ops)
 }
 
 void
-ep_source_free (EpSource *source)
+ep_source_close (EpSource *source)
 {
+  static const EpSourceOps closed = { NULL };
   if (source->ops->clear != NULL)
     source->ops->clear (source);
+  source->ops = &closed;
+}
+
+void
+ep_source_free (EpSource *source)
+{
+  ep_source_close (source);
   g_clear_pointer (&source->stream, ep_stream_unref);
   g_clear_pointer (&source->setup, ep_setup_unref);
   g_array_unref (source->controls);

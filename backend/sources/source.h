@@ -21,12 +21,12 @@ typedef struct {
   gdouble lowest;
   gdouble highest;
   gdouble step;
-  const char *const *choices; /* NULL-terminated; lives as long as the source */
+  const char *const *choices; /* NULL-terminated; never freed */
 } EpControl;
 
 typedef struct EpSource EpSource;
 
-/* All but `clear` are called on the acquisition thread. */
+/* All but the last two are called on the acquisition thread. */
 typedef struct {
   /* Hands @sink what has arrived, waiting 100 ms at most. It neither allocates nor touches a disk
    * while a device streams. A device that falls silent or is unplugged is no failure: keep trying
@@ -40,6 +40,8 @@ typedef struct {
   void (*set_gains) (EpSource *source, const gdouble *gains, EpSink *sink);
   /* Stops the device and frees what the subtype holds, not the struct itself. May be NULL. */
   void (*clear) (EpSource *source);
+  /* Its state in a sentence or two, for beside its controls. Any thread. May be NULL. */
+  char *(*describe) (EpSource *source);
 } EpSourceOps;
 
 /* A subtype starts with this. The members are constant once it is open. */
@@ -55,6 +57,9 @@ struct EpSource {
 
 /* A zeroed subtype of @size bytes, as yet without a stream. */
 gpointer ep_source_new (gsize size, const EpSourceOps *ops);
+
+/* Stops the device and lets go of it. The members stay, but no operation may follow. */
+void ep_source_close (EpSource *source);
 void ep_source_free (EpSource *source);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpSource, ep_source_free)
 

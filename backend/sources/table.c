@@ -1,11 +1,12 @@
 /* The table of drivers. */
 #include "sources/devices/drivers.h"
 #include "sources/file.h"
+#include "sources/remote/remote.h"
 #include "sources/sim/sim.h"
 
 static const EpDriver *const drivers[] = {
-  &ep_biosemi_driver, &ep_mux_driver, &ep_dataq_driver,
-  &ep_rhx_driver,     &ep_sim_driver, &ep_file_driver,
+  &ep_biosemi_driver, &ep_mux_driver, &ep_dataq_driver, &ep_rhx_driver,
+  &ep_remote_driver,  &ep_sim_driver, &ep_file_driver,
 };
 
 GArray *

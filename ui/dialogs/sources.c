@@ -1,7 +1,9 @@
 /* The source chooser. It looks again every second, so devices come and go as they are plugged. */
+#include "sources/remote/local.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
+#include "ui/model/settings.h"
 
 #define LOOK_EVERY_MS 1000
 
@@ -11,6 +13,7 @@ typedef struct {
   GtkWidget *devices;
   GtkWidget *absent;
   GtkWidget *simulations;
+  GtkWidget *in_server;
   char *shown; /* what the lists hold, to tell when they must change */
   guint timer;
 } Chooser;
@@ -20,14 +23,59 @@ typedef struct {
   EpOffer offer;
 } Choice;
 
+typedef struct {
+  EpStage *stage;
+  EpText source;
+  char *studies_folder;
+  char *remote;
+} Launch;
+
+static gboolean
+launch_server (gpointer data, const EpProgress *progress, GError **error)
+{
+  Launch *launch = data;
+  g_autofree char *program = g_file_read_link ("/proc/self/exe", error);
+  if (program != NULL)
+    launch->remote = ep_local_server_start (program, launch->source, launch->studies_folder, error);
+  return launch->remote != NULL;
+}
+
+static void
+on_launched (gpointer data, const GError *error)
+{
+  const Launch *launch = data;
+  if (error != NULL)
+    return;
+  ep_stage_open (launch->stage,
+                 &(EpOpening){ .source = ep_text_printf ("%s,control=yes", launch->remote) }, NAN);
+  ep_desk_say (launch->stage->desk, "%s",
+               _ ("The server is recording. Stop it in the Device panel."));
+}
+
+static void
+clear_launch (gpointer data)
+{
+  g_free (((Launch *) data)->studies_folder);
+  g_free (((Launch *) data)->remote);
+}
+
 static void
 start (Chooser *self, const char *spec)
 {
+  static const EpTask task
+      = { N_ ("Starting the server"), launch_server, on_launched, clear_launch };
+  const gboolean in_server = gtk_check_button_get_active (GTK_CHECK_BUTTON (self->in_server))
+                             && !g_str_has_prefix (spec, "remote");
   EpStage *stage = self->stage;
   const EpText source = g_intern_string (spec);
   g_settings_set_string (stage->desk->settings, "source", ep_text (source));
   ep_dialog_close (self->dialog);
-  ep_stage_open (stage, &(EpOpening){ .source = source }, NAN);
+  if (in_server)
+    ep_task_run (stage->window, &task,
+                 &(Launch){ stage, source, ep_settings_studies_folder (stage->desk->settings) },
+                 sizeof (Launch));
+  else
+    ep_stage_open (stage, &(EpOpening){ .source = source }, NAN);
 }
 
 static void
@@ -185,7 +233,10 @@ ep_show_sources (EpStage *stage)
                                                  ep_scrolled (EP_COLUMN (list_recent (self)))),
                                       NULL });
   gtk_box_set_homogeneous (GTK_BOX (columns), TRUE);
-  ep_dialog_present (dialog, columns, NULL);
+  const char *in_server
+      = _ ("Record in a server on this machine, which goes on if the window closes");
+  self->in_server = ep_named (gtk_check_button_new_with_label (in_server), in_server);
+  ep_dialog_present (dialog, columns, EP_ROW (self->in_server));
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop_looking), self);
   self->timer = g_timeout_add (LOOK_EVERY_MS, look_again, self);
   look_again (self);

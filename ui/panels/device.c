@@ -14,6 +14,7 @@ typedef struct {
 struct Device {
   EpStage *stage;
   GtkWidget *holder;
+  GtkWidget *state;
   GtkWidget *form;
   EpAcquisition *acquisition; /* whose controls the form has */
   Setting *settings;
@@ -71,6 +72,21 @@ add_control (Device *self, guint index, GtkWidget *actions)
 }
 
 static void
+show_state (gpointer data)
+{
+  const Device *self = data;
+  const EpWorkspace *workspace = self->stage->desk->workspace;
+  const EpSource *source = workspace != NULL && workspace->acquisition != NULL
+                               ? ep_acquisition_source (workspace->acquisition)
+                               : NULL;
+  g_autofree char *text = source != NULL && source->ops->describe != NULL
+                              ? source->ops->describe ((EpSource *) source)
+                              : NULL;
+  gtk_widget_set_visible (self->state, text != NULL);
+  ep_set_text (self->state, ep_text_or_empty (text));
+}
+
+static void
 rebuild (gpointer data)
 {
   Device *self = data;
@@ -94,9 +110,11 @@ GtkWidget *
 ep_device_panel_new (EpStage *stage, GtkWidget *tools)
 {
   GtkWidget *holder = ep_styled (gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX), "bar");
-  GtkWidget *widget = ep_scrolled (holder);
+  GtkWidget *state = ep_styled (ep_paragraph ("", "heading"), "bar");
+  GtkWidget *widget = ep_scrolled (EP_COLUMN (state, holder));
   Device *self = ep_state_new (widget, sizeof *self, clear_device);
-  *self = (Device){ stage, holder };
+  *self = (Device){ stage, holder, state };
+  ep_watch (stage->viewer, EP_CHANGE_STATE, widget, show_state, self);
   ep_watch (stage->viewer, EP_CHANGE_WORKSPACE, widget, rebuild, self);
   return widget;
 }

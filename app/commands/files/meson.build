@@ -1,4 +1,4 @@
-app_sources += files('input.c')
+app_sources += files('acquiring.c', 'input.c')
 commands = [
   'devices',
   'record',
@@ -6,4 +6,6 @@ commands = [
   'convert',
   'verify',
   'recover',
+  'serve',
+  'keys',
 ]

@@ -1,3 +1,4 @@
+#include "app/commands/files/acquiring.h"
 #include "app/commands/files/input.h"
 #include "engine/recorder/recorder.h"
 #include "formats/formats.h"
@@ -9,26 +10,6 @@
 #define WATCH_US 10000
 #define LOW_DISK_S 600
 #define UNPACED_RING_BYTES (32 << 20)
-
-typedef struct {
-  char *source;
-  char *layout;
-  char *profile;
-  char *seconds;
-  char *output;
-  gboolean force;
-} Options;
-
-static void
-clear_options (Options *options)
-{
-  g_free (options->source);
-  g_free (options->layout);
-  g_free (options->profile);
-  g_free (options->seconds);
-  g_free (options->output);
-}
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Options, clear_options)
 
 static void
 tell_changes (const EpAcquisitionState *source, const EpAcquisitionState *before)
@@ -71,7 +52,7 @@ watch (EpAcquisition *acquisition, EpRecorder *recorder, gdouble wanted_s)
 }
 
 static gboolean
-record (EpSource *source, const EpSetup *setup, const Options *options, gdouble wanted_s,
+record (EpSource *source, const EpSetup *setup, const EpAcquiring *options, gdouble wanted_s,
         GError **error)
 {
   const gdouble rate_hz = source->stream->rate_hz;
@@ -107,24 +88,16 @@ record (EpSource *source, const EpSetup *setup, const Options *options, gdouble 
 static gboolean
 run (const EpCommand *command, char **arguments, GError **error)
 {
-  g_auto (Options) options = { 0 };
+  g_auto (EpAcquiring) options = { 0 };
+  g_autofree char *seconds = NULL;
   const GOptionEntry entries[] = {
-    { "source", 0, 0, G_OPTION_ARG_FILENAME, &options.source,
-      N_ ("What to record; `epicard devices` lists them"), "SPEC" },
-    { "layout", 0, 0, G_OPTION_ARG_FILENAME, &options.layout,
-      N_ ("Where the electrodes lie, by name or path"), "L" },
-    { "profile", 0, 0, G_OPTION_ARG_FILENAME, &options.profile,
-      N_ ("A rig profile, by name or path"), "PROFILE" },
-    { "seconds", 0, 0, G_OPTION_ARG_STRING, &options.seconds, N_ ("Stop after so much signal"),
-      "N" },
-    { "output", 'o', 0, G_OPTION_ARG_FILENAME, &options.output, N_ ("The session to write"),
-      "OUT.h5" },
-    { "force", 0, 0, G_OPTION_ARG_NONE, &options.force, N_ ("Replace an existing file"), NULL },
+    { "seconds", 0, 0, G_OPTION_ARG_STRING, &seconds, N_ ("Stop after so much signal"), "N" },
     { NULL },
   };
-  g_auto (GStrv) operands = ep_command_parse (command, arguments, entries, NULL, 0, error);
+  g_auto (GStrv) operands
+      = ep_command_parse (command, arguments, ep_acquiring_entries (&options), entries, 0, error);
   gdouble wanted_s = INFINITY;
-  if (operands == NULL || !ep_input_seconds ("--seconds", options.seconds, &wanted_s, error))
+  if (operands == NULL || !ep_input_seconds ("--seconds", seconds, &wanted_s, error))
     return FALSE;
   if (wanted_s == 0)
     return ep_fail (error, EP_ERROR_USAGE, "--seconds must be above 0");

@@ -1,5 +1,6 @@
 #include "engine/recorder/recorder.h"
 
+#include "store/file.h"
 #include "store/session.h"
 
 #include <stdatomic.h>
@@ -257,4 +258,15 @@ ep_recorder_free (EpRecorder *self)
   g_mutex_clear (&self->mutex);
   g_free (self->path);
   g_free (self);
+}
+
+char *
+ep_recorder_free_path (const char *path)
+{
+  const gint stem = (gint) (strlen (path) - (ep_path_has_extension (path, ".h5") ? 3 : 0));
+  for (guint number = 2;; number++) {
+    g_autofree char *numbered = g_strdup_printf ("%.*s-%u.h5", stem, path, number);
+    if (!g_file_test (numbered, G_FILE_TEST_EXISTS))
+      return g_steal_pointer (&numbered);
+  }
 }

@@ -41,6 +41,10 @@ const GError *ep_recorder_error (EpRecorder *self);
  * disk. NULL until the file exists. It stays readable after the recorder is freed. */
 EpRecording *ep_recorder_review (EpRecorder *self);
 
+/* The first of NAME-2.h5, NAME-3.h5 and so on, for the @path NAME.h5, that does not exist. It waits
+ * for the disk. */
+char *ep_recorder_free_path (const char *path);
+
 /* Stops it, and waits until the file is closed. */
 void ep_recorder_free (EpRecorder *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpRecorder, ep_recorder_free)

@@ -1,0 +1,5 @@
+backend_sources += files(
+  'requests.c',
+  'server.c',
+  'station.c',
+)

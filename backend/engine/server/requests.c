@@ -1,0 +1,214 @@
+#include "engine/server/requests.h"
+
+#include "sources/remote/protocol.h"
+
+#define LEASE_US (5 * G_USEC_PER_SEC)
+#define MAX_EVENTS 256
+
+typedef struct {
+  EpDispatcher *dispatcher;
+  EpStation *station;
+  JsonObject *request;
+  JsonObject *reply;
+  GBytes **payload;
+  gboolean in_control;
+} Call;
+
+static gboolean
+answer_hello (const Call *call, GError **error)
+{
+  EpAcquisition *acquisition = call->station->acquisition;
+  const EpSource *source = ep_acquisition_source (acquisition);
+  JsonObject *values = json_object_new ();
+  JsonArray *gains = json_array_new ();
+  ep_description_write (call->reply, ep_acquisition_stream (acquisition), call->station->setup,
+                        source);
+  for (guint i = 0; i < source->controls->len; i++)
+    json_object_set_double_member (values, g_array_index (source->controls, EpControl, i).key,
+                                   ep_acquisition_control (acquisition, i));
+  for (guint c = 0; c < source->gains->len; c++)
+    json_array_add_double_element (gains, ep_acquisition_gain (acquisition, c));
+  json_object_set_object_member (call->reply, "values", values);
+  json_object_set_array_member (call->reply, "gains", gains);
+  return TRUE;
+}
+
+static gboolean
+answer_read (const Call *call, GError **error)
+{
+  const EpRing *ring = ep_acquisition_ring (call->station->acquisition);
+  const gsize row_bytes
+      = ep_acquisition_stream (call->station->acquisition)->n_channels * sizeof (EpSample);
+  const gint64 from = ep_message_count (call->request, "from");
+  if (from < 0)
+    return ep_fail (error, EP_ERROR_USAGE, "\"from\" must be a sample's number");
+  const gint64 held = ep_ring_rows_from (ring, from);
+  const guint most = (guint) MIN (held, (gint64) (EP_MAX_READ_BYTES / row_bytes));
+  EpSample *rows = g_malloc (MAX (most, 1) * row_bytes);
+  const EpBlock block = ep_ring_read (ring, (EpSpan){ from, G_MAXINT64 }, most, rows);
+  ep_samples_swap (rows, block.n_samples * row_bytes / sizeof (EpSample));
+  *call->payload = g_bytes_new_take (rows, block.n_samples * row_bytes);
+  json_object_set_int_member (call->reply, "start", block.start);
+  json_object_set_int_member (call->reply, "samples", block.n_samples);
+  if (block.n_samples > 0)
+    call->dispatcher->served_us = g_get_monotonic_time ();
+  return TRUE;
+}
+
+static gboolean
+answer_status (const Call *call, GError **error)
+{
+  const EpStation *station = call->station;
+  JsonObject *reply = call->reply;
+  g_autofree char *warning = ep_station_warning (station);
+  json_object_set_string_member (reply, "warning", warning);
+  json_object_set_boolean_member (reply, "stopped", station->stopped);
+  json_object_set_boolean_member (reply, "ended", ep_station_has_ended (station));
+  json_object_set_string_member (reply, "controller", call->dispatcher->name);
+  json_object_set_boolean_member (reply, "yours", call->in_control);
+  json_object_set_boolean_member (reply, "recording", station->recorder != NULL);
+  if (station->recorder != NULL) {
+    g_autofree char *file = g_filename_display_basename (station->path);
+    json_object_set_string_member (reply, "file", file);
+    json_object_set_double_member (reply, "recorded_s",
+                                   (gdouble) ep_recorder_state (station->recorder).durable_samples
+                                       / ep_acquisition_stream (station->acquisition)->rate_hz);
+  }
+  const gint64 cursor = ep_message_count (call->request, "log");
+  const guint first
+      = cursor >= 0 && cursor < station->log->len ? (guint) cursor : station->log->len;
+  const guint end = MIN (first + MAX_EVENTS, station->log->len);
+  JsonArray *events = json_array_new ();
+  for (guint i = first; i < end; i++)
+    json_array_add_object_element (
+        events, ep_fields_write (ep_event_fields, &g_array_index (station->log, EpEvent, i)));
+  json_object_set_array_member (reply, "events", events);
+  json_object_set_int_member (reply, "log", end);
+  return TRUE;
+}
+
+static gboolean
+take_control (const Call *call, GError **error)
+{
+  EpDispatcher *self = call->dispatcher;
+  const char *token = ep_message_text (call->request, "client");
+  const char *name = ep_message_text (call->request, "name");
+  if (token[0] == '\0' || strlen (token) >= sizeof self->token)
+    return ep_fail (error, EP_ERROR_USAGE, "\"client\" must be a text of 1 to 63 bytes");
+  if (self->token[0] != '\0' && !call->in_control)
+    return ep_fail (error, EP_ERROR_PERMISSION, "%s has control", self->name);
+  g_strlcpy (self->token, token, sizeof self->token);
+  g_strlcpy (self->name, name[0] != '\0' ? name : _ ("Another client"), sizeof self->name);
+  const char *end = NULL;
+  g_utf8_validate (self->name, -1, &end);
+  self->name[end - self->name] = '\0';
+  self->held_us = g_get_monotonic_time ();
+  return TRUE;
+}
+
+static gboolean
+release_control (const Call *call, GError **error)
+{
+  call->dispatcher->token[0] = call->dispatcher->name[0] = '\0';
+  return TRUE;
+}
+
+static gboolean
+set_control (const Call *call, GError **error)
+{
+  const GArray *controls = ep_acquisition_source (call->station->acquisition)->controls;
+  const gdouble value = ep_message_number (call->request, "value");
+  char text[EP_SINK_TEXT_BYTES];
+  if (!isfinite (value))
+    return ep_fail (error, EP_ERROR_USAGE, "\"value\" must be a number");
+  for (guint i = 0; i < controls->len; i++) {
+    const EpControl *control = &g_array_index (controls, EpControl, i);
+    if (g_str_equal (control->key, ep_message_text (call->request, "key"))) {
+      ep_acquisition_set_control (call->station->acquisition, i,
+                                  ep_control_settle (control, value, text));
+      return TRUE;
+    }
+  }
+  return ep_fail (error, EP_ERROR_NOT_FOUND, "the source has no control with that \"key\"");
+}
+
+static gboolean
+set_gains (const Call *call, GError **error)
+{
+  const EpSource *source = ep_acquisition_source (call->station->acquisition);
+  g_autoptr (GArray) wanted = ep_numbers_read (call->request, "gains");
+  char text[EP_SINK_TEXT_BYTES];
+  if (wanted->len == 0 || wanted->len != source->gains->len)
+    return ep_fail (error, EP_ERROR_USAGE,
+                    "\"gains\" must be %u positive numbers, and the source must have gain steps",
+                    source->stream->n_channels);
+  g_autofree gdouble *gains = g_new (gdouble, wanted->len);
+  for (guint c = 0; c < wanted->len; c++)
+    gains[c] = ep_acquisition_gain (call->station->acquisition, c);
+  ep_source_settle_gains (source, (gconstpointer) wanted->data, gains, text);
+  for (guint c = 0; c < wanted->len; c++)
+    ep_acquisition_set_gain (call->station->acquisition, c, gains[c]);
+  return TRUE;
+}
+
+static gboolean
+quit (const Call *call, GError **error)
+{
+  return call->dispatcher->quitting = ep_station_stop (call->station, error);
+}
+
+static gboolean
+dispatch (const Call *call, GError **error)
+{
+  static const struct {
+    const char *op;
+    gboolean needs_control;
+    gboolean (*answer) (const Call *call, GError **error);
+    gboolean (*act) (EpStation *station, GError **error); /* where there is no `answer` */
+  } operations[] = {
+    { "hello", FALSE, answer_hello },
+    { "read", FALSE, answer_read },
+    { "status", FALSE, answer_status },
+    { "take", FALSE, take_control },
+    { "release", TRUE, release_control },
+    { "set", TRUE, set_control },
+    { "gains", TRUE, set_gains },
+    { "quit", TRUE, quit },
+    { "record", TRUE, NULL, ep_station_record },
+    { "end-recording", TRUE, NULL, ep_station_end_recording },
+    { "start", TRUE, NULL, ep_station_start },
+    { "stop", TRUE, NULL, ep_station_stop },
+  };
+  for (gsize i = 0; i < G_N_ELEMENTS (operations); i++) {
+    if (!g_str_equal (operations[i].op, ep_message_text (call->request, "op")))
+      continue;
+    if (operations[i].needs_control && !call->in_control)
+      return ep_fail (error, EP_ERROR_PERMISSION, "take control of the server first");
+    return operations[i].answer != NULL ? operations[i].answer (call, error)
+                                        : operations[i].act (call->station, error);
+  }
+  return ep_fail (error, EP_ERROR_USAGE, "there is no such \"op\"");
+}
+
+JsonObject *
+ep_dispatcher_answer (EpDispatcher *self, GBytes *request, GBytes **payload)
+{
+  g_autoptr (GError) error = NULL;
+  g_autoptr (JsonObject) parsed = ep_frame_parse (request, &error);
+  Call call = { self, self->station, parsed, json_object_new (), payload };
+  if (g_get_monotonic_time () - self->held_us > LEASE_US)
+    release_control (&call, NULL);
+  call.in_control = parsed != NULL && self->token[0] != '\0'
+                    && g_str_equal (self->token, ep_message_text (parsed, "client"));
+  if (parsed == NULL || !dispatch (&call, &error)) {
+    g_autofree char *message = g_utf8_make_valid (error->message, -1);
+    json_object_set_string_member (call.reply, "error", message);
+  }
+  if (call.in_control)
+    self->held_us = g_get_monotonic_time ();
+  const EpSpan held = ep_ring_span (ep_acquisition_ring (self->station->acquisition));
+  json_object_set_string_member (call.reply, "run", self->station->run);
+  json_object_set_int_member (call.reply, "oldest", held.start);
+  json_object_set_int_member (call.reply, "next", held.end);
+  return call.reply;
+}

@@ -1,0 +1,17 @@
+/* The server's answers, apart from any socket. See docs/server.md. */
+#pragma once
+
+#include "engine/server/station.h"
+
+/* Start from zeros, with `station` set. */
+typedef struct {
+  EpStation *station;
+  char token[64]; /* of the client that holds control, or "" */
+  char name[64];
+  gint64 held_us;   /* when that client was last heard */
+  gint64 served_us; /* when samples were last sent */
+  gboolean quitting;
+} EpDispatcher;
+
+/* The reply to @request, whatever that holds. Samples go to @payload. */
+JsonObject *ep_dispatcher_answer (EpDispatcher *self, GBytes *request, GBytes **payload);

@@ -1,0 +1,8 @@
+backend_sources += files(
+  'description.c',
+  'keys.c',
+  'line.c',
+  'local.c',
+  'protocol.c',
+  'remote.c',
+)

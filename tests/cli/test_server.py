@@ -1,0 +1,245 @@
+"""`epicard serve` and its clients, on loopback and in network namespaces of the test's own."""
+
+import contextlib
+import json
+import runpy
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import zmq
+
+import ramp
+from emulators.mux import Mux
+from emulators.usb import Bus
+
+SCRIPT = Path(__file__).resolve().parents[2] / "docs" / "client.py"
+Client = runpy.run_path(str(SCRIPT))["Client"]
+
+
+def until(condition):
+    """Wait for something that must happen; the limit only ends a test that has failed."""
+    deadline = time.monotonic() + 120
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result
+
+
+@pytest.fixture
+def spawn():
+    started = []
+
+    def start(*command, **options):
+        started.append(subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE,
+                                        stderr=subprocess.PIPE, text=True, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def serve(epicard, spawn):
+    def start(source, *options, listen="127.0.0.1:0", inside=(), env=None):
+        server = spawn(*inside, epicard.path, "serve", "--source", source, "--listen", listen,
+                       *options, env=env)
+        server.spec = server.stdout.readline().strip()
+        assert server.spec, server.stderr.read()
+        server.address = server.spec.removeprefix("remote:")
+        return server
+    return start
+
+
+@pytest.fixture
+def attach(epicard, spawn, tmp_path):
+    """Starts a client that records, and waits until it does."""
+    def start(name, spec, *options, inside=()):
+        client = spawn(*inside, epicard.path, "record", "--source", spec, "-o", tmp_path / name,
+                       *options)
+        until(lambda: (tmp_path / name).exists() or client.poll() is not None)
+        return client
+    return start
+
+
+def end(process, how=signal.SIGTERM):
+    if how:
+        process.send_signal(how)
+    said = process.communicate(timeout=120)[1]
+    assert process.returncode == 0 and "CRITICAL" not in said, said
+    return said
+
+
+def hears(process, words):
+    assert any(words in line for line in process.stderr)
+
+
+def assert_ramp_from_anywhere(path, samples):
+    with h5py.File(path) as session:
+        signals = session["signals"][:]
+    expected = (ramp.counts(samples, signals.shape[1]) + 20000 + signals[0, 0]) % 20001 - 10000
+    np.testing.assert_array_equal(signals, expected)
+
+
+def test_three_clients_are_exact_while_one_is_frozen_and_one_killed(serve, attach, tmp_path):
+    server = serve(ramp.source(1024, 2000, 1), "-o", tmp_path / "server.h5")
+    frozen, killed, *others = (attach(f"{i}.h5", server.spec, "--seconds", 1.5) for i in range(5))
+    frozen.send_signal(signal.SIGSTOP)
+    killed.kill()
+    greedy = zmq.Context.instance().socket(zmq.DEALER)
+    greedy.linger = 0
+    greedy.connect("tcp://" + server.address)
+    for _ in range(200):
+        greedy.send_json({"version": 1, "op": "read", "from": 0})
+    for client in others:
+        end(client, None)
+    end(frozen, signal.SIGCONT)
+    end(server)
+    greedy.close()
+    for name in 0, 2, 3, 4:
+        assert_ramp_from_anywhere(tmp_path / f"{name}.h5", 3000)
+    assert ramp.assert_exact(tmp_path / "server.h5")[1] == []
+
+
+def test_what_the_ring_no_longer_holds_is_a_gap(serve, attach, tmp_path):
+    server = serve(ramp.source(1, 10000, 20), "--history", 0)
+    watcher = Client(server.address)
+    client = attach("c.h5", server.spec, "--seconds", 40)
+    client.send_signal(signal.SIGSTOP)
+    paused = watcher.ask("status")["next"]
+    until(lambda: watcher.ask("status")["oldest"] > paused + 1000)
+    end(client, signal.SIGCONT)
+    with h5py.File(tmp_path / "c.h5") as session:
+        signals = session["signals"][:, 0]
+    kept = np.flatnonzero(signals != -2**31)
+    assert len(kept) < 400000 and len(set((signals[kept] - kept) % 20001)) <= 1
+
+
+@pytest.mark.parametrize("link", ["veth", "lo"])
+def test_a_cut_link_heals(epicard, spawn, serve, attach, tmp_path, link):
+    """Between two namespaces, and within one, which needs less of the kernel."""
+    def namespace(*command):
+        holder = spawn(*command, "sh", "-c", "echo ready; exec sleep 600")
+        if not holder.stdout.readline():
+            pytest.skip("network namespaces may not be made here")
+        return holder.pid, ["nsenter", "-t", str(holder.pid), "-U", "-n", "--preserve-credentials"]
+
+    def ip(inside, commands):
+        return subprocess.run([*inside, "ip", "-batch", "-"], input=commands, text=True).returncode
+
+    _, theatre = namespace("unshare", "-r", "-n")
+    office = theatre
+    if link == "veth":
+        office_pid, office = namespace(*theatre, "unshare", "-n")
+        if ip(theatre, f"link add name veth type veth peer name far netns {office_pid}\n"):
+            pytest.skip("a veth pair may not be made here")
+        assert ip(office, "addr add 192.0.2.2/24 dev far\nlink set dev far up\n") == 0
+    assert ip(theatre, f"addr add 192.0.2.1/24 dev {link}\nlink set dev {link} up\n") == 0
+    epicard("keys", tmp_path)
+    server = serve(ramp.source(64, 2000, 1), "--keys", tmp_path, listen="192.0.2.1:7455",
+                   inside=theatre)
+    client = attach("c.h5", f"{server.spec},key={tmp_path}/client.key", "--seconds", 3,
+                    inside=office)
+    assert ip(theatre, f"link set dev {link} down\n") == 0
+    hears(client, "link to the server is lost")
+    assert ip(theatre, f"link set dev {link} up\n") == 0
+    end(client, None)
+    assert_ramp_from_anywhere(tmp_path / "c.h5", 6000)
+
+
+def test_only_listed_keys_get_in(epicard, serve, spawn, tmp_path):
+    assert "epicard keys" in epicard("serve", "--source", "sim", "--listen", "*:0", status=2).stderr
+    epicard("keys", tmp_path, "--client", "lab", "--client", "gone")
+    epicard("keys", tmp_path / "other")
+    assert (tmp_path / "lab.key").stat().st_mode & 0o077 == 0
+    server = serve(ramp.source(2, 100, 10), "--keys", tmp_path)
+    epicard("keys", tmp_path, "--revoke", "gone")
+    strangers = [spawn(epicard.path, "record", "--source", server.spec + key, "-o", tmp_path / "x")
+                 for key in ("", f",key={tmp_path}/gone.key", f",key={tmp_path}/other/client.key")]
+    printed = subprocess.run([sys.executable, SCRIPT, server.address, tmp_path / "lab.key"],
+                             capture_output=True, text=True, check=True).stdout.splitlines()
+    samples, values = np.loadtxt(printed[1:], delimiter=",").T
+    np.testing.assert_array_equal(np.diff(samples), [1] * 99)
+    np.testing.assert_allclose(values * 1000, samples % 20001 - 10000, atol=1e-6)
+    for stranger in strangers:
+        assert "key" in stranger.stderr.read() and stranger.wait() == 1
+    assert "not allowed" in end(server)
+
+
+def test_malformed_and_oversized_messages_are_refused(serve):
+    server = serve(ramp.source(2, 1000, 1))
+    client = Client(server.address)
+    client.ask("take")
+    whole = [{"op": "read", "from": bad} for bad in (-1, 0.5, "0", 1e300, None)] + [
+        {"op": 7}, {"op": "hello", "version": 2}, {"op": "gains", "gains": [1, "2"]},
+        {"op": "set", "key": "x", "value": 1}, {"op": "record", "path": "/x.h5"}]
+    for bad in [b"", b"\xff\0", b"{", b"[]", b"[" * 100000] + [
+            json.dumps({"version": 1, "client": client.token, **each}).encode() for each in whole]:
+        client.socket.send(bad)
+        assert client.socket.recv_json()["error"]
+    with client.socket.get_monitor_socket(zmq.EVENT_DISCONNECTED) as monitor:
+        client.socket.send_json({"version": 1, "op": "hello", "padding": "x" * 300000})
+        assert monitor.poll(120000)
+        client.socket.disable_monitor()
+    assert Client(server.address).ask("status")["warning"] == ""
+    end(server)
+
+
+def test_one_client_controls_and_the_others_follow_a_restart(serve, attach, tmp_path):
+    server = serve(ramp.source(2, 1000, 1), "-o", tmp_path / "s.h5")
+    follower = attach("c.h5", server.spec, "--seconds", 2)
+    first, second = Client(server.address), Client(server.address)
+    first.ask("take", name="Theatre")
+    for client, op, why in [(second, "take", "Theatre has"), (second, "end-recording", "control"),
+                            (first, "stop", "recording"), (first, "quit", "recording")]:
+        with pytest.raises(RuntimeError, match=why):
+            client.ask(op)
+    first.ask("release")
+    second.ask("take")
+    for ops in ["end-recording"], ["stop", "start", "record", "end-recording"]:
+        for op in ops:
+            second.ask(op, path=str(tmp_path / "chosen.h5"))
+        until(lambda: not second.ask("status")["recording"])
+    end(follower, None)
+    second.ask("take")
+    second.ask("quit")
+    end(server, None)
+    assert sorted(path.name for path in tmp_path.glob("*.h5")) == ["c.h5", "s-2.h5", "s.h5"]
+    with h5py.File(tmp_path / "c.h5") as session:
+        assert session["signals"].shape == (2000, 2) and len(session["gaps"]) <= 1
+
+
+def test_a_file_reaches_a_client_whole_and_both_end(epicard, serve, attach, tmp_path):
+    epicard("record", "--source", "sim:wpw,speed=max", "--seconds", 1, "-o", tmp_path / "a.h5")
+    server = serve(f"file:{tmp_path}/a.h5")
+    end(attach("b.h5", server.spec + ",from=oldest"), None)
+    end(server, None)
+    assert epicard("map", tmp_path / "a.h5").stdout == epicard("map", tmp_path / "b.h5").stdout
+
+
+def test_millivolts_stay_right_across_a_change_of_gain(serve):
+    device = Mux(signal=lambda times, channels: 1 + 0 * times)
+    with contextlib.closing(Bus(device)) as bus:
+        server = serve("mux:1209:0001,boards=2", env=bus.environment())
+        client = Client(server.address)
+        hello = client.ask("hello")
+        client.ask("take")
+        client.ask("gains", gains=[1] * 5 + [20] + [1] * 26)
+        client.ask("set", key="lowpass", value=1)
+        for _, counts in client.blocks({**hello, "next": 0}):
+            values_mv = counts * hello["stream"]["channels"][0]["scale"]
+            np.testing.assert_allclose(values_mv, 1, atol=0.0016)
+            if counts[0, 5] != counts[0, 4] and device.words[3] % 2:
+                break
+        until(lambda: len(client.ask("status", log=0)["events"]) >= 3)
+        texts = {event["text"] for event in client.ask("status", log=0)["events"]}
+        end(server)
+    assert texts >= {"Gain set to 16; channels changed: 1", "Low-pass (Hz): 1000"}
+    assert 0x0159 in device.words
