@@ -4,7 +4,7 @@ project(
   version: '0.1.0',
   license: 'GPL-3.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'],
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2', 'prefix=/usr'],
 )
 
 app_id = 'org.epicard.Epicard'
@@ -68,6 +68,8 @@ subdir('backend')
 subdir('data')
 subdir('ui')
 subdir('app')
+subdir('data/install')
+subdir('data/po')
 if get_option('tests')
   subdir('tests')
 endif

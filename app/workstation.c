@@ -26,11 +26,6 @@ on_signal (gpointer data)
 static void
 on_activate (const Launch *launch)
 {
-  adw_style_manager_set_color_scheme (adw_style_manager_get_default (),
-                                      ADW_COLOR_SCHEME_FORCE_DARK);
-  /* Nothing slides or fades: it would cost frames that the traces need. */
-  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
-  gtk_window_set_default_icon_name (EP_APP_ID);
   g_autoptr (EpDesk) desk = ep_desk_new (launch->settings);
   EpStage *stage = ep_window_new (launch->application, desk, FALSE);
   ep_desk_open (desk, &launch->opening, NAN);

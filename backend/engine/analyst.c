@@ -34,6 +34,9 @@ struct EpAnalyst {
   guint other_generation;
   EpMap *maps[EP_MAX_MAPS];
   gboolean maps_stale;
+  EpTemplate *template;
+  gdouble template_sample;
+  EpPaceMatch *match;
   GPtrArray *marked;
   guint n_followed;
   guint n_skipped;
@@ -75,6 +78,7 @@ clear_findings (gpointer data)
   for (guint i = 0; i < findings->n_maps; i++)
     g_clear_pointer (&findings->maps[i], ep_map_unref);
   g_ptr_array_unref (findings->marked);
+  g_clear_pointer (&findings->match, ep_pace_match_unref);
   g_clear_error (&findings->error);
 }
 
@@ -114,7 +118,7 @@ find_marked (const EpAnalyst *self, gdouble sample)
 }
 
 static void
-keep (EpAnalyst *self, const EpBeat *beat, gboolean excluded)
+keep (EpAnalyst *self, const EpBeat *beat, guint number, gboolean excluded)
 {
   EpMarked *marked = g_atomic_rc_box_new (EpMarked);
   *marked = (EpMarked){ beat->time,
@@ -125,6 +129,9 @@ keep (EpAnalyst *self, const EpBeat *beat, gboolean excluded)
                         g_array_ref (beat->spikes),
                         excluded,
                         self->generation };
+  marked->measured = self->goal.measuring
+                     && ep_intervals_measure (self->recording, self->goal.setup, self->beats,
+                                              number, self->goal.edits, &marked->intervals, NULL);
   const guint index = find_marked (self, beat->time.sample);
   if (index < self->marked->len && marked_at (self, index)->time.sample == beat->time.sample)
     g_ptr_array_remove_index (self->marked, index);
@@ -156,17 +163,30 @@ mark (EpAnalyst *self, gint index, EpMarkFlags flags)
   EpBeat *beat = ep_marker_mark (self->marker, &time, self->goal.edits,
                                  flags | (excluded ? EP_MARK_EXCLUDED : 0), &self->error);
   if (beat != NULL)
-    keep (self, beat, excluded);
+    keep (self, beat, (guint) index, excluded);
   return beat;
+}
+
+/* The end of the samples that the goal needs of a beat. */
+static gint64
+needed_end (const EpAnalyst *self, gint index)
+{
+  const EpBeatTime *time = beat_at (self, index);
+  const EpStream *stream = self->recording->stream;
+  gint64 end = ep_marker_span (self->marker, time, self->flags).end;
+  if (self->goal.measuring)
+    end = MAX (end, ep_intervals_span (stream, self->goal.setup, time).end);
+  if (self->goal.matching)
+    end = MAX (end, ep_pace_match_span (stream, self->goal.setup, time->sample).end);
+  return end;
 }
 
 static gboolean
 has_arrived (const EpAnalyst *self, gint index, gint64 end)
 {
-  const EpBeatTime *time = beat_at (self, index);
   if (self->recording->ops->extent == NULL)
-    return time->sample <= self->goal.now_sample;
-  return ep_marker_span (self->marker, time, self->flags).end <= end;
+    return beat_at (self, index)->sample <= self->goal.now_sample;
+  return needed_end (self, index) <= end;
 }
 
 /* The beat to map while following. Sets @waiting where a later one is not whole yet. */
@@ -204,10 +224,7 @@ is_current (const EpAnalyst *self, const EpBeat *beat, guint generation, gint in
 static void
 update_beat (EpAnalyst *self, gint index, gint64 end)
 {
-  const gint64 read_to
-      = index < 0
-            ? 0
-            : MIN (end, ep_marker_span (self->marker, beat_at (self, index), self->flags).end);
+  const gint64 read_to = index >= 0 ? MIN (end, needed_end (self, index)) : 0;
   if (is_current (self, self->beat, self->beat_generation, index) && read_to == self->beat_read_to)
     return;
   g_clear_pointer (&self->beat, ep_beat_unref);
@@ -240,6 +257,25 @@ update_other (EpAnalyst *self)
   self->other = index >= 0 ? mark (self, index, self->flags) : NULL;
   self->other_generation = self->generation;
   self->maps_stale = TRUE;
+}
+
+static void
+update_match (EpAnalyst *self)
+{
+  const GArray *templates = self->goal.edits->templates;
+  g_clear_pointer (&self->match, ep_pace_match_unref);
+  if (!self->goal.matching || templates->len == 0 || self->beat == NULL)
+    return;
+  const gdouble sample = g_array_index (templates, EpBeatEdit, templates->len - 1).sample;
+  if (self->template == NULL || sample != self->template_sample) {
+    g_clear_pointer (&self->template, ep_template_free);
+    self->template = ep_template_new (self->recording, self->goal.setup, sample,
+                                      self->error == NULL ? &self->error : NULL);
+    self->template_sample = sample;
+  }
+  if (self->template != NULL)
+    self->match
+        = ep_template_match (self->template, self->recording, self->beat->time.sample, NULL);
 }
 
 static void
@@ -299,6 +335,7 @@ publish (EpAnalyst *self)
   for (guint i = 0; i < self->marked->len; i++)
     g_ptr_array_add (findings->marked, g_atomic_rc_box_acquire (self->marked->pdata[i]));
   findings->error = self->error != NULL ? g_error_copy (self->error) : NULL;
+  findings->match = self->match != NULL ? ep_pace_match_ref (self->match) : NULL;
   findings->n_followed = self->n_followed;
   findings->n_skipped = self->n_skipped;
 
@@ -341,11 +378,13 @@ adopt (EpAnalyst *self, const EpGoal *goal)
       g_ptr_array_set_size (self->marked, 0);
       g_clear_pointer (&self->other, ep_beat_unref);
     }
+    g_clear_pointer (&self->template, ep_template_free);
     g_clear_pointer (&self->marker, ep_marker_free);
     self->marker = ep_marker_new (self->recording, goal->setup);
   }
   if (goal->setup != self->goal.setup || goal->edits != self->goal.edits || flags != self->flags
-      || goal->averaged != self->goal.averaged) {
+      || goal->averaged != self->goal.averaged || goal->measuring != self->goal.measuring
+      || goal->matching != self->goal.matching) {
     self->generation++;
     self->maps_stale = TRUE;
   }
@@ -382,8 +421,10 @@ step (gpointer data)
   update_beat (self, index, end);
   update_other (self);
   const gboolean remapped = self->maps_stale;
-  if (remapped)
+  if (remapped) {
     update_maps (self);
+    update_match (self);
+  }
   if (remapped || mark_within (self, self->goal.wanted, end)
       || mark_within (self, self->goal.further, end) || forgot) {
     publish (self);
@@ -418,6 +459,8 @@ ep_analyst_free (EpAnalyst *self)
   g_clear_pointer (&self->marker, ep_marker_free);
   g_clear_pointer (&self->beat, ep_beat_unref);
   g_clear_pointer (&self->other, ep_beat_unref);
+  g_clear_pointer (&self->template, ep_template_free);
+  g_clear_pointer (&self->match, ep_pace_match_unref);
   g_clear_error (&self->error);
   g_ptr_array_unref (self->marked);
   ep_scanner_unref (self->scanner);

@@ -2,7 +2,9 @@
  * and takes what has been found; neither waits. */
 #pragma once
 
+#include "analysis/intervals.h"
 #include "analysis/mapper.h"
+#include "analysis/pace-match.h"
 #include "engine/scanner.h"
 
 #define EP_MAX_MAPS 4
@@ -23,6 +25,8 @@ typedef struct {
   gint shape;           /* while following, map only beats of this shape; -1 for all */
   EpSpan wanted;        /* also mark the beats in here */
   EpSpan further;       /* and after them, those in here */
+  gboolean measuring;   /* also measure the intervals of each beat that is marked */
+  gboolean matching;    /* also score the mapped beat against the template of the edits */
   guint n_maps;
   EpMapOrder maps[EP_MAX_MAPS];
 } EpGoal;
@@ -37,6 +41,8 @@ typedef struct {
   GArray *spikes;
   gboolean excluded;
   guint generation;
+  gboolean measured;
+  EpIntervals intervals;
 } EpMarked;
 
 /* Reference-counted and constant. */
@@ -48,6 +54,7 @@ typedef struct {
   guint n_maps;
   EpMap *maps[EP_MAX_MAPS]; /* each may be NULL */
   GPtrArray *marked;        /* EpMarked, in order of time */
+  EpPaceMatch *match;       /* or NULL */
   GError *error;
   guint n_followed; /* how many beats it has mapped while following, */
   guint n_skipped;  /* and how many it passed over to keep up */

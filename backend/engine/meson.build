@@ -2,6 +2,7 @@ backend_sources += files(
   'acquisition.c',
   'analyst.c',
   'clip.c',
+  'examiner.c',
   'live.c',
   'saver.c',
   'scanner.c',

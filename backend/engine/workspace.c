@@ -15,7 +15,8 @@ release_edits (gpointer edits)
 static void
 merge_events (EpWorkspace *self)
 {
-  const GArray *lists[] = { self->source_events, self->recording->events, self->edits->events };
+  const GArray *lists[]
+      = { self->source_events, self->recording->events, self->found_events, self->edits->events };
   g_array_set_size (self->events, 0);
   for (gsize list = 0; list < G_N_ELEMENTS (lists); list++)
     for (guint i = 0; i < lists[list]->len; i++) {
@@ -73,6 +74,9 @@ ep_workspace_open (const EpOpening *opening, GSource *wake, GError **error)
   self->scanner
       = ep_scanner_new (self->recording, self->acquisition, self->setup, self->edits, wake);
   self->beats = ep_scanner_beats (self->scanner);
+  self->examiner
+      = ep_examiner_new (self->recording, self->acquisition, self->scanner, self->setup, wake);
+  self->found_events = ep_examiner_events (self->examiner, &self->protocols);
   merge_events (self);
   if (self->acquisition != NULL)
     ep_acquisition_start (self->acquisition);
@@ -142,6 +146,12 @@ ep_workspace_poll (EpWorkspace *self)
   g_autoptr (GArray) old_beats = self->beats;
   self->beats = ep_scanner_beats (self->scanner);
   EpNews news = self->beats != old_beats ? EP_NEWS_BEATS : 0;
+  g_autoptr (GArray) old_found = self->found_events;
+  self->found_events = ep_examiner_events (self->examiner, &self->protocols);
+  if (self->found_events != old_found) {
+    merge_events (self);
+    news |= EP_NEWS_EVENTS;
+  }
   if (self->acquisition == NULL)
     return news;
   const guint n_known = self->source_events->len;
@@ -170,6 +180,8 @@ ep_workspace_free (EpWorkspace *self)
   if (self->acquisition != NULL)
     ep_acquisition_stop (self->acquisition);
   g_clear_pointer (&self->saver, ep_saver_free);
+  g_clear_pointer (&self->examiner, ep_examiner_free);
+  g_clear_pointer (&self->found_events, g_array_unref);
   g_clear_pointer (&self->scanner, ep_scanner_unref);
   g_clear_pointer (&self->recording, ep_recording_unref);
   g_clear_pointer (&self->acquisition, ep_acquisition_unref);
@@ -196,6 +208,7 @@ put_in_force (EpWorkspace *self, EpEdits *edits)
   self->edited = TRUE;
   self->setup = edits->setup != NULL ? edits->setup : self->own_setup;
   ep_scanner_configure (self->scanner, self->setup, edits);
+  ep_examiner_configure (self->examiner, self->setup);
   if (edits->events->len != old->events->len)
     merge_events (self);
   save (self);

@@ -2,6 +2,7 @@
  * One thread uses it. Only opening and freeing wait for a device or a disk. */
 #pragma once
 
+#include "engine/examiner.h"
 #include "engine/recorder/recorder.h"
 #include "engine/saver.h"
 #include "engine/scanner.h"
@@ -30,11 +31,13 @@ typedef struct {
   EpRecording *recording;
   EpAcquisition *acquisition; /* NULL for a file */
   EpScanner *scanner;
+  EpExaminer *examiner;
   EpSaver *saver;
   EpEdits *edits;
   EpSetup *setup; /* that of the edits, or else the recording's */
   GArray *beats;  /* EpBeatTime */
-  GArray *events; /* EpEvent: the recording's or the source's, and the operator's */
+  GArray *events; /* EpEvent: the recording's or the source's, the examiner's and the operator's */
+  EpProtocolSummary protocols;
 
   GArray *takes;        /* EpTake */
   EpRecorder *recorder; /* of the last take, until its file is closed */
@@ -45,6 +48,7 @@ typedef struct {
   GPtrArray *undo;
   GPtrArray *redo;
   GArray *source_events;
+  GArray *found_events;
   guint log_cursor;
   gboolean edited;
   gboolean reviewable;

@@ -1,0 +1,2 @@
+executable('bench-signal-path', 'signal-path.c', dependencies: backend)
+executable('bench-window', 'window.c', dependencies: ui)

@@ -15,7 +15,8 @@ from PIL import ImageGrab
 
 ACCESSIBLE = "org.a11y.atspi.Accessible"
 ROOT = "/org/a11y/atspi/accessible/root"
-PRESSED, CHECKED, SENSITIVE = 20, 4, 24
+SENSITIVE = 1 << 24
+LEAVES = ("scroll bar", "menu item", "check menu item", "text box", "spin button")
 PATIENCE_S = float(os.environ.get("EPICARD_PATIENCE_S", 60))
 BUS_CONFIG = """<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen>
 <limit name="max_replies_per_connection">50000</limit>
@@ -37,14 +38,21 @@ class Control:
     path: str
     name: str
     role: str
-    states: int
     parent: "Control"
-
-    def has(self, state):
-        return bool(self.states >> state & 1)
 
     def ancestors(self):
         return [self] + (self.parent.ancestors() if self.parent else [])
+
+
+def unpack(value):
+    """As Variant.unpack(), which is slow for the two types that a walk meets thousands of."""
+    if value.get_type_string() == "v":
+        return value.get_variant().get_string()
+    if value.get_type_string() == "a(so)":
+        pairs = map(value.get_child_value, range(value.n_children()))
+        return [(pair.get_child_value(0).get_string(), pair.get_child_value(1).get_string())
+                for pair in pairs]
+    return value.unpack()
 
 
 def is_popup(control):
@@ -102,7 +110,7 @@ class Desktop:
 
         def take(bus, result, index):
             try:
-                answers[index] = bus.call_finish(result).unpack()[0]
+                answers[index] = unpack(bus.call_finish(result).get_child_value(0))
             except GLib.Error:
                 answers[index] = None
 
@@ -120,7 +128,7 @@ class Window:
     """A run of the program. Any GTK critical ends it, and fails the test."""
 
     def __init__(self, desktop, command, home, **env):
-        self.desktop, self.home = desktop, home
+        self.desktop, self.roles = desktop, {}
         self.log = home / "stderr.txt"
         known = desktop.applications()
         env = {**desktop.env, "HOME": str(home), "G_DEBUG": "fatal-criticals", **env}
@@ -145,17 +153,19 @@ class Window:
         found, level = [], [(ROOT, None)]
         name = GLib.Variant("(ss)", (ACCESSIBLE, "Name"))
         while level:
+            new = [path for path, _ in level if path not in self.roles]
             answers = self.desktop.ask(self.name, [call for path, _ in level for call in (
                 (path, "org.freedesktop.DBus.Properties", "Get", name),
-                (path, ACCESSIBLE, "GetRoleName", None),
-                (path, ACCESSIBLE, "GetState", None),
-                (path, ACCESSIBLE, "GetChildren", None))])
+                (path, ACCESSIBLE, "GetChildren", None))]
+                + [(path, ACCESSIBLE, "GetRoleName", None) for path in new])
+            self.roles.update(zip(new, answers[2 * len(level):]))
             below = []
-            for index, (path, parent) in enumerate(level):
-                text, role, states, children = answers[4 * index:4 * index + 4]
-                if None not in (text, role, states, children):
-                    found.append(Control(path, text, role, states[0], parent))
-                    below += [(child, found[-1] if path != ROOT else None) for _, child in children]
+            for (path, parent), text, children in zip(level, answers[::2], answers[1::2]):
+                if None not in (text, children):
+                    found.append(Control(path, text, self.roles[path], parent))
+                    if self.roles[path] not in LEAVES:
+                        below += [(child, None if path == ROOT else found[-1])
+                                  for _, child in children]
             level = below
         return found[1:]
 
@@ -168,7 +178,8 @@ class Window:
             matching = [control for control in self.controls()
                         if re.fullmatch(pattern, control.name, re.DOTALL)
                         and role in (None, control.role)
-                        and (control.has(SENSITIVE) or not usable) and self.extents(control)[2] > 0]
+                        and (not usable or self.is_usable(control))
+                        and self.extents(control)[2] > 0]
             # A control comes before the label that names it.
             return sorted(matching, key=lambda control: control.role != "label")[-1:]
 
@@ -176,6 +187,10 @@ class Window:
             return until(look, f"a control called {pattern!r}")[0]
         except AssertionError as error:
             raise AssertionError(f"{error}; there are {self.texts()}") from None
+
+    def is_usable(self, control):
+        states, = self.desktop.ask(self.name, [(control.path, ACCESSIBLE, "GetState", None)])
+        return states and states[0] & SENSITIVE
 
     def gone(self, pattern):
         until(lambda: not any(re.fullmatch(pattern, text) for text in self.texts()),

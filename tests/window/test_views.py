@@ -186,7 +186,7 @@ def test_the_page_and_speed_are_remembered(launch):
     window = launch()
     window.choose("Sweep speed", "25 mm/s")
     window.press("Next", "Next")
-    lanes = window.find("Lane 2: E253").name
+    lanes = window.find("Lane 2: E30").name
     window.close()
     window = launch()
     window.find(lanes)

@@ -11,6 +11,9 @@ void ep_show_arrays (EpStage *stage);
 void ep_show_overview (EpStage *stage);
 void ep_show_export (EpStage *stage);
 void ep_show_picture (EpStage *stage);
+void ep_show_report (EpStage *stage);
+/* Puts the traces in view into the report. */
+void ep_add_strip (EpStage *stage);
 void ep_show_preferences (EpStage *stage);
 void ep_show_help (EpStage *stage);
 void ep_show_shortcuts (EpStage *stage);

@@ -1,6 +1,7 @@
 /* The controls over the maps: what is mapped, how, and for which beat. */
 #include "ui/kit/form.h"
 #include "ui/map/map-pane.h"
+#include "ui/panels/panels.h"
 
 #define MAX_SCALE 1e6
 
@@ -54,7 +55,7 @@ refresh (gpointer data)
   self->comparing = !isnan (viewer->other_sample);
   gtk_widget_set_visible (self->arrays, arrays->len > 1);
   gtk_widget_set_visible (self->polar, solid);
-  gtk_widget_set_visible (self->mapping, arrays->len > 0 || workspace->edits->points->len > 0);
+  gtk_widget_set_visible (self->mapping, ep_has_map (workspace));
   gtk_widget_set_visible (self->layout, !gtk_widget_get_visible (self->mapping));
   ep_form_set_choices (self->options, self->arrays, names);
   ep_form_refresh (self->bar);

@@ -1,10 +1,13 @@
 #include "ui/map/map-pane.h"
 
+#include "ui/panels/panels.h"
+
 typedef struct {
   EpViewer *viewer;
   GtkWidget *widget;
   GtkWidget *grid;
   GtkWidget *ring;
+  GtkWidget *controls;
   GtkWidget *rows[2];
   EpMapView *views[EP_MAX_MAPS];
   gint faced_array[EP_MAX_MAPS]; /* the array whose earliest site each was turned to; -2 for none */
@@ -59,12 +62,12 @@ refresh (gpointer data)
     return;
   const guint n_maps = viewer->findings != NULL ? viewer->findings->n_maps : 0;
   const EpMapStyle style = { (EpPalette) viewer->palette, TRUE, (gint) ep_viewer_lead (viewer) };
-  gtk_widget_set_visible (self->widget,
-                          workspace->setup->arrays->len > 0 || workspace->edits->points->len > 0);
+  gtk_widget_set_visible (self->widget, ep_has_map (workspace) || ep_has_controls (workspace));
+  gtk_widget_set_visible (self->controls, !ep_has_map (workspace));
   const gboolean ring = ep_viewer_ring (viewer) != NULL && viewer->request.kind == EP_MAP_ACTIVATION
                         && !shows_all_arrays (viewer) && isnan (viewer->other_sample);
   gtk_widget_set_visible (self->ring, ring);
-  gtk_widget_set_visible (self->grid, !ring);
+  gtk_widget_set_visible (self->grid, !ring && ep_has_map (workspace));
   gtk_widget_set_visible (self->rows[1], n_maps > 2);
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     const EpMap *map = i < n_maps ? viewer->findings->maps[i] : NULL;
@@ -156,12 +159,14 @@ ep_map_pane_new (EpStage *stage)
   GtkWidget *grid = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL,
                                   "homogeneous", TRUE, "spacing", 1, "height-request", 160, NULL);
   GtkWidget *ring = ep_ring_pane_new (stage->viewer);
+  GtkWidget *controls = ep_device_panel_new (stage, NULL);
   gtk_widget_set_visible (ring, FALSE);
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                (GtkWidget *const[]){ grid, ring, ep_cursor_bar_new (stage->viewer), NULL });
+  gtk_widget_set_visible (controls, FALSE);
+  GtkWidget *widget = ep_box (
+      GTK_ORIENTATION_VERTICAL, 0,
+      (GtkWidget *const[]){ grid, ring, controls, ep_cursor_bar_new (stage->viewer), NULL });
   Pane *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Pane){ stage->viewer, widget, grid, ring };
+  *self = (Pane){ stage->viewer, widget, grid, ring, controls };
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     g_autofree char *name = i == 0 ? g_strdup (_ ("Map")) : g_strdup_printf (_ ("Map %u"), i + 1);
     if (i % 2 == 0) {

@@ -4,7 +4,7 @@
 #include "ui/map/map-view.h"
 #include "ui/window/stage.h"
 
-/* It hides itself where there is nothing to map. */
+/* With nothing to map it shows the source's controls, or else hides itself. */
 GtkWidget *ep_map_pane_new (EpStage *stage);
 
 /* The view of the chosen array. */

@@ -66,6 +66,8 @@ state_goal (const EpViewer *self)
     .other_sample = self->other_sample,
     .averaged = self->averaged,
     .shape = self->shape,
+    .measuring = (self->wishes & EP_WISH_INTERVALS) != 0,
+    .matching = (self->wishes & EP_WISH_MATCH) != 0,
     .wanted = { (gint64) (self->end_sample - self->span_samples - margin),
                 (gint64) (self->end_sample + margin) },
   };
@@ -100,6 +102,18 @@ ep_viewer_wish_while_shown (EpViewer *self, EpWish wish, GtkWidget *widget)
   g_object_set_data (G_OBJECT (widget), "ep-wish", GUINT_TO_POINTER (wish));
   g_signal_connect_object (widget, "map", G_CALLBACK (toggle_wish), self, G_CONNECT_AFTER);
   g_signal_connect_object (widget, "unmap", G_CALLBACK (toggle_wish), self, G_CONNECT_AFTER);
+}
+
+const EpMarked *
+ep_viewer_marked (const EpViewer *self)
+{
+  const EpBeat *beat = ep_viewer_beat (self);
+  for (guint i = 0; beat != NULL && i < self->findings->marked->len; i++) {
+    const EpMarked *marked = self->findings->marked->pdata[i];
+    if (marked->time.sample == beat->time.sample)
+      return marked;
+  }
+  return NULL;
 }
 
 static void

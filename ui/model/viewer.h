@@ -32,6 +32,8 @@ typedef struct {
 typedef enum {
   EP_WISH_TREND = 1 << 0, /* the marks of the beats in ep_viewer_trend_span() */
   EP_WISH_PROBE = 1 << 1, /* a click on the map chooses the probe's site */
+  EP_WISH_INTERVALS = 1 << 2,
+  EP_WISH_MATCH = 1 << 3,
 } EpWish;
 
 G_DECLARE_FINAL_TYPE (EpViewer, ep_viewer, EP, VIEWER, GObject)
@@ -106,6 +108,9 @@ ep_viewer_beat (const EpViewer *self)
 {
   return self->findings != NULL ? self->findings->beat : NULL;
 }
+
+/* What is kept of that beat, or NULL. */
+const EpMarked *ep_viewer_marked (const EpViewer *self);
 
 static inline guint
 ep_viewer_lead (const EpViewer *self)

@@ -7,23 +7,61 @@ typedef struct {
   const char *help;
 } Panel;
 
-static gboolean
-has_controls (const EpWorkspace *workspace)
+gboolean
+ep_has_controls (const EpWorkspace *workspace)
 {
   return workspace->acquisition != NULL
          && ep_acquisition_source (workspace->acquisition)->controls->len > 0;
 }
 
+gboolean
+ep_has_map (const EpWorkspace *workspace)
+{
+  return workspace->setup->arrays->len > 0 || workspace->edits->points->len > 0;
+}
+
+/* With nothing to map, the controls stand in the map's place. */
+static gboolean
+needs_device_tab (const EpWorkspace *workspace)
+{
+  return ep_has_controls (workspace) && ep_has_map (workspace);
+}
+
+static gboolean
+has_intervals (const EpWorkspace *workspace)
+{
+  return ep_intervals_possible (workspace->setup);
+}
+
+static guint
+count_kind (const EpWorkspace *workspace, EpKind kind)
+{
+  guint count = 0;
+  for (guint lead = 0; lead < workspace->setup->leads->len; lead++)
+    count += ep_setup_lead (workspace->setup, lead)->kind == kind ? 1 : 0;
+  return count;
+}
+
 static gboolean
 has_electrograms (const EpWorkspace *workspace)
 {
-  for (guint lead = 0; lead < workspace->setup->leads->len; lead++)
-    if (ep_kind_is_electrogram (ep_setup_lead (workspace->setup, lead)->kind))
-      return TRUE;
-  return FALSE;
+  return count_kind (workspace, EP_KIND_UNIPOLAR) + count_kind (workspace, EP_KIND_BIPOLAR) > 0;
 }
 
-/* A workspace opens on the first that applies. */
+static gboolean
+has_ecg (const EpWorkspace *workspace)
+{
+  return count_kind (workspace, EP_KIND_ECG) > 0;
+}
+
+static gboolean
+has_pacing (const EpWorkspace *workspace)
+{
+  return workspace->protocols.n_trains > 0
+         || (!ep_has_map (workspace) && count_kind (workspace, EP_KIND_STIMULUS) > 0);
+}
+
+/* A workspace opens on the first that applies; one with nothing to map, on its intervals. */
 static const Panel panels[] = {
   { N_ ("Timing"), ep_timing_panel_new, has_electrograms,
     N_ ("Activation time against electrode: the lowest point fired first. Click an electrode to "
@@ -35,11 +73,23 @@ static const Panel panels[] = {
   { N_ ("Trend"), ep_trend_panel_new, has_electrograms,
     N_ ("The chosen lane's activation time over a hundred beats. Click a point to go to its "
         "beat.") },
+  { N_ ("Intervals"), ep_intervals_panel_new, has_intervals,
+    N_ ("The intervals of the beat, which are also drawn on the traces while this panel is open. "
+        "An arrow flags one outside its usual range; a dash, one that cannot be seen. Click one "
+        "for its trend.\n\nFreeze, and drag a landmark on the traces to correct it. The pencil "
+        "places or removes one, and sets the ranges.") },
+  { N_ ("Pacing"), ep_pacing_panel_new, has_pacing,
+    N_ ("What the pacing protocols have shown: they are recognised from the stimulus channel or "
+        "the spikes, and entered in the log. Click a finding to see the beats that gave it. The "
+        "curve is that of the latest drive cycle.") },
+  { N_ ("Match"), ep_match_panel_new, has_ecg,
+    N_ ("Keep the beat of the arrhythmia as the template. Each new beat is then laid over it and "
+        "scored, for each surface lead and as their mean; 100 is the same shape.") },
   { N_ ("Log"), ep_log_panel_new, NULL,
     N_ ("Bookmarks (B), notes (N), drugs (G), kept beats (Ctrl+S), named calipers and pictures, "
         "with what Epicard logs by itself: gaps, pacing, rhythm and changes of setting. Click an "
         "entry to go there.") },
-  { N_ ("Device"), ep_device_panel_new, has_controls,
+  { N_ ("Device"), ep_device_panel_new, needs_device_tab,
     N_ ("What this front end, or this simulated heart, lets you set while it runs. Each change is "
         "logged.") },
 };
@@ -70,7 +120,8 @@ refresh (gpointer data)
     gtk_widget_set_visible (self->tabs[i], applies);
     chosen
         = chosen || (applies && gtk_toggle_button_get_active (GTK_TOGGLE_BUTTON (self->tabs[i])));
-    first = applies ? i : first;
+    if (applies && (panels[first].create != ep_intervals_panel_new || ep_has_map (workspace)))
+      first = i;
   }
   if (!chosen || self->recording != workspace->recording)
     choose (self, first);
@@ -94,7 +145,7 @@ ep_panels_new (EpStage *stage)
       = g_object_new (GTK_TYPE_BOX, "hexpand", TRUE, "halign", GTK_ALIGN_END, NULL);
   Host *self = ep_state_new (widget, sizeof *self, NULL);
   *self = (Host){ stage };
-  ep_watch (stage->viewer, EP_CHANGE_SETUP, widget, refresh, self);
+  ep_watch (stage->viewer, EP_CHANGE_EDITS | EP_CHANGE_EVENTS, widget, refresh, self);
   for (gsize i = 0; i < N_PANELS; i++) {
     self->tabs[i] = ep_with_help (ep_styled (ep_action_toggle (_ (panels[i].title), NULL), "flat"),
                                   panels[i].title, panels[i].help);

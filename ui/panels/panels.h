@@ -10,5 +10,11 @@ void ep_show_timing (EpStage *stage);
 GtkWidget *ep_timing_panel_new (EpStage *stage, GtkWidget *tools);
 GtkWidget *ep_trend_panel_new (EpStage *stage, GtkWidget *tools);
 GtkWidget *ep_probe_panel_new (EpStage *stage, GtkWidget *tools);
+GtkWidget *ep_intervals_panel_new (EpStage *stage, GtkWidget *tools);
+GtkWidget *ep_pacing_panel_new (EpStage *stage, GtkWidget *tools);
+GtkWidget *ep_match_panel_new (EpStage *stage, GtkWidget *tools);
 GtkWidget *ep_log_panel_new (EpStage *stage, GtkWidget *tools);
 GtkWidget *ep_device_panel_new (EpStage *stage, GtkWidget *tools);
+
+gboolean ep_has_map (const EpWorkspace *workspace);
+gboolean ep_has_controls (const EpWorkspace *workspace);

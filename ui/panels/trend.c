@@ -1,4 +1,5 @@
-/* The chosen lane's mark across the beats round the view. */
+#include "ui/panels/trend.h"
+
 #include "report/chart.h"
 #include "ui/kit/canvas.h"
 #include "ui/panels/panels.h"
@@ -7,6 +8,7 @@ typedef struct {
   EpViewer *viewer;
   GtkWidget *canvas;
   GArray *points; /* EpChartPoint */
+  EpTrendSource source;
   EpChartSeries series;
   EpChart chart;
 } Trend;
@@ -22,38 +24,29 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
   Trend *self = data;
   const EpViewer *viewer = self->viewer;
-  const guint lead = ep_viewer_lead (viewer);
   const gdouble rate_hz = ep_desk_rate_hz (viewer->desk);
   const EpSpan span = ep_viewer_trend_span (viewer);
-  const char *name = ep_setup_lead (ep_viewer_setup (viewer), lead)->name;
   gboolean any = FALSE;
   g_array_set_size (self->points, 0);
   for (guint i = 0; viewer->findings != NULL && i < viewer->findings->marked->len; i++) {
     const EpMarked *marked = viewer->findings->marked->pdata[i];
-    const gboolean mapped = ep_status_is_mapped (marked->marks[lead].status);
+    const gdouble value = self->source.value (self->source.data, marked);
     if (marked->time.sample < (gdouble) span.start || marked->time.sample > (gdouble) span.end)
       continue;
-    g_array_append_vals (self->points,
-                         &(EpChartPoint){ marked->time.sample / rate_hz,
-                                          mapped ? marked->marks[lead].lat_ms : (gdouble) NAN },
-                         1);
-    any = any || mapped;
+    g_array_append_vals (self->points, &(EpChartPoint){ marked->time.sample / rate_hz, value }, 1);
+    any = any || !isnan (value);
   }
   const EpBeat *beat = ep_viewer_beat (viewer);
   self->series = (EpChartSeries){ NULL, (const EpChartPoint *) self->points->data,
                                   self->points->len, TRUE, TRUE };
   self->chart = (EpChart){
-    _ ("Time (s)"), ep_text_printf (_ ("%s, ms from the reference"), name), &self->series, 1, TRUE,
+    _ ("Time (s)"), self->source.label (self->source.data),        &self->series, 1, TRUE,
     beat != NULL,   beat != NULL ? beat->time.sample / rate_hz : 0
   };
   if (any)
     ep_chart_paint (cr, &self->chart, width_px, height_px);
   else
-    ep_canvas_note (cr,
-                    ep_text_printf (_ ("%s has no marks here. Click a trace or an electrode to "
-                                       "follow its time across beats."),
-                                    name),
-                    width_px, height_px);
+    ep_canvas_note (cr, self->source.empty, width_px, height_px);
 }
 
 static void
@@ -70,15 +63,37 @@ on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 }
 
 GtkWidget *
-ep_trend_panel_new (EpStage *stage, GtkWidget *tools)
+ep_trend_new (EpViewer *viewer, const char *name, const EpTrendSource *source)
 {
   Trend *self = g_new0 (Trend, 1);
-  *self = (Trend){ stage->viewer,
-                   ep_canvas_new (_ ("Trend of the chosen lane"), paint, on_click, self),
-                   g_array_new (FALSE, FALSE, sizeof (EpChartPoint)) };
+  *self = (Trend){ viewer, ep_canvas_new (name, paint, on_click, self),
+                   g_array_new (FALSE, FALSE, sizeof (EpChartPoint)), *source };
   ep_state_adopt (self->canvas, self, clear_trend);
-  ep_viewer_wish_while_shown (stage->viewer, EP_WISH_TREND, self->canvas);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES, self->canvas, ep_redraw,
-            self->canvas);
+  ep_viewer_wish_while_shown (viewer, EP_WISH_TREND, self->canvas);
+  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES, self->canvas, ep_redraw, self->canvas);
   return self->canvas;
+}
+
+static gdouble
+lane_time_ms (gpointer viewer, const EpMarked *marked)
+{
+  const EpMark *mark = &marked->marks[ep_viewer_lead (viewer)];
+  return ep_status_is_mapped (mark->status) ? mark->lat_ms : (gdouble) NAN;
+}
+
+static EpText
+lane_label (gpointer viewer)
+{
+  return ep_text_printf (_ ("%s, ms from the reference"),
+                         ep_setup_lead (ep_viewer_setup (viewer), ep_viewer_lead (viewer))->name);
+}
+
+GtkWidget *
+ep_trend_panel_new (EpStage *stage, GtkWidget *tools)
+{
+  return ep_trend_new (stage->viewer, _ ("Trend of the chosen lane"),
+                       &(EpTrendSource){ lane_time_ms, lane_label,
+                                         _ ("The chosen lane has no marks here. Click a trace or "
+                                            "an electrode to follow its time across beats."),
+                                         stage->viewer });
 }

@@ -33,7 +33,15 @@ grip_mark (const EpTraceView *self, guint lane, gdouble x_px)
   for (guint i = 0; findings != NULL && i < findings->marked->len; i++) {
     const EpMarked *marked = findings->marked->pdata[i];
     const gdouble sample = marked->marks[self->leads[lane]].sample;
-    if (!marked->excluded && is_near (self, sample, x_px))
+    for (gint kind = 0;
+         ep_trace_view_shows_intervals (self) && marked->measured && kind < EP_N_LANDMARKS;
+         kind++) {
+      const EpLandmark *landmark = &marked->intervals.landmarks[kind];
+      if (ep_trace_view_landmark_lane (self, landmark) == lane
+          && is_near (self, landmark->sample, x_px))
+        return (EpGrip){ EP_GRIP_LANDMARK, lane, kind, marked->time.sample, landmark->sample };
+    }
+    if (!marked->excluded && !ep_trace_view_shows_intervals (self) && is_near (self, sample, x_px))
       return (EpGrip){ EP_GRIP_MARK, lane, .beat_sample = marked->time.sample, .sample = sample };
   }
   return (EpGrip){ EP_GRIP_PAPER, lane, .sample = self->viewer->end_sample };
@@ -69,7 +77,7 @@ snap (const EpTraceView *self, guint lane, gdouble sample)
   const EpGrip mark = grip_mark (self, lane, x_px);
   const GArray *beats = ep_viewer_workspace (self->viewer)->beats;
   const gint beat = ep_beats_nearest (beats, sample);
-  if (mark.kind == EP_GRIP_MARK)
+  if (mark.kind != EP_GRIP_PAPER)
     return mark.sample;
   return beat >= 0 && is_near (self, g_array_index (beats, EpBeatTime, beat).sample, x_px)
              ? g_array_index (beats, EpBeatTime, beat).sample
@@ -95,6 +103,16 @@ drag_caliper (EpTraceView *self, gdouble sample, gboolean snapping)
       = snapping ? snap (self, grip->lane, sample) : sample;
   caliper->amplitude = NAN;
   ep_desk_edit (self->viewer->desk, edits, grip->moved);
+}
+
+static void
+drag_landmark (const EpTraceView *self, gdouble sample)
+{
+  EpDesk *desk = self->viewer->desk;
+  g_autoptr (EpEdits) edits = ep_edits_copy (desk->workspace->edits);
+  ep_edits_set_landmark (edits, self->grip.beat_sample, (EpLandmarkKind) self->grip.index, sample,
+                         ep_desk_rate_hz (desk));
+  ep_desk_edit (desk, edits, self->grip.moved);
 }
 
 typedef struct {
@@ -158,7 +176,7 @@ on_drag_begin (EpTraceView *self, gdouble x_px, gdouble y_px)
   gtk_widget_grab_focus (GTK_WIDGET (self));
   self->grip = grip_at (self, x_px, y_px);
   viewer->lane = self->grip.lane;
-  if (self->grip.kind == EP_GRIP_MARK)
+  if (self->grip.kind == EP_GRIP_MARK || self->grip.kind == EP_GRIP_LANDMARK)
     viewer->beat_sample = self->grip.beat_sample;
   if (self->grip.kind == EP_GRIP_CALIPER_START || self->grip.kind == EP_GRIP_CALIPER_END)
     viewer->caliper = self->grip.index;
@@ -180,6 +198,8 @@ on_drag_update (EpTraceView *self, gdouble dx_px, gdouble dy_px, GtkEventControl
   else if (grip->kind == EP_GRIP_MARK)
     ep_viewer_set_mark (self->viewer, grip->beat_sample, self->leads[grip->lane], sample,
                         grip->moved);
+  else if (grip->kind == EP_GRIP_LANDMARK)
+    drag_landmark (self, sample);
   else
     drag_caliper (self, sample,
                   (gtk_event_controller_get_current_event_state (drag) & GDK_SHIFT_MASK) == 0);

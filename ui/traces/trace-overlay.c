@@ -108,6 +108,42 @@ draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
 }
 
 static void
+draw_intervals (const Page *page, const EpIntervals *intervals)
+{
+  static const char *const letters[EP_N_LANDMARKS] = { "P", "A", "H", "Q", "J", "A′" };
+  for (guint kind = 0; kind < EP_N_LANDMARKS; kind++) {
+    const EpLandmark *landmark = &intervals->landmarks[kind];
+    const gdouble x_px = x_of (page, landmark->sample);
+    const gdouble top_px = ep_trace_view_landmark_lane (page->view, landmark) * page->lane_px;
+    ep_ink_rect (&page->ink, &white, x_px - 0.5, top_px + page->text_px, 1,
+                 MAX (page->lane_px - page->text_px, 4));
+    if (landmark->by_hand)
+      ep_ink_rect (&page->ink, &white, x_px - 4, top_px + page->lane_px - 6, 8, 6);
+    ep_ink_text (&page->ink, &white, letters[kind], page->text_px - 2, x_px, top_px - 2, 0.5);
+  }
+  g_autoptr (GString) text = g_string_new (NULL);
+  gboolean unusual = FALSE;
+  for (guint kind = 0; kind < EP_N_INTERVALS; kind++) {
+    const EpIntervalInfo *info = ep_interval_info ((EpIntervalKind) kind);
+    if (info->from < 0 || isnan (intervals->ms[kind]))
+      continue;
+    const gboolean flagged = ep_interval_is_unusual (&page->workspace->setup->rules,
+                                                     (EpIntervalKind) kind, intervals->ms[kind]);
+    g_string_append_printf (text, "%s%s %.0f%s", text->len > 0 ? "\n" : "", _ (info->name),
+                            intervals->ms[kind], flagged ? "!" : "");
+    unusual = unusual || flagged;
+  }
+  const gdouble lane
+      = ep_trace_view_landmark_lane (page->view, &intervals->landmarks[EP_LANDMARK_H]);
+  const gdouble x_px
+      = x_of (page, fmax (intervals->landmarks[EP_LANDMARK_QRS_OFF].sample, intervals->beat_sample))
+        + page->text_px;
+  if (text->len > 0 && x_px < page->width_px - 4 * page->text_px)
+    ep_ink_text (&page->ink, unusual ? &amber : &white, text->str, page->text_px - 1, x_px,
+                 lane * page->lane_px, 0);
+}
+
+static void
 draw_beat (const Page *page, const EpMarked *marked)
 {
   const EpBeat *chosen = ep_viewer_beat (page->viewer);
@@ -125,6 +161,12 @@ draw_beat (const Page *page, const EpMarked *marked)
                  x_of (page, g_array_index (marked->spikes, gdouble, i)), -3, 0.5);
   if (marked->excluded) {
     ep_ink_text (&page->ink, &amber, _ ("left out"), page->text_px, x_px + 5, 0, 0);
+    return;
+  }
+  if (ep_trace_view_shows_intervals (page->view)) {
+    if (marked->measured
+        && (is_chosen || !(marked->time.cycle_ms * page->px_per_ms < FIGURES_FROM_PX)))
+      draw_intervals (page, &marked->intervals);
     return;
   }
   const gboolean roomy

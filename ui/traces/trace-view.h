@@ -88,6 +88,20 @@ ep_trace_view_lane_px (const EpTraceView *self)
 /* The lane that shows @lead, or -1. */
 gint ep_trace_view_lane_of (const EpTraceView *self, gint lead);
 
+/* A landmark whose lead is in no lane is shown in the first. */
+static inline guint
+ep_trace_view_landmark_lane (const EpTraceView *self, const EpLandmark *landmark)
+{
+  return (guint) MAX (ep_trace_view_lane_of (self, landmark->lead), 0);
+}
+
+/* The landmarks of the intervals then take the place of the activation marks. */
+static inline gboolean
+ep_trace_view_shows_intervals (const EpTraceView *self)
+{
+  return (self->viewer->wishes & EP_WISH_INTERVALS) != 0;
+}
+
 /* trace-scale.c: fits the scales that were not set by hand to the columns. */
 void ep_trace_view_fit (EpTraceView *self);
 

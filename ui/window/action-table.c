@@ -34,6 +34,7 @@ const EpAction ep_actions[] = {
   { "new-study", N_ ("New study…"), "<Control>n", MAIN, SOURCE, ep_do_new_study },
   { "patient", N_ ("Patient…"), "<Control>i", KEY, OPEN, ep_show_patient },
   { "export", N_ ("Export…"), "<Control><Shift>e", MAIN, OPEN, ep_show_export },
+  { "report", N_ ("Report…"), "<Control>p", MAIN, OPEN, ep_show_report },
   { "picture", N_ ("Save the map…"), NULL, KEY, EP_NEEDS_MAP, ep_show_picture },
 
   SECTION (N_ ("Set-up")),
@@ -65,6 +66,7 @@ const EpAction ep_actions[] = {
   { "only-shape", N_ ("Map only beats of this shape"), NULL, MARK, BEAT, ep_do_only_shape,
     .is_on = ep_is_only_shape },
   { "keep", N_ ("Keep this beat…"), "<Control>s", MARK, BEAT, ep_do_keep },
+  { "strip", N_ ("Put these traces in the report"), "r", MARK, OPEN, ep_add_strip },
   { "previous", N_ ("Previous beat"), "comma <Control>Left", KEY, OPEN, NULL, ep_do_step_beat, -1 },
   { "next", N_ ("Next beat"), "period <Control>Right", KEY, OPEN, NULL, ep_do_step_beat, 1 },
 

@@ -191,6 +191,11 @@ build_views (Window *self)
 EpStage *
 ep_window_new (GtkApplication *application, EpDesk *desk, gboolean second)
 {
+  adw_style_manager_set_color_scheme (adw_style_manager_get_default (),
+                                      ADW_COLOR_SCHEME_FORCE_DARK);
+  /* Nothing slides or fades: it would cost frames that the traces need. */
+  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
+  gtk_window_set_default_icon_name (EP_APP_ID);
   GSettings *settings = desk->settings;
   GtkWidget *window
       = g_object_new (ADW_TYPE_APPLICATION_WINDOW, "application", application, "title",

@@ -1,0 +1,180 @@
+"""The benchmarks: each figure beside its baseline, from one run. Name some to run only those.
+
+EPICARD_BENCH_SECONDS shortens the window at full load, which otherwise writes 37 GB in 5 minutes.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+from scipy import signal
+
+BUILD = Path(os.environ.get("EPICARD_BUILD", Path(__file__).resolve().parents[2] / "build"))
+EPICARD = BUILD / "app" / "epicard"
+FULL_LOAD = "sim:grid,channels=1024,rate=30000"
+SECTIONS = np.vstack([signal.butter(2, 0.05, "high", fs=30000, output="sos"),
+                      signal.butter(2, 500, fs=30000, output="sos"),
+                      signal.tf2sos(*signal.iirnotch(50, 20, fs=30000))])
+
+
+def run(*command):
+    """Seconds on the clock, seconds of processor and peak MB."""
+    with tempfile.NamedTemporaryFile("r") as figures:
+        start = time.perf_counter()
+        subprocess.run(["/usr/bin/time", "-f", "%U %S %M", "-o", figures.name, *map(str, command)],
+                       check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        wall = time.perf_counter() - start
+        user, system, kilobytes = map(float, figures.read().split())
+    return np.array([wall, user + system, kilobytes / 1024])
+
+
+def best(*command, times=3):
+    return np.min([run(*command) for _ in range(times)], axis=0)
+
+
+def ask(*command):
+    return json.loads(subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE,
+                                     stderr=subprocess.DEVNULL).stdout)
+
+
+def record(source, seconds, path):
+    return run(EPICARD, "record", "--source", source, "--seconds", seconds, "-o", path, "--force")
+
+
+def watch(folder, *arguments):
+    return ask("xvfb-run", "-a", "-s", "-screen 0 1280x800x24 -dpi 96", "env", f"HOME={folder}",
+               "GTK_A11Y=none", BUILD / "tests/bench/bench-window", *arguments)
+
+
+def show(work, figures, met):
+    print(f"| {work} | {figures} | {'met' if met else 'MISSED'} |", flush=True)
+
+
+def bench_filters(folder):
+    ours = max(ask(BUILD / "tests/bench/bench-signal-path")["million_per_s"] for _ in range(3))
+    values, theirs = np.random.default_rng(1).normal(size=(1024, 30000)), 0
+    for _ in range(3):
+        start = time.perf_counter()
+        signal.sosfilt(SECTIONS, values)
+        theirs = max(theirs, values.size / 1e6 / (time.perf_counter() - start))
+    show("Filtering 1024 channels", f"{ours:.0f} million samples/s, SciPy {theirs:.0f}: "
+         f"{ours / theirs:.1f} times", ours >= 6 * theirs)
+
+
+def bench_recording(folder):
+    path = folder / "a.h5"
+    ours = theirs = np.inf
+    for _ in range(2):
+        ours = min(ours, record("sim:ramp,channels=1024,rate=30000,speed=max", 10, path)[0])
+        megabytes = path.stat().st_size >> 20
+        path.unlink()
+        theirs = min(theirs, run("dd", "if=/dev/zero", f"of={path}", "bs=1M",
+                                 f"count={megabytes}", "conv=fsync")[0])
+        path.unlink()
+    show("Recording", f"{megabytes / ours:.0f} MB/s, `dd` {megabytes / theirs:.0f}: "
+         f"{100 * theirs / ours:.0f} %", theirs / ours >= 0.8)
+
+
+def bench_load(folder):
+    path = folder / "a.h5"
+    wall, cpu, _ = record(FULL_LOAD, 10, path)
+    gaps = len(ask(EPICARD, "info", path, "--json")["gaps"])
+    show("`record`, 1024 channels at 30 kHz", f"{gaps} gaps, {cpu / wall:.2f} of a core",
+         gaps == 0 and cpu / wall < 0.7)
+    ours, theirs = best(EPICARD, "map", path, "--all", times=2)[0], 0
+    with h5py.File(path) as session:
+        for first in range(0, 300000, 30000):
+            values = np.ascontiguousarray(session["signals"][first:first + 30000].T, float)
+            start = time.perf_counter()
+            signal.sosfilt(SECTIONS[:2], values)
+            theirs += time.perf_counter() - start
+    show("`map --all` on that", f"{ours:.2f} s, SciPy's filtering alone {theirs:.2f} s: "
+         f"{theirs / ours:.1f} times", theirs >= 2 * ours)
+
+
+def bench_latency(folder):
+    record("sim:grid,channels=1024,rate=2000,speed=max", 10, folder / "a.h5")
+    times = ask(BUILD / "tests/bench/bench-signal-path", folder / "a.h5")["ms"]
+    median, worst = np.percentile(times, [50, 99])
+    show("Samples to finished map, 1024 at 2 kHz",
+         f"median {median:.1f} ms, 99th percentile {worst:.1f} ms", worst < 10)
+
+
+def bench_frames(folder):
+    bare, ours = watch(folder, 6, "bare")["frames_per_s"], watch(folder, 10, "sim:plaque")
+    median, worst = np.percentile(ours["ages_ms"][:-1], [50, 99])
+    show("Eight live traces and the map", f"{ours['frames_per_s']:.0f} frames/s, bare {bare:.0f}: "
+         f"{100 * ours['frames_per_s'] / bare:.0f} %", ours["frames_per_s"] >= 0.9 * bare)
+    show("A sample on the screen", f"median {median:.0f} ms, 99th percentile {worst:.0f} ms",
+         worst <= 50)
+
+
+def bench_idle(folder):
+    record("sim:plaque,speed=max", 10, folder / "a.h5")
+    idle = watch(folder, 5, folder / "a.h5")
+    show("Idle", f"{idle['frames_per_s']:g} redraws/s, {100 * idle['cores']:.2f} % of a core",
+         idle["frames_per_s"] == 0 and idle["cores"] < 0.01)
+
+
+def bench_seeking(folder):
+    costs = []
+    for seconds in (120, 1200):
+        record("sim:grid,channels=64,rate=2000,speed=max", seconds, folder / "a.h5")
+        costs.append(best(EPICARD, "map", folder / "a.h5", "--from", seconds - 1,
+                          "--to", seconds - 0.7, times=7))
+    wall, _, memory = costs[1] / costs[0]
+    show("Opening and seeking, 20 minutes against 2",
+         f"{wall:.2f} times the time, {memory:.2f} the memory", max(wall, memory) <= 1.5)
+
+
+def bench_channels(folder):
+    costs = []
+    for channels in (819, 8190):
+        recording = record(f"sim:grid,channels={channels},rate=2000,speed=max", 5, folder / "a.h5")
+        costs.append(np.array([recording, best(EPICARD, "map", folder / "a.h5", "--all")]))
+    for work, (wall, _, memory) in zip(["`record`", "`map --all`"], costs[1] / costs[0]):
+        show(f"{work}, 8190 channels against 819",
+             f"{wall:.1f} times the time, {memory:.1f} the memory", max(wall, memory) <= 12)
+
+
+def bench_csv(folder):
+    record("sim:grid,channels=64,rate=1000,speed=max", 60, folder / "a.h5")
+    run(EPICARD, "convert", folder / "a.h5", folder / "a.edf")
+    ours = best(EPICARD, "convert", folder / "a.edf", folder / "a.csv", "--force")[0]
+    theirs = best("save2gdf", "-CSV", folder / "a.edf", folder / "b.csv", times=2)[0]
+    show("EDF to CSV", f"{ours:.2f} s, `save2gdf` {theirs:.2f} s", ours < theirs)
+
+
+def bench_window(folder):
+    seconds = int(os.environ.get("EPICARD_BENCH_SECONDS", 300))
+    seen = watch(folder, seconds, FULL_LOAD, "record")
+    # The ring is full after the first 20 s.
+    early, late = seen["memory_mb"][min(30, seconds)], seen["memory_mb"][-2]
+    show(f"The window recording 1024 channels at 30 kHz, {seconds} s",
+         f"{seen['lost']} samples lost, {seen['skipped']} of {seen['beats']} beats unmapped, "
+         f"{early:.0f} to {late:.0f} MB, {seen['frames_per_s']:.0f} frames/s",
+         seen["recording"] and seen["lost"] == seen["skipped"] == 0 and late < 1.02 * early)
+
+
+def main(names):
+    benches = {name[6:]: bench for name, bench in globals().items() if name.startswith("bench_")}
+    if unknown := set(names) - set(benches):
+        sys.exit(f"There is no benchmark {min(unknown)}; there are: {' '.join(benches)}")
+    print("| Work | Measured | Target |\n|---|---|---|")
+    for name in names or benches:
+        folder = Path(tempfile.mkdtemp(dir=BUILD))
+        try:
+            benches[name](folder.resolve())
+        finally:
+            shutil.rmtree(folder)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

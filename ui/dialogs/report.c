@@ -1,0 +1,259 @@
+/* The report: its conclusion and strips, then a PDF or the printer. */
+#include "report/study-report.h"
+#include "ui/dialogs/dialogs.h"
+#include "ui/dialogs/subject.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/form.h"
+#include "ui/kit/task.h"
+
+typedef struct {
+  EpStage *stage;
+  GtkWidget *dialog;
+  GtkWidget *form;
+  GtkWidget *strips;
+  EpText conclusion;
+  gboolean typing; /* the conclusion is one step of undo */
+  gint paper;
+} Dialog;
+
+typedef struct {
+  EpStage *stage;
+  EpSubject subject;
+  GArray *beats;
+  char *folder;
+  char *path; /* NULL to print */
+  gboolean overwrite;
+  EpPaper paper;
+  EpPalette palette;
+  EpReport *report;
+} Job;
+
+static void
+clear_job (gpointer data)
+{
+  Job *job = data;
+  ep_subject_clear (&job->subject);
+  g_clear_pointer (&job->beats, g_array_unref);
+  g_clear_pointer (&job->report, ep_report_free);
+  g_free (job->folder);
+  g_free (job->path);
+}
+
+static gboolean
+make (gpointer data, const EpProgress *progress, GError **error)
+{
+  Job *job = data;
+  const EpReportRequest request = { job->subject.recording,
+                                    job->subject.setup,
+                                    job->subject.edits,
+                                    job->beats,
+                                    job->folder,
+                                    job->paper,
+                                    job->palette };
+  if (ep_subject_prepare (&job->subject, progress, error))
+    job->report = ep_report_new (&request, progress, error);
+  return job->report != NULL
+         && (job->path == NULL || ep_report_write (job->report, job->path, job->overwrite, error));
+}
+
+static void
+draw_page (const EpReport *report, GtkPrintContext *context, gint page)
+{
+  ep_report_paint_page (report, gtk_print_context_get_cairo_context (context), (guint) page);
+}
+
+static void
+free_report (gpointer report)
+{
+  ep_report_free (report);
+}
+
+static void
+print (Job *job)
+{
+  g_autoptr (GtkPageSetup) page = gtk_page_setup_new ();
+  g_autoptr (GtkPaperSize) paper
+      = gtk_paper_size_new (job->paper == EP_PAPER_A4 ? GTK_PAPER_NAME_A4 : GTK_PAPER_NAME_LETTER);
+  gtk_page_setup_set_paper_size (page, paper);
+  g_autoptr (GtkPrintOperation) operation
+      = g_object_new (GTK_TYPE_PRINT_OPERATION, "n-pages", (gint) ep_report_n_pages (job->report),
+                      "unit", GTK_UNIT_POINTS, "use-full-page", TRUE, "allow-async", TRUE,
+                      "default-page-setup", page, "job-name", _ ("Epicard report"), NULL);
+  g_signal_connect_swapped (operation, "draw-page", G_CALLBACK (draw_page), job->report);
+  g_object_set_data_full (G_OBJECT (operation), "ep-report", g_steal_pointer (&job->report),
+                          free_report);
+  g_autoptr (GError) error = NULL;
+  if (gtk_print_operation_run (operation, GTK_PRINT_OPERATION_ACTION_PRINT_DIALOG,
+                               GTK_WINDOW (job->stage->window), &error)
+      == GTK_PRINT_OPERATION_RESULT_ERROR)
+    ep_desk_fail (job->stage->desk, _ ("Printing failed"), error);
+}
+
+static void
+on_made (gpointer data, const GError *error)
+{
+  Job *job = data;
+  if (error == NULL && job->path == NULL)
+    print (job);
+  else if (error == NULL)
+    ep_desk_say (job->stage->desk,
+                 ngettext ("Report saved, %u page", "Report saved, %u pages",
+                           ep_report_n_pages (job->report)),
+                 ep_report_n_pages (job->report));
+}
+
+/* Those of the workspace within @span, on its clock; NULL while a file is still being searched. */
+static GArray *
+cut_beats (const EpWorkspace *workspace, EpSpan span)
+{
+  if (ep_scanner_progress (workspace->scanner) < 1)
+    return NULL;
+  GArray *beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime));
+  for (guint i = 0; i < workspace->beats->len; i++) {
+    EpBeatTime beat = g_array_index (workspace->beats, EpBeatTime, i);
+    beat.sample -= (gdouble) span.start;
+    beat.stimulus_sample -= (gdouble) span.start;
+    if (beat.sample >= 0 && beat.sample < (gdouble) ep_span_length (span))
+      g_array_append_val (beats, beat);
+  }
+  return beats;
+}
+
+static void
+start (gpointer data, const char *path)
+{
+  static const EpTask task = { N_ ("The report"), make, on_made, clear_job };
+  const Dialog *self = data;
+  EpStage *stage = self->stage;
+  const EpWorkspace *workspace = stage->desk->workspace;
+  const EpSpan span = ep_recording_extent (workspace->recording);
+  const gboolean as_typed = path != NULL && g_str_has_suffix (path, ".pdf");
+  const Job job = { stage,
+                    ep_subject_take (workspace, span),
+                    cut_beats (workspace, span),
+                    ep_desk_folder (stage->desk),
+                    g_strconcat (path, as_typed ? "" : ".pdf", NULL),
+                    as_typed,
+                    (EpPaper) self->paper,
+                    (EpPalette) stage->viewer->palette };
+  ep_task_run (stage->window, &task, &job, sizeof job);
+  ep_dialog_close (self->dialog);
+}
+
+static void
+on_save (gpointer data)
+{
+  ep_choose_path (((Dialog *) data)->dialog, GTK_FILE_CHOOSER_ACTION_SAVE, _ ("Save the report"),
+                  "report.pdf", start, data);
+}
+
+static void
+on_print (gpointer data)
+{
+  start (data, NULL);
+}
+
+static void
+on_changed (gpointer data)
+{
+  Dialog *self = data;
+  EpDesk *desk = self->stage->desk;
+  if (ep_form_changed (self->form) == &self->paper) {
+    g_settings_set_boolean (desk->settings, "letter-paper", self->paper == EP_PAPER_LETTER);
+    return;
+  }
+  g_autoptr (EpEdits) edits = ep_edits_copy (desk->workspace->edits);
+  edits->conclusion = self->conclusion;
+  ep_desk_edit (desk, edits, self->typing);
+  self->typing = TRUE;
+}
+
+void
+ep_add_strip (EpStage *stage)
+{
+  EpViewer *viewer = stage->viewer;
+  ep_viewer_freeze (viewer);
+  const EpSpan extent = ep_recording_extent (stage->desk->workspace->recording);
+  g_autoptr (GString) leads = g_string_new (NULL);
+  for (guint lane = 0; lane < viewer->n_lanes; lane++)
+    g_string_append_printf (leads, "%s%u", lane > 0 ? "," : "", viewer->leads[lane]);
+  const EpStripEdit strip
+      = { MAX (viewer->end_sample - viewer->span_samples, (gdouble) extent.start),
+          MIN (viewer->end_sample, (gdouble) extent.end), viewer->speed_mm_s, ep_text (leads->str),
+          ep_text_printf (_ ("Strip %u"), stage->desk->workspace->edits->strips->len + 1) };
+  ep_desk_say (stage->desk, _ ("%s is in the report"), strip.name);
+  ep_viewer_keep (viewer, offsetof (EpEdits, strips), &strip);
+}
+
+typedef struct {
+  EpDesk *desk;
+  guint index;
+} Row;
+
+static void
+on_remove (gpointer data)
+{
+  const Row row = *(Row *) data;
+  g_autoptr (EpEdits) edits = ep_edits_copy (row.desk->workspace->edits);
+  g_array_remove_index (edits->strips, row.index);
+  ep_desk_edit (row.desk, edits, FALSE);
+}
+
+static void
+show_strips (gpointer data)
+{
+  const Dialog *self = data;
+  EpDesk *desk = self->stage->desk;
+  const GArray *strips = desk->workspace->edits->strips;
+  ep_empty (self->strips);
+  for (guint i = 0; i < strips->len; i++) {
+    const EpStripEdit *strip = &g_array_index (strips, EpStripEdit, i);
+    g_autofree char *clock = ep_clock_text (strip->from_sample / ep_desk_rate_hz (desk), 1);
+    g_autofree char *text
+        = g_strdup_printf (_ ("%s, at %s, %g mm/s"), strip->name, clock, strip->speed_mm_s);
+    Row *row = g_memdup2 (&(Row){ desk, i }, sizeof *row);
+    GtkWidget *widget
+        = EP_ROW (ep_wide (ep_short_label (text, NULL)), ep_button (_ ("Remove"), on_remove, row));
+    ep_state_adopt (widget, row, NULL);
+    gtk_box_append (GTK_BOX (self->strips), widget);
+  }
+}
+
+static void
+on_add (gpointer data)
+{
+  ep_add_strip (((Dialog *) data)->stage);
+}
+
+void
+ep_show_report (EpStage *stage)
+{
+  static const char *const papers[] = { N_ ("A4"), N_ ("Letter"), NULL };
+  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Report"), 600, 540);
+  if (dialog == NULL)
+    return;
+  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  GtkWidget *form = ep_form_new (on_changed, self);
+  *self = (Dialog){ stage,
+                    dialog,
+                    form,
+                    gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX),
+                    stage->desk->workspace->edits->conclusion,
+                    .paper = g_settings_get_boolean (stage->desk->settings, "letter-paper")
+                                 ? EP_PAPER_LETTER
+                                 : EP_PAPER_A4 };
+  ep_form_lines (form, _ ("Conclusion"), &self->conclusion);
+  ep_form_add (form, _ ("Strips"),
+               ep_scrolled (EP_COLUMN (self->strips,
+                                       ep_button (_ ("Add the traces in view"), on_add, self))));
+  ep_form_choice (form, _ ("Paper"), &self->paper, papers);
+  ep_watch (stage->viewer, EP_CHANGE_EDITS, self->strips, show_strips, self);
+  ep_dialog_present (
+      dialog,
+      EP_COLUMN (form,
+                 ep_paragraph (_ ("It also holds the patient, the measurements, the log, the "
+                                  "timing graph, the maps of the kept beats, and the pictures."),
+                               "detail")),
+      EP_ROW (ep_spacer (), ep_button (_ ("Print…"), on_print, self),
+              ep_styled (ep_button (_ ("Save as PDF…"), on_save, self), "suggested-action")));
+}

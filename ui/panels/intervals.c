@@ -1,0 +1,212 @@
+/* The intervals of the chosen beat in large figures, over the trend of one of them. */
+#include "ui/kit/form.h"
+#include "ui/panels/panels.h"
+#include "ui/panels/trend.h"
+
+#define PRESSURE EP_N_INTERVALS
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *buttons[PRESSURE + 1];
+  GtkWidget *figures[PRESSURE + 1];
+  GtkWidget *ranges;
+  GtkWidget *correct;
+  EpRules rules;
+  gint landmark;
+} Panel;
+
+static guint
+chosen_of (const Panel *self)
+{
+  guint kind = 0;
+  while (kind < PRESSURE && !gtk_toggle_button_get_active (GTK_TOGGLE_BUTTON (self->buttons[kind])))
+    kind++;
+  return kind;
+}
+
+static gdouble
+value_of (gpointer data, const EpMarked *marked)
+{
+  const guint kind = chosen_of (data);
+  if (!marked->measured || marked->excluded)
+    return NAN;
+  return kind == PRESSURE ? marked->intervals.mean : marked->intervals.ms[kind];
+}
+
+static EpText
+label_of (gpointer data)
+{
+  const guint kind = chosen_of (data);
+  return kind == PRESSURE
+             ? _ ("Mean pressure")
+             : ep_text_printf (_ ("%s, ms"), _ (ep_interval_info ((EpIntervalKind) kind)->name));
+}
+
+static void
+show_figures (gpointer data)
+{
+  const Panel *self = data;
+  const EpRules *rules = &ep_viewer_setup (self->viewer)->rules;
+  const EpMarked *marked = ep_viewer_marked (self->viewer);
+  const EpIntervals *intervals = marked != NULL && marked->measured ? &marked->intervals : NULL;
+  for (guint kind = 0; kind < PRESSURE; kind++) {
+    const gdouble value_ms = intervals != NULL ? intervals->ms[kind] : (gdouble) NAN;
+    const gboolean unusual = ep_interval_is_unusual (rules, (EpIntervalKind) kind, value_ms);
+    if (isnan (value_ms))
+      ep_set_text (self->figures[kind], "–");
+    else
+      ep_set_printf (self->figures[kind], "%.0f%s", value_ms,
+                     !unusual                                                              ? ""
+                     : value_ms < ep_interval_limits (rules, (EpIntervalKind) kind).low_ms ? "↓"
+                                                                                           : "↑");
+    ep_set_style (self->figures[kind], "doubtful", unusual);
+    g_autofree char *name
+        = g_strdup_printf ("%s %s", _ (ep_interval_info ((EpIntervalKind) kind)->name),
+                           gtk_label_get_text (GTK_LABEL (self->figures[kind])));
+    ep_named (self->buttons[kind], name);
+  }
+  if (intervals != NULL)
+    gtk_widget_set_visible (self->buttons[PRESSURE], intervals->pressure_lead >= 0);
+  if (intervals != NULL && !isnan (intervals->mean))
+    ep_set_printf (self->figures[PRESSURE], "%.0f/%.0f (%.0f)", intervals->systolic,
+                   intervals->diastolic, intervals->mean);
+  else
+    ep_set_text (self->figures[PRESSURE], "–");
+}
+
+static void
+show_ranges (gpointer data)
+{
+  Panel *self = data;
+  self->rules = ep_viewer_setup (self->viewer)->rules;
+  for (guint kind = 0; kind < EP_N_INTERVALS; kind++) {
+    GtkWidget *pair = gtk_grid_get_child_at (GTK_GRID (self->ranges), 1, (gint) kind + 1);
+    const EpLimits usual = ep_interval_limits (&self->rules, (EpIntervalKind) kind);
+    gtk_entry_set_placeholder_text (GTK_ENTRY (gtk_widget_get_first_child (pair)),
+                                    isnan (usual.low_ms) ? ""
+                                                         : ep_text_printf ("%g", usual.low_ms));
+    gtk_entry_set_placeholder_text (GTK_ENTRY (gtk_widget_get_last_child (pair)),
+                                    isnan (usual.high_ms) ? ""
+                                                          : ep_text_printf ("%g", usual.high_ms));
+    ep_form_refresh (pair);
+  }
+}
+
+static void
+on_range (gpointer data)
+{
+  const Panel *self = data;
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (self->viewer));
+  setup->rules = self->rules;
+  ep_desk_set_setup (self->viewer->desk, setup, "%s",
+                     _ ("The usual ranges of the intervals were changed"));
+}
+
+static void
+build_ranges (Panel *self)
+{
+  self->ranges = ep_form_new (NULL, NULL);
+  ep_form_heading (self->ranges, _ ("Flag outside these ranges (ms)"));
+  for (guint kind = 0; kind < EP_N_INTERVALS; kind++) {
+    const char *name = _ (ep_interval_info ((EpIntervalKind) kind)->name);
+    GtkWidget *pair = ep_form_new_bar (on_range, self);
+    ep_form_optional (pair, ep_text_printf (_ ("%s from"), name), &self->rules.limits[kind].low_ms,
+                      0, 10000, "");
+    ep_form_optional (pair, ep_text_printf (_ ("%s to"), name), &self->rules.limits[kind].high_ms,
+                      0, 10000, "");
+    ep_form_add (self->ranges, name, pair);
+  }
+  ep_watch (self->viewer, EP_CHANGE_SETUP, self->ranges, show_ranges, self);
+}
+
+static void
+correct (const Panel *self, gboolean by_hand, gdouble sample)
+{
+  const EpBeat *beat = ep_viewer_beat (self->viewer);
+  gtk_popover_popdown (GTK_POPOVER (gtk_widget_get_native (self->correct)));
+  if (beat == NULL)
+    return;
+  const gdouble rate_hz = ep_desk_rate_hz (self->viewer->desk);
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (self->viewer)->edits);
+  if (by_hand)
+    ep_edits_set_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, sample,
+                           rate_hz);
+  else
+    ep_edits_clear_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, rate_hz);
+  ep_viewer_freeze (self->viewer);
+  ep_desk_edit (self->viewer->desk, edits, FALSE);
+}
+
+static void
+on_put (gpointer data)
+{
+  const Panel *self = data;
+  if (isnan (self->viewer->cursor_sample))
+    ep_desk_say (self->viewer->desk, "%s",
+                 _ ("Freeze and click a trace first, to place the cursor"));
+  else
+    correct (self, TRUE, self->viewer->cursor_sample);
+}
+
+static void
+on_unseen (gpointer data)
+{
+  correct (data, TRUE, NAN);
+}
+
+static void
+on_give_back (gpointer data)
+{
+  correct (data, FALSE, NAN);
+}
+
+static GtkWidget *
+build_corrections (Panel *self)
+{
+  self->correct = ep_form_new (NULL, NULL);
+  ep_form_choice (self->correct, _ ("Landmark"), &self->landmark, ep_landmark_names);
+  return EP_COLUMN (
+      ep_paragraph (_ ("Drag a landmark on the frozen traces, or choose it here."), "detail"),
+      self->correct, ep_button (_ ("Put it at the cursor"), on_put, self),
+      ep_button (_ ("It cannot be seen"), on_unseen, self),
+      ep_button (_ ("Give it back to the analysis"), on_give_back, self));
+}
+
+GtkWidget *
+ep_intervals_panel_new (EpStage *stage, GtkWidget *tools)
+{
+  Panel *self = g_new0 (Panel, 1);
+  *self = (Panel){ stage->viewer, .rules = ep_rules_default () };
+  GtkWidget *trend = ep_trend_new (
+      stage->viewer, _ ("Trend of the interval"),
+      &(EpTrendSource){ value_of, label_of, _ ("This interval is not seen in these beats"), self });
+  GtkWidget *row = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "intervals");
+  for (guint kind = 0; kind <= PRESSURE; kind++) {
+    const char *name
+        = kind == PRESSURE ? _ ("Pressure") : _ (ep_interval_info ((EpIntervalKind) kind)->name);
+    self->figures[kind] = ep_styled (gtk_label_new ("–"), kind == PRESSURE ? "beat" : "figure");
+    self->buttons[kind] = ep_wide (ep_styled (ep_action_toggle ("", NULL), "flat"));
+    gtk_button_set_child (
+        GTK_BUTTON (self->buttons[kind]),
+        ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                (GtkWidget *const[]){ gtk_label_new (name), self->figures[kind], NULL }));
+    g_object_set (ep_named (self->buttons[kind], name), "group", kind > 0 ? self->buttons[0] : NULL,
+                  "active", kind == 0, "visible", kind != PRESSURE, "valign", GTK_ALIGN_FILL, NULL);
+    g_signal_connect_object (self->buttons[kind], "toggled", G_CALLBACK (gtk_widget_queue_draw),
+                             trend, G_CONNECT_SWAPPED);
+    gtk_box_append (GTK_BOX (row), self->buttons[kind]);
+  }
+  build_ranges (self);
+  gtk_box_append (
+      GTK_BOX (tools),
+      ep_popover_button (
+          NULL, "document-edit-symbolic", _ ("Correct landmarks and ranges"),
+          ep_box (GTK_ORIENTATION_HORIZONTAL, 4 * EP_GAP_PX,
+                  (GtkWidget *const[]){ build_corrections (self), self->ranges, NULL })));
+  GtkWidget *widget
+      = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ row, trend, NULL });
+  ep_state_adopt (widget, self, NULL);
+  ep_viewer_wish_while_shown (stage->viewer, EP_WISH_INTERVALS, widget);
+  ep_watch (stage->viewer, EP_CHANGE_FINDINGS, widget, show_figures, self);
+  return widget;
+}

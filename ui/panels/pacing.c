@@ -1,0 +1,88 @@
+/* What the pacing protocols have shown so far, with the conduction curve. */
+#include "report/chart.h"
+#include "ui/kit/canvas.h"
+#include "ui/panels/panels.h"
+
+typedef struct {
+  EpViewer *viewer;
+  GtkWidget *list;
+  GtkWidget *canvas;
+} Panel;
+
+typedef struct {
+  EpViewer *viewer;
+  gdouble sample;
+} Place;
+
+static void
+go_there (gpointer data)
+{
+  const Place *place = data;
+  ep_viewer_go_to (place->viewer, place->sample);
+}
+
+static void
+refresh (gpointer data)
+{
+  const Panel *self = data;
+  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  ep_empty (self->list);
+  for (guint kind = 0; kind < EP_N_FINDINGS; kind++) {
+    const EpFinding *finding = &workspace->protocols.findings[kind];
+    if (isnan (finding->ms))
+      continue;
+    const gboolean unusual
+        = ep_finding_is_unusual (&workspace->setup->rules, (EpFindingKind) kind, finding->ms);
+    g_autofree char *title
+        = g_strdup_printf (_ ("%s: %.0f ms%s"), ep_finding_name ((EpFindingKind) kind), finding->ms,
+                           unusual ? " ↑" : "");
+    g_autofree char *drive = isnan (finding->drive_ms)
+                                 ? NULL
+                                 : g_strdup_printf (_ ("paced at %.0f ms"), finding->drive_ms);
+    GtkWidget *row = ep_list_row (
+        title, drive, go_there,
+        g_memdup2 (&(Place){ self->viewer, finding->sample }, sizeof (Place)), g_free);
+    gtk_list_box_append (GTK_LIST_BOX (self->list), ep_styled (row, unusual ? "doubtful" : NULL));
+  }
+  gtk_widget_set_visible (self->canvas, workspace->protocols.n_points > 0);
+  gtk_widget_queue_draw (self->canvas);
+}
+
+static void
+paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
+{
+  const EpProtocolSummary *summary = &ep_viewer_workspace (((Panel *) data)->viewer)->protocols;
+  EpChartPoint points[EP_MAX_CURVE_POINTS];
+  gboolean any = FALSE;
+  for (guint i = 0; i < summary->n_points; i++) {
+    points[i] = (EpChartPoint){ summary->points[i].coupling_ms, summary->points[i].conduction_ms };
+    any = any || !isnan (points[i].y);
+  }
+  const EpChartSeries series = { NULL, points, summary->n_points, TRUE, TRUE };
+  if (any)
+    ep_chart_paint (cr, &(EpChart){ _ ("S1-S2 (ms)"), _ ("Conduction (ms)"), &series, 1, TRUE },
+                    width_px, height_px);
+  else
+    ep_canvas_note (cr, _ ("No extrastimulus has been conducted"), width_px, height_px);
+}
+
+GtkWidget *
+ep_pacing_panel_new (EpStage *stage, GtkWidget *tools)
+{
+  Panel *self = g_new0 (Panel, 1);
+  *self = (Panel){ stage->viewer, ep_list (_ ("Findings of pacing")),
+                   ep_canvas_new (_ ("Conduction curve"), paint, NULL, self) };
+  gtk_list_box_set_placeholder (
+      GTK_LIST_BOX (self->list),
+      ep_styled (ep_paragraph (_ ("Recovery times, refractory periods and the Wenckebach cycle "
+                                  "appear here as the pacing shows them."),
+                               NULL),
+                 "padded"));
+  GtkWidget *widget
+      = ep_box (GTK_ORIENTATION_HORIZONTAL, 0,
+                (GtkWidget *const[]){ ep_wide (ep_scrolled (self->list)), self->canvas, NULL });
+  gtk_box_set_homogeneous (GTK_BOX (widget), TRUE);
+  ep_state_adopt (widget, self, NULL);
+  ep_watch (stage->viewer, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, widget, refresh, self);
+  return widget;
+}
