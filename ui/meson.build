@@ -5,6 +5,7 @@ ui_sources = files(
   'dialogs/channels.c',
   'dialogs/export.c',
   'dialogs/help.c',
+  'dialogs/nearfield.c',
   'dialogs/overview.c',
   'dialogs/patient.c',
   'dialogs/photo.c',

@@ -12,6 +12,8 @@ backend_sources += files(
   'intervals.c',
   'mapper.c',
   'marker.c',
+  'nearfield-trigger.c',
+  'nearfield.c',
   'pace-match.c',
   'picker.c',
   'protocols.c',

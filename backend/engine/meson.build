@@ -4,6 +4,7 @@ backend_sources += files(
   'clip.c',
   'examiner.c',
   'live.c',
+  'nearfield-monitor.c',
   'saver.c',
   'scanner.c',
   'trace-feed.c',

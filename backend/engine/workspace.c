@@ -70,6 +70,8 @@ ep_workspace_open (const EpOpening *opening, GSource *wake, GError **error)
     g_clear_pointer (&self->edits->setup, ep_setup_unref);
     self->edits->setup = ep_setup_ref (self->setup);
   }
+  g_autoptr (EpStream) stream = ep_setup_describe (self->setup, self->recording->stream);
+  self->nearfield.rule = ep_nearfield_rule_default (stream);
   self->saver = ep_saver_new (wake);
   self->scanner
       = ep_scanner_new (self->recording, self->acquisition, self->setup, self->edits, wake);
@@ -90,11 +92,11 @@ last_take (const EpWorkspace *self)
 }
 
 static void
-save (EpWorkspace *self)
+save (EpWorkspace *self, guint first_take)
 {
   if (self->acquisition == NULL)
     ep_saver_save (self->saver, self->edits, self->recording->path);
-  for (guint i = 0; i < self->takes->len; i++) {
+  for (guint i = first_take; i < self->takes->len; i++) {
     const EpTake *take = &g_array_index (self->takes, EpTake, i);
     if (ep_span_length (take->span) == 0 || (take->span.end == G_MAXINT64 && !self->reviewable))
       continue;
@@ -108,10 +110,32 @@ save (EpWorkspace *self)
   }
 }
 
+static void
+end_take (EpWorkspace *self, gint64 end)
+{
+  last_take (self)->span.end = end;
+  last_take (self)->setup = ep_setup_ref (self->setup);
+}
+
+static void
+take_part (EpWorkspace *self, const EpRecorderPart *part)
+{
+  g_autoptr (EpRecording) session = part->review;
+  if (self->reviewable) {
+    const EpTake take = { part->path, { part->first_sample, G_MAXINT64 }, NULL };
+    end_take (self, part->first_sample);
+    g_array_append_val (self->takes, take);
+  }
+  if (session != NULL)
+    ep_live_add_session (self->recording, session, part->first_sample);
+  self->reviewable = TRUE;
+  if (self->edited)
+    save (self, self->takes->len - 1);
+}
+
 static EpNews
 tend_recorder (EpWorkspace *self)
 {
-  EpTake *take = last_take (self);
   const EpRecorderState state = ep_recorder_state (self->recorder);
   gint next = (gint) self->beats->len;
   while (next > 0
@@ -123,19 +147,13 @@ tend_recorder (EpWorkspace *self)
       ep_recorder_add_beat (self->recorder, beat);
     self->stored_beat_sample = beat->sample;
   }
-  g_autoptr (EpRecording) session = self->reviewable ? NULL : ep_recorder_review (self->recorder);
-  if (session != NULL) {
-    ep_live_add_session (self->recording, session, take->span.start);
-    self->reviewable = TRUE;
-    if (self->edited)
-      save (self);
-  }
+  for (EpRecorderPart part; ep_recorder_take_part (self->recorder, &part);)
+    take_part (self, &part);
   if (!state.ended)
     return 0;
   const GError *error = ep_recorder_error (self->recorder);
   self->record_error = error != NULL ? g_error_copy (error) : NULL;
-  take->span.end = take->span.start + state.durable_samples;
-  take->setup = ep_setup_ref (self->setup);
+  end_take (self, self->record_start + state.durable_samples);
   g_clear_pointer (&self->recorder, ep_recorder_free);
   return EP_NEWS_RECORDER;
 }
@@ -211,7 +229,7 @@ put_in_force (EpWorkspace *self, EpEdits *edits)
   ep_examiner_configure (self->examiner, self->setup);
   if (edits->events->len != old->events->len)
     merge_events (self);
-  save (self);
+  save (self, 0);
   return old;
 }
 
@@ -321,6 +339,12 @@ ep_workspace_record_start (const EpWorkspace *self)
 }
 
 void
+ep_workspace_set_nearfield (EpWorkspace *self, const EpNearfieldPlan *plan)
+{
+  self->nearfield = *plan;
+}
+
+void
 ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_sample)
 {
   const EpRecorderPlan plan = {
@@ -328,10 +352,12 @@ ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_sample)
     .setup = self->setup,
     .patient = *ep_workspace_patient (self),
     .first_sample = first_sample,
+    .nearfield = self->nearfield,
   };
   const EpTake take = { g_intern_string (path), { first_sample, G_MAXINT64 }, NULL };
   g_array_append_val (self->takes, take);
   g_clear_error (&self->record_error);
+  self->record_start = first_sample;
   self->stopping = FALSE;
   self->reviewable = FALSE;
   self->stored_beat_sample = (gdouble) first_sample;

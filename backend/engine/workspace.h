@@ -41,6 +41,8 @@ typedef struct {
 
   GArray *takes;        /* EpTake */
   EpRecorder *recorder; /* of the last take, until its file is closed */
+  gint64 record_start;  /* its first sample; with `beats_per_file` it makes several takes */
+  EpNearfieldPlan nearfield;
   gboolean stopping;
   GError *record_error; /* why the last take ended early, or NULL */
 
@@ -92,6 +94,9 @@ gboolean ep_workspace_is_running (const EpWorkspace *self);
 /* Where a session would start that is asked for now: as far back as the history reaches, or where
  * a failed one ended. */
 gint64 ep_workspace_record_start (const EpWorkspace *self);
+
+/* Applies from the next recording on. */
+void ep_workspace_set_nearfield (EpWorkspace *self, const EpNearfieldPlan *plan);
 
 /* Starts a session in @path. There must be no recorder. */
 void ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_sample);

@@ -5,6 +5,7 @@ backend_sources += files(
   'map-surface.c',
   'match-painter.c',
   'movie.c',
+  'nearfield-painter.c',
   'overview-painter.c',
   'paint.c',
   'picture.c',

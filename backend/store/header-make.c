@@ -3,6 +3,7 @@
 #include "store/seal.h"
 
 #define CHUNKS_PER_SECOND 4
+#define SPARSE_CHUNKS_PER_SECOND 400
 #define MAX_TEXT_BYTES 1024
 
 enum { MESSAGE_DATASPACE = 1, MESSAGE_LAYOUT = 8, MESSAGE_CONTINUATION = 16 };
@@ -108,12 +109,13 @@ put_description (hid_t file, const EpSessionDescription *description)
 }
 
 static EpTableShape
-signals_shape (const EpStream *stream)
+signals_shape (const EpSessionDescription *description)
 {
+  const EpStream *stream = description->stream;
+  const gdouble per_second = description->sparse ? SPARSE_CHUNKS_PER_SECOND : CHUNKS_PER_SECOND;
   const guint32 row_bytes = stream->n_channels * (guint32) sizeof (EpSample);
   const guint32 most = EP_MAX_CHUNK_BYTES / row_bytes;
-  return (EpTableShape){ row_bytes,
-                         CLAMP ((guint32) (stream->rate_hz / CHUNKS_PER_SECOND), 1, most) };
+  return (EpTableShape){ row_bytes, CLAMP ((guint32) (stream->rate_hz / per_second), 1, most) };
 }
 
 /* Makes @table with no rows, and returns the address of its object header, or 0. */
@@ -190,7 +192,7 @@ ep_header_make (const EpSessionDescription *description, EpOpening *opening, GEr
   gsize addresses[EP_N_TABLES];
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
     opening->tables[table]
-        = table == EP_TABLE_SIGNALS ? signals_shape (description->stream) : ep_table_shape (table);
+        = table == EP_TABLE_SIGNALS ? signals_shape (description) : ep_table_shape (table);
     addresses[table] = put_table (file, table, &opening->tables[table], description->stream);
   }
   gint64 size = 0;

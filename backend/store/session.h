@@ -10,6 +10,7 @@ typedef struct {
   const EpSetup *setup;
   EpPatient patient;
   const EpEdits *edits; /* may be NULL */
+  gboolean sparse;      /* brief runs between gaps: small chunks keep the gaps off the disk */
 } EpSessionDescription;
 
 typedef enum {

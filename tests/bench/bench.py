@@ -152,6 +152,27 @@ def bench_csv(folder):
     show("EDF to CSV", f"{ours:.2f} s, `save2gdf` {theirs:.2f} s", ours < theirs)
 
 
+def bench_nearfield(folder):
+    source = "sim:nearfield,rate=800000,cycle=25"
+    with subprocess.Popen([EPICARD, "serve", "--source", source, "--listen", "127.0.0.1:0"],
+                          stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            remote = ask(BUILD / "tests/bench/bench-nearfield", server.stdout.readline().strip(),
+                         20, folder / "remote.h5")
+        finally:
+            server.terminate()
+    local = ask(BUILD / "tests/bench/bench-nearfield", source, 20, folder / "local.h5")
+    for place, seen in ("locally", local), ("over loopback", remote):
+        cycles = np.diff(seen["times_s"]) / 0.025
+        # The run may start and end within a window.
+        missed = max(np.sum(np.round(cycles) - 1), 20 / 0.025 - 2 - len(seen["times_s"]))
+        median, worst = np.percentile(seen["ages_ms"], [50, 99])
+        show(f"Near field at 800 kHz, beats 25 ms apart, recording, {place}",
+             f"{missed:.0f} of {len(cycles) + 1} beats missed, {seen['lost']} samples lost; "
+             f"ready after a median {median:.0f} ms, 99th percentile {worst:.0f} ms",
+             missed == 0 == seen["lost"] and worst < 25)
+
+
 def bench_window(folder):
     seconds = int(os.environ.get("EPICARD_BENCH_SECONDS", 300))
     seen = watch(folder, seconds, FULL_LOAD, "record")

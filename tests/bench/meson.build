@@ -1,2 +1,3 @@
 executable('bench-signal-path', 'signal-path.c', dependencies: backend)
+executable('bench-nearfield', 'nearfield.c', dependencies: backend)
 executable('bench-window', 'window.c', dependencies: ui)

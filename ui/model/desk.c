@@ -42,8 +42,8 @@ poll_workspace (gpointer data)
   const EpNews news = ep_workspace_poll (workspace);
   if ((news & EP_NEWS_RECORDER) != 0) {
     const EpTake *take = &g_array_index (workspace->takes, EpTake, workspace->takes->len - 1);
-    g_autofree char *length
-        = ep_clock_text ((gdouble) ep_span_length (take->span) / ep_desk_rate_hz (self), 0);
+    g_autofree char *length = ep_clock_text (
+        (gdouble) (take->span.end - workspace->record_start) / ep_desk_rate_hz (self), 0);
     if (ep_span_length (take->span) > 0)
       ep_settings_add_recent (self->settings, take->path);
     if (workspace->record_error == NULL)

@@ -93,6 +93,7 @@ const EpAction ep_actions[] = {
 
   SECTION (N_ ("Views")),
   { "timing", N_ ("Timing graph"), "F5", KEY, OPEN, ep_show_timing },
+  { "nearfield", N_ ("Near field…"), "F8", MAIN, OPEN, ep_show_nearfield },
   { "safe-colours", N_ ("Colour-blind-safe scale"), NULL, KEY, OPEN, ep_do_safe_colours,
     .is_on = ep_is_safe_colours },
   { "side-by-side", N_ ("Live beside review"), "l", MAIN, SOURCE, ep_do_side_by_side,

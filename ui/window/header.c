@@ -36,10 +36,9 @@ show_record (const Header *self, const EpWorkspace *workspace)
                                                       : _ ("Saving…"));
     return;
   }
-  const gint64 first
-      = g_array_index (workspace->takes, EpTake, workspace->takes->len - 1).span.start;
   g_autofree char *clock = ep_clock_text (
-      (gdouble) (ep_recording_extent (workspace->recording).end - first) / ep_desk_rate_hz (desk),
+      (gdouble) (ep_recording_extent (workspace->recording).end - workspace->record_start)
+          / ep_desk_rate_hz (desk),
       0);
   ep_set_printf (self->record_label, _ ("Stop  %s"), clock);
 }

@@ -2,6 +2,7 @@ commands = [
   'beats',
   'intervals',
   'map',
+  'nearfield',
   'report',
 ]
 app_sources += files('map-options.c', 'map-picture.c', 'options.c')

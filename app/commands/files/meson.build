@@ -1,4 +1,4 @@
-app_sources += files('acquiring.c', 'input.c')
+app_sources += files('acquiring.c', 'input.c', 'nearfield-options.c')
 commands = [
   'devices',
   'record',

@@ -1,5 +1,6 @@
+#include "app/commands/analysis/options.h"
 #include "app/commands/files/acquiring.h"
-#include "app/commands/files/input.h"
+#include "app/commands/files/nearfield-options.h"
 #include "engine/recorder/recorder.h"
 #include "formats/formats.h"
 #include "store/file.h"
@@ -51,9 +52,21 @@ watch (EpAcquisition *acquisition, EpRecorder *recorder, gdouble wanted_s)
   }
 }
 
+static guint
+count_files (EpRecorder *recorder)
+{
+  guint count = 0;
+  for (EpRecorderPart part; ep_recorder_take_part (recorder, &part); count++) {
+    if (count > 0)
+      fprintf (stderr, _ ("continued in %s\n"), part.path);
+    g_clear_pointer (&part.review, ep_recording_unref);
+  }
+  return count;
+}
+
 static gboolean
-record (EpSource *source, const EpSetup *setup, const EpAcquiring *options, gdouble wanted_s,
-        GError **error)
+record (EpSource *source, const EpSetup *setup, const EpAcquiring *options,
+        const EpNearfieldPlan *nearfield, gdouble wanted_s, GError **error)
 {
   const gdouble rate_hz = source->stream->rate_hz;
   g_autoptr (EpAcquisition) acquisition = ep_acquisition_new (source, 0, UNPACED_RING_BYTES);
@@ -62,7 +75,8 @@ record (EpSource *source, const EpSetup *setup, const EpAcquiring *options, gdou
           .overwrite = options->force,
           .setup = setup,
           .patient = ep_patient_empty (),
-          .n_samples = isfinite (wanted_s) ? MAX (llround (wanted_s * rate_hz), 1) : 0 };
+          .n_samples = isfinite (wanted_s) ? MAX (llround (wanted_s * rate_hz), 1) : 0,
+          .nearfield = *nearfield };
   g_autoptr (EpRecorder) recorder = ep_recorder_start (acquisition, &plan);
   ep_acquisition_start (acquisition);
   watch (acquisition, recorder, wanted_s);
@@ -72,8 +86,7 @@ record (EpSource *source, const EpSetup *setup, const EpAcquiring *options, gdou
   const GError *cause = ep_recorder_error (recorder);
   if (cause == NULL && !done)
     cause = ep_acquisition_error (acquisition);
-  g_autoptr (EpRecording) review = ep_recorder_review (recorder);
-  if (cause != NULL && review == NULL)
+  if (count_files (recorder) == 0 && cause != NULL)
     return ep_fail (error, (EpErrorCode) cause->code, "%s", cause->message);
   if (cause != NULL)
     return ep_fail (error, (EpErrorCode) cause->code,
@@ -86,18 +99,43 @@ record (EpSource *source, const EpSetup *setup, const EpAcquiring *options, gdou
 }
 
 static gboolean
+read_plan (const char *per_file, const EpTriggerOptions *trigger, EpNearfieldPlan *plan,
+           GError **error)
+{
+  gdouble n_beats = 0;
+  if (!ep_option_number ("--beats-per-file", per_file, 1, 1e6, &n_beats, error))
+    return FALSE;
+  if (n_beats != floor (n_beats))
+    return ep_fail (error, EP_ERROR_USAGE, "--beats-per-file must be a whole number");
+  plan->beats_per_file = (guint) n_beats;
+  return ep_nearfield_plan_triggers (plan) || !ep_trigger_options_given (trigger)
+         || ep_fail (error, EP_ERROR_USAGE,
+                     "a trigger is of use only with --windows-only or --beats-per-file");
+}
+
+static gboolean
 run (const EpCommand *command, char **arguments, GError **error)
 {
   g_auto (EpAcquiring) options = { 0 };
+  g_auto (EpTriggerOptions) trigger = { 0 };
+  EpNearfieldPlan nearfield = { 0 };
   g_autofree char *seconds = NULL;
-  const GOptionEntry entries[] = {
+  g_autofree char *per_file = NULL;
+  const GOptionEntry own[] = {
     { "seconds", 0, 0, G_OPTION_ARG_STRING, &seconds, N_ ("Stop after so much signal"), "N" },
+    { "windows-only", 0, 0, G_OPTION_ARG_NONE, &nearfield.windows_only,
+      N_ ("Keep only the near field's triggered windows") },
+    { "beats-per-file", 0, 0, G_OPTION_ARG_STRING, &per_file,
+      N_ ("Go on in OUT-2.h5 and so on after so many triggers"), "N" },
     { NULL },
   };
+  g_autofree GOptionEntry *entries = ep_trigger_options_join (&trigger, own);
   g_auto (GStrv) operands
       = ep_command_parse (command, arguments, ep_acquiring_entries (&options), entries, 0, error);
   gdouble wanted_s = INFINITY;
   if (operands == NULL || !ep_input_seconds ("--seconds", seconds, &wanted_s, error))
+    return FALSE;
+  if (!read_plan (per_file, &trigger, &nearfield, error))
     return FALSE;
   if (wanted_s == 0)
     return ep_fail (error, EP_ERROR_USAGE, "--seconds must be above 0");
@@ -115,7 +153,13 @@ run (const EpCommand *command, char **arguments, GError **error)
                                   ? ep_formats_make_setup (source->stream, source->setup,
                                                            options.profile, options.layout, error)
                                   : NULL;
-  return setup != NULL && record (g_steal_pointer (&source), setup, &options, wanted_s, error);
+  if (setup == NULL)
+    return FALSE;
+  g_autoptr (EpStream) stream = ep_setup_describe (setup, source->stream);
+  nearfield.rule = ep_nearfield_rule_default (stream);
+  return (!ep_nearfield_plan_triggers (&nearfield)
+          || ep_trigger_options_apply (&trigger, setup, stream, &nearfield.rule, error))
+         && record (g_steal_pointer (&source), setup, &options, &nearfield, wanted_s, error);
 }
 
 const EpCommand ep_command_record

@@ -2,6 +2,7 @@
  * waits for the disk, and each may be called from any thread. */
 #pragma once
 
+#include "analysis/nearfield.h"
 #include "engine/acquisition.h"
 
 typedef struct EpRecorder EpRecorder;
@@ -13,14 +14,25 @@ typedef struct {
   EpPatient patient;
   gint64 first_sample; /* the sample of the acquisition that becomes the session's 0 */
   gint64 n_samples;    /* it ends by itself after these; 0 for never */
+  EpNearfieldPlan nearfield;
 } EpRecorderPlan;
 
 typedef struct {
   gboolean ended;         /* the file is closed: stopped, done or failed */
-  gint64 durable_samples; /* the session's length on the disk */
-  gint64 lost_samples;    /* in its gaps */
+  gint64 durable_samples; /* the length on the disk, over all its files */
+  gint64 lost_samples;    /* in its gaps, but for those that the trigger leaves */
   gdouble disk_left_s;    /* NaN until it is known */
 } EpRecorderState;
+
+/* One file of a recording. There are several only with `beats_per_file`; each starts where the one
+ * before it ends. */
+typedef struct {
+  EpText path;
+  gint64 first_sample; /* on the acquisition's clock */
+  /* The session so far, on its own clock, as a recording that grows; reading it may wait for the
+   * disk. It outlives the recorder. NULL after so many files that no more may stay open. */
+  EpRecording *review;
+} EpRecorderPart;
 
 /* Starts the thread, which creates the file, and copies the samples and the acquisition's log from
  * the first sample on. It ends with the source at the latest. */
@@ -37,13 +49,12 @@ EpRecorderState ep_recorder_state (EpRecorder *self);
 /* Why it failed; NULL while it runs and after a clean end. */
 const GError *ep_recorder_error (EpRecorder *self);
 
-/* The session so far, on its own clock, as a recording that grows; reading it may wait for the
- * disk. NULL until the file exists. It stays readable after the recorder is freed. */
-EpRecording *ep_recorder_review (EpRecorder *self);
+/* Hands over, with its review, the oldest file that has been created and not yet handed over. */
+gboolean ep_recorder_take_part (EpRecorder *self, EpRecorderPart *part);
 
-/* The first of NAME-2.h5, NAME-3.h5 and so on, for the @path NAME.h5, that does not exist. It waits
- * for the disk. */
-char *ep_recorder_free_path (const char *path);
+/* The first of NAME-2.h5, NAME-3.h5 and so on, for the @path NAME.h5, that does not exist and whose
+ * number is at least @lowest. It waits for the disk. */
+char *ep_recorder_free_path (const char *path, guint lowest);
 
 /* Stops it, and waits until the file is closed. */
 void ep_recorder_free (EpRecorder *self);

@@ -125,7 +125,7 @@ next_path (EpStation *self, GError **error)
 {
   const EpStationPlan *plan = &self->plan;
   if (plan->output != NULL)
-    return self->path == NULL ? g_strdup (plan->output) : ep_recorder_free_path (plan->output);
+    return self->path == NULL ? g_strdup (plan->output) : ep_recorder_free_path (plan->output, 2);
   if (plan->studies_folder == NULL)
     ep_fail (error, EP_ERROR_USAGE,
              "the server has nowhere to record: start it with -o or --studies");

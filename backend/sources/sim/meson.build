@@ -3,6 +3,7 @@ backend_sources += files(
   'field.c',
   'grid.c',
   'heart.c',
+  'nearfield.c',
   'plaque.c',
   'ramp.c',
   'rig.c',

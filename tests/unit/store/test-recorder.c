@@ -49,7 +49,9 @@ test_unplugging (void)
   /* The last samples reach the disk although their chunk is never filled. */
   while (ep_recorder_state (recorder).durable_samples < 1010)
     g_usleep (1000);
-  g_autoptr (EpRecording) review = ep_recorder_review (recorder);
+  EpRecorderPart part;
+  g_assert_true (ep_recorder_take_part (recorder, &part));
+  g_autoptr (EpRecording) review = part.review;
   g_assert_cmpint (ep_recording_extent (review).end, ==, 1010);
   assert_ramp (review, (EpSpan){ 900, 1010 }, 100);
   ep_recorder_add_beat (recorder, &(EpBeatTime){ .sample = 1050 });

@@ -1,0 +1,249 @@
+/* The near field, beat by beat: live while the traces are, and otherwise where they stand. */
+#include "engine/worker.h"
+#include "report/nearfield-painter.h"
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/canvas.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/form.h"
+#include "ui/kit/task.h"
+#include "ui/window/window.h"
+
+#define STRIP_HEIGHT_PX 140
+
+static const gdouble lowpass_hz[] = { 1000, 2000, 3000, 5000, 10000, 20000, 0 };
+
+typedef struct {
+  EpViewer *viewer;
+  EpNearfieldMonitor *monitor;
+  GSource *wake;
+  EpNearfieldView *view;
+  EpNearfieldPlan plan;
+  gint trigger; /* 0 for the mean, or else a channel from 1 */
+  gint lowpass;
+  gdouble beats_per_file;
+  GtkWidget *form;
+  GtkWidget *figures;
+  GtkWidget *count;
+  GtkWidget *plots;
+  GtkWidget *strip;
+} Dialog;
+
+static void
+show_figures (const Dialog *self)
+{
+  static const char *const reasons[] = {
+    [EP_NEARFIELD_CUT] = N_ ("The window cuts the downstroke"),
+    [EP_NEARFIELD_LOW] = N_ ("An electrode has no downstroke"),
+    [EP_NEARFIELD_CLIPPED] = N_ ("A signal is clipped"),
+    [EP_NEARFIELD_SIMULTANEOUS] = N_ ("No wave: all four move at once"),
+  };
+  const EpNearfieldBeat *beat = self->view->wave != NULL ? &self->view->wave->beat : NULL;
+  if (beat != NULL && beat->status == EP_NEARFIELD_OK)
+    ep_set_printf (self->figures, _ ("%.2f m/s    %.0f°    %.1f mV/mm"), beat->speed_m_s,
+                   fmod (round (beat->direction_deg), 360), beat->field_mv_mm);
+  else
+    ep_set_text (self->figures, beat != NULL ? _ (reasons[beat->status]) : _ ("No beat"));
+  ep_set_printf (self->count, _ ("Beat %u of %u"), self->view->number, self->view->n_beats);
+}
+
+static gboolean
+on_view (gpointer data)
+{
+  Dialog *self = data;
+  EpNearfieldView *view = ep_nearfield_monitor_take (self->monitor);
+  if (view == NULL)
+    return G_SOURCE_CONTINUE;
+  g_autoptr (EpNearfieldView) old = self->view;
+  self->view = view;
+  show_figures (self);
+  gtk_widget_queue_draw (self->strip);
+  /* The strip moves on more often than a slow heart beats. */
+  if (old == NULL || old->wave == NULL || view->wave == NULL || old->n_beats != view->n_beats
+      || old->wave->beat.time_s != view->wave->beat.time_s
+      || old->wave->beat.speed_m_s != view->wave->beat.speed_m_s)
+    gtk_widget_queue_draw (self->plots);
+  return G_SOURCE_CONTINUE;
+}
+
+static void
+paint_plots (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
+{
+  const EpNearfieldView *view = ((Dialog *) data)->view;
+  if (view != NULL && view->wave != NULL)
+    ep_nearfield_paint (cr, view, width_px, height_px);
+  else
+    ep_canvas_note (
+        cr, view != NULL && view->problem != NULL ? view->problem : _ ("Nothing has triggered yet"),
+        width_px, height_px);
+}
+
+static void
+paint_strip (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
+{
+  const EpNearfieldView *view = ((Dialog *) data)->view;
+  if (view != NULL && view->problem == NULL)
+    ep_nearfield_paint_strip (cr, view, width_px, height_px);
+}
+
+static void
+on_changed (gpointer data)
+{
+  Dialog *self = data;
+  if (self->monitor == NULL)
+    return;
+  self->plan.rule.trigger = self->trigger - 1;
+  self->plan.rule.lowpass_hz = lowpass_hz[self->lowpass];
+  self->plan.beats_per_file = (guint) self->beats_per_file;
+  ep_workspace_set_nearfield (ep_viewer_workspace (self->viewer), &self->plan);
+  ep_nearfield_monitor_set_rule (self->monitor, &self->plan.rule);
+}
+
+static void
+on_strip_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
+{
+  Dialog *self = data;
+  if (self->view == NULL || self->view->problem != NULL)
+    return;
+  self->plan.rule.level
+      = round (100
+               * ep_nearfield_strip_level (self->view, gtk_widget_get_width (self->strip),
+                                           gtk_widget_get_height (self->strip), y_px))
+        / 100;
+  ep_form_refresh (self->form);
+  on_changed (self);
+}
+
+static void
+follow (gpointer data)
+{
+  const Dialog *self = data;
+  if (self->monitor != NULL && ep_viewer_workspace (self->viewer) != NULL)
+    ep_nearfield_monitor_focus (self->monitor, self->viewer->motion == EP_MOTION_LIVE
+                                                   ? (gdouble) NAN
+                                                   : ep_viewer_moment (self->viewer));
+}
+
+static void
+step_beat (Dialog *self, gint step)
+{
+  const GArray *trend = self->view != NULL && self->view->wave != NULL ? self->view->trend : NULL;
+  for (gint i = 0; trend != NULL && i < (gint) trend->len; i++) {
+    const EpNearfieldBeat *beats = (gconstpointer) trend->data;
+    if (beats[i].window.start != self->view->wave->beat.window.start)
+      continue;
+    const gdouble sample
+        = beats[CLAMP (i + step, 0, (gint) trend->len - 1)].time_s * self->view->rate_hz;
+    ep_viewer_go_to (self->viewer, sample);
+    ep_nearfield_monitor_focus (self->monitor, sample);
+  }
+}
+
+static void
+on_previous (gpointer data)
+{
+  step_beat (data, -1);
+}
+
+static void
+on_next (gpointer data)
+{
+  step_beat (data, 1);
+}
+
+static void
+add_channel_choices (Dialog *self)
+{
+  static const char *const labels[] = { N_ ("Electrode 1 (−x)"), N_ ("Electrode 2 (+x)"),
+                                        N_ ("Electrode 3 (−y)"), N_ ("Electrode 4 (+y)") };
+  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  g_autoptr (GPtrArray) names = g_ptr_array_new ();
+  for (guint c = 0; c < setup->n_channels; c++)
+    g_ptr_array_add (names, (gpointer) ep_setup_lead (setup, c)->name);
+  for (guint e = 0; e < EP_NEARFIELD_ELECTRODES && setup->n_channels >= EP_NEARFIELD_ELECTRODES;
+       e++)
+    ep_form_set_choices (
+        self->form,
+        ep_form_choice (self->form, _ (labels[e]), &self->plan.rule.electrodes[e], NULL), names);
+  g_ptr_array_insert (names, 0, _ ("Mean of the four"));
+  ep_form_set_choices (self->form,
+                       ep_form_choice (self->form, _ ("Trigger on"), &self->trigger, NULL), names);
+}
+
+static void
+fill_form (Dialog *self)
+{
+  static const char *const slopes[] = { N_ ("Falling"), N_ ("Rising"), NULL };
+  static const char *const corners[]
+      = { "1 kHz", "2 kHz", "3 kHz", "5 kHz", "10 kHz", "20 kHz", N_ ("None"), NULL };
+  EpNearfieldRule *rule = &self->plan.rule;
+  self->trigger = rule->trigger + 1;
+  self->beats_per_file = self->plan.beats_per_file;
+  while (lowpass_hz[self->lowpass] != rule->lowpass_hz && lowpass_hz[self->lowpass] != 0)
+    self->lowpass++;
+  add_channel_choices (self);
+  ep_form_optional (self->form, _ ("Level (mV)"), &rule->level, -1e6, 1e6, _ ("Automatic"));
+  ep_form_choice (self->form, _ ("Slope"), &rule->rising, slopes);
+  ep_form_number (self->form, _ ("Before (ms)"), &rule->before_ms, -EP_NEARFIELD_MAX_SIDE_MS,
+                  EP_NEARFIELD_MAX_SIDE_MS, 0.5);
+  ep_form_number (self->form, _ ("After (ms)"), &rule->after_ms, 1, EP_NEARFIELD_MAX_SIDE_MS, 0.5);
+  ep_form_choice (self->form, _ ("Low-pass"), &self->lowpass, corners);
+  ep_form_number (self->form, _ ("Diagonal (µm)"), &rule->diagonal_um, 1, 10000, 1);
+  if (ep_viewer_workspace (self->viewer)->acquisition == NULL)
+    return;
+  ep_hinted (ep_form_switch (self->form, _ ("Record windows only"), &self->plan.windows_only),
+             _ ("Applies from the next press of Record"));
+  ep_hinted (ep_form_number (self->form, _ ("Beats to a file"), &self->beats_per_file, 0, 1e6, 1),
+             _ ("0 for all in one file"));
+}
+
+/* The monitor may be reading a slow disk, so another thread waits for it. */
+static void
+stop (Dialog *self)
+{
+  g_source_destroy (self->wake);
+  ep_task_dispose ((GDestroyNotify) ep_nearfield_monitor_free, g_steal_pointer (&self->monitor));
+  ep_task_dispose ((GDestroyNotify) g_source_unref, self->wake);
+  g_clear_pointer (&self->view, ep_nearfield_view_free);
+}
+
+void
+ep_show_nearfield (EpStage *stage)
+{
+  GtkWidget *dialog
+      = ep_stage_dialog (stage, _ ("Near field"), gtk_widget_get_width (stage->window) - 50,
+                         gtk_widget_get_height (stage->window) - 90);
+  if (dialog == NULL)
+    return;
+  const EpWorkspace *workspace = stage->desk->workspace;
+  g_autoptr (EpStream) stream = ep_setup_describe (workspace->setup, workspace->recording->stream);
+  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  *self = (Dialog){
+    stage->viewer,
+    .wake = ep_wake_new (on_view, self),
+    .plan = workspace->nearfield,
+    .form = ep_form_new (on_changed, self),
+    .figures = ep_styled (ep_short_label ("", "figure"), "numeric"),
+    .count = ep_label ("", "beat"),
+    .plots = ep_canvas_new (_ ("Potentials, slopes, field and trends"), paint_plots, NULL, self),
+    .strip = ep_canvas_new (_ ("Strip chart of the trigger"), paint_strip, on_strip_click, self)
+  };
+  fill_form (self);
+  self->monitor
+      = ep_nearfield_monitor_new (workspace->recording, stream, &self->plan.rule, self->wake);
+  gtk_widget_set_size_request (self->strip, -1, STRIP_HEIGHT_PX);
+  gtk_widget_set_vexpand (self->strip, FALSE);
+  GtkWidget *settings = ep_scrolled (self->form);
+  gtk_widget_set_hexpand (settings, FALSE);
+  gtk_widget_set_margin_start (settings, EP_GAP_PX);
+  GtkWidget *heading = ep_styled (EP_ROW (ep_wide (self->figures), self->count,
+                                          ep_button (_ ("Previous"), on_previous, self),
+                                          ep_button (_ ("Next"), on_next, self)),
+                                  "rate");
+  g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop), self);
+  ep_watch (stage->viewer, EP_CHANGE_POSITION | EP_CHANGE_FINDINGS, self->plots, follow, self);
+  ep_dialog_present (
+      dialog,
+      EP_ROW (EP_COLUMN (ep_banner_new (stage->desk, NULL), heading, self->plots, self->strip),
+              settings),
+      NULL);
+}
