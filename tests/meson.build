@@ -2,7 +2,7 @@
 test_include = include_directories('.')
 subdir('support')
 
-foreach area : ['core', 'dsp', 'maps', 'analysis', 'store', 'formats', 'sources', 'sim', 'engine', 'report']
+foreach area : ['core', 'dsp', 'maps', 'analysis', 'store', 'formats', 'sources', 'sim', 'engine', 'report', 'ui']
   unit_tests = []
   unit_sources = []
   unit_deps = []

@@ -193,3 +193,15 @@ ep_ring_paint (cairo_t *cr, const EpBelt *belt, const EpMapStyle *style, gboolea
                    belt->answer);
   cairo_restore (cr);
 }
+
+void
+ep_ring_paint_sight (cairo_t *cr, const EpBelt *belt, gdouble place, gdouble width_px,
+                     gdouble height_px)
+{
+  const Ring ring = fit (belt, TRUE, width_px, height_px);
+  const Point at = point_at (&ring, bearing_of (&ring, place), 0.75 * ring.radius_px);
+  ep_paint_symbol (cr, EP_SYMBOL_DOT, at.x, at.y, 0.7 * ring.text_px);
+  ep_paint_colour (cr, ep_theme (TRUE)->ink, 1);
+  cairo_set_line_width (cr, 2.5);
+  cairo_stroke (cr);
+}

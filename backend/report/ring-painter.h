@@ -9,6 +9,10 @@
 void ep_ring_paint (cairo_t *cr, const EpBelt *belt, const EpMapStyle *style, gboolean answer,
                     gdouble width_px, gdouble height_px);
 
+/* Adds the sight for the site that is chosen for the probe, at @place as below. */
+void ep_ring_paint_sight (cairo_t *cr, const EpBelt *belt, gdouble place, gdouble width_px,
+                          gdouble height_px);
+
 /* The place on the belt under a point, from 0 up to the number of electrodes; NaN off the ring. */
 gdouble ep_ring_place_at (const EpBelt *belt, gboolean answer, gdouble width_px, gdouble height_px,
                           gdouble x_px, gdouble y_px);

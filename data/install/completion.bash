@@ -16,7 +16,7 @@ _epicard() {
     *" -"*) [[ $current != -* ]] || words=$("$program" "${command[@]}" --help | grep -oe '--[a-z][a-z-]*') ;;
     *) [ "$COMP_CWORD" -gt 1 ] || words=$commands ;;
   esac
-  mapfile -t COMPREPLY < <(compgen -W "${words:-}" -- "$current")
+  mapfile -t COMPREPLY < <(compgen -W "${words:-}" -- "$current" | sort -u)
   # Bash starts a new word after a colon.
   if [[ $current == *:* && $COMP_WORDBREAKS == *:* ]]; then
     COMPREPLY=("${COMPREPLY[@]#"${current%:*}:"}")

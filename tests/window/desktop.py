@@ -16,7 +16,8 @@ from PIL import ImageGrab
 ACCESSIBLE = "org.a11y.atspi.Accessible"
 ROOT = "/org/a11y/atspi/accessible/root"
 SENSITIVE = 1 << 24
-LEAVES = ("scroll bar", "menu item", "check menu item", "text box", "spin button")
+LEAVES = ("scroll bar", "menu item", "check menu item", "text box", "spin button",
+          "GtkFileChooserWidget", "Channel table")  # roles and names below which no test looks
 PATIENCE_S = float(os.environ.get("EPICARD_PATIENCE_S", 60))
 BUS_CONFIG = """<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen>
 <limit name="max_replies_per_connection">50000</limit>
@@ -101,6 +102,9 @@ class Desktop:
     def xdotool(self, *arguments):
         return self.run("xdotool", *arguments)
 
+    def shows(self, window):
+        return "IsViewable" in self.run("xwininfo", "-id", window)
+
     def screenshot(self):
         return ImageGrab.grab(xdisplay=self.env["DISPLAY"])
 
@@ -128,7 +132,7 @@ class Window:
     """A run of the program. Any GTK critical ends it, and fails the test."""
 
     def __init__(self, desktop, command, home, **env):
-        self.desktop, self.roles = desktop, {}
+        self.desktop, self.roles, self.surface = desktop, {}, None
         self.log = home / "stderr.txt"
         known = desktop.applications()
         env = {**desktop.env, "HOME": str(home), "G_DEBUG": "fatal-criticals", **env}
@@ -163,7 +167,7 @@ class Window:
             for (path, parent), text, children in zip(level, answers[::2], answers[1::2]):
                 if None not in (text, children):
                     found.append(Control(path, text, self.roles[path], parent))
-                    if self.roles[path] not in LEAVES:
+                    if self.roles[path] not in LEAVES and text not in LEAVES:
                         below += [(child, None if path == ROOT else found[-1])
                                   for _, child in children]
             level = below
@@ -210,8 +214,8 @@ class Window:
             outer_width, outer_height, left, top = map(int, place)
             border = outer_width - width
             # A drop-down list's surface also holds the margin above it.
-            if (0 <= border <= 12 and 0 <= outer_height - height <= 12
-                    and "IsViewable" in self.desktop.run("xwininfo", "-id", window)):
+            if 0 <= border <= 12 and 0 <= outer_height - height <= 12 and self.desktop.shows(window):
+                self.surface = window
                 return left + border // 2, top + outer_height - height - border // 2
         return None
 
@@ -224,7 +228,9 @@ class Window:
         return left + x - x0, top + y - y0, width, height
 
     def click_at(self, x, y, button=1):
-        self.desktop.xdotool("mousemove", round(x), round(y), "sleep", 0.05, "click", button)
+        # After a popup, GTK learns where the pointer is only from its second movement.
+        self.desktop.xdotool("mousemove", round(x) + 1, round(y), "sleep", 0.03,
+                             "mousemove", round(x), round(y), "sleep", 0.05, "click", button)
 
     def click(self, pattern, role=None, button=1):
         x, y, width, height = self.box(self.find(pattern, role, usable=True))
@@ -234,7 +240,7 @@ class Window:
         """Pick from a drop-down list or a menu."""
         self.click(name, "button")
         until(lambda: self.click_in_popup(choice), f"{name!r} offers {choice!r}")
-        until(lambda: not any(map(is_popup, self.controls())), f"{name!r} closes")
+        until(lambda: not self.desktop.shows(self.surface), f"{name!r} closes")
 
     def click_in_popup(self, pattern):
         for control in self.controls():

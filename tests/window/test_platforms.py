@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from desktop import until
 from PIL import Image
-from test_views import count_hues, picture_of
+from test_views import count_hues
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -37,11 +37,6 @@ def test_it_draws_on_wayland(launch, desktop, tmp_path, scale):
     assert until(lambda: count_hues(shot := screen()) >= 10 and shot, "the map").width == 1280 * scale
     window.close()
     weston.terminate()
-
-
-def test_the_shaders_compile_as_gles(launch):
-    window = launch(GDK_DEBUG="gl-gles,gl-egl", MESA_GL_VERSION_OVERRIDE="2.1")
-    until(lambda: count_hues(picture_of(window, "Map")) >= 8, "the map shows its bands")
 
 
 def test_a_german_locale_leaves_the_decimal_point(launch, epicard, tmp_path):
@@ -73,8 +68,7 @@ def test_the_package_works_outside_the_checkout_as_an_ordinary_user():
         folder.chmod(0o777)
         share = folder / "usr/share"
         output("desktop-file-validate", *share.glob("applications/*.desktop"))
-        output("appstreamcli", "validate", "--no-net", "--override=url-homepage-missing=info",
-               *share.glob("metainfo/*.xml"))
+        output("appstreamcli", "validate", "--no-net", *share.glob("metainfo/*.xml"))
         output("glib-compile-schemas", "--strict", "--dry-run", share / "glib-2.0/schemas")
         assert "--anonymize" in output("man", "--warnings", share / "man/man1/epicard.1.gz")
         assert (folder / "usr/lib/udev/rules.d/70-epicard.rules").exists()

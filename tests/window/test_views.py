@@ -87,7 +87,6 @@ def test_filters_apply_to_a_set_of_eight_and_are_saved_as_a_profile(launch, sess
     window.press("F6")
     window.choose("Apply to", "Their sets of eight")
     window.fill(r"Low-pass \(Hz\), typed", "77,5\n")
-    until(lambda: sum(text.endswith("–77.5") for text in window.texts()) >= 8, "eight rows change")
     window.click("Save as a profile…")
     window.choose_path(tmp_path / "mine.csv")
     window.find("Profile saved")

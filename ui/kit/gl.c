@@ -3,14 +3,15 @@
 #define VERTEX_BYTES (4 * sizeof (gfloat))
 
 static void
-attach (GLuint program, GLenum type, const char *name, gboolean es, GString *log)
+attach (GLuint program, GLenum type, const char *name, GString *log)
 {
   g_autofree char *path = g_strdup_printf ("/org/epicard/Epicard/shaders/%s.%s", name,
                                            type == GL_VERTEX_SHADER ? "vert" : "frag");
   g_autoptr (GBytes) body = g_resources_lookup_data (path, 0, NULL);
   const char *parts[]
-      = { es ? "#version 300 es\nprecision highp float;\nprecision highp sampler2D;\n"
-             : "#version 150\n",
+      = { !epoxy_is_desktop_gl ()
+              ? "#version 300 es\nprecision highp float;\nprecision highp sampler2D;\n"
+              : "#version 150\n",
           g_bytes_get_data (body, NULL) };
   const GLuint shader = glCreateShader (type);
   glShaderSource (shader, G_N_ELEMENTS (parts), parts, NULL);
@@ -20,6 +21,21 @@ attach (GLuint program, GLenum type, const char *name, gboolean es, GString *log
   g_string_append (log, text);
   glAttachShader (program, shader);
   glDeleteShader (shader);
+}
+
+GLuint
+ep_program_new (const char *name, GString *log)
+{
+  const GLuint program = glCreateProgram ();
+  attach (program, GL_VERTEX_SHADER, name, log);
+  attach (program, GL_FRAGMENT_SHADER, name, log);
+  glBindAttribLocation (program, 0, "vertex");
+  glLinkProgram (program);
+  GLint linked = GL_FALSE;
+  glGetProgramiv (program, GL_LINK_STATUS, &linked);
+  if (!linked)
+    glDeleteProgram (program);
+  return linked ? program : 0;
 }
 
 static gboolean
@@ -43,22 +59,12 @@ ep_pipeline_init (EpPipeline *pipeline, GtkGLArea *area, const char *name)
                              ? gtk_gl_area_get_error (area)->message
                              : _ ("none was found"));
   gtk_gl_area_make_current (area);
-  const gboolean es = !epoxy_is_desktop_gl ();
-  if (epoxy_gl_version () < (es ? 30 : 32))
+  if (epoxy_gl_version () < (epoxy_is_desktop_gl () ? 32 : 30))
     return refuse (area, (const char *) glGetString (GL_VERSION));
   g_autoptr (GString) log = g_string_new (NULL);
-  const GLuint program = glCreateProgram ();
-  attach (program, GL_VERTEX_SHADER, name, es, log);
-  attach (program, GL_FRAGMENT_SHADER, name, es, log);
-  glBindAttribLocation (program, 0, "vertex");
-  glLinkProgram (program);
-  GLint linked = GL_FALSE;
-  glGetProgramiv (program, GL_LINK_STATUS, &linked);
-  if (!linked) {
-    glDeleteProgram (program);
+  pipeline->program = ep_program_new (name, log);
+  if (pipeline->program == 0)
     return refuse (area, log->str);
-  }
-  pipeline->program = program;
   glGenVertexArrays (1, &pipeline->vertex_array);
   glGenBuffers (1, &pipeline->buffer);
   glBindVertexArray (pipeline->vertex_array);

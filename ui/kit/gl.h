@@ -14,8 +14,11 @@ typedef struct {
   GLuint buffer;
 } EpPipeline;
 
-/* Builds the shaders @name.vert and @name.frag, which take one vec4 called `vertex`. Where that
- * fails, or there is no OpenGL, @area shows why and the result is FALSE. */
+/* Builds the shaders @name.vert and @name.frag, which take one vec4 called `vertex`, for the
+ * current context. Returns 0 where that fails; the compiler's words are added to @log. */
+GLuint ep_program_new (const char *name, GString *log);
+
+/* Where that fails, or there is no OpenGL, @area shows why and the result is FALSE. */
 gboolean ep_pipeline_init (EpPipeline *pipeline, GtkGLArea *area, const char *name);
 void ep_pipeline_clear (EpPipeline *pipeline, GtkGLArea *area);
 

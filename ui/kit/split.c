@@ -84,3 +84,10 @@ ep_split_share (GtkWidget *split)
 {
   return EP_SPLIT (split)->share;
 }
+
+void
+ep_split_set_share (GtkWidget *split, gdouble share)
+{
+  EP_SPLIT (split)->share = share;
+  gtk_widget_queue_allocate (split);
+}

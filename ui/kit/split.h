@@ -7,3 +7,4 @@
 GtkWidget *ep_split_new (GtkOrientation orientation, GtkWidget *first, GtkWidget *second,
                          gdouble share);
 gdouble ep_split_share (GtkWidget *split);
+void ep_split_set_share (GtkWidget *split, gdouble share);

@@ -24,6 +24,8 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
         cr, belt,
         &(EpMapStyle){ (EpPalette) viewer->palette, TRUE, (gint) ep_viewer_lead (viewer) }, TRUE,
         width_px, height_px);
+  if (belt->ring && (viewer->wishes & EP_WISH_PROBE) != 0 && !isnan (viewer->probe_place))
+    ep_ring_paint_sight (cr, belt, viewer->probe_place, width_px, height_px);
 }
 
 static void

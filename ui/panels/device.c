@@ -53,6 +53,16 @@ on_action (gpointer data)
   ep_acquisition_set_control (setting->device->acquisition, setting->index, 1);
 }
 
+/* A choice is named as in a source's specification, in lower case. */
+static void
+add_choice (GtkWidget *form, const EpControl *control, gint *choice)
+{
+  g_auto (GStrv) titles = g_strdupv ((GStrv) control->choices);
+  for (GStrv title = titles; *title != NULL; title++)
+    **title = g_ascii_toupper (**title);
+  ep_form_choice (form, control->label, choice, (const char *const *) titles);
+}
+
 static void
 add_control (Device *self, guint index, GtkWidget *actions)
 {
@@ -63,7 +73,7 @@ add_control (Device *self, guint index, GtkWidget *actions)
   if (control->type == EP_CONTROL_SWITCH)
     ep_form_switch (self->form, control->label, &setting->choice);
   else if (control->type == EP_CONTROL_CHOICE)
-    ep_form_choice (self->form, control->label, &setting->choice, control->choices);
+    add_choice (self->form, control, &setting->choice);
   else if (control->type == EP_CONTROL_NUMBER)
     ep_form_number (self->form, control->label, &setting->number, control->lowest, control->highest,
                     control->step > 0 ? control->step : 1);

@@ -37,7 +37,7 @@ grip_mark (const EpTraceView *self, guint lane, gdouble x_px)
          ep_trace_view_shows_intervals (self) && marked->measured && kind < EP_N_LANDMARKS;
          kind++) {
       const EpLandmark *landmark = &marked->intervals.landmarks[kind];
-      if (ep_trace_view_landmark_lane (self, landmark) == lane
+      if (ep_trace_view_landmark_lane (self, landmark) == (gint) lane
           && is_near (self, landmark->sample, x_px))
         return (EpGrip){ EP_GRIP_LANDMARK, lane, kind, marked->time.sample, landmark->sample };
     }

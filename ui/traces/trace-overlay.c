@@ -4,6 +4,7 @@
 
 #define MAX_MARCHES 200
 #define DASH_PX 6
+#define EVENT_CHARS 24
 /* A beat gets its figures only where it has this much room. */
 #define FIGURES_FROM_PX 90
 
@@ -115,6 +116,8 @@ draw_intervals (const Page *page, const EpIntervals *intervals)
     const EpLandmark *landmark = &intervals->landmarks[kind];
     const gdouble x_px = x_of (page, landmark->sample);
     const gdouble top_px = ep_trace_view_landmark_lane (page->view, landmark) * page->lane_px;
+    if (top_px < 0)
+      continue;
     ep_ink_rect (&page->ink, &white, x_px - 0.5, top_px + page->text_px, 1,
                  MAX (page->lane_px - page->text_px, 4));
     if (landmark->by_hand)
@@ -134,7 +137,7 @@ draw_intervals (const Page *page, const EpIntervals *intervals)
     unusual = unusual || flagged;
   }
   const gdouble lane
-      = ep_trace_view_landmark_lane (page->view, &intervals->landmarks[EP_LANDMARK_H]);
+      = MAX (ep_trace_view_landmark_lane (page->view, &intervals->landmarks[EP_LANDMARK_H]), 0);
   const gdouble x_px
       = x_of (page, fmax (intervals->landmarks[EP_LANDMARK_QRS_OFF].sample, intervals->beat_sample))
         + page->text_px;
@@ -195,9 +198,12 @@ draw_events (const Page *page)
                  2.6 * page->text_px);
     if (fabs (x_px - last_px) < 12 * page->text_px)
       continue;
-    g_autofree char *text
-        = g_utf8_substring (event->text, 0, MIN (g_utf8_strlen (event->text, -1), 24));
-    ep_ink_text (&page->ink, &blue, g_strdelimit (text, "\r\n", ' '), page->text_px - 2, x_px + 5,
+    const glong n_chars = g_utf8_strlen (event->text, -1);
+    g_autofree char *start = g_utf8_substring (event->text, 0, MIN (n_chars, EVENT_CHARS));
+    g_autofree char *text = g_strconcat (start, n_chars > EVENT_CHARS ? "…" : "", NULL);
+    /* It keeps clear of the last lane's scale. */
+    ep_ink_text (&page->ink, &blue, g_strdelimit (text, "\r\n", ' '), page->text_px - 2,
+                 isnan (x_px) ? x_px : MAX (x_px + 5, 5 * page->text_px),
                  page->height_px - 2.6 * page->text_px, 0);
     last_px = x_px;
   }

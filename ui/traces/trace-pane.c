@@ -47,7 +47,9 @@ show_figure (const Pane *self, const Lane *lane)
   const guint lead = self->viewer->leads[lane->index];
   const EpSetup *setup = ep_viewer_setup (self->viewer);
   const EpBeat *beat = ep_viewer_beat (self->viewer);
-  const EpMark *mark = beat != NULL ? &beat->marks[lead] : NULL;
+  /* The figures go with the marks, which give way to the landmarks of the intervals. */
+  const gboolean marked = beat != NULL && (self->viewer->wishes & EP_WISH_INTERVALS) == 0;
+  const EpMark *mark = marked ? &beat->marks[lead] : NULL;
   const gboolean mapped = mark != NULL && ep_status_is_mapped (mark->status);
   const gboolean reference = ep_detector_reference_lead (setup) == (gint) lead;
   const gboolean electrogram = ep_kind_is_electrogram (ep_setup_lead (setup, lead)->kind);
@@ -159,7 +161,7 @@ ep_trace_pane_new (EpViewer *viewer, gboolean large)
   }
   g_signal_connect_swapped (self->picker, "closed", G_CALLBACK (gtk_widget_grab_focus), view);
   ep_watch (viewer, EP_CHANGE_LANES, widget, show_lanes, self);
-  ep_watch (viewer, EP_CHANGE_FINDINGS, widget, show_figures, self);
+  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_OPTIONS, widget, show_figures, self);
   ep_set_style (widget, "large", large);
   return ep_styled (ep_styled (ep_tall (widget), "traces"), "ground");
 }

@@ -8,9 +8,15 @@
 /* Long enough to hold a beat. */
 #define SHRINK_AFTER_S 2.5
 #define STILL_SHRINK_FROM_S 1.2
-/* Noise alone is not blown up to look like a signal. */
-#define LEAST_RANGE_MV 0.4
-#define LEAST_LAPLACIAN 0.02
+
+/* In the lead's own unit. Noise alone is not blown up to look like a signal. */
+static gdouble
+least_range (EpKind kind)
+{
+  return kind == EP_KIND_LAPLACIAN || kind == EP_KIND_OTHER     ? 0.02
+         : kind == EP_KIND_STIMULUS || kind == EP_KIND_PRESSURE ? 2
+                                                                : 0.4;
+}
 
 static EpEnvelope
 envelope_of (const EpTraceView *self, guint lane)
@@ -29,9 +35,7 @@ envelope_of (const EpTraceView *self, guint lane)
 static void
 fit (EpLeadScale *scale, const EpEnvelope *seen, EpKind kind)
 {
-  scale->range
-      = MAX (HEADROOM * (seen->highest - seen->lowest),
-             kind == EP_KIND_LAPLACIAN || kind == EP_KIND_OTHER ? LEAST_LAPLACIAN : LEAST_RANGE_MV);
+  scale->range = MAX (HEADROOM * (seen->highest - seen->lowest), least_range (kind));
   scale->centre = (seen->highest + seen->lowest) / 2;
 }
 

@@ -60,6 +60,21 @@ ep_trace_view_lane_of (const EpTraceView *self, gint lead)
   return -1;
 }
 
+gint
+ep_trace_view_landmark_lane (const EpTraceView *self, const EpLandmark *landmark)
+{
+  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  if (landmark->lead < 0 || landmark->lead >= (gint) setup->leads->len)
+    return 0;
+  const gint own = ep_trace_view_lane_of (self, landmark->lead);
+  if (own >= 0 || ep_setup_lead (setup, (guint) landmark->lead)->kind != EP_KIND_ECG)
+    return own;
+  for (guint lane = 0; lane < self->n_lanes; lane++)
+    if (ep_setup_lead (setup, self->leads[lane])->kind == EP_KIND_ECG)
+      return (gint) lane;
+  return -1;
+}
+
 static gdouble
 span_at (EpTraceView *self, gdouble speed_mm_s)
 {

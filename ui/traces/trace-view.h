@@ -88,12 +88,8 @@ ep_trace_view_lane_px (const EpTraceView *self)
 /* The lane that shows @lead, or -1. */
 gint ep_trace_view_lane_of (const EpTraceView *self, gint lead);
 
-/* A landmark whose lead is in no lane is shown in the first. */
-static inline guint
-ep_trace_view_landmark_lane (const EpTraceView *self, const EpLandmark *landmark)
-{
-  return (guint) MAX (ep_trace_view_lane_of (self, landmark->lead), 0);
-}
+/* The lane in which a landmark is shown, or -1. Any surface lead may stand in for another. */
+gint ep_trace_view_landmark_lane (const EpTraceView *self, const EpLandmark *landmark);
 
 /* The landmarks of the intervals then take the place of the activation marks. */
 static inline gboolean

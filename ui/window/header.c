@@ -28,7 +28,8 @@ show_record (const Header *self, const EpWorkspace *workspace)
     gtk_image_set_from_icon_name (GTK_IMAGE (self->record_icon),
                                   recording ? "media-playback-stop-symbolic"
                                             : "media-record-symbolic");
-    ep_named (self->record, recording ? _ ("Stop recording") : _ ("Record"));
+    const char *name = recording ? _ ("Stop recording") : _ ("Record");
+    ep_hinted (ep_named (self->record, name), name);
   }
   if (!recording || desk->starting || workspace->stopping) {
     ep_set_text (self->record_label, !recording       ? _ ("Record")
@@ -66,7 +67,9 @@ refresh (gpointer data)
                               ? g_filename_display_basename (workspace->recording->path)
                               : g_strdup (stream->origin);
   ep_set_text (self->source, name);
-  ep_set_printf (self->rig, _ ("%u channels, %g Hz"), stream->n_channels, stream->rate_hz);
+  ep_set_printf (self->rig,
+                 ngettext ("%u channel, %g Hz", "%u channels, %g Hz", stream->n_channels),
+                 stream->n_channels, stream->rate_hz);
 }
 
 static GtkWidget *
@@ -96,12 +99,17 @@ show_rate (gpointer data)
                    > STALE_AFTER_S * ep_desk_rate_hz (viewer->desk))
         || (viewer->motion == EP_MOTION_LIVE
             && ep_acquisition_state (ep_viewer_workspace (viewer)->acquisition).silent);
-  if (stale || isnan (beat->time.cycle_ms)) {
+  /* Not the beat's own figure: a first beat borrows the next one's for its search window. */
+  const GArray *beats = stale ? NULL : ep_viewer_workspace (viewer)->beats;
+  const gint index = stale ? -1 : ep_beats_nearest (beats, beat->time.sample);
+  const gdouble cycle_ms
+      = index >= 0 ? g_array_index (beats, EpBeatTime, index).cycle_ms : (gdouble) NAN;
+  if (isnan (cycle_ms)) {
     ep_set_text (self->cycle, "–");
     ep_set_text (self->rate, "–");
   } else {
-    ep_set_printf (self->cycle, "%.0f", beat->time.cycle_ms);
-    ep_set_printf (self->rate, "%.0f", 60000 / beat->time.cycle_ms);
+    ep_set_printf (self->cycle, "%.0f", cycle_ms);
+    ep_set_printf (self->rate, "%.0f", 60000 / cycle_ms);
   }
 }
 

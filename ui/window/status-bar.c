@@ -77,6 +77,13 @@ refresh (gpointer data)
   ep_set_style (self->lost, "doubtful", lost > 0);
 }
 
+/* A toast is gone before a screen reader can be sent to it, so the last one is kept here. */
+static void
+on_said (GtkWidget *widget, const char *text)
+{
+  ep_named (widget, text);
+}
+
 GtkWidget *
 ep_status_bar_new (EpViewer *viewer)
 {
@@ -89,5 +96,6 @@ ep_status_bar_new (EpViewer *viewer)
   *self = status;
   ep_watch (viewer, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_FINDINGS,
             widget, refresh, self);
+  g_signal_connect_object (viewer->desk, "said", G_CALLBACK (on_said), widget, G_CONNECT_SWAPPED);
   return ep_styled (widget, "status");
 }

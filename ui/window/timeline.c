@@ -5,6 +5,7 @@
 #include "ui/window/window.h"
 
 #define AXIS_PX 17.0
+#define LEGEND_PX 130
 #define TEXT_PX 12
 #define LEAST_SAMPLES 20.0
 #define LEAST_LIVE_S 60.0
@@ -80,7 +81,7 @@ paint_axis (cairo_t *cr, const Axis *axis, gdouble rate_hz)
   cairo_set_source_rgb (cr, 0.62, 0.65, 0.7);
   for (gint64 k = (gint64) ceil (axis->first_sample / rate_hz / step_s);; k++) {
     const gdouble x_px = round (x_of (axis, (gdouble) k * step_s * rate_hz));
-    if (x_px > axis->width_px - 8 * (9 + decimals))
+    if (x_px > axis->width_px - LEGEND_PX - 8 * (9 + decimals))
       break;
     g_autofree char *text = ep_clock_text ((gdouble) k * step_s, decimals);
     cairo_rectangle (cr, x_px, axis->height_px, 1, AXIS_PX);
@@ -121,7 +122,7 @@ paint_cycles (cairo_t *cr, const Axis *axis, const GArray *beats)
     memcpy (last_px, at_px, sizeof last_px);
   }
   g_autofree char *text = g_strdup_printf (_ ("cycle %.0f–%.0f ms"), MAX (low_ms, 0), high_ms);
-  ep_canvas_text (cr, text, TEXT_PX, axis->width_px - 4, axis->height_px - 8, 1);
+  ep_canvas_text (cr, text, TEXT_PX, axis->width_px - 4, axis->height_px + AXIS_PX / 2, 1);
 }
 
 static void

@@ -10,6 +10,7 @@
 
 #define TOAST_S 3
 #define MAP_SHARE 0.64
+#define CONTROLS_SHARE 0.46
 
 typedef struct {
   EpStage stage;
@@ -19,6 +20,7 @@ typedef struct {
   GtkWidget *down;
   GtkWidget *traces; /* the live pane, when there is one, and this viewer's */
   GtkWidget *live_pane;
+  gboolean mapless;
   guint inhibition;
 } Window;
 
@@ -54,6 +56,10 @@ refresh (gpointer data)
   show_live_pane (self, self->stage.side_by_side);
   gtk_widget_set_visible (gtk_widget_get_first_child (self->pages), workspace == NULL);
   gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), workspace != NULL);
+  if (workspace != NULL && self->mapless == ep_has_map (workspace)) {
+    self->mapless = !self->mapless;
+    ep_split_set_share (self->down, self->mapless ? CONTROLS_SHARE : MAP_SHARE);
+  }
 
   const gboolean awake = !self->stage.second && ep_desk_is_recording (self->stage.desk);
   GtkApplication *application = gtk_window_get_application (window);
@@ -157,6 +163,26 @@ on_unrealize (Window *self)
   ep_desk_close (self->stage.desk);
 }
 
+static gboolean
+maximize_once_drawn (GtkWidget *window, GdkFrameClock *clock, gpointer unused)
+{
+  if (gdk_frame_clock_get_frame_counter (clock) < 3)
+    return G_SOURCE_CONTINUE;
+  gtk_window_maximize (GTK_WINDOW (window));
+  return G_SOURCE_REMOVE;
+}
+
+/* Weston, with no pointer or keyboard, disconnects a window that is maximized before it is drawn.
+ */
+static void
+maximize (GtkWidget *window)
+{
+  if (strstr (G_OBJECT_TYPE_NAME (gtk_widget_get_display (window)), "Wayland") != NULL)
+    gtk_widget_add_tick_callback (window, maximize_once_drawn, NULL, NULL);
+  else
+    gtk_window_maximize (GTK_WINDOW (window));
+}
+
 static GtkWidget *
 build_views (Window *self)
 {
@@ -201,8 +227,9 @@ ep_window_new (GtkApplication *application, EpDesk *desk, gboolean second)
       = g_object_new (ADW_TYPE_APPLICATION_WINDOW, "application", application, "title",
                       second ? _ ("Epicard review") : "Epicard", "default-width",
                       g_settings_get_int (settings, "window-width"), "default-height",
-                      g_settings_get_int (settings, "window-height"), "maximized",
-                      !second && g_settings_get_boolean (settings, "maximized"), NULL);
+                      g_settings_get_int (settings, "window-height"), NULL);
+  if (!second && g_settings_get_boolean (settings, "maximized"))
+    maximize (window);
   Window *self = ep_state_new (window, sizeof *self, clear_window);
   self->stage = (EpStage){ window, ep_viewer_new (desk), desk, .second = second };
   EpStage *stage = &self->stage;

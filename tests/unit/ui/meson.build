@@ -1,0 +1,2 @@
+unit_tests = ['shaders']
+unit_deps = [ui]
