@@ -9,3 +9,6 @@ char *ep_cell_quote (const char *text);
 
 /* @text without the apostrophe that ep_cell_quote() may have put before it. */
 const char *ep_cell_unguard (const char *text);
+
+/* Appends a row. Each letter of @types is a cell: `s` for text, `d` for a double (empty if NaN). */
+void ep_cells_append_row (GString *text, const char *types, ...);

@@ -7,6 +7,7 @@ backend_sources += files(
   'nearfield-monitor.c',
   'saver.c',
   'scanner.c',
+  'survey.c',
   'trace-feed.c',
   'worker.c',
   'workspace.c',

@@ -21,6 +21,7 @@ backend_sources += files(
   'profile.c',
   'reader.c',
   'session.c',
+  'sites.c',
   'stamps.c',
   'table.c',
   'text-cells.c',

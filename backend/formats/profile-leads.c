@@ -1,4 +1,5 @@
-/* The [channels] and [derived] sections of a rig profile. */
+/* The [channels], [derived] and [laplacians] sections of a rig profile. */
+#include "analysis/laplacian/leads.h"
 #include "formats/profile-private.h"
 
 enum {
@@ -163,26 +164,25 @@ add_twelve (EpProfileReader *self, GError **error)
 static gboolean
 add_terms (EpProfileReader *self, guint lead, gint type, GError **error)
 {
-  gdouble weights[] = { 1, -1 };
-  if (type != TYPE_PAIR) {
-    gdouble radius_mm = 0;
-    if (!ep_text_column_number (self->text, &self->columns[RADIUS], &radius_mm, error))
-      return FALSE;
-    if (!(radius_mm >= 1e-3))
-      return ep_text_fail (self->text, error, EP_ERROR_DAMAGED,
-                           "a ring sensor needs radius_mm, that of its middle ring");
-    const gdouble square_cm2 = radius_mm * radius_mm / 100;
-    weights[0] = type == TYPE_TRIPOLAR ? -16 / (3 * square_cm2) : 0;
-    weights[1] = type == TYPE_TRIPOLAR ? 1 / (3 * square_cm2) : -1 / square_cm2;
-    ep_setup_lead (self->setup, lead)->unit = ep_text ("mV/cm\u00b2");
-  }
-  for (guint i = weights[0] == 0; i < 2; i++) {
-    const gint channel
+  gdouble radius_mm = 0;
+  gint channels[2] = { 0 };
+  if (!ep_text_column_number (self->text, &self->columns[RADIUS], &radius_mm, error))
+    return FALSE;
+  if (type != TYPE_PAIR && !(radius_mm >= 1e-3))
+    return ep_text_fail (self->text, error, EP_ERROR_DAMAGED,
+                         "a ring sensor needs radius_mm, that of its middle ring");
+  for (guint i = type == TYPE_RING_BIPOLAR; i < 2; i++) {
+    channels[i]
         = ep_profile_lead (self, ep_profile_cell (self, FIRST + i), self->setup->n_channels, error);
-    if (channel < 0)
+    if (channels[i] < 0)
       return FALSE;
-    ep_setup_add_term (self->setup, lead, (guint) channel, weights[i]);
+    if (type == TYPE_PAIR)
+      ep_setup_add_term (self->setup, lead, (guint) channels[i], i == 0 ? 1 : -1);
   }
+  if (type != TYPE_PAIR)
+    ep_setup_add_ring_terms (
+        self->setup, lead, (guint) channels[0], (guint) channels[1],
+        (type == TYPE_TRIPOLAR ? ep_tripolar_weights : ep_bipolar_weights) (radius_mm));
   return TRUE;
 }
 
@@ -208,4 +208,22 @@ ep_profile_take_derived (EpProfileReader *self, GError **error)
                                         "");
   return (type == TYPE_SUM || add_terms (self, lead, type, error))
          && take_settings (self, lead, error);
+}
+
+gboolean
+ep_profile_take_laplacian (EpProfileReader *self, GError **error)
+{
+  static const char *const estimators[] = { "five-point", "spline", NULL };
+  const char *prefix = ep_profile_cell (self, 2);
+  gint estimator = EP_ARRAY_FIVE_POINT;
+  if (!ep_profile_choice (self, 1, estimators, &estimator, error))
+    return FALSE;
+  for (guint array = 0; array < self->setup->arrays->len; array++)
+    if (ep_names_match (ep_setup_array (self->setup, array)->name, ep_profile_cell (self, 0)))
+      return ep_setup_add_laplacian (self->setup, self->stream, array, (EpArrayEstimator) estimator,
+                                     prefix[0] != '\0' ? prefix : "L", error)
+             || ep_text_locate (self->text, error);
+  return ep_text_fail (self->text, error, EP_ERROR_MISMATCH,
+                       "there is no array \"%.40s\"; name it under [arrays] first",
+                       ep_profile_cell (self, 0));
 }

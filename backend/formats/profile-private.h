@@ -43,3 +43,6 @@ gboolean ep_profile_choice (const EpProfileReader *self, guint column, const cha
 #define EP_PROFILE_DERIVED_COLUMNS EP_PROFILE_LEAD_COLUMNS ",*type,first,second,=radius"
 gboolean ep_profile_take_channels (EpProfileReader *self, GError **error);
 gboolean ep_profile_take_derived (EpProfileReader *self, GError **error);
+
+#define EP_PROFILE_LAPLACIAN_COLUMNS "*array,*estimator,prefix"
+gboolean ep_profile_take_laplacian (EpProfileReader *self, GError **error);

@@ -7,25 +7,6 @@
   "name,kind,unit,group,external_gain,highpass_hz,lowpass_hz,notch_hz,reference,partner,method,"   \
   "use\n"
 
-/* Appends a row. Each letter of @types is a cell: `s` for text, `d` for a double (empty if NaN). */
-static void
-put_row (GString *text, const char *types, ...)
-{
-  va_list cells;
-  va_start (cells, types);
-  for (; *types != '\0'; types++) {
-    char digits[G_ASCII_DTOSTR_BUF_SIZE];
-    g_autofree char *cell
-        = *types == 's' ? ep_cell_quote (ep_text_or_empty (va_arg (cells, const char *))) : NULL;
-    const gdouble number = cell == NULL ? va_arg (cells, gdouble) : (gdouble) NAN;
-    g_string_append (text, isfinite (number)
-                               ? g_ascii_formatd (digits, sizeof digits, "%.15g", number)
-                               : ep_text_or_empty (cell));
-    g_string_append_c (text, types[1] != '\0' ? ',' : '\n');
-  }
-  va_end (cells);
-}
-
 /* A lead's name, or its number where the name would find another. */
 static EpText
 lead_name (const EpSetup *setup, gint lead)
@@ -44,17 +25,18 @@ put_leads (GString *text, const EpSetup *setup)
     const EpLead *lead = ep_setup_lead (setup, i);
     if (i == setup->n_channels)
       g_string_append (text, "\n[derived]\ntype," LEAD_HEADER);
-    put_row (text, "sssssddddssss", i < setup->n_channels ? ep_text_printf ("%u", i + 1) : "sum",
-             lead->name, ep_kind_names[lead->kind], lead->unit, lead->group, lead->external_gain,
-             lead->filter.highpass_hz, lead->filter.lowpass_hz, lead->filter.notch_hz,
-             ep_against_names[lead->against], lead_name (setup, lead->partner),
-             ep_method_names[lead->method], ep_use_names[lead->use]);
+    ep_cells_append_row (text, "sssssddddssss",
+                         i < setup->n_channels ? ep_text_printf ("%u", i + 1) : "sum", lead->name,
+                         ep_kind_names[lead->kind], lead->unit, lead->group, lead->external_gain,
+                         lead->filter.highpass_hz, lead->filter.lowpass_hz, lead->filter.notch_hz,
+                         ep_against_names[lead->against], lead_name (setup, lead->partner),
+                         ep_method_names[lead->method], ep_use_names[lead->use]);
   }
   g_string_append (text, "\n[terms]\nlead,channel,weight\n");
   for (guint i = 0; i < setup->terms->len; i++) {
     const EpTerm *term = &g_array_index (setup->terms, EpTerm, i);
-    put_row (text, "ssd", lead_name (setup, term->lead), lead_name (setup, term->channel),
-             term->weight);
+    ep_cells_append_row (text, "ssd", lead_name (setup, term->lead),
+                         lead_name (setup, term->channel), term->weight);
   }
 }
 
@@ -67,17 +49,18 @@ put_array (GString *text, const EpSetup *setup, guint index)
   g_string_append (text, "\n[nodes]\nlayout,channel,x_mm,y_mm,z_mm\n");
   for (guint i = 0; i < layout->nodes->len; i++) {
     const EpNode *node = ep_layout_node (layout, i);
-    put_row (text, "ssddd", name, lead_name (setup, g_array_index (array->leads, gint, i)),
-             node->x_mm, node->y_mm, node->z_mm);
+    ep_cells_append_row (text, "ssddd", name,
+                         lead_name (setup, g_array_index (array->leads, gint, i)), node->x_mm,
+                         node->y_mm, node->z_mm);
   }
   if (layout->faces->len > 0)
     g_string_append (text, "\n[faces]\nlayout,a,b,c\n");
   for (guint i = 0; i < layout->faces->len; i++) {
     const guint *nodes = g_array_index (layout->faces, EpFace, i).nodes;
-    put_row (text, "sddd", name, nodes[0] + 1.0, nodes[1] + 1.0, nodes[2] + 1.0);
+    ep_cells_append_row (text, "sddd", name, nodes[0] + 1.0, nodes[1] + 1.0, nodes[2] + 1.0);
   }
   g_string_append (text, "\n[arrays]\narray,layout,shape\n");
-  put_row (text, "sss", array->name, name, ep_profile_shapes[layout->shape]);
+  ep_cells_append_row (text, "sss", array->name, name, ep_profile_shapes[layout->shape]);
 }
 
 static void
@@ -86,15 +69,16 @@ put_rules (GString *text, const EpSetup *setup)
   g_string_append (text, "\n[rules]\nsetting,value\n");
   for (const EpField *field = ep_rules_fields; field->key != NULL; field++) {
     if (field->type == EP_FIELD_DOUBLE) {
-      put_row (text, "sd", field->key, G_STRUCT_MEMBER (gdouble, &setup->rules, field->offset));
+      ep_cells_append_row (text, "sd", field->key,
+                           G_STRUCT_MEMBER (gdouble, &setup->rules, field->offset));
       continue;
     }
     const gint value = G_STRUCT_MEMBER (gint, &setup->rules, field->offset);
-    put_row (text, "ss", field->key,
-             field->type == EP_FIELD_ENUM    ? field->names[value]
-             : value == EP_REFERENCE_ALL     ? "all"
-             : value == EP_REFERENCE_BY_HAND ? "by-hand"
-                                             : lead_name (setup, value));
+    ep_cells_append_row (text, "ss", field->key,
+                         field->type == EP_FIELD_ENUM    ? field->names[value]
+                         : value == EP_REFERENCE_ALL     ? "all"
+                         : value == EP_REFERENCE_BY_HAND ? "by-hand"
+                                                         : lead_name (setup, value));
   }
 }
 
@@ -110,7 +94,7 @@ ep_profile_save (const EpSetup *setup, const EpStream *stream, const char *path,
   g_string_append (text, "\n[pages]\npage,lead\n");
   for (guint i = 0; i < setup->lanes->len; i++) {
     const EpPageLane *lane = &g_array_index (setup->lanes, EpPageLane, i);
-    put_row (text, "ss", lane->page, lead_name (setup, lane->lead));
+    ep_cells_append_row (text, "ss", lane->page, lead_name (setup, lane->lead));
   }
   put_rules (text, setup);
   return ep_output_save (path, text->str, overwrite, error);

@@ -190,6 +190,7 @@ static const Section sections[] = {
   { "[nodes]", "*layout,*channel,*=x,*=y,=z", take_node },
   { "[faces]", "*layout,*a,*b,*c", take_face },
   { "[arrays]", "*array,*layout,shape", take_array },
+  { "[laplacians]", EP_PROFILE_LAPLACIAN_COLUMNS, ep_profile_take_laplacian },
   { "[pages]", "*page,*lead", take_lane },
   { "[rules]", "*setting,*value", take_rule },
 };

@@ -3,6 +3,8 @@
 
 #define MAX_BANDS 64
 
+const char *const ep_palette_names[] = { "clinical", "safe", NULL };
+
 EpMap *
 ep_map_new (void)
 {
@@ -16,7 +18,8 @@ ep_map_new (void)
                   .to_scale = TRUE,
                   .arrows = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
                   .blocks = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
-                  .singularities = g_array_new (FALSE, TRUE, sizeof (EpSingularity)) };
+                  .singularities = g_array_new (FALSE, TRUE, sizeof (EpSingularity)),
+                  .guides = g_array_new (FALSE, TRUE, sizeof (EpGuide)) };
   return map;
 }
 
@@ -35,6 +38,7 @@ clear_map (gpointer data)
   g_array_unref (map->arrows);
   g_array_unref (map->blocks);
   g_array_unref (map->singularities);
+  g_array_unref (map->guides);
 }
 
 void

@@ -8,6 +8,9 @@ typedef enum {
   EP_PALETTE_SAFE,     /* for colour-blind readers */
 } EpPalette;
 
+/* As commands spell them; NULL-terminated. */
+extern const char *const ep_palette_names[];
+
 typedef struct {
   gdouble low; /* bands of `step` run from `low` to `high`; values beyond take the end bands */
   gdouble high;
@@ -43,6 +46,12 @@ typedef struct {
   gfloat to_mm[3];
 } EpSegment;
 
+/* A landmark, drawn as a dashed line with its name at its start. */
+typedef struct {
+  EpSegment line;
+  EpText name;
+} EpGuide;
+
 /* A point that the phase turns round. */
 typedef struct {
   gfloat position_mm[3];
@@ -70,6 +79,7 @@ typedef struct {
   GArray *arrows;        /* EpSegment: the way that the wave travels */
   GArray *blocks;        /* EpSegment */
   GArray *singularities; /* EpSingularity */
+  GArray *guides;        /* EpGuide */
 } EpMap;
 
 EpMap *ep_map_new (void);

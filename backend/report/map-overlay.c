@@ -70,6 +70,34 @@ trace_segments (const Overlay *self, const GArray *segments, gboolean heads)
 }
 
 static void
+paint_guides (const Overlay *self)
+{
+  cairo_t *cr = self->cr;
+  for (guint i = 0; i < self->map->guides->len; i++) {
+    const EpGuide *guide = &g_array_index (self->map->guides, EpGuide, i);
+    gdouble from[3];
+    gdouble to[3];
+    ep_projection_apply (self->projection, guide->line.from_mm, from);
+    ep_projection_apply (self->projection, guide->line.to_mm, to);
+    cairo_save (cr);
+    cairo_set_dash (cr, (gdouble[]){ 0.4 * self->text_px }, 1, 0);
+    ep_paint_line (cr, from[0], from[1], to[0], to[1]);
+    stroke_with_halo (cr, BLACK, WHITE, 1.2);
+    cairo_translate (cr, from[0], from[1]);
+    cairo_rotate (cr, atan2 (to[1] - from[1], to[0] - from[0]));
+    const EpTextStyle style = { 0.7 * self->text_px, 0, 1 };
+    cairo_translate (cr, self->text_px, -self->dot_px - 1);
+    cairo_rectangle (cr, -2, 0, ep_paint_text_width (cr, style, guide->name) + 4,
+                     -1.3 * style.size_px);
+    ep_paint_colour (cr, WHITE, 0.75);
+    cairo_fill (cr);
+    ep_paint_colour (cr, BLACK, 1);
+    ep_paint_text (cr, 0, 0, style, guide->name);
+    cairo_restore (cr);
+  }
+}
+
+static void
 paint_site (const Overlay *self, const EpSite *site, gdouble x, gdouble y)
 {
   cairo_t *cr = self->cr;
@@ -253,6 +281,7 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
   stroke_with_halo (cr, BLACK, WHITE, text_px / 4);
   trace_segments (&self, map->arrows, TRUE);
   stroke_with_halo (cr, BLACK, WHITE, text_px / 12);
+  paint_guides (&self);
   paint_sites (&self);
   paint_singularities (&self);
   gboolean any_value = FALSE;

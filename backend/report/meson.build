@@ -15,5 +15,7 @@ backend_sources += files(
   'study/measurements.c',
   'study/pages.c',
   'study/strips.c',
+  'study/survey.c',
+  'survey-painter.c',
   'timing-painter.c',
 )

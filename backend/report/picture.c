@@ -97,7 +97,7 @@ ep_picture_save (const char *path, const EpPicture *picture, EpPaintFunc paint, 
          && ep_output_publish (output, error);
 }
 
-enum { EARLIEST, UNMAPPED, DOUBTFUL, MANUAL, PROBE, BLOCK, N_KEYS };
+enum { EARLIEST, UNMAPPED, DOUBTFUL, MANUAL, FILLED, PROBE, BLOCK, N_KEYS };
 
 static void
 note_symbols (const EpMap *map, gboolean used[N_KEYS])
@@ -109,6 +109,7 @@ note_symbols (const EpMap *map, gboolean used[N_KEYS])
     used[UNMAPPED] |= site->state == EP_SITE_UNMAPPED;
     used[DOUBTFUL] |= site->state == EP_SITE_DOUBTFUL && map->vertices->len > 0;
     used[MANUAL] |= site->state == EP_SITE_MANUAL && map->vertices->len > 0;
+    used[FILLED] |= site->state == EP_SITE_FILLED && map->vertices->len > 0;
     used[PROBE] |= site->lead < 0;
   }
 }
@@ -125,6 +126,7 @@ paint_legend (cairo_t *cr, const gboolean used[N_KEYS], gdouble y)
     { N_ ("no value"), EP_SYMBOL_CROSS, 0xFFFFFF },
     { N_ ("doubtful"), EP_SYMBOL_TRIANGLE, 0xFFC53D },
     { N_ ("set by hand"), EP_SYMBOL_SQUARE, 0xFFFFFF },
+    { N_ ("filled in from neighbours"), EP_SYMBOL_DOT, 0xFFFFFF },
     { N_ ("probe point"), EP_SYMBOL_DIAMOND, 0xFFFFFF },
     { N_ ("block") },
   };
@@ -159,8 +161,10 @@ ep_map_sheet_paint (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpoin
     ep_map_paint_overlay (cr, sheet->maps[i], &projection, &style);
     ep_paint_colour (cr, ep_theme (FALSE)->ink, 1);
     if (sheet->captions != NULL)
-      ep_paint_text (cr, MARGIN_PX, 6, (EpTextStyle){ 18, 0, 0, TRUE, each_px * 0.7 },
-                     sheet->captions[i]);
+      ep_paint_text (
+          cr, MARGIN_PX, 6,
+          (EpTextStyle){ 18, 0, 0, TRUE, each_px - MARGIN_PX - ep_projection_bar_px (&projection) },
+          sheet->captions[i]);
     cairo_restore (cr);
     note_symbols (sheet->maps[i], used);
   }

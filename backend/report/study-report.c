@@ -205,7 +205,8 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
   stage.start = 2.0 / 3;
   add_front (&draft, patient);
   if (!ep_draft_add_measurements (&draft, error) || !ep_draft_add_strips (&draft, error)
-      || !ep_draft_add_maps (&draft, error))
+      || !ep_draft_add_maps (&draft, error)
+      || !ep_draft_add_survey (&draft, request->survey, &self->simulated, error))
     return NULL;
   ep_draft_add_pictures (&draft);
   add_log (&draft);

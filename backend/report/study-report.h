@@ -1,8 +1,7 @@
 /* The report of a study, on paper. */
 #pragma once
 
-#include "core/recording.h"
-#include "maps/map.h"
+#include "analysis/laplacian/survey.h"
 
 #include <cairo.h>
 
@@ -26,6 +25,7 @@ typedef struct {
   const char *folder;   /* of the pictures that the log names; NULL for the recording's own */
   EpPaper paper;
   EpPalette palette;
+  const EpSurvey *survey; /* NULL for that of the study in the folder, if it has one */
 } EpReportRequest;
 
 /* Laid out in pages, and constant. */

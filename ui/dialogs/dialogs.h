@@ -10,6 +10,7 @@ void ep_show_channels (EpStage *stage);
 void ep_show_arrays (EpStage *stage);
 void ep_show_overview (EpStage *stage);
 void ep_show_nearfield (EpStage *stage);
+void ep_show_survey (EpStage *stage);
 void ep_show_export (EpStage *stage);
 void ep_show_picture (EpStage *stage);
 void ep_show_report (EpStage *stage);

@@ -35,6 +35,7 @@ const EpAction ep_actions[] = {
   { "patient", N_ ("Patient…"), "<Control>i", KEY, OPEN, ep_show_patient },
   { "export", N_ ("Export…"), "<Control><Shift>e", MAIN, OPEN, ep_show_export },
   { "report", N_ ("Report…"), "<Control>p", MAIN, OPEN, ep_show_report },
+  { "survey", N_ ("Laplacian survey…"), "<Control>l", MAIN, OPEN, ep_show_survey },
   { "picture", N_ ("Save the map…"), NULL, KEY, EP_NEEDS_MAP, ep_show_picture },
 
   SECTION (N_ ("Set-up")),

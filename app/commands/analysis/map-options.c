@@ -81,7 +81,6 @@ read_count (const char *option, const char *text, gdouble *value, GError **error
 static gboolean
 read_request (EpMapJob *job, char *const *texts, GError **error)
 {
-  static const char *const palettes[] = { "clinical", "safe", NULL };
   const char *shows[EP_N_MAP_KINDS + 3] = { [EP_SHOW_TIMING] = "timing", [EP_SHOW_RING] = "ring" };
   for (guint i = 0; i < EP_N_MAP_KINDS; i++)
     shows[i] = ep_map_kind_info (i)->name;
@@ -98,7 +97,7 @@ read_request (EpMapJob *job, char *const *texts, GError **error)
          && ep_option_number ("--low", texts[LOW], -1e9, 1e9, &request->low, error)
          && ep_option_number ("--high", texts[HIGH], -1e9, 1e9, &request->high, error)
          && ep_option_choice ("--show", texts[SHOW], shows, &job->show, error)
-         && ep_option_choice ("--palette", texts[PALETTE], palettes, &job->palette, error);
+         && ep_option_choice ("--palette", texts[PALETTE], ep_palette_names, &job->palette, error);
 }
 
 static gboolean

@@ -1,6 +1,8 @@
 commands = [
   'beats',
+  'dipole-model',
   'intervals',
+  'laplacian',
   'map',
   'nearfield',
   'report',

@@ -2,6 +2,7 @@
  * NULL, and otherwise fails with EP_ERROR_USAGE, naming @option. */
 #pragma once
 
+#include "analysis/laplacian/survey.h"
 #include "app/commands/files/input.h"
 
 gboolean ep_option_number (const char *option, const char *text, gdouble lowest, gdouble highest,
@@ -16,3 +17,7 @@ gboolean ep_input_set_reference (EpInput *input, const char *name, GError **erro
 
 /* The beats up to sample @end, with the operator's reference marks put in. */
 GArray *ep_input_beats (const EpInput *input, gint64 end, GError **error);
+
+/* The survey in the sites file @path, opened with the options of @input. Prints what is wrong with
+ * each site. */
+EpSurvey *ep_input_survey (EpInput *input, const char *path, const char *reference, GError **error);

@@ -10,6 +10,7 @@ run_report (const EpCommand *command, char **arguments, GError **error)
   g_autofree char *paper_name = NULL;
   g_autofree char *conclusion = NULL;
   g_autofree char *reference = NULL;
+  g_autofree char *sites = NULL;
   gboolean force = FALSE;
   guint paper = EP_PAPER_A4;
   const GOptionEntry entries[] = {
@@ -19,6 +20,7 @@ run_report (const EpCommand *command, char **arguments, GError **error)
       N_ ("In place of the one that is saved"), "TEXT" },
     { "reference", 0, 0, G_OPTION_ARG_STRING, &reference, N_ ("Find the beats on this lead"),
       "NAME" },
+    { "sites", 0, 0, G_OPTION_ARG_FILENAME, &sites, N_ ("Add this Laplacian survey"), "SITES.csv" },
     { "force", 0, 0, G_OPTION_ARG_NONE, &force, N_ ("Replace the PDF if it exists") },
     { 0 },
   };
@@ -34,7 +36,12 @@ run_report (const EpCommand *command, char **arguments, GError **error)
     return FALSE;
   if (conclusion != NULL)
     input.edits->conclusion = ep_text (conclusion);
-  const EpReportRequest request = { input.recording, input.setup, input.edits, .paper = paper };
+  g_autoptr (EpSurvey) survey
+      = sites != NULL ? ep_input_survey (&input, sites, reference, error) : NULL;
+  if (sites != NULL && survey == NULL)
+    return FALSE;
+  const EpReportRequest request
+      = { input.recording, input.setup, input.edits, .paper = paper, .survey = survey };
   return ep_report_save (output, &request, force, ep_command_progress (), error);
 }
 

@@ -7,6 +7,7 @@ backend_sources += files(
   'plaque.c',
   'ramp.c',
   'rig.c',
+  'rings.c',
   'sim.c',
   'stimulator.c',
   'tissue.c',

@@ -7,7 +7,8 @@
 #include <errno.h>
 #include <stdio.h>
 
-#define SCENARIOS ROW (plaque) ROW (wpw) ROW (ep) ROW (torso) ROW (nearfield) ROW (grid) ROW (ramp)
+#define SCENARIOS                                                                                  \
+  ROW (plaque) ROW (wpw) ROW (ep) ROW (torso) ROW (rings) ROW (nearfield) ROW (grid) ROW (ramp)
 
 #define ROW(name) extern const EpScenario ep_scenario_##name;
 SCENARIOS

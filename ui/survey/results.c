@@ -1,0 +1,137 @@
+/* The maps and the waves of a survey. */
+#include "analysis/laplacian/ensemble.h"
+#include "ui/kit/canvas.h"
+#include "ui/map/map-view.h"
+#include "ui/survey/views.h"
+
+static const struct {
+  const char *title;
+  guint n_views;
+  guint views[2];
+} tabs[] = {
+  { N_ ("Activation"), 2, { EP_SURVEY_MOA, EP_SURVEY_TRIPOLAR } },
+  { N_ ("Tripolar and bipolar"), 2, { EP_SURVEY_TRIPOLAR, EP_SURVEY_BIPOLAR } },
+  { N_ ("Waves"), 1, { EP_SURVEY_WAVES } },
+  { N_ ("Correlation and selectivity"), 2, { EP_SURVEY_CORRELATION, EP_SURVEY_SELECTIVITY } },
+};
+
+typedef struct {
+  GtkWidget *tabs[G_N_ELEMENTS (tabs)];
+  GtkWidget *pair;
+  GtkWidget *maps[2];
+  GtkWidget *titles[2];
+  GtkWidget *waves;
+  GtkWidget *instant;
+  GtkWidget *key;
+  GtkAdjustment *at_ms;
+  EpSurvey *survey;
+  EpPalette palette;
+} Results;
+
+static EpSurveySheet
+sheet_of (const Results *self)
+{
+  gsize tab = 0;
+  while (tab + 1 < G_N_ELEMENTS (tabs)
+         && !gtk_toggle_button_get_active (GTK_TOGGLE_BUTTON (self->tabs[tab])))
+    tab++;
+  return (EpSurveySheet){ self->survey,
+                          tabs[tab].n_views,
+                          { tabs[tab].views[0], tabs[tab].views[1] },
+                          round (gtk_adjustment_get_value (self->at_ms)) + 0.0,
+                          self->palette };
+}
+
+static void
+refresh (Results *self)
+{
+  const EpSurveySheet sheet = sheet_of (self);
+  const gboolean empty = self->survey->sites->len == 0;
+  const gboolean mapped = sheet.n_views == 2 && !empty;
+  gtk_widget_set_visible (self->pair, mapped);
+  gtk_widget_set_visible (self->waves, !mapped);
+  gtk_widget_set_visible (self->instant, mapped && sheet.views[0] != EP_SURVEY_CORRELATION);
+  gtk_widget_set_visible (self->key, sheet.views[0] == EP_SURVEY_MOA);
+  gtk_widget_queue_draw (self->waves);
+  for (guint i = 0; mapped && i < 2; i++) {
+    g_autoptr (EpMap) map = ep_survey_map (self->survey, sheet.views[i], sheet.at_ms);
+    ep_map_view_show (EP_MAP_VIEW (self->maps[i]), map, &(EpMapStyle){ self->palette, TRUE, -1 });
+    ep_set_text (self->titles[i], map->title);
+  }
+}
+
+static void
+paint_waves (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
+{
+  const Results *self = data;
+  if (self->survey->sites->len == 0)
+    ep_canvas_note (cr, _ ("The maps grow here as positions are recorded."), width_px, height_px);
+  ep_survey_paint_waves (cr, self->survey, TRUE, width_px, height_px);
+}
+
+static void
+go_to_peak (gpointer data)
+{
+  gtk_adjustment_set_value (((Results *) data)->at_ms, 0);
+}
+
+static void
+clear_results (gpointer data)
+{
+  ep_survey_unref (((Results *) data)->survey);
+}
+
+GtkWidget *
+ep_results_new (void)
+{
+  GtkWidget *bar = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "linked");
+  GtkWidget *widget = ep_wide (EP_COLUMN (bar));
+  Results *self = ep_state_new (widget, sizeof *self, clear_results);
+  self->survey = ep_survey_new ();
+  self->pair
+      = ep_tall (g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, "spacing", EP_GAP_PX, NULL));
+  self->waves = ep_canvas_new (_ ("Averaged waves"), paint_waves, NULL, self);
+  for (guint i = 0; i < 2; i++) {
+    self->titles[i] = ep_short_label ("", "beat");
+    self->maps[i] = ep_map_view_new (i == 0 ? _ ("Left map") : _ ("Right map"));
+    gtk_box_append (GTK_BOX (self->pair), EP_COLUMN (self->titles[i], self->maps[i]));
+  }
+  self->at_ms = gtk_adjustment_new (0, -EP_BEAT_REACH_MS, EP_BEAT_REACH_MS, 1, 10, 0);
+  self->key = ep_label (_ ("☆ earliest   ○ filled in from neighbours"), "detail");
+  self->instant = EP_ROW (
+      self->key,
+      ep_wide (ep_named (gtk_scale_new (GTK_ORIENTATION_HORIZONTAL, self->at_ms), _ ("Instant"))),
+      ep_button (_ ("R peak"), go_to_peak, self));
+  for (gsize i = 0; i < G_N_ELEMENTS (tabs); i++) {
+    self->tabs[i] = ep_action_toggle (_ (tabs[i].title), NULL);
+    gtk_toggle_button_set_group (GTK_TOGGLE_BUTTON (self->tabs[i]),
+                                 i > 0 ? GTK_TOGGLE_BUTTON (self->tabs[0]) : NULL);
+    gtk_toggle_button_set_active (GTK_TOGGLE_BUTTON (self->tabs[i]), i == 0);
+    gtk_box_append (GTK_BOX (bar), self->tabs[i]);
+    g_signal_connect_swapped (self->tabs[i], "clicked", G_CALLBACK (refresh), self);
+  }
+  g_signal_connect_swapped (self->at_ms, "value-changed", G_CALLBACK (refresh), self);
+  gtk_box_append (GTK_BOX (widget), self->pair);
+  gtk_box_append (GTK_BOX (widget), self->waves);
+  gtk_box_append (GTK_BOX (widget), self->instant);
+  refresh (self);
+  return widget;
+}
+
+void
+ep_results_show (GtkWidget *results, const EpSurvey *survey, EpPalette palette)
+{
+  Results *self = ep_state (results);
+  if (survey == self->survey && palette == self->palette)
+    return;
+  g_autoptr (EpSurvey) old = self->survey;
+  self->survey = ep_survey_ref (survey);
+  self->palette = palette;
+  refresh (self);
+}
+
+EpSurveySheet
+ep_results_sheet (GtkWidget *results)
+{
+  return sheet_of (ep_state (results));
+}

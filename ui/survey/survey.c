@@ -1,0 +1,381 @@
+/* The window of a Laplacian survey: the guide on the left, and what it has found on the right. */
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/canvas.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/form.h"
+#include "ui/kit/task.h"
+#include "ui/survey/views.h"
+
+#define GUIDE_SHARE 0.31
+#define MOST_TOLD 2 /* sites whose trouble is spelt out */
+
+typedef struct {
+  EpSurveyor surveyor; /* first, so that one pointer serves for both */
+  EpStage *stage;
+  GtkWidget *dialog;
+  GtkWidget *heading, *advice, *chest, *quality, *bar;
+  GtkWidget *previous, *record, *next, *resume;
+  GtkWidget *results, *summary;
+  GtkWidget *grid, *form, *fixed[4], *open, *picture, *report;
+  guint64 painted; /* what the chest showed last */
+} Dialog;
+
+static void
+show_guide (const Dialog *self)
+{
+  const EpSurveyor *surveyor = &self->surveyor;
+  const guint position = surveyor->position;
+  const EpSurveySite top = ep_survey_plan_site (&surveyor->plan, position, 0);
+  const char *obstacle = ep_surveyor_obstacle (surveyor);
+  const gboolean ready = surveyor->phase == EP_SURVEYOR_READY;
+  const gboolean complete = ready && ep_surveyor_next_open (surveyor, 1) == 0;
+  if (surveyor->phase == EP_SURVEYOR_LOADING)
+    ep_set_text (self->heading, _ ("Reading the survey…"));
+  else if (obstacle != NULL && ready)
+    ep_set_text (self->heading,
+                 surveyor->survey->sites->len > 0 ? _ ("Saved survey") : _ ("No survey"));
+  else if (complete)
+    ep_set_text (self->heading, _ ("The survey is complete"));
+  else
+    ep_set_printf (self->heading, _ ("Position %u of %.0f"), position, surveyor->plan.n_positions);
+  g_autofree char *across
+      = g_strdup_printf (top.x_mm == 0  ? _ ("on the midline")
+                         : top.x_mm > 0 ? _ ("%g cm to the patient's left of the midline")
+                                        : _ ("%g cm to the patient's right of the midline"),
+                         fabs (top.x_mm) / 10);
+  if (!ready)
+    ep_set_text (self->advice, surveyor->phase == EP_SURVEYOR_LOADING
+                                   ? ""
+                                   : _ ("Keep the strap and the patient still."));
+  else if (obstacle != NULL)
+    ep_set_text (self->advice, obstacle);
+  else
+    ep_set_printf (self->advice,
+                   top.y_mm >= 0 ? _ ("Strap %s, top sensor %g cm above the nipple line.")
+                                 : _ ("Strap %s, top sensor %g cm below the nipple line."),
+                   across, fabs (top.y_mm) / 10);
+}
+
+static void
+show_quality (const Dialog *self)
+{
+  const EpSurveyor *surveyor = &self->surveyor;
+  const guint n_sites = surveyor->judged > 0 ? ep_surveyor_n_sites (surveyor, surveyor->judged) : 0;
+  g_autoptr (GString) troubles = g_string_new (NULL);
+  guint n_troubled = 0;
+  guint n_beats = 0;
+  for (guint i = 0; n_sites > 0 && i < surveyor->survey->sites->len; i++) {
+    const EpSurveySite *site = ep_survey_site (surveyor->survey, i);
+    if (site->position != surveyor->judged)
+      continue;
+    n_beats = MAX (n_beats, site->n_beats);
+    const gboolean named = site->problem != NULL && g_str_has_prefix (site->problem, site->file);
+    if (site->status != EP_SURVEY_OK && n_troubled++ < MOST_TOLD)
+      g_string_append_printf (troubles, " %s%s%s.", site->name, named ? "" : ": ",
+                              site->problem + (named ? strlen (site->file) : 0));
+  }
+  if (surveyor->trouble != NULL || n_sites == 0)
+    ep_set_text (self->quality, ep_text_or_empty (surveyor->trouble));
+  else
+    ep_set_printf (self->quality, _ ("Position %u: %u of %u sites good, %u beats.%s"),
+                   surveyor->judged, n_sites - n_troubled, n_sites, n_beats, troubles->str);
+  ep_set_style (self->quality, "doubtful", n_troubled > 0 || surveyor->trouble != NULL);
+}
+
+static void
+show_buttons (const Dialog *self)
+{
+  const EpSurveyor *surveyor = &self->surveyor;
+  const gboolean ready = surveyor->phase == EP_SURVEYOR_READY;
+  const gboolean recording = surveyor->phase == EP_SURVEYOR_RECORDING;
+  const gboolean visiting = surveyor->visited != NULL;
+  const gboolean able = ready && ep_surveyor_obstacle (surveyor) == NULL;
+  const gboolean any = surveyor->survey->sites->len > 0;
+  const gboolean done = ep_surveyor_n_sites (surveyor, surveyor->position) > 0;
+  g_autofree char *label
+      = visiting    ? g_strdup (_ ("Back to this study"))
+        : recording ? g_strdup (_ ("Cancel"))
+                    : g_strdup_printf (done ? _ ("Repeat position %u") : _ ("Record position %u"),
+                                       surveyor->position);
+  if (g_strcmp0 (gtk_button_get_label (GTK_BUTTON (self->record)), label) != 0) {
+    gtk_button_set_label (GTK_BUTTON (self->record), label);
+    ep_named (self->record, label);
+  }
+  ep_set_style (self->record, "suggested-action", able && !done);
+  /* It keeps the focus from one position to the next, so that Enter alone drives a survey. */
+  gtk_widget_set_sensitive (self->record, able || visiting || !ready);
+  gtk_widget_set_sensitive (self->previous, able && surveyor->position > 1);
+  gtk_widget_set_sensitive (self->next, able && surveyor->position < surveyor->plan.n_positions);
+  gtk_widget_set_visible (self->previous, !visiting);
+  gtk_widget_set_visible (self->next, !visiting);
+  gtk_widget_set_visible (self->resume, ep_surveyor_can_resume (surveyor));
+  gtk_widget_set_sensitive (self->grid, able);
+  for (gsize i = 0; i < G_N_ELEMENTS (self->fixed); i++)
+    gtk_widget_set_sensitive (self->fixed[i], !any);
+  gtk_widget_set_sensitive (self->open, ready);
+  gtk_widget_set_sensitive (self->picture, any);
+  gtk_widget_set_sensitive (self->report, any && !visiting);
+}
+
+static const char *
+subject_of (const EpSurveyor *surveyor)
+{
+  if (surveyor->visited == NULL)
+    return ep_text_or_empty (ep_workspace_patient (surveyor->desk->workspace)->name);
+  return surveyor->of_study && ep_text_or_empty (surveyor->patient.name)[0] != '\0'
+             ? surveyor->patient.name
+             : strrchr (surveyor->visited, '/') + 1;
+}
+
+static void
+refresh (gpointer data)
+{
+  Dialog *self = data;
+  const EpSurveyor *surveyor = &self->surveyor;
+  const EpSurvey *survey = surveyor->survey;
+  const char *subject = subject_of (surveyor);
+  show_guide (self);
+  show_quality (self);
+  show_buttons (self);
+  gtk_progress_bar_set_fraction (GTK_PROGRESS_BAR (self->bar),
+                                 ep_surveyor_recorded_s (surveyor) / surveyor->plan.length_s);
+  ep_set_printf (self->summary, "%s%s%s%s",
+                 ep_survey_is_simulated (survey) ? _ ("SIMULATED · ") : "", subject,
+                 subject[0] != '\0' && survey->sites->len > 0 ? " · " : "",
+                 survey->sites->len > 0 ? ep_survey_summary (survey) : "");
+  ep_results_show (self->results, survey, (EpPalette) self->stage->viewer->palette);
+  const guint64 shown = surveyor->phase | surveyor->position << 4 | surveyor->sensors->len << 12
+                        | (guint64) (surveyor->visited != NULL) << 32;
+  if (shown != self->painted) {
+    gtk_widget_queue_draw (self->chest);
+    ep_form_refresh (self->form);
+  }
+  self->painted = shown;
+}
+
+static void
+go_to (Dialog *self, guint position)
+{
+  EpSurveyor *surveyor = &self->surveyor;
+  if (surveyor->phase != EP_SURVEYOR_READY || position == 0)
+    return;
+  surveyor->position = surveyor->judged = MIN (position, (guint) surveyor->plan.n_positions);
+  refresh (self);
+}
+
+static void
+on_previous (gpointer data)
+{
+  go_to (data, ((Dialog *) data)->surveyor.position - 1);
+}
+
+static void
+on_next (gpointer data)
+{
+  go_to (data, ((Dialog *) data)->surveyor.position + 1);
+}
+
+static void
+on_chest_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
+{
+  Dialog *self = data;
+  go_to (self, ep_chest_position_at (&self->surveyor, gtk_widget_get_width (self->chest),
+                                     gtk_widget_get_height (self->chest), x_px));
+}
+
+static void
+paint_chest (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
+{
+  ep_chest_paint (cr, data, width_px, height_px);
+}
+
+static void
+on_record (gpointer data)
+{
+  Dialog *self = data;
+  if (self->surveyor.visited != NULL)
+    ep_surveyor_visit (&self->surveyor, NULL);
+  else if (self->surveyor.phase == EP_SURVEYOR_RECORDING)
+    ep_surveyor_stop (&self->surveyor);
+  else
+    ep_surveyor_record (&self->surveyor);
+  refresh (self);
+}
+
+static void
+on_resume (gpointer data)
+{
+  ep_surveyor_resume (data);
+}
+
+static void
+on_grid_changed (gpointer data)
+{
+  Dialog *self = data;
+  go_to (self, self->surveyor.position);
+  gtk_widget_queue_draw (self->chest);
+}
+
+static void
+open_path (gpointer data, const char *path)
+{
+  ep_surveyor_visit (data, path);
+}
+
+static void
+on_open (gpointer data)
+{
+  ep_choose_path (((Dialog *) data)->dialog, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Open a sites file"),
+                  NULL, open_path, data);
+}
+
+typedef struct {
+  EpDesk *desk;
+  EpSurveySheet sheet;
+  EpText name;
+  char *path;
+  gboolean overwrite;
+} Picture;
+
+static gboolean
+save_picture (gpointer data, const EpProgress *progress, GError **error)
+{
+  const Picture *picture = data;
+  return ep_survey_save_picture (picture->path, &picture->sheet, picture->name, picture->overwrite,
+                                 error);
+}
+
+static void
+on_picture_saved (gpointer data, const GError *error)
+{
+  if (error == NULL)
+    ep_desk_say (((Picture *) data)->desk, _ ("Picture saved"));
+}
+
+static void
+clear_picture (gpointer data)
+{
+  Picture *picture = data;
+  ep_survey_unref ((EpSurvey *) picture->sheet.survey);
+  g_free (picture->path);
+}
+
+static void
+picture_to (gpointer data, const char *path)
+{
+  static const EpTask task = { N_ ("The picture"), save_picture, on_picture_saved, clear_picture };
+  const Dialog *self = data;
+  const gboolean as_typed = ep_picture_check_path (path, NULL);
+  const Picture picture = { self->stage->desk, ep_results_sheet (self->results),
+                            ep_text (subject_of (&self->surveyor)),
+                            g_strconcat (path, as_typed ? "" : ".png", NULL), as_typed };
+  ep_survey_ref (picture.sheet.survey);
+  ep_task_run (self->stage->window, &task, &picture, sizeof picture);
+}
+
+static void
+on_picture (gpointer data)
+{
+  ep_choose_path (((Dialog *) data)->dialog, GTK_FILE_CHOOSER_ACTION_SAVE,
+                  _ ("Save as PNG, SVG or PDF"), "laplacian.png", picture_to, data);
+}
+
+static void
+on_report (gpointer data)
+{
+  ep_show_report (((Dialog *) data)->stage);
+}
+
+static GtkWidget *
+make_grid_form (Dialog *self)
+{
+  EpSurveyPlan *plan = &self->surveyor.plan;
+  GtkWidget *form = self->form = ep_form_new (on_grid_changed, self);
+  ep_form_number (form, _ ("Each recording (s)"), &plan->length_s, 8, EP_MOST_SURVEY_S, 1);
+  ep_form_number (form, _ ("Positions"), &plan->n_positions, 1, EP_MOST_POSITIONS, 1);
+  self->fixed[0]
+      = ep_form_number (form, _ ("Between positions (mm)"), &plan->across_mm, 1, 40, 0.5);
+  self->fixed[1] = ep_form_number (form, _ ("Between sensors (mm)"), &plan->down_mm, 1, 100, 0.5);
+  self->fixed[2] = ep_form_number (form, _ ("First position, left of the midline (mm)"),
+                                   &plan->first_x_mm, -300, 300, 1);
+  self->fixed[3] = ep_form_number (form, _ ("Top sensor, above the nipple line (mm)"),
+                                   &plan->top_y_mm, -300, 300, 1);
+  return ep_popover_button (_ ("Grid"), NULL, _ ("Grid"), form);
+}
+
+/* Two lines are kept for each, so that the chest does not jump as their words change. */
+static GtkWidget *
+two_lines (const char *css_class)
+{
+  GtkWidget *label = ep_paragraph ("", css_class);
+  g_object_set (label, "height-request", 48, "yalign", 0.0, "max-width-chars", 1, NULL);
+  return label;
+}
+
+static GtkWidget *
+step_button (const char *icon, const char *name, EpCallback clicked, Dialog *self)
+{
+  GtkWidget *button = ep_icon_button (icon, name, NULL);
+  g_signal_connect_swapped (button, "clicked", G_CALLBACK (clicked), self);
+  return button;
+}
+
+static GtkWidget *
+make_guide (Dialog *self, gint width_px)
+{
+  self->heading = ep_short_label ("", "title-1");
+  self->advice = two_lines ("help");
+  self->chest = ep_canvas_new (_ ("Chest"), paint_chest, on_chest_click, self);
+  self->quality = two_lines (NULL);
+  self->bar = ep_named (gtk_progress_bar_new (), _ ("Progress of this position"));
+  self->previous = step_button ("go-previous-symbolic", _ ("Previous position"), on_previous, self);
+  self->next = step_button ("go-next-symbolic", _ ("Next position"), on_next, self);
+  self->record = ep_wide (ep_styled (ep_button ("", on_record, self), "beat"));
+  self->resume
+      = ep_styled (ep_button (_ ("Resume this survey"), on_resume, self), "suggested-action");
+  gtk_widget_set_size_request (self->record, -1, 46);
+  GtkWidget *guide = EP_COLUMN (self->heading, self->advice, self->chest, self->quality, self->bar,
+                                EP_ROW (self->previous, self->record, self->resume, self->next));
+  g_object_set (guide, "width-request", width_px, "hexpand", FALSE, "margin-end", EP_GAP_PX, NULL);
+  return guide;
+}
+
+static void
+follow (gpointer data)
+{
+  ep_surveyor_follow (data);
+}
+
+static void
+clear_dialog (gpointer data)
+{
+  ep_surveyor_clear (data);
+}
+
+void
+ep_show_survey (EpStage *stage)
+{
+  const gint width_px = MAX (gtk_widget_get_width (stage->window) - 50, 1000);
+  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Laplacian survey"), width_px,
+                                       gtk_widget_get_height (stage->window) - 60);
+  if (dialog == NULL)
+    return;
+  Dialog *self = ep_state_new (dialog, sizeof *self, clear_dialog);
+  ep_surveyor_init (&self->surveyor, stage->desk, dialog, refresh, self);
+  self->stage = stage;
+  self->dialog = dialog;
+  self->results = ep_results_new ();
+  self->summary = ep_wide (ep_short_label ("", "beat"));
+  self->grid = make_grid_form (self);
+  self->open = ep_button (_ ("Open a survey…"), on_open, self);
+  self->picture = ep_button (_ ("Save picture…"), on_picture, self);
+  self->report = ep_button (_ ("Report…"), on_report, self);
+  GtkWidget *content
+      = EP_ROW (make_guide (self, MAX ((gint) (GUIDE_SHARE * width_px), 370)), self->results);
+  g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (ep_surveyor_stop), &self->surveyor);
+  ep_watch (stage->viewer, EP_CHANGE_SETUP | EP_CHANGE_EDITS | EP_CHANGE_STATE | EP_CHANGE_OPTIONS,
+            content, follow, self);
+  ep_dialog_present (dialog, content,
+                     EP_ROW (self->grid, self->open, self->summary, self->picture, self->report));
+  gtk_widget_grab_focus (self->record);
+}
