@@ -115,7 +115,7 @@ scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
   /* A stimulus at the seam of two pieces may be timed a little differently in each. */
   for (guint i = 0; i < tracing->stimuli->len; i++) {
     const EpStimulus stimulus = g_array_index (tracing->stimuli, EpStimulus, i);
-    if (stimulus.sample < (gdouble) (piece.start - margin / 4)
+    if (stimulus.sample < (gdouble) piece.start - (gdouble) margin / 4
         || stimulus.sample >= (gdouble) piece.end
         || stimulus.sample < self->last_stimulus + 0.3 * (gdouble) margin)
       continue;

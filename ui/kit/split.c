@@ -30,7 +30,7 @@ size_allocate (GtkWidget *widget, gint width_px, gint height_px, gint baseline)
   self->placing = TRUE;
   /* The first pass tells the paned its new size, which it scales its handle's place by. */
   gtk_widget_allocate (self->paned, width_px, height_px, baseline, NULL);
-  const gint position_px = (gint) lround (self->share * self->length_px);
+  const gint position_px = (gint) lround (self->share * (self->share > 1 ? 1 : self->length_px));
   if (gtk_paned_get_position (GTK_PANED (self->paned)) != position_px) {
     gtk_paned_set_position (GTK_PANED (self->paned), position_px);
     gtk_widget_allocate (self->paned, width_px, height_px, baseline, NULL);

@@ -7,4 +7,5 @@
 GtkWidget *ep_split_new (GtkOrientation orientation, GtkWidget *first, GtkWidget *second,
                          gdouble share);
 gdouble ep_split_share (GtkWidget *split);
+/* A @share above 1 is a length in pixels. */
 void ep_split_set_share (GtkWidget *split, gdouble share);

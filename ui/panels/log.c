@@ -44,6 +44,12 @@ entry_at (const Log *self, guint position)
   return &g_array_index (self->entries, EpEvent, self->entries->len - 1 - position);
 }
 
+static gboolean
+is_same (const EpEvent *one, const EpEvent *other)
+{
+  return one->sample == other->sample && one->kind == other->kind && one->text == other->text;
+}
+
 static void
 refresh (gpointer data)
 {
@@ -52,9 +58,8 @@ refresh (gpointer data)
   self->entries = gather (self->stage->desk->workspace);
   guint n_same = 0;
   while (n_same < MIN (old->len, self->entries->len)
-         && memcmp (&g_array_index (old, EpEvent, n_same),
-                    &g_array_index (self->entries, EpEvent, n_same), sizeof (EpEvent))
-                == 0)
+         && is_same (&g_array_index (old, EpEvent, n_same),
+                     &g_array_index (self->entries, EpEvent, n_same)))
     n_same++;
   const guint n_new = self->entries->len - n_same;
   g_autoptr (GPtrArray) texts = g_ptr_array_new_null_terminated (n_new, g_free, TRUE);

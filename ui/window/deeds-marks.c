@@ -97,7 +97,7 @@ ep_do_nudge (EpStage *stage, gint shift_us)
         && fabs (edit->beat_sample - beat->time.sample) <= EP_EDIT_REACH_MS * rate_hz / 1000)
       sample = edit->sample;
   }
-  if (!isnan (sample)) {
+  if (beat != NULL && !isnan (sample)) {
     ep_viewer_set_mark (viewer, beat->time.sample, lead, sample + shift_samples, FALSE);
     return;
   }

@@ -21,7 +21,7 @@ static void
 show_record (const Header *self, const EpWorkspace *workspace)
 {
   const EpDesk *desk = self->viewer->desk;
-  const gboolean recording = ep_desk_is_recording (desk);
+  const gboolean recording = workspace != NULL && ep_desk_is_recording (desk);
   gtk_widget_set_visible (self->record, workspace != NULL && workspace->acquisition != NULL);
   if (recording != gtk_widget_has_css_class (self->record, "destructive-action")) {
     ep_set_style (self->record, "destructive-action", recording);

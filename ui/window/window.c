@@ -10,7 +10,7 @@
 
 #define TOAST_S 3
 #define MAP_SHARE 0.64
-#define CONTROLS_SHARE 0.46
+#define CONTROLS_PX 236
 
 typedef struct {
   EpStage stage;
@@ -58,7 +58,7 @@ refresh (gpointer data)
   gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), workspace != NULL);
   if (workspace != NULL && self->mapless == ep_has_map (workspace)) {
     self->mapless = !self->mapless;
-    ep_split_set_share (self->down, self->mapless ? CONTROLS_SHARE : MAP_SHARE);
+    ep_split_set_share (self->down, self->mapless ? CONTROLS_PX : MAP_SHARE);
   }
 
   const gboolean awake = !self->stage.second && ep_desk_is_recording (self->stage.desk);

@@ -48,7 +48,7 @@ EpCatheters
 ep_catheters_find (const EpSetup *setup)
 {
   EpCatheters self = { .pressure = -1 };
-  guint found[EP_N_ROLES][12];
+  guint found[EP_N_ROLES][12] = { 0 };
   guint counts[EP_N_ROLES] = { 0 };
   for (guint i = 0; i < setup->leads->len; i++) {
     const EpLead *lead = ep_setup_lead (setup, i);
