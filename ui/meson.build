@@ -1,5 +1,6 @@
 ui_sources = files(
   'dialogs/arrays.c',
+  'dialogs/camera.c',
   'dialogs/channel-editor.c',
   'dialogs/channel-table.c',
   'dialogs/channels.c',

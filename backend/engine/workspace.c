@@ -1,6 +1,7 @@
 #include "engine/workspace.h"
 
 #include "engine/live.h"
+#include "sources/remote/remote.h"
 #include "store/edits-file.h"
 
 #define MAX_UNDO 200
@@ -314,6 +315,9 @@ void
 ep_workspace_log (EpWorkspace *self, gdouble sample, const char *kind, const char *text)
 {
   const EpTake *take = ep_workspace_take_at (self, sample);
+  if (ep_workspace_is_running (self))
+    ep_remote_log (ep_acquisition_source (self->acquisition),
+                   &(EpEvent){ sample, kind, ep_text (text) });
   /* The recorder stores the source's log; what belongs in a closed session is an edit. */
   if (ep_workspace_is_running (self) && (take == NULL || take->span.end == G_MAXINT64)) {
     ep_acquisition_log (self->acquisition, sample, kind, text);

@@ -8,3 +8,4 @@ backend_sources += files(
 subdir('sim')
 subdir('devices')
 subdir('remote')
+subdir('camera')

@@ -179,7 +179,9 @@ def test_malformed_and_oversized_messages_are_refused(serve):
     client.ask("take")
     whole = [{"op": "read", "from": bad} for bad in (-1, 0.5, "0", 1e300, None)] + [
         {"op": 7}, {"op": "hello", "version": 2}, {"op": "gains", "gains": [1, "2"]},
-        {"op": "set", "key": "x", "value": 1}, {"op": "record", "path": "/x.h5"}]
+        {"op": "set", "key": "x", "value": 1}, {"op": "record", "path": "/x.h5"},
+        {"op": "note", "sample": 0, "kind": "picture", "text": "x.png"},
+        {"op": "note", "sample": 0, "kind": "note", "text": "x" * 2001}]
     for bad in [b"", b"\xff\0", b"{", b"[]", b"[" * 100000] + [
             json.dumps({"version": 1, "client": client.token, **each}).encode() for each in whole]:
         client.socket.send(bad)

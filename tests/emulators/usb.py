@@ -22,12 +22,14 @@ PATH = "/devices/usb1/1-1"
 class Bus(UMockdev.IoctlBase):
     """Serves `device`, which has `vendor`, `product`, `endpoint`, `command(bytes)`, `advance()`
     and `pending`, the bytes it has to send. It may set `plugged`, and `cut`, the multiple of bytes
-    at which transfers are cut."""
+    at which transfers are cut. One with an `interrupt` endpoint sends its `events` there, and has
+    an `interface` class."""
 
     def __init__(self, device):
         super().__init__()
         self.device, self.queued, self.done = device, deque(), deque()
         self.random, self.resting = random.Random(1), False
+        self.interrupt, self.listening = getattr(device, "interrupt", None), deque()
         self.testbed = UMockdev.Testbed.new()
         self.root = self.testbed.get_root_dir()
         self.node = f"{self.root}/dev/{NODE}"
@@ -38,10 +40,14 @@ class Bus(UMockdev.IoctlBase):
         device = self.device
         pipes = b"".join(struct.pack("<BBBBHB", 7, 5, pipe, 2, 512, 0)
                          for pipe in (1, device.endpoint))
+        if self.interrupt:
+            pipes += struct.pack("<BBBBHB", 7, 5, self.interrupt, 3, 64, 8)
         descriptors = (struct.pack("<BBHBBBBHHHBBBB", 18, 1, 0x200, 0, 0, 0, 64, device.vendor,
                                    device.product, 0, 0, 0, 0, 1)
-                       + struct.pack("<BBHBBBBB", 9, 2, 32, 1, 1, 0, 0x80, 50)
-                       + bytes([9, 4, 0, 0, 2, 0xFF, 0, 0, 0]) + pipes).hex().upper()
+                       + struct.pack("<BBHBBBBB", 9, 2, 18 + len(pipes), 1, 1, 0, 0x80, 50)
+                       + bytes([9, 4, 0, 0, len(pipes) // 7,
+                                *getattr(device, "interface", (0xFF, 0, 0)), 0])
+                       + pipes).hex().upper()
         return (f"P: {PATH}\nN: {NODE}={descriptors}\nE: SUBSYSTEM=usb\nE: DEVTYPE=usb_device\n"
                 f"E: DEVNAME=/dev/{NODE}\nE: BUSNUM=001\nE: DEVNUM=002\nA: busnum=1\\n\n"
                 f"A: devnum=2\\n\nA: speed=480\\n\nA: bConfigurationValue=1\\n\n"
@@ -50,6 +56,14 @@ class Bus(UMockdev.IoctlBase):
     def environment(self):
         return {**os.environ, "UMOCKDEV_DIR": self.root, "LD_PRELOAD": "libumockdev-preload.so.0",
                 "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"}
+
+    def pull(self):
+        """Take the device off the bus, so that it is no longer listed."""
+        self.testbed.uevent("/sys" + PATH, "remove")
+        self.testbed.remove_device("/sys" + PATH)
+
+    def plug(self):
+        self.testbed.add_from_string(self.describe())
 
     def close(self):
         self.testbed.detach_ioctl("/dev/" + NODE)
@@ -67,6 +81,8 @@ class Bus(UMockdev.IoctlBase):
         buffer = urb.resolve(BUFFER, size)
         if endpoint == self.device.endpoint:
             self.queued.append((address, urb, buffer, size))
+        elif endpoint == self.interrupt:
+            self.listening.append((address, urb, buffer, size))
         elif endpoint == 1:
             self.device.command(bytes(buffer.retrieve()))
             self.finish(urb, 0, size)
@@ -75,11 +91,12 @@ class Bus(UMockdev.IoctlBase):
         return 0
 
     def discard(self, argument):
-        for entry in self.queued:
-            if entry[0] == bytes(argument.retrieve()):
-                self.queued.remove(entry)
-                self.finish(entry[1], errno.ENOENT, 0)
-                return 0
+        for queue in self.queued, self.listening:
+            for entry in queue:
+                if entry[0] == bytes(argument.retrieve()):
+                    queue.remove(entry)
+                    self.finish(entry[1], errno.ENOENT, 0)
+                    return 0
         return errno.EINVAL
 
     def fill(self):
@@ -98,6 +115,10 @@ class Bus(UMockdev.IoctlBase):
             self.finish(self.queued.popleft()[1], errno.ESHUTDOWN, 0)
 
     def reap(self, argument):
+        if self.listening and self.device.events:
+            (_, urb, buffer, _), event = self.listening.popleft(), self.device.events.pop(0)
+            buffer.update(0, event)
+            self.finish(urb, 0, len(event))
         # One transfer for each round of libusb's, which would otherwise never stop reaping.
         self.resting = not self.done and not self.resting
         if self.queued and not self.done and not self.resting:

@@ -33,4 +33,9 @@ void ep_show_rules (EpStage *stage, gint field);
 void ep_show_attach (EpStage *stage);
 /* An EpTextCallback that attaches the picture @path on the EpStage @data. */
 void ep_attach_photo (gpointer data, const char *path);
+/* The same for the @file that a camera has just taken. */
+void ep_attach_taken_photo (EpStage *stage, GBytes *file);
+/* Whether a picture could be kept now; otherwise it says why not. */
+gboolean ep_can_attach (EpStage *stage);
+void ep_show_camera (EpStage *stage);
 void ep_show_photo (EpStage *stage, const char *name);

@@ -12,6 +12,7 @@ typedef struct {
   char *folder;
   char *name;
   GdkTexture *texture;
+  GBytes *taken; /* a camera's file, in place of `from` */
 } Photo;
 
 static void
@@ -22,6 +23,7 @@ clear_photo (gpointer data)
   g_free (photo->folder);
   g_free (photo->name);
   g_clear_object (&photo->texture);
+  g_clear_pointer (&photo->taken, g_bytes_unref);
 }
 
 static gboolean
@@ -34,6 +36,12 @@ static gboolean
 load (gpointer data, const EpProgress *progress, GError **error)
 {
   Photo *photo = data;
+  if (photo->taken != NULL) {
+    photo->texture = gdk_texture_new_from_bytes (photo->taken, NULL);
+    return photo->texture != NULL
+           || ep_fail (error, EP_ERROR_UNSUPPORTED,
+                       "the camera's file cannot be read as a picture: set the camera to JPEG");
+  }
   photo->texture = gdk_texture_new_from_filename (photo->from, error);
   g_prefix_error (error, "%s: ", photo->from);
   return photo->texture != NULL;
@@ -99,27 +107,48 @@ on_attached (gpointer data, const GError *error)
   on_loaded (data, error);
 }
 
-void
-ep_attach_photo (gpointer data, const char *path)
+static void
+start_attaching (EpStage *stage, const char *path, GBytes *taken)
 {
   static const EpTask task = { N_ ("Attaching the picture"), attach, on_attached, clear_photo };
-  EpStage *stage = data;
   char *folder = stage->desk->workspace != NULL ? ep_desk_folder (stage->desk) : NULL;
   if (folder != NULL)
     ep_task_run (stage->window, &task,
                  &(Photo){ stage, stage->desk->serial, ep_viewer_moment (stage->viewer),
-                           g_strdup (path), folder },
+                           g_strdup (path), folder,
+                           .taken = taken != NULL ? g_bytes_ref (taken) : NULL },
                  sizeof (Photo));
+}
+
+void
+ep_attach_photo (gpointer data, const char *path)
+{
+  start_attaching (data, path, NULL);
+}
+
+void
+ep_attach_taken_photo (EpStage *stage, GBytes *file)
+{
+  start_attaching (stage, NULL, file);
+}
+
+gboolean
+ep_can_attach (EpStage *stage)
+{
+  if (stage->desk->source == NULL
+      || ep_workspace_take_at (stage->desk->workspace, ep_viewer_moment (stage->viewer)) != NULL)
+    return TRUE;
+  ep_tell (stage->window,
+           ep_desk_server (stage->desk).in_control ? _ ("Record here too, in the Device panel")
+                                                   : _ ("Press Record first"),
+           _ ("A picture is kept with a session on this machine, and this moment is in none."));
+  return FALSE;
 }
 
 void
 ep_show_attach (EpStage *stage)
 {
-  if (stage->desk->source != NULL
-      && ep_workspace_take_at (stage->desk->workspace, ep_viewer_moment (stage->viewer)) == NULL)
-    ep_tell (stage->window, _ ("Press Record first"),
-             _ ("A picture is kept with a session, and this moment is in none."));
-  else
+  if (ep_can_attach (stage))
     ep_choose_path (stage->window, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Attach a picture"), NULL,
                     ep_attach_photo, stage);
 }

@@ -49,7 +49,7 @@ on_launched (gpointer data, const GError *error)
   ep_stage_open (launch->stage,
                  &(EpOpening){ .source = ep_text_printf ("%s,control=yes", launch->remote) }, NAN);
   ep_desk_say (launch->stage->desk, "%s",
-               _ ("The server is recording. Stop it in the Device panel."));
+               _ ("The server is recording, and goes on if this window closes"));
 }
 
 static void
@@ -68,14 +68,22 @@ start (Chooser *self, const char *spec)
                              && !g_str_has_prefix (spec, "remote");
   EpStage *stage = self->stage;
   const EpText source = g_intern_string (spec);
+  if (in_server && ep_desk_is_recording (stage->desk)) {
+    ep_tell (self->dialog, _ ("Stop recording first"),
+             _ ("This window must let go of its source before a server can start."));
+    return;
+  }
   g_settings_set_string (stage->desk->settings, "source", ep_text (source));
   ep_dialog_close (self->dialog);
-  if (in_server)
-    ep_task_run (stage->window, &task,
+  if (!in_server) {
+    ep_stage_open (stage, &(EpOpening){ .source = source }, NAN);
+    return;
+  }
+  /* The window may hold the very device; the queue starts the server once that is closed. */
+  ep_desk_close (stage->desk);
+  ep_task_queue (stage->window, &task,
                  &(Launch){ stage, source, ep_settings_studies_folder (stage->desk->settings) },
                  sizeof (Launch));
-  else
-    ep_stage_open (stage, &(EpOpening){ .source = source }, NAN);
 }
 
 static void

@@ -294,6 +294,27 @@ ep_form_choice (GtkWidget *form, const char *label, gint *value, const char *con
   return add (form, label, bind (form, label, CHOICE, control, value), "notify::selected");
 }
 
+/* A choice is named as in a source's specification, in lower case. */
+static GtkWidget *
+add_choice (GtkWidget *form, const EpControl *control, gint *choice)
+{
+  g_auto (GStrv) titles = g_strdupv ((GStrv) control->choices);
+  for (GStrv title = titles; *title != NULL; title++)
+    **title = g_ascii_toupper (**title);
+  return ep_form_choice (form, control->label, choice, (const char *const *) titles);
+}
+
+GtkWidget *
+ep_form_control (GtkWidget *form, const EpControl *control, gdouble *number, gint *choice)
+{
+  if (control->type == EP_CONTROL_SWITCH)
+    return ep_form_switch (form, control->label, choice);
+  if (control->type == EP_CONTROL_CHOICE)
+    return add_choice (form, control, choice);
+  return ep_form_number (form, control->label, number, control->lowest, control->highest,
+                         control->step > 0 ? control->step : 1);
+}
+
 void
 ep_form_heading (GtkWidget *form, const char *text)
 {

@@ -1,6 +1,7 @@
 /* A column of labelled controls, each bound to a variable that outlives it. */
 #pragma once
 
+#include "sources/source.h"
 #include "ui/kit/kit.h"
 
 /* @changed, which may be NULL, is called after the user has changed a variable. */
@@ -34,6 +35,9 @@ GtkWidget *ep_form_lines (GtkWidget *form, const char *label, EpText *value);
 /* @value indexes the NULL-terminated @choices, which are translated here and may be NULL. */
 GtkWidget *ep_form_choice (GtkWidget *form, const char *label, gint *value,
                            const char *const *choices);
+/* A device's @control, other than an action: bound to @number, or to @choice unless it is one. */
+GtkWidget *ep_form_control (GtkWidget *form, const EpControl *control, gdouble *number,
+                            gint *choice);
 void ep_form_heading (GtkWidget *form, const char *text);
 
 /* Replaces the choices of @control by the strings of @choices, as they are, and refreshes @form. */

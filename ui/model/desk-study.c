@@ -27,6 +27,14 @@ ep_desk_is_recording (const EpDesk *self)
   return self->starting || (self->workspace != NULL && self->workspace->recorder != NULL);
 }
 
+EpRemoteState
+ep_desk_server (const EpDesk *self)
+{
+  return self->workspace != NULL && self->workspace->acquisition != NULL
+             ? ep_remote_state (ep_acquisition_source (self->workspace->acquisition))
+             : (EpRemoteState){ 0 };
+}
+
 static gboolean
 find_path (gpointer data, const EpProgress *progress, GError **error)
 {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "engine/workspace.h"
+#include "sources/remote/remote.h"
 #include "ui/model/change.h"
 
 G_DECLARE_FINAL_TYPE (EpDesk, ep_desk, EP, DESK, GObject)
@@ -49,6 +50,9 @@ void ep_desk_log (EpDesk *self, gdouble sample, const char *kind, const char *te
 
 /* These are in desk-study.c. */
 gboolean ep_desk_is_recording (const EpDesk *self);
+
+/* The server that the source comes from; zeros where there is none. Needs no workspace. */
+EpRemoteState ep_desk_server (const EpDesk *self);
 
 /* Starts a session in the study, or in a new one within @studies_folder unless that is NULL. */
 void ep_desk_record (EpDesk *self, const char *studies_folder);

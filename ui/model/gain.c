@@ -11,7 +11,9 @@ static EpAcquisition *
 hardware_of (const EpViewer *viewer)
 {
   EpAcquisition *acquisition = ep_viewer_workspace (viewer)->acquisition;
-  return acquisition != NULL && ep_acquisition_source (acquisition)->gain_steps->len > 0
+  const EpRemoteState server = ep_desk_server (viewer->desk);
+  return acquisition != NULL && server.attached == server.in_control
+                 && ep_acquisition_source (acquisition)->gain_steps->len > 0
              ? acquisition
              : NULL;
 }

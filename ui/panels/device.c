@@ -9,6 +9,7 @@ typedef struct {
   guint index;
   gdouble number;
   gint choice; /* also the state of a switch */
+  GtkWidget *widget;
 } Setting;
 
 struct Device {
@@ -53,16 +54,6 @@ on_action (gpointer data)
   ep_acquisition_set_control (setting->device->acquisition, setting->index, 1);
 }
 
-/* A choice is named as in a source's specification, in lower case. */
-static void
-add_choice (GtkWidget *form, const EpControl *control, gint *choice)
-{
-  g_auto (GStrv) titles = g_strdupv ((GStrv) control->choices);
-  for (GStrv title = titles; *title != NULL; title++)
-    **title = g_ascii_toupper (**title);
-  ep_form_choice (form, control->label, choice, (const char *const *) titles);
-}
-
 static void
 add_control (Device *self, guint index, GtkWidget *actions)
 {
@@ -70,15 +61,11 @@ add_control (Device *self, guint index, GtkWidget *actions)
   Setting *setting = &self->settings[index];
   const gdouble value = ep_acquisition_control (self->acquisition, index);
   *setting = (Setting){ self, index, value, (gint) value };
-  if (control->type == EP_CONTROL_SWITCH)
-    ep_form_switch (self->form, control->label, &setting->choice);
-  else if (control->type == EP_CONTROL_CHOICE)
-    add_choice (self->form, control, &setting->choice);
-  else if (control->type == EP_CONTROL_NUMBER)
-    ep_form_number (self->form, control->label, &setting->number, control->lowest, control->highest,
-                    control->step > 0 ? control->step : 1);
-  else
-    gtk_flow_box_append (GTK_FLOW_BOX (actions), ep_button (control->label, on_action, setting));
+  setting->widget = control->type == EP_CONTROL_ACTION
+                        ? ep_button (control->label, on_action, setting)
+                        : ep_form_control (self->form, control, &setting->number, &setting->choice);
+  if (control->type == EP_CONTROL_ACTION)
+    gtk_flow_box_append (GTK_FLOW_BOX (actions), setting->widget);
 }
 
 static void
@@ -94,6 +81,11 @@ show_state (gpointer data)
                               : NULL;
   gtk_widget_set_visible (self->state, text != NULL);
   ep_set_text (self->state, ep_text_or_empty (text));
+  const EpRemoteState server = ep_desk_server (self->stage->desk);
+  for (guint i = 0; server.attached && self->acquisition == workspace->acquisition
+                    && i < controls_of (self)->len;
+       i++)
+    gtk_widget_set_sensitive (self->settings[i].widget, ep_remote_allows (&server, i));
 }
 
 static void
@@ -111,9 +103,13 @@ rebuild (gpointer data)
   GtkWidget *actions = g_object_new (GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE, NULL);
   for (guint i = 0; i < controls_of (self)->len; i++)
     add_control (self, i, actions);
+  if (ep_desk_server (self->stage->desk).attached)
+    gtk_flow_box_append (GTK_FLOW_BOX (actions),
+                         ep_action_toggle (_ ("Record here too"), "view.record-here"));
   gtk_widget_set_visible (actions, gtk_widget_get_first_child (actions) != NULL);
   gtk_box_append (GTK_BOX (self->holder), actions);
   gtk_box_append (GTK_BOX (self->holder), self->form);
+  show_state (self);
 }
 
 GtkWidget *

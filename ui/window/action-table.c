@@ -20,6 +20,8 @@
 const EpAction ep_actions[] = {
   SECTION (N_ ("Recording")),
   { "record", N_ ("Start or stop recording"), "<Control>r", KEY, SOURCE, ep_do_record },
+  { "record-here", N_ ("Record a server's signals here too"), NULL, KEY, SOURCE, ep_do_record_here,
+    .is_on = ep_is_recording_here },
   { "freeze", N_ ("Freeze or resume"), "space", KEY, OPEN, ep_do_freeze, .is_on = ep_is_frozen },
   { "play", N_ ("Play or pause the replay"), "p", KEY, OPEN, ep_do_play },
   { "bookmark", N_ ("Bookmark"), "b", KEY, OPEN, ep_do_bookmark },
@@ -36,6 +38,7 @@ const EpAction ep_actions[] = {
   { "export", N_ ("Export…"), "<Control><Shift>e", MAIN, OPEN, ep_show_export },
   { "report", N_ ("Report…"), "<Control>p", MAIN, OPEN, ep_show_report },
   { "survey", N_ ("Laplacian survey…"), "<Control>l", MAIN, OPEN, ep_show_survey },
+  { "camera", N_ ("Camera…"), "F9", MAIN, OPEN, ep_show_camera },
   { "picture", N_ ("Save the map…"), NULL, KEY, EP_NEEDS_MAP, ep_show_picture },
 
   SECTION (N_ ("Set-up")),

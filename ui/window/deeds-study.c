@@ -6,6 +6,23 @@
 void
 ep_do_record (EpStage *stage)
 {
+  const EpRemoteState server = ep_desk_server (stage->desk);
+  if (server.in_control)
+    ep_remote_record (ep_acquisition_source (stage->desk->workspace->acquisition),
+                      !server.recording);
+  else
+    ep_do_record_here (stage);
+}
+
+gboolean
+ep_is_recording_here (const EpStage *stage)
+{
+  return ep_desk_is_recording (stage->desk);
+}
+
+void
+ep_do_record_here (EpStage *stage)
+{
   if (ep_desk_is_recording (stage->desk))
     ep_desk_stop_recording (stage->desk);
   else

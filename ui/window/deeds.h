@@ -25,6 +25,8 @@ void ep_do_close (EpStage *stage);
 
 /* deeds-study.c */
 void ep_do_record (EpStage *stage);
+void ep_do_record_here (EpStage *stage);
+gboolean ep_is_recording_here (const EpStage *stage);
 void ep_do_open (EpStage *stage);
 void ep_do_new_study (EpStage *stage);
 void ep_do_bookmark (EpStage *stage);

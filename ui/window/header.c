@@ -21,7 +21,9 @@ static void
 show_record (const Header *self, const EpWorkspace *workspace)
 {
   const EpDesk *desk = self->viewer->desk;
-  const gboolean recording = workspace != NULL && ep_desk_is_recording (desk);
+  const EpRemoteState server = ep_desk_server (desk);
+  const gboolean recording
+      = server.in_control ? server.recording : workspace != NULL && ep_desk_is_recording (desk);
   gtk_widget_set_visible (self->record, workspace != NULL && workspace->acquisition != NULL);
   if (recording != gtk_widget_has_css_class (self->record, "destructive-action")) {
     ep_set_style (self->record, "destructive-action", recording);
@@ -30,6 +32,16 @@ show_record (const Header *self, const EpWorkspace *workspace)
                                             : "media-record-symbolic");
     const char *name = recording ? _ ("Stop recording") : _ ("Record");
     ep_hinted (ep_named (self->record, name), name);
+  }
+  if (server.in_control && recording) {
+    g_autofree char *clock = ep_clock_text (server.recorded_s, 0);
+    ep_set_printf (self->record_label, _ ("Stop server  %s"), clock);
+    return;
+  }
+  if (server.attached && !recording) {
+    ep_set_text (self->record_label,
+                 server.in_control ? _ ("Record on server") : _ ("Record a copy"));
+    return;
   }
   if (!recording || desk->starting || workspace->stopping) {
     ep_set_text (self->record_label, !recording       ? _ ("Record")

@@ -4,6 +4,8 @@
 
 #define LEASE_US (5 * G_USEC_PER_SEC)
 #define MAX_EVENTS 256
+#define MAX_NOTE_BYTES 2000
+#define MAX_LOG_FOR_NOTES 100000
 
 typedef struct {
   EpDispatcher *dispatcher;
@@ -62,7 +64,8 @@ answer_status (const Call *call, GError **error)
   JsonObject *reply = call->reply;
   g_autofree char *warning = ep_station_warning (station);
   json_object_set_string_member (reply, "warning", warning);
-  json_object_set_boolean_member (reply, "stopped", station->stopped);
+  json_object_set_boolean_member (
+      reply, "stopped", station->stopped || ep_acquisition_state (station->acquisition).ended);
   json_object_set_boolean_member (reply, "ended", ep_station_has_ended (station));
   json_object_set_string_member (reply, "controller", call->dispatcher->name);
   json_object_set_boolean_member (reply, "yours", call->in_control);
@@ -152,6 +155,25 @@ set_gains (const Call *call, GError **error)
 }
 
 static gboolean
+add_note (const Call *call, GError **error)
+{
+  EpAcquisition *acquisition = call->station->acquisition;
+  const gint64 sample = ep_message_count (call->request, "sample");
+  const char *kind = ep_message_text (call->request, "kind");
+  const char *text = ep_message_text (call->request, "text");
+  if (sample < 0 || !ep_is_note_kind (kind) || strlen (text) > MAX_NOTE_BYTES)
+    return ep_fail (error, EP_ERROR_USAGE,
+                    "a note needs a \"sample\", a \"kind\" of bookmark, note or drug, and a "
+                    "\"text\" of %d bytes at most",
+                    MAX_NOTE_BYTES);
+  if (call->station->log->len >= MAX_LOG_FOR_NOTES)
+    return ep_fail (error, EP_ERROR_LIMIT, "the server's log is full");
+  const gint64 newest = ep_ring_span (ep_acquisition_ring (acquisition)).end;
+  ep_acquisition_log (acquisition, (gdouble) MIN (sample, newest), kind, text);
+  return TRUE;
+}
+
+static gboolean
 quit (const Call *call, GError **error)
 {
   return call->dispatcher->quitting = ep_station_stop (call->station, error);
@@ -173,6 +195,7 @@ dispatch (const Call *call, GError **error)
     { "release", TRUE, release_control },
     { "set", TRUE, set_control },
     { "gains", TRUE, set_gains },
+    { "note", TRUE, add_note },
     { "quit", TRUE, quit },
     { "record", TRUE, NULL, ep_station_record },
     { "end-recording", TRUE, NULL, ep_station_end_recording },

@@ -67,7 +67,7 @@ ep_local_servers_offer (GArray *offers)
     if (notice == NULL || !ep_file_is_locked (notice))
       continue;
     g_autofree char *address = g_path_get_basename (paths[i]);
-    const EpOffer offer = { ep_text_printf ("remote:%s", address),
+    const EpOffer offer = { ep_text_printf ("remote:%s,control=yes", address),
                             ep_text (_ ("The server running on this machine")), ep_text (address),
                             .present = TRUE };
     g_array_append_val (offers, offer);

@@ -1,5 +1,7 @@
 #include "sources/remote/protocol.h"
 
+#include "core/event.h"
+
 #include <gio/gio.h>
 #include <zmq.h>
 
@@ -139,4 +141,11 @@ ep_samples_swap (EpSample *samples, gsize n_samples)
 {
   for (gsize i = 0; G_BYTE_ORDER == G_BIG_ENDIAN && i < n_samples; i++)
     samples[i].count = GINT32_FROM_LE (samples[i].count);
+}
+
+gboolean
+ep_is_note_kind (const char *kind)
+{
+  static const char *const kinds[] = { EP_EVENT_BOOKMARK, EP_EVENT_NOTE, EP_EVENT_DRUG, NULL };
+  return g_strv_contains (kinds, kind);
 }

@@ -55,3 +55,6 @@ JsonArray *ep_numbers_write (const gdouble *numbers, guint n_numbers);
 
 /* The list @key as an array of gdouble; empty unless all of it is positive numbers. */
 GArray *ep_numbers_read (JsonObject *message, const char *key);
+
+/* Whether a client may add an event of @kind to the server's log. */
+gboolean ep_is_note_kind (const char *kind);

@@ -2,7 +2,6 @@
  * reaches. With that ring behind it, it may allocate on the acquisition thread. */
 #include "sources/remote/remote.h"
 
-#include "core/event.h"
 #include "sources/remote/line.h"
 #include "sources/remote/local.h"
 
@@ -12,9 +11,13 @@
 #define STATUS_PERIOD_US 100000
 #define LOST_AFTER_US 700000
 #define REFUSAL_SHOWN_US (6 * G_USEC_PER_SEC)
+/* Long enough for the control of a window that has just crashed to lapse. */
+#define AWAIT_CONTROL_US (8 * G_USEC_PER_SEC)
 #define MAX_WAITING_COMMANDS 64
 
 enum { COMMANDS, DATA, STATUS, N_LINES };
+
+enum { TAKE, RELEASE, RECORD, END_RECORDING, START, STOP, QUIT };
 
 /* The controls that come before the server's own. */
 static const struct {
@@ -37,6 +40,7 @@ typedef struct {
   GPtrArray *commands; /* JsonObject: those that wait for their line */
   gboolean awaits_command;
   gboolean wants_control;
+  gint64 attached_us;
 
   char run[40];       /* names the server's sample clock */
   gint64 wanted;      /* the next sample on that clock */
@@ -52,7 +56,11 @@ typedef struct {
   char refusal[EP_SINK_TEXT_BYTES];
   char warning[EP_SINK_TEXT_BYTES]; /* the server's */
   char shown[EP_SINK_TEXT_BYTES];
-  GMutex mutex; /* for `state` */
+  GArray *echoes; /* EpEvent: sent to the server's log, and so not to be taken from it */
+
+  GMutex mutex;      /* for all below */
+  GPtrArray *orders; /* JsonObject: commands from other threads */
+  EpRemoteState heard;
   char state[2 * EP_SINK_TEXT_BYTES];
 } Remote;
 
@@ -103,9 +111,26 @@ set_gains (EpSource *source, const gdouble *gains, EpSink *sink)
 }
 
 static void
+take_orders (Remote *self)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  while (self->orders->len > 0) {
+    JsonObject *order = g_ptr_array_steal_index (self->orders, 0);
+    EpEvent event = { 0 };
+    ep_fields_read (ep_event_fields, order, &event);
+    if (event.kind != NULL) {
+      g_array_append_val (self->echoes, event);
+      json_object_set_int_member (order, "sample", MAX (llround (event.sample) - self->shift, 0));
+    }
+    queue (self, order);
+  }
+}
+
+static void
 tend_commands (Remote *self)
 {
   EpLine *line = &self->lines[COMMANDS];
+  take_orders (self);
   g_autoptr (JsonObject) reply = ep_line_receive (line, NULL);
   if (reply != NULL && json_object_has_member (reply, "error"))
     refuse (self, ep_message_text (reply, "error"));
@@ -199,6 +224,19 @@ tend_data (Remote *self, EpSink *sink, GError **error)
   return TRUE;
 }
 
+static gboolean
+take_echo (Remote *self, const EpEvent *event)
+{
+  for (guint i = 0; i < self->echoes->len; i++) {
+    const EpEvent *sent = &g_array_index (self->echoes, EpEvent, i);
+    if (sent->kind == event->kind && sent->text == event->text) {
+      g_array_remove_index (self->echoes, i);
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
 static void
 pass_events (Remote *self, JsonObject *status, EpSink *sink)
 {
@@ -210,7 +248,7 @@ pass_events (Remote *self, JsonObject *status, EpSink *sink)
     /* The acquisition here finds gaps and saturation itself. */
     if (sample >= 0 && sample < 0x1p53 && event->kind != NULL
         && !g_str_equal (event->kind, EP_EVENT_GAP)
-        && !g_str_equal (event->kind, EP_EVENT_SATURATION))
+        && !g_str_equal (event->kind, EP_EVENT_SATURATION) && !take_echo (self, event))
       sink->event (sink, llround (sample), event->kind, ep_text_or_empty (event->text));
   }
   self->log_cursor = MAX (ep_message_count (status, "log"), 0);
@@ -228,7 +266,7 @@ take_status (Remote *self, JsonObject *status, EpSink *sink)
   /* Control that lapsed with the link is taken back, unless another has taken it. */
   if (idle && self->wants_control && controller[0] == '\0')
     queue (self, command_new ("take"));
-  else if (idle)
+  else if (idle && (ours || g_get_monotonic_time () - self->attached_us > AWAIT_CONTROL_US))
     self->wants_control = ours;
 
   g_autofree char *control = ours ? g_strdup (_ ("You have control."))
@@ -236,10 +274,16 @@ take_status (Remote *self, JsonObject *status, EpSink *sink)
                                  ? g_strdup_printf (_ ("%s has control."), controller)
                                  : g_strdup (_ ("Nobody has control."));
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
-  if (ep_message_flag (status, "recording"))
+  self->heard = (EpRemoteState){ TRUE,
+                                 FALSE,
+                                 ours,
+                                 controller[0] != '\0',
+                                 ep_message_flag (status, "stopped"),
+                                 ep_message_flag (status, "recording"),
+                                 ep_message_number (status, "recorded_s") };
+  if (self->heard.recording)
     g_snprintf (self->state, sizeof self->state, _ ("The server is recording %s: %.0f s. %s"),
-                ep_message_text (status, "file"), ep_message_number (status, "recorded_s"),
-                control);
+                ep_message_text (status, "file"), self->heard.recorded_s, control);
   else
     g_snprintf (self->state, sizeof self->state, _ ("The server is not recording. %s"), control);
 }
@@ -279,6 +323,7 @@ show_warning (Remote *self, EpSink *sink)
   g_strlcpy (self->shown, text, sizeof self->shown);
   sink->warn (sink, text);
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  self->heard.lost = lost;
   if (lost)
     g_strlcpy (self->state, text, sizeof self->state);
 }
@@ -318,6 +363,8 @@ clear_remote (EpSource *source)
   while (zmq_ctx_term (self->peer.context) != 0 && errno == EINTR)
     continue;
   g_ptr_array_unref (self->commands);
+  g_ptr_array_unref (self->orders);
+  g_array_unref (self->echoes);
   g_mutex_clear (&self->mutex);
 }
 
@@ -373,6 +420,9 @@ open_remote (EpSpec *spec, GError **error)
   for (guint i = 0; i < N_LINES; i++)
     self->lines[i].peer = &self->peer;
   self->commands = g_ptr_array_new_with_free_func ((GDestroyNotify) json_object_unref);
+  self->orders = g_ptr_array_new_with_free_func ((GDestroyNotify) json_object_unref);
+  self->echoes = g_array_new (FALSE, FALSE, sizeof (EpEvent));
+  self->heard.attached = TRUE;
   g_mutex_init (&self->mutex);
   if (!ep_spec_choice (spec, "from", starts, &from_oldest, error)
       || !ep_spec_switch (spec, "control", &control, error) || !ep_spec_check_known (spec, error)
@@ -380,7 +430,69 @@ open_remote (EpSpec *spec, GError **error)
       || !load_keys (&self->peer, key_path, error) || !attach (self, from_oldest, error))
     return NULL;
   self->wants_control = control;
+  self->attached_us = g_get_monotonic_time ();
   return g_steal_pointer (&source);
+}
+
+EpRemoteState
+ep_remote_state (const EpSource *source)
+{
+  if (source->ops->poll != poll_remote)
+    return (EpRemoteState){ 0 };
+  Remote *self = (Remote *) source;
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  return self->heard;
+}
+
+/* Takes @command. */
+static void
+post (const EpSource *source, JsonObject *command)
+{
+  if (!ep_remote_state (source).in_control) {
+    json_object_unref (command);
+    return;
+  }
+  Remote *self = (Remote *) source;
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  g_ptr_array_add (self->orders, command);
+}
+
+void
+ep_remote_record (const EpSource *source, gboolean on)
+{
+  post (source, command_new (actions[on ? RECORD : END_RECORDING].op));
+}
+
+void
+ep_remote_log (const EpSource *source, const EpEvent *event)
+{
+  if (!ep_is_note_kind (event->kind))
+    return;
+  JsonObject *command = command_new ("note");
+  json_object_set_double_member (command, "sample", event->sample);
+  json_object_set_string_member (command, "kind", event->kind);
+  json_object_set_string_member (command, "text", event->text);
+  post (source, command);
+}
+
+gboolean
+ep_remote_allows (const EpRemoteState *state, guint index)
+{
+  if (state->lost || !state->in_control)
+    return !state->lost && !state->taken && index == TAKE;
+  switch (index) {
+  case TAKE:
+    return FALSE;
+  case RECORD:
+  case STOP:
+    return !state->recording && !state->stopped;
+  case END_RECORDING:
+    return state->recording;
+  case QUIT:
+    return !state->recording;
+  default:
+    return index != START || state->stopped;
+  }
 }
 
 static void
@@ -388,8 +500,7 @@ offer_remote (GArray *offers)
 {
   const EpOffer offer = {
     ep_text ("remote:"), ep_text (_ ("Attach to a server")),
-    ep_text (
-        _ ("What `epicard serve` acquires on another machine; key=FILE, control=yes, from=oldest")),
+    ep_text (_ ("What Epicard acquires on another machine; key=FILE, control=yes, from=oldest")),
     .present = TRUE, .asks = ep_text ("HOST:PORT")
   };
   ep_local_servers_offer (offers);

@@ -1,0 +1,238 @@
+/* Takes pictures of the preparation with a USB camera, and shows the settings that it offers. */
+#include "sources/camera/camera.h"
+#include "ui/dialogs/dialogs.h"
+#include "ui/kit/dialog.h"
+#include "ui/kit/form.h"
+#include "ui/kit/task.h"
+
+typedef struct {
+  gdouble number;
+  gint choice; /* also the state of a switch */
+} Value;
+
+typedef struct {
+  EpStage *stage;
+  GtkWidget *dialog;
+  GtkWidget *body;
+  GtkWidget *state;
+  GtkWidget *chooser; /* the form that holds `cameras` */
+  GtkWidget *cameras;
+  GtkWidget *holder;
+  GtkWidget *form;
+  GtkWidget *take;
+  gint index;
+  EpUsbCamera *camera;
+  GArray *controls;
+  Value *values;
+} Dialog;
+
+/* One exchange with the camera. Each ends by reading the settings, since one may change others. */
+typedef struct {
+  Dialog *dialog;
+  EpUsbCamera *camera; /* NULL to open the one at `index` */
+  EpUsbCamera *former; /* to close first, or NULL */
+  guint index;
+  EpText key; /* to set, or NULL */
+  EpText choice;
+  gdouble value;
+  gboolean take;
+  GArray *offers;
+  GBytes *picture;
+  GArray *controls;
+} Errand;
+
+static gboolean
+release (gpointer data, const EpProgress *progress, GError **error)
+{
+  g_clear_pointer (&((Errand *) data)->former, ep_usb_camera_unref);
+  return TRUE;
+}
+
+/* Never through the queue of tasks: a camera may keep one waiting for minutes. */
+static void
+let_go (EpUsbCamera *camera)
+{
+  if (camera != NULL)
+    ep_task_run (NULL, &(EpTask){ .work = release }, &(Errand){ .former = camera },
+                 sizeof (Errand));
+}
+
+/* The library does not report every refusal. */
+static gboolean
+check_obeyed (const Errand *errand, GError **error)
+{
+  for (guint i = 0; i < errand->controls->len; i++) {
+    const EpControl *control = &g_array_index (errand->controls, EpControl, i);
+    if (control->key == errand->key && control->choices != NULL
+        && control->choices[(gsize) control->value] != errand->choice)
+      return ep_fail (error, EP_ERROR_DEVICE, "The camera has not taken %s for %s", errand->choice,
+                      control->label);
+  }
+  return TRUE;
+}
+
+static gboolean
+talk (gpointer data, const EpProgress *progress, GError **error)
+{
+  Errand *errand = data;
+  release (data, progress, error);
+  if (errand->camera == NULL) {
+    errand->offers = ep_usb_cameras_list (error);
+    if (errand->offers == NULL)
+      return FALSE;
+    errand->index = errand->index < errand->offers->len ? errand->index : 0;
+    errand->camera = ep_usb_camera_open (
+        &g_array_index (errand->offers, EpUsbCameraOffer, errand->index), error);
+    if (errand->camera == NULL)
+      return FALSE;
+  }
+  if (errand->take)
+    errand->picture = ep_usb_camera_take (errand->camera, error);
+  const gboolean done = errand->take
+                            ? errand->picture != NULL
+                            : errand->key == NULL
+                                  || ep_usb_camera_set (errand->camera, errand->key, errand->choice,
+                                                        errand->value, error);
+  errand->controls = ep_usb_camera_controls (errand->camera, done ? error : NULL);
+  return done && errand->controls != NULL && check_obeyed (errand, error);
+}
+
+static void
+clear_errand (gpointer data)
+{
+  Errand *errand = data;
+  let_go (errand->camera);
+  g_clear_pointer (&errand->offers, g_array_unref);
+  g_clear_pointer (&errand->picture, g_bytes_unref);
+  g_clear_pointer (&errand->controls, g_array_unref);
+}
+
+static void on_done (gpointer data, const GError *error);
+
+static void
+send (Dialog *self, Errand errand, const char *state)
+{
+  static const EpTask task = { NULL, talk, on_done, clear_errand };
+  errand.dialog = self;
+  errand.camera = self->camera != NULL ? ep_usb_camera_ref (self->camera) : NULL;
+  errand.index = (guint) self->index;
+  gtk_widget_set_sensitive (self->body, FALSE);
+  ep_set_style (self->state, "doubtful", FALSE);
+  ep_set_text (self->state, state);
+  ep_task_run (self->dialog, &task, &errand, sizeof errand);
+}
+
+static void
+on_setting (gpointer data)
+{
+  Dialog *self = data;
+  const gconstpointer changed = ep_form_changed (self->form);
+  for (guint i = 0; i < self->controls->len; i++) {
+    const EpControl *control = &g_array_index (self->controls, EpControl, i);
+    const Value *value = &self->values[i];
+    if (changed == &value->number || changed == &value->choice)
+      send (self,
+            (Errand){ .key = control->key,
+                      .choice = control->choices != NULL ? control->choices[value->choice] : NULL,
+                      .value = changed == &value->number ? value->number : value->choice },
+            _ ("Setting it…"));
+  }
+}
+
+static void
+clear_controls (gpointer data)
+{
+  Dialog *self = data;
+  g_clear_pointer (&self->controls, g_array_unref);
+  g_clear_pointer (&self->values, g_free);
+}
+
+/* Takes @controls, which may be NULL. */
+static void
+show_controls (Dialog *self, GArray *controls)
+{
+  ep_empty (self->holder);
+  clear_controls (self);
+  if (controls == NULL)
+    return;
+  self->controls = controls;
+  self->values = g_new (Value, controls->len);
+  self->form = ep_form_new (on_setting, self);
+  for (guint i = 0; i < controls->len; i++) {
+    const EpControl *control = &g_array_index (controls, EpControl, i);
+    self->values[i] = (Value){ control->value, (gint) control->value };
+    ep_form_control (self->form, control, &self->values[i].number, &self->values[i].choice);
+  }
+  gtk_box_append (GTK_BOX (self->holder), self->form);
+}
+
+static void
+on_done (gpointer data, const GError *error)
+{
+  Errand *errand = data;
+  Dialog *self = errand->dialog;
+  if (errand->offers != NULL) {
+    g_autoptr (GPtrArray) models = g_ptr_array_new ();
+    for (guint i = 0; i < errand->offers->len; i++)
+      g_ptr_array_add (models,
+                       (gpointer) g_array_index (errand->offers, EpUsbCameraOffer, i).model);
+    self->index = (gint) errand->index;
+    ep_form_set_choices (self->chooser, self->cameras, models);
+  }
+  let_go (self->camera);
+  self->camera = errand->controls != NULL ? g_steal_pointer (&errand->camera) : NULL;
+  gtk_widget_set_visible (self->chooser, self->camera != NULL || errand->offers != NULL);
+  show_controls (self, g_steal_pointer (&errand->controls));
+  gtk_widget_set_sensitive (self->body, TRUE);
+  gtk_widget_set_sensitive (self->take, self->camera != NULL);
+  ep_set_style (self->state, "doubtful", error != NULL);
+  ep_set_text (self->state, error != NULL ? ep_text (error->message) : _ ("The camera is ready"));
+  if (errand->picture != NULL)
+    ep_attach_taken_photo (self->stage, errand->picture);
+}
+
+static void
+close_camera (Dialog *self)
+{
+  let_go (g_steal_pointer (&self->camera));
+}
+
+static void
+look (gpointer data)
+{
+  Dialog *self = data;
+  send (self, (Errand){ .former = g_steal_pointer (&self->camera) }, _ ("Looking for the camera…"));
+}
+
+static void
+on_take (gpointer data)
+{
+  Dialog *self = data;
+  if (ep_can_attach (self->stage))
+    send (self, (Errand){ .take = TRUE }, _ ("Taking the picture…"));
+}
+
+void
+ep_show_camera (EpStage *stage)
+{
+  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Camera"), 560, 560);
+  if (dialog == NULL)
+    return;
+  Dialog *self = ep_state_new (dialog, sizeof *self, clear_controls);
+  *self = (Dialog){ stage,
+                    dialog,
+                    .state = ep_paragraph ("", "heading"),
+                    .chooser = ep_form_new (look, self),
+                    .holder = gtk_box_new (GTK_ORIENTATION_VERTICAL, 0),
+                    .take
+                    = ep_dialog_default (dialog, ep_button (_ ("Take a picture"), on_take, self)) };
+  self->cameras = ep_form_choice (self->chooser, _ ("Model"), &self->index, NULL);
+  gtk_widget_set_visible (self->chooser, FALSE);
+  gtk_widget_set_margin_bottom (self->chooser, 2 * EP_GAP_PX);
+  self->body = ep_tall (
+      EP_COLUMN (self->chooser, ep_scrolled (self->holder),
+                 EP_ROW (ep_button (_ ("Look again"), look, self), ep_spacer (), self->take)));
+  g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (close_camera), self);
+  ep_dialog_present (dialog, EP_COLUMN (self->state, self->body), NULL);
+  look (self);
+}
