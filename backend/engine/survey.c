@@ -38,6 +38,8 @@ measure_file (const char *folder, const EpSurveyOptions *options, const GPtrArra
   if (name[0] == '\0')
     return ep_fail (error, EP_ERROR_NOT_FOUND, "it names no file");
   g_autofree char *path = find_file (folder, name);
+  if (!g_file_test (path, G_FILE_TEST_EXISTS))
+    return ep_fail (error, EP_ERROR_NOT_FOUND, "%s: no such file", name);
   g_autoptr (EpRecording) recording = ep_formats_open (path, &options->open, error);
   g_autoptr (EpEdits) edits = recording != NULL ? ep_edits_load (recording, error) : NULL;
   if (edits == NULL)

@@ -14,6 +14,7 @@ fuzz_targets = {
   'mat': ['recording.c', 'a.mat'],
   'mux': ['recording.c', 'a.mux'],
   'profile': ['setup.c', 'a.csv'],
+  'sites': ['setup.c', 'a.csv'],
   'wfdb': ['recording.c', 'a.hea|a.dat|a.atr'],
   'wire-biosemi': ['wire.c', 'biosemi'],
   'wire-dataq': ['wire.c', 'dataq'],

@@ -1,6 +1,7 @@
-/* Reads the files FUZZ_FILES as a layout, as a rig profile and as edits. */
+/* Reads the files FUZZ_FILES as a layout, as a rig profile, as sites and as edits. */
 #include "formats/formats.h"
 #include "formats/profile.h"
+#include "formats/sites.h"
 #include "fuzz.h"
 #include "store/file.h"
 
@@ -16,6 +17,11 @@ LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
   g_autoptr (EpSetup) loaded = ep_profile_load (path, stream, &profile_error);
   g_autoptr (JsonObject) document = ep_document_load (path, "epicard-edits", 1, NULL);
   g_autoptr (EpEdits) edits = document != NULL ? ep_edits_from_json (document, stream, NULL) : NULL;
+  g_autoptr (EpSurvey) survey = ep_sites_read (path, NULL);
+  if (survey != NULL) {
+    ep_survey_relate (survey);
+    ep_map_unref (ep_survey_map (survey, EP_SURVEY_MOA, 0));
+  }
   g_assert_true (added == (layout_error == NULL) && (loaded == NULL) == (profile_error != NULL));
   return 0;
 }

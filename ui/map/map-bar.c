@@ -1,4 +1,5 @@
 /* The controls over the maps: what is mapped, how, and for which beat. */
+#include "analysis/laplacian/leads.h"
 #include "ui/kit/form.h"
 #include "ui/map/map-pane.h"
 #include "ui/panels/panels.h"
@@ -14,6 +15,7 @@ typedef struct {
   GtkWidget *polar;
   GtkWidget *mapping; /* the controls that need something to map */
   GtkWidget *layout;
+  GtkWidget *survey;
   GtkWidget *beat;
   gint kind;
   gint array; /* after the set-up's arrays come all of them at once */
@@ -56,7 +58,11 @@ refresh (gpointer data)
   gtk_widget_set_visible (self->arrays, arrays->len > 1);
   gtk_widget_set_visible (self->polar, solid);
   gtk_widget_set_visible (self->mapping, ep_has_map (workspace));
-  gtk_widget_set_visible (self->layout, !gtk_widget_get_visible (self->mapping));
+  g_autoptr (GArray) sensors = ep_setup_ring_sensors (ep_viewer_setup (self->stage->viewer));
+  gtk_widget_set_visible (self->layout,
+                          !gtk_widget_get_visible (self->mapping) && sensors->len == 0);
+  gtk_widget_set_visible (self->survey,
+                          !gtk_widget_get_visible (self->mapping) && sensors->len > 0);
   ep_form_set_choices (self->options, self->arrays, names);
   ep_form_refresh (self->bar);
 }
@@ -136,6 +142,8 @@ ep_map_bar_new (EpStage *stage)
   gtk_label_set_xalign (GTK_LABEL (self->beat), 1);
   gtk_box_append (GTK_BOX (widget), self->mapping);
   gtk_box_append (GTK_BOX (widget), self->layout);
+  self->survey = ep_action_button (_ ("Map the chest…"), "view.survey");
+  gtk_box_append (GTK_BOX (widget), self->survey);
   gtk_box_append (GTK_BOX (widget), self->beat);
   gtk_box_append (
       GTK_BOX (widget),

@@ -124,9 +124,9 @@ paint_plan (cairo_t *cr, const Chest *self, const EpSurveyor *surveyor, gdouble 
         ep_paint_text (cr, x_px - radius_px - 8, top_px + sensor * down_px,
                        (EpTextStyle){ 14, 1, 0.5 }, (char[]){ (char) ('A' + sensor), '\0' });
     }
-    if (next || step_px >= 14)
-      ep_paint_text (cr, x_px, bottom_px + 16,
-                     (EpTextStyle){ CLAMP (0.7 * step_px, 11, 17), 0.5, 0, next },
+    /* Where there is no room for every number, every few are given, counted from the strap's. */
+    if (((gint) position - (gint) surveyor->position) % (gint) ceil (22 / step_px) == 0)
+      ep_paint_text (cr, x_px, bottom_px + 16, (EpTextStyle){ 15, 0.5, 0, next },
                      ep_text_printf ("%u", position));
   }
 }

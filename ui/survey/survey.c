@@ -7,7 +7,7 @@
 #include "ui/survey/views.h"
 
 #define GUIDE_SHARE 0.31
-#define MOST_TOLD 2 /* sites whose trouble is spelt out */
+#define MOST_TOLD 1 /* sites whose trouble is spelt out */
 
 typedef struct {
   EpSurveyor surveyor; /* first, so that one pointer serves for both */
@@ -17,6 +17,7 @@ typedef struct {
   GtkWidget *previous, *record, *next, *resume;
   GtkWidget *results, *summary;
   GtkWidget *grid, *form, *fixed[4], *open, *picture, *report;
+  gboolean chosen; /* the operator has picked the position */
   guint64 painted; /* what the chest showed last */
 } Dialog;
 
@@ -49,6 +50,8 @@ show_guide (const Dialog *self)
                                    : _ ("Keep the strap and the patient still."));
   else if (obstacle != NULL)
     ep_set_text (self->advice, obstacle);
+  else if (complete && !self->chosen)
+    ep_set_text (self->advice, _ ("To repeat a position, click its column."));
   else
     ep_set_printf (self->advice,
                    top.y_mm >= 0 ? _ ("Strap %s, top sensor %g cm above the nipple line.")
@@ -56,29 +59,32 @@ show_guide (const Dialog *self)
                    across, fabs (top.y_mm) / 10);
 }
 
+/* Of the position that was last recorded or chosen; before that, of the whole survey. */
 static void
 show_quality (const Dialog *self)
 {
   const EpSurveyor *surveyor = &self->surveyor;
-  const guint n_sites = surveyor->judged > 0 ? ep_surveyor_n_sites (surveyor, surveyor->judged) : 0;
-  g_autoptr (GString) troubles = g_string_new (NULL);
+  g_autoptr (GString) text = g_string_new (NULL);
+  guint n_sites = 0;
   guint n_troubled = 0;
   guint n_beats = 0;
-  for (guint i = 0; n_sites > 0 && i < surveyor->survey->sites->len; i++) {
+  for (guint i = 0; i < surveyor->survey->sites->len; i++) {
     const EpSurveySite *site = ep_survey_site (surveyor->survey, i);
-    if (site->position != surveyor->judged)
+    if (surveyor->judged > 0 && site->position != surveyor->judged)
       continue;
+    n_sites++;
     n_beats = MAX (n_beats, site->n_beats);
-    const gboolean named = site->problem != NULL && g_str_has_prefix (site->problem, site->file);
     if (site->status != EP_SURVEY_OK && n_troubled++ < MOST_TOLD)
-      g_string_append_printf (troubles, " %s%s%s.", site->name, named ? "" : ": ",
-                              site->problem + (named ? strlen (site->file) : 0));
+      g_string_append_printf (text, "\n%s: %s", site->name, site->problem);
   }
   if (surveyor->trouble != NULL || n_sites == 0)
     ep_set_text (self->quality, ep_text_or_empty (surveyor->trouble));
+  else if (surveyor->judged > 0)
+    ep_set_printf (self->quality, _ ("Position %u: %u of %u sites good, %u beats%s"),
+                   surveyor->judged, n_sites - n_troubled, n_sites, n_beats, text->str);
   else
-    ep_set_printf (self->quality, _ ("Position %u: %u of %u sites good, %u beats.%s"),
-                   surveyor->judged, n_sites - n_troubled, n_sites, n_beats, troubles->str);
+    ep_set_printf (self->quality, _ ("%u of %u sites good%s"), n_sites - n_troubled, n_sites,
+                   text->str);
   ep_set_style (self->quality, "doubtful", n_troubled > 0 || surveyor->trouble != NULL);
 }
 
@@ -160,6 +166,7 @@ go_to (Dialog *self, guint position)
   if (surveyor->phase != EP_SURVEYOR_READY || position == 0)
     return;
   surveyor->position = surveyor->judged = MIN (position, (guint) surveyor->plan.n_positions);
+  self->chosen = TRUE;
   refresh (self);
 }
 
@@ -193,6 +200,7 @@ static void
 on_record (gpointer data)
 {
   Dialog *self = data;
+  self->chosen = FALSE;
   if (self->surveyor.visited != NULL)
     ep_surveyor_visit (&self->surveyor, NULL);
   else if (self->surveyor.phase == EP_SURVEYOR_RECORDING)

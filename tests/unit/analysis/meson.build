@@ -1,6 +1,7 @@
 unit_tests = [
   'belt',
   'detector',
+  'laplacian',
   'mapper',
   'marker',
   'set-up',
