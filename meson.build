@@ -63,6 +63,8 @@ foreach name : [
 endforeach
 
 top_include = include_directories('.')
+# GCC finds the compiled form of these headers, and clang-tidy the plain one.
+precompiled_include = include_directories('data/precompiled')
 
 subdir('backend')
 subdir('data')

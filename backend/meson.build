@@ -15,7 +15,8 @@ backend_lib = static_library(
   'epicard',
   backend_sources,
   c_args: strict_warnings,
-  include_directories: backend_include,
+  c_pch: '../data/precompiled/backend-headers.h',
+  include_directories: [backend_include, precompiled_include],
   dependencies: backend_deps,
 )
 backend = declare_dependency(

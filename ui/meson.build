@@ -88,7 +88,8 @@ ui_lib = static_library(
   'epicard-ui',
   ui_sources,
   c_args: strict_warnings,
-  include_directories: top_include,
+  c_pch: '../data/precompiled/ui-headers.h',
+  include_directories: [top_include, precompiled_include],
   dependencies: ui_deps,
 )
 ui = declare_dependency(
