@@ -251,6 +251,12 @@ ep_marker_map (EpMarker *self, const EpBeat *beat, const EpEdits *edits,
   EpMap *map = draft.map;
   map->title = ep_text (_ (kinds[kind].info.title));
   map->unit = ep_text (kinds[kind].unit);
+  if (g_str_has_prefix (map->unit, "mV") && array->n > 0
+      && self->kinds[array->leads[0]] == EP_KIND_LAPLACIAN) {
+    map->title = kind == EP_MAP_POTENTIAL ? ep_text (_ ("Laplacian")) : map->title;
+    map->unit = ep_text_printf ("%s%s", ep_setup_lead (self->setup, array->leads[0])->unit,
+                                map->unit + strlen ("mV"));
+  }
   map->ramp = kinds[kind].ramp;
   map->simulated = self->recording->stream->simulated;
   if (!alone)

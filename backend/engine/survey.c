@@ -88,7 +88,7 @@ ep_survey_load (const char *path, const EpSurveyOptions *options, const EpProgre
                 GError **error)
 {
   g_autofree char *folder = g_path_get_dirname (path);
-  g_autoptr (EpSurvey) survey = ep_sites_read (path, error);
+  g_autoptr (EpSurvey) survey = ep_sites_read (path, options->warnings, error);
   return survey != NULL && measure_rest (survey, folder, options, progress, error)
              ? g_steal_pointer (&survey)
              : NULL;

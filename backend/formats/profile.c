@@ -209,21 +209,41 @@ begin_section (EpProfileReader *self, const Section *section, GError **error)
              : 0;
 }
 
+/* The row's first word: a spreadsheet may have moved a title to any column, or put remarks by it.
+ */
+static const char *
+first_filled (const EpTextReader *text)
+{
+  guint column = 0;
+  while (column < ep_text_n_filled (text) && ep_text_cell (text, column)[0] == '\0')
+    column++;
+  return ep_text_cell (text, column);
+}
+
+static const Section *
+find_section (const char *title)
+{
+  for (gsize i = 0; title[0] == '[' && i < G_N_ELEMENTS (sections); i++)
+    if (ep_names_match (sections[i].title, title))
+      return &sections[i];
+  return NULL;
+}
+
 static gboolean
 read_sections (EpProfileReader *self, GError **error)
 {
   const Section *section = &sections[0];
   guint width = begin_section (self, section, error);
   while (width > 0 && ep_text_next_row (self->text)) {
-    const char *title = ep_text_cell (self->text, 0);
-    if (title[0] == '[' && ep_text_n_filled (self->text) == 1) {
-      for (section = sections; !ep_names_match (section->title, title);)
-        if (++section == sections + G_N_ELEMENTS (sections))
-          return ep_text_fail (self->text, error, EP_ERROR_DAMAGED, "there is no section %.40s",
-                               title);
+    const char *title = first_filled (self->text);
+    if (find_section (title) != NULL) {
+      section = find_section (title);
       width = begin_section (self, section, error);
-    } else if (!ep_text_check_width (self->text, width, error) || !section->take (self, error))
+    } else if (title[0] == '[' && ep_text_n_filled (self->text) == 1) {
+      return ep_text_fail (self->text, error, EP_ERROR_DAMAGED, "there is no section %.40s", title);
+    } else if (!ep_text_check_width (self->text, width, error) || !section->take (self, error)) {
       return FALSE;
+    }
   }
   return width > 0 && ep_text_check (self->text, error);
 }

@@ -36,7 +36,7 @@ read_site (const EpTextReader *text, const EpColumn *columns, EpSurveySite *site
 }
 
 EpSurvey *
-ep_sites_read (const char *path, GError **error)
+ep_sites_read (const char *path, GPtrArray *warnings, GError **error)
 {
   EpColumn columns[N_COLUMNS]
       = { { "file", TRUE },   { "site", TRUE },  { "x", TRUE, TRUE },      { "y", TRUE, TRUE },
@@ -63,6 +63,10 @@ ep_sites_read (const char *path, GError **error)
     ep_fail (error, EP_ERROR_DAMAGED, "%s lists no sites under its header", path);
     return NULL;
   }
+  if (warnings != NULL && ep_text_guessed_encoding (text))
+    g_ptr_array_add (warnings, g_strdup_printf (_ ("%s is not UTF-8, and was read as Windows-1252; "
+                                                   "if names look wrong, save it as UTF-8"),
+                                                path));
   return g_steal_pointer (&survey);
 }
 

@@ -237,6 +237,16 @@ def test_a_failed_site_is_named_and_leaves_the_others_standing(epicard, tmp_path
     assert "V9" in epicard("laplacian", sites, "--reference", "V9", status=1).stderr
 
 
+def test_a_sites_file_from_a_european_spreadsheet_is_read(epicard, tmp_path):
+    (tmp_path / "day 1").mkdir()
+    record(tmp_path / "day 1" / "a.csv", [(6, 0.05)], seconds=7, rate=500)
+    (tmp_path / "sites.csv").write_bytes(
+        "Site;X (cm);Y (cm);Radius (cm);Outer;Middle;File\r\nSüd;-1,25;3,6;0,9;o0;m0;day 1\\a.csv\r\n"
+        .encode("cp1252"))
+    done = epicard("laplacian", tmp_path / "sites.csv")
+    assert done.stdout.splitlines()[1].startswith("Süd,-12.5,36,6.0") and "UTF-8" in done.stderr
+
+
 @pytest.mark.parametrize("text,named", [
     ("file,site,x_mm,y_mm\n", "radius_mm"), (HEADER, "no sites"),
     (HEADER + "a.csv,s,0,0,m,o,0\n", "line 2"), (HEADER + "a.csv,s,left,0,m,o,9\n", "left")])
@@ -264,3 +274,17 @@ def test_the_simulated_wavefront_is_timed_drawn_and_reported(epicard, tmp_path):
         for words in ("Moment of activation", "Tripolar at the R peak", "Correlation", "midline",
                       "Spatial selectivity", "nipple line", "filled in from", "SIMULATED", "Ωmega"):
             assert words in text
+
+
+def test_a_profile_adds_a_live_laplacian_that_the_session_keeps(epicard, tmp_path):
+    profile = tmp_path / "rig.csv"
+    profile.write_text("channel,kind\n1-36,unipolar\n[arrays]\narray,layout\nChest,grid-6x6\n"
+                       "[laplacians]\narray,estimator\nChest,five-point\n")
+    epicard("record", "--source", "sim:grid,channels=36,speed=max", "--profile", profile,
+            "--seconds", 1, "-o", tmp_path / "grid.h5")
+    epicard("map", tmp_path / "grid.h5", "--array", "Chest, five-point Laplacian", "--show",
+            "potential", "-o", tmp_path / "map.pdf")
+    assert "mV/cm²" in subprocess.check_output(["pdftotext", tmp_path / "map.pdf", "-"], text=True)
+    profile.write_text(profile.read_text() + "Back,spline\n")
+    assert 'line 9: there is no array "Back"' in epicard(
+        "beats", tmp_path / "grid.h5", "--profile", profile, status=1).stderr

@@ -2,11 +2,13 @@
 
 import csv
 import re
+import subprocess
 from collections import defaultdict
 
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 
 PAIRS = {"pa_ms": ("P", "A"), "ah_ms": ("A", "H"), "hv_ms": ("H", "QRS on"),
          "va_ms": ("QRS on", "retrograde A"), "qrs_ms": ("QRS on", "QRS off")}
@@ -148,6 +150,60 @@ def test_pressure_is_that_of_the_cycle(epicard, tmp_path):
         assert [float(row[key]) for key in ("systolic", "diastolic", "mean_pressure")] == \
             pytest.approx([cycle.max(), cycle.min(), cycle.mean()], abs=0.5)
     assert len(rows) > 5 and rows[0]["systolic"] == ""
+
+
+def save(path, t_ms, **leads):
+    np.savetxt(path, np.c_[t_ms / 1000, np.transpose(list(leads.values()))], "%.6f", ",",
+               header=",".join(["time_s"] + [f"{name} (mV)" for name in leads]), comments="")
+
+
+@pytest.mark.parametrize("rate,noise_mv", [(500, 0.01), (1000, 0.03), (2000, 0.03), (4000, 0)])
+def test_intervals_of_other_shapes_hold_on_two_noisy_surface_leads(epicard, tmp_path, rate, noise_mv):
+    t = np.arange(8 * rate) * 1000 / rate
+
+    def sine(start, length, cycles):
+        x = (t % 800 - start) / length
+        return np.where((x >= 0) & (x < 1), np.sin(2 * np.pi * cycles * x), 0)
+
+    def spike(start, length):
+        return np.clip(1 - abs(2 * (t % 800 - start) / length - 1), 0, None)
+
+    p, a, h, q = np.cumsum([200, 38, 85, 45])
+    leads = {"II": 0.15 * sine(p, 90, 0.5) - 0.1 * spike(q, 20) + 1.1 * spike(q + 15, 45)
+             - 0.25 * spike(q + 55, 35) + 0.3 * sine(q + 200, 160, 0.5),
+             "V1": 0.08 * sine(p, 90, 1) + 0.2 * spike(q, 30) - 0.9 * spike(q + 25, 65),
+             "HRA": 1.5 * sine(p + 8, 25, 1.5), "RVA": 3 * sine(q + 15, 35, 1.5),
+             "HBE": 0.7 * sine(a, 25, 1.5) + 0.3 * sine(h, 14, 1.5) + 1.5 * sine(q + 5, 40, 1.5)}
+    rng = np.random.default_rng(rate)
+    save(tmp_path / "ep.csv", t,
+         **{name: wave + noise_mv * rng.standard_normal(len(t)) for name, wave in leads.items()})
+    rows = epicard.table("intervals", tmp_path / "ep.csv")
+    assert len(rows) == 10
+    for row in rows:
+        assert [float(row["ah_ms"]), float(row["hv_ms"])] == pytest.approx([85, 45], abs=5)
+        assert float(row["qrs_ms"]) == pytest.approx(90, abs=10) and row["va_ms"] == ""
+
+
+@pytest.mark.parametrize("paper,size_mm", [("a4", (210, 297)), ("letter", (215.9, 279.4))])
+def test_the_report_is_true_to_scale_and_prints_any_script(epicard, tmp_path, paper, size_mm):
+    t = np.arange(3000.0)
+    save(tmp_path / "pulse.csv", t, II=(t >= 500) & (t < 600))
+    words = "Ωμέγα Дмитрий <b>&</b>"
+    epicard("report", tmp_path / "pulse.csv", "-o", tmp_path / "r.pdf", "--paper", paper,
+            "--conclusion", words)
+    text = subprocess.check_output(["pdftotext", "-l", "1", tmp_path / "r.pdf", "-"], text=True)
+    assert words in text and "not a certified medical device" in text
+    speed, gain = (float(re.search(rf"([\d.]+)\s+mm/{unit}", text)[1]) for unit in ("s", "mV"))
+    subprocess.run(["pdftoppm", "-r", "254", "-singlefile", tmp_path / "r.pdf", tmp_path / "page"],
+                   check=True)
+    page = np.array(Image.open(tmp_path / "page.ppm"), dtype=int)
+    assert page.shape[1::-1] == pytest.approx(np.multiply(size_mm, 10), abs=1.5)
+    rows, columns = np.nonzero((page[..., 0] > 220) & (page[..., 0] - page[..., 2] > 25))
+    ink = page[rows.min():rows.max(), columns.min():columns.max()].max(axis=2) < 150
+    edges = np.flatnonzero(ink.sum(axis=0) > 2 * gain)
+    rise, fall = edges[edges < edges.mean()].mean(), edges[edges > edges.mean()].mean()
+    before, after = (np.flatnonzero(ink[:, round(rise + k * speed / 5)]).mean() for k in (-1, 1))
+    assert [(fall - rise) / 10, (before - after) / 10] == pytest.approx([speed / 10, gain], abs=0.2)
 
 
 def test_the_recorded_avnrt(epicard, data):

@@ -17,7 +17,7 @@ LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
   g_autoptr (EpSetup) loaded = ep_profile_load (path, stream, &profile_error);
   g_autoptr (JsonObject) document = ep_document_load (path, "epicard-edits", 1, NULL);
   g_autoptr (EpEdits) edits = document != NULL ? ep_edits_from_json (document, stream, NULL) : NULL;
-  g_autoptr (EpSurvey) survey = ep_sites_read (path, NULL);
+  g_autoptr (EpSurvey) survey = ep_sites_read (path, NULL, NULL);
   if (survey != NULL) {
     ep_survey_relate (survey);
     ep_map_unref (ep_survey_map (survey, EP_SURVEY_MOA, 0));

@@ -6,6 +6,7 @@
 #define ONSET_SHARE 0.09F
 #define END_SHARE 0.12F
 #define CALM_MS 12.0
+#define MOST_BLUR 3
 #define LEAST_P_MV 0.03
 
 static gint64
@@ -24,21 +25,51 @@ reach_of (const EpTracing *tracing, gdouble ms)
 }
 
 /* How fast the heart's vector moves. */
-static gfloat *
-spatial_speed (const EpTracing *tracing)
+typedef struct {
+  gfloat *values;
+  gfloat base;  /* between the waves */
+  gfloat noise; /* what noise alone seldom passes */
+  gfloat top;   /* near the beat */
+} Speed;
+
+/* The deviation of the noise in @slopes, from how those differ that share no sample. */
+static gfloat
+noise_of (const gfloat *slopes, EpSpan known, guint apart)
+{
+  const gint64 n = ep_span_length (known) - apart;
+  g_autofree gfloat *changes = g_new (gfloat, (gsize) MAX (n, 1));
+  for (gint64 i = 0; i < n; i++)
+    changes[i] = fabsf (slopes[known.start + i + apart] - slopes[known.start + i]);
+  /* The lower quartile, which the waves hardly move, is 0.45 deviations. */
+  return n > 0 ? ep_quantile (changes, (guint) n, 0.25) / 0.45F : 0;
+}
+
+/* Slopes are taken over @blur times the least time. */
+static Speed
+spatial_speed (const EpTracing *tracing, EpSpan near, gdouble blur)
 {
   const guint n = tracing->signals->n_samples;
-  const guint apart = MAX (reach_of (tracing, 2), 1);
-  gfloat *speed = g_new0 (gfloat, n);
+  const guint n_leads = ep_catheters_count (&tracing->catheters, EP_ROLE_SURFACE);
+  const guint apart = MAX (reach_of (tracing, 2 * blur), 1);
+  const guint reach = reach_of (tracing, 1.4 * blur);
+  const EpSpan known = { position_of (tracing, -INFINITY), position_of (tracing, INFINITY) };
+  Speed speed = { g_new0 (gfloat, n) };
   g_autofree gfloat *values = g_new (gfloat, n);
-  for (guint lead = 0; lead < tracing->catheters.first[EP_ROLE_SURFACE + 1]; lead++) {
+  g_autofree gfloat *slopes = g_new0 (gfloat, n);
+  for (guint lead = 0; lead < n_leads; lead++) {
     memcpy (values, ep_signals_lead (tracing->signals, lead), n * sizeof *values);
-    ep_smooth (values, n, reach_of (tracing, 1.4));
-    for (guint i = apart; i + apart < n; i++)
-      speed[i] += (values[i + apart] - values[i - apart]) * (values[i + apart] - values[i - apart]);
+    ep_smooth (values, n, reach);
+    for (guint i = apart; i + apart < n; i++) {
+      slopes[i] = values[i + apart] - values[i - apart];
+      speed.values[i] += slopes[i] * slopes[i];
+    }
+    speed.noise = hypotf (speed.noise, noise_of (slopes, known, 2 * (apart + reach) + 1));
   }
   for (guint i = 0; i < n; i++)
-    speed[i] = sqrtf (speed[i]);
+    values[i] = speed.values[i] = sqrtf (speed.values[i]);
+  speed.noise *= 1 + 2.2F / sqrtf ((gfloat) n_leads);
+  speed.base = ep_quantile (values + known.start, (guint) ep_span_length (known), 0.25);
+  speed.top = ep_range (speed.values + near.start, (gsize) ep_span_length (near)).high;
   return speed;
 }
 
@@ -64,31 +95,33 @@ ep_find_qrs (const EpTracing *tracing, gdouble beat_sample, gdouble from, gdoubl
   *onset = *end = NAN;
   const gint64 first = position_of (tracing, from);
   const gint64 last = position_of (tracing, to);
-  const gint64 known = position_of (tracing, -INFINITY);
-  const guint n_known = (guint) (position_of (tracing, INFINITY) - known);
-  if (ep_catheters_count (&tracing->catheters, EP_ROLE_SURFACE) == 0 || last <= first)
-    return;
-  g_autofree gfloat *speed = spatial_speed (tracing);
-  g_autofree gfloat *copy = g_memdup2 (speed + known, n_known * sizeof *speed);
-  const gfloat base = ep_quantile (copy, n_known, 0.25);
   const EpSpan near
       = ep_span_intersect ((EpSpan){ position_of (tracing, beat_sample - 60 * tracing->per_ms),
                                      position_of (tracing, beat_sample + 60 * tracing->per_ms) },
                            (EpSpan){ first, last });
-  const gfloat top = ep_span_length (near) > 0
-                         ? ep_range (speed + near.start, (gsize) ep_span_length (near)).high
-                         : 0;
-  if (!(top > 4 * base) || !(top > 0))
+  if (ep_catheters_count (&tracing->catheters, EP_ROLE_SURFACE) == 0 || ep_span_length (near) == 0)
+    return;
+  /* Noise that would pass for the edge of the QRS is blurred away, at some cost in sharpness. */
+  Speed speed = spatial_speed (tracing, near, 1);
+  for (guint blur = 2; blur <= MOST_BLUR && speed.noise > speed.base + ONSET_SHARE * speed.top;
+       blur++) {
+    g_free (speed.values);
+    speed = spatial_speed (tracing, near, blur);
+  }
+  g_autofree gfloat *values = speed.values;
+  if (!(speed.top > 4 * speed.base) || !(speed.top > 0))
     return;
   /* The walks start outside the summit, where the vector may stand still for a moment. */
   EpSpan fast = near;
-  while (speed[fast.start] < 0.5F * top)
+  while (values[fast.start] < 0.5F * speed.top)
     fast.start++;
-  while (speed[fast.end - 1] < 0.5F * top)
+  while (values[fast.end - 1] < 0.5F * speed.top)
     fast.end--;
-  const gfloat noise = 2.5F * base;
-  *onset = walk (tracing, speed, fast.start, first, MAX (base + ONSET_SHARE * top, noise));
-  *end = walk (tracing, speed, fast.end - 1, last, MAX (base + END_SHARE * top, noise));
+  const gfloat noise = 2.5F * speed.base;
+  *onset = walk (tracing, values, fast.start, first,
+                 MAX (speed.base + ONSET_SHARE * speed.top, noise));
+  *end
+      = walk (tracing, values, fast.end - 1, last, MAX (speed.base + END_SHARE * speed.top, noise));
 }
 
 /* The squared error left by the best line that is level up to @knee and straight after it. */

@@ -52,8 +52,13 @@ add_array (const EpDraft *draft, EpMarker *marker, const EpBeat *beat, gint arra
             : name;
   g_autoptr (EpBelt) belt = ep_belt_new (draft->setup, array, beat, draft->edits);
   if (belt->earliest >= 0)
-    ep_pages_captioned (draft->pages, ep_text_printf (_ ("%s: timing"), place), TIMING_PT,
-                        paint_graph, belt);
+    ep_pages_captioned (
+        draft->pages,
+        ep_text_printf (array >= 0
+                            ? _ ("%s: timing")
+                            : _ ("%s: timing of each lead's mark, be it atrial or ventricular"),
+                        place),
+        TIMING_PT, paint_graph, belt);
   if (belt->ring) {
     ep_pages_captioned (draft->pages, ep_text_printf (_ ("%s: atrioventricular groove"), place),
                         MAP_PT, paint_groove, &(Groove){ belt, draft->palette });

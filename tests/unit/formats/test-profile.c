@@ -99,6 +99,20 @@ test_derived_values (void)
 }
 
 static void
+test_moved_columns (void)
+{
+  g_autoptr (EpStream) stream = ep_stream_new (2, 1000, NULL);
+  g_autoptr (EpSetup) plain
+      = load_text ("channel,name,,\n1-2,E,,\n[derived],,,\nname,type,first,second\nP,pair,E1,E2\n",
+                   stream, NULL);
+  g_autoptr (EpSetup) moved = load_text (",,name,channel,Remarks\n,,E,1-2,ok\n,,,[derived],ok\n"
+                                         "second,first,type,name,ok\nE2,E1,pair,P,ok\n",
+                                         stream, NULL);
+  g_assert_cmpuint (plain->terms->len, ==, 2);
+  assert_same (plain, moved);
+}
+
+static void
 test_errors (void)
 {
   static const char *const rows[]
@@ -120,5 +134,6 @@ main (int argc, char **argv)
   g_test_add_func ("/profile/built-in-ones-save-and-load-again", test_round_trip);
   g_test_add_func ("/profile/derived-leads-follow-their-formulas", test_derived_values);
   g_test_add_func ("/profile/an-error-names-its-line", test_errors);
+  g_test_add_func ("/profile/columns-may-be-moved-and-added", test_moved_columns);
   return g_test_run ();
 }
