@@ -119,12 +119,13 @@ def qrs(t_ms):
     return bump(t_ms, 9) - 0.15 * bump(t_ms + 24, 6) - 0.3 * bump(t_ms - 23, 7)
 
 
-def record(path, sites, seconds=30, rate=2000, noise=0.0, seed=1, ectopic=0, wander=0.0):
+def record(path, sites, seconds=30, rate=2000, noise=0.0, seed=1, ectopic=0, wander=0.0,
+           cycles_ms=(780, 900), mains_hz=0):
     """Lead II, and for each (lag in ms, size in mV/cm2) a sensor of 9 mm. Its middle ring has 0.3
     of the outer one's signal, so that the bipolar Laplacian is 15/19 of the tripolar."""
     rng = np.random.default_rng(seed)
     t = np.arange(round(seconds * rate)) * 1000 / rate
-    peaks = 500 + np.cumsum(np.r_[0, rng.uniform(780, 900, int(seconds * 1.3))])
+    peaks = 500 + np.cumsum(np.r_[0, rng.uniform(*cycles_ms, int(seconds * 1.3))])
 
     def beats(lag):
         train = np.zeros(len(t))
@@ -138,6 +139,7 @@ def record(path, sites, seconds=30, rate=2000, noise=0.0, seed=1, ectopic=0, wan
 
     def disturbed(clean, size):
         return clean + abs(size) * (noise * rng.standard_normal(len(t))
+                                    + 0.3 * np.sin(2 * np.pi * mains_hz * t / 1000)
                                     + wander * np.sin(t / 800 + rng.uniform(0, 6)))
 
     columns = {"time_s": t / 1000, "II (mV)": disturbed(beats(0), 1)}
@@ -193,6 +195,13 @@ def test_the_wiener_filter_leaves_less_noise_than_the_plain_mean(epicard, tmp_pa
     left = np.array([(4.8 ** 2 + 1) / 3.8 ** 2, 1]) / 9 / int(rows[0]["beats"])
     plain = (wave - 1 / 3.8 * left[1]) / np.sqrt(np.prod(wave + left))
     assert np.all(1 - numbers(rows, "correlation") < (1 - plain) / 2)
+
+
+@pytest.mark.parametrize("mains_hz", [50, 60])
+def test_hum_in_step_with_paced_beats_moves_nothing(epicard, tmp_path, mains_hz):
+    rows = epicard.table("laplacian", survey(tmp_path, [(-14, 0.05), (7, -0.05)], seconds=8,
+                                             rate=1000, cycles_ms=(800, 800), mains_hz=mains_hz))
+    assert numbers(rows, "moa_ms") == pytest.approx([-14, 7], abs=0.2)
 
 
 def test_unlike_beats_are_left_out(epicard, tmp_path):

@@ -322,6 +322,25 @@ power_of (fftw_complex value)
   return creal (value) * creal (value) + cimag (value) * cimag (value);
 }
 
+/* Hum that is in step with the beats, as it is with paced ones, outlives averaging. It is measured
+ * to either side of the QRS, so that unlike a notch this takes nothing from the wave. */
+static void
+remove_hum (gdouble *values, guint length, gdouble rate_hz, gdouble mains_hz)
+{
+  const gint reach = (gint) length / 2;
+  const gint near = qrs_half (rate_hz);
+  const gdouble turn = 2 * G_PI * mains_hz / rate_hz;
+  fftw_complex hum = 0;
+  if (rate_hz < 2.5 * mains_hz)
+    return;
+  for (gint i = -reach; i <= reach; i++)
+    if (ABS (i) > near)
+      hum += values[reach + i] * pow (sin (G_PI * (ABS (i) - near) / (reach - near)), 2)
+             * cexp (-turn * i * (fftw_complex) I);
+  for (gint i = -reach; i <= reach; i++)
+    values[reach + i] -= 2 * creal (hum * cexp (turn * i * (fftw_complex) I)) / (reach - near);
+}
+
 gfloat *
 ep_ensemble_average (const EpEnsemble *self)
 {
@@ -354,6 +373,8 @@ ep_ensemble_average (const EpEnsemble *self)
   fftw_destroy_plan (forward);
   fftw_destroy_plan (back);
   G_UNLOCK (planner);
+  remove_hum (values, self->length, self->rate_hz, 50);
+  remove_hum (values, self->length, self->rate_hz, 60);
   gfloat *average = g_new (gfloat, self->length);
   for (guint i = 0; i < self->length; i++)
     average[i] = (gfloat) values[i];

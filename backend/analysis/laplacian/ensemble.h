@@ -29,7 +29,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpEnsemble, ep_ensemble_free)
 /* Drops the beats that lie much farther from the median beat than most do. */
 void ep_ensemble_reject (EpEnsemble *self);
 
-/* The Wiener-filtered mean of two beats or more, about its isoelectric level. g_free() it. */
+/* The Wiener-filtered mean of two beats or more, without hum and about its isoelectric level.
+ * g_free() it. */
 gfloat *ep_ensemble_average (const EpEnsemble *self);
 
 typedef struct {
