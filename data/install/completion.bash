@@ -12,6 +12,8 @@ _epicard() {
   case "$before$current" in
     *" --source $current") words=$("$program" devices | sed -n '2,$s/^"\?\([a-z][^,"]*\).*/\1/p') ;;
     *" --method $current") words="downslope slope peak" ;;
+    *" --surface $current") words="plane torso" ;;
+    *" --paper $current") words="a4 letter" ;;
     *" --kind $current") words="unipolar bipolar" ;;
     *" -"*) [[ $current != -* ]] || words=$("$program" "${command[@]}" --help | grep -oe '--[a-z][a-z-]*') ;;
     *) [ "$COMP_CWORD" -gt 1 ] || words=$commands ;;
