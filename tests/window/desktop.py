@@ -214,7 +214,8 @@ class Window:
             outer_width, outer_height, left, top = map(int, place)
             border = outer_width - width
             # A drop-down list's surface also holds the margin above it.
-            if 0 <= border <= 12 and 0 <= outer_height - height <= 12 and self.desktop.shows(window):
+            if (0 <= border <= 12 and 0 <= outer_height - height <= 12
+                    and self.desktop.shows(window)):
                 self.surface = window
                 return left + border // 2, top + outer_height - height - border // 2
         return None

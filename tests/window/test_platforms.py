@@ -34,7 +34,8 @@ def test_it_draws_on_wayland(launch, desktop, tmp_path, scale):
                        env={**desktop.env, "WAYLAND_DISPLAY": socket})
         return Image.open(max(tmp_path.glob("wayland-screenshot*.png"))).convert("RGB")
 
-    assert until(lambda: count_hues(shot := screen()) >= 10 and shot, "the map").width == 1280 * scale
+    picture = until(lambda: count_hues(shot := screen()) >= 10 and shot, "the map")
+    assert picture.width == 1280 * scale
     window.close()
     weston.terminate()
 
@@ -46,7 +47,8 @@ def test_a_german_locale_leaves_the_decimal_point(launch, epicard, tmp_path):
     assert output("/usr/bin/printf", "%.1f", 2, env=env) == "2,0"
     epicard("record", "--source", "sim:wpw,speed=max", "--seconds", 2.5, "-o", tmp_path / "a.h5",
             env=env)
-    assert epicard("map", tmp_path / "a.h5", env=env).stdout == epicard("map", tmp_path / "a.h5").stdout
+    marks = epicard("map", tmp_path / "a.h5").stdout
+    assert epicard("map", tmp_path / "a.h5", env=env).stdout == marks
     window = launch("a.h5", **german)
     window.find("Beat 1")
     window.press("shift+Down", "shift+Right")

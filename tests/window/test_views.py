@@ -22,7 +22,8 @@ def picture_of(window, name):
 
 def count_hues(picture):
     """How many saturated colours each cover more than a few lines would."""
-    return sum(count > 400 and max(rgb) - min(rgb) > 100 for count, rgb in picture.getcolors(1 << 20))
+    return sum(count > 400 and max(rgb) - min(rgb) > 100
+               for count, rgb in picture.getcolors(1 << 20))
 
 
 def test_one_click_from_launch_records_with_a_live_map(launch, tmp_path):
