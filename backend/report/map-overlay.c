@@ -106,7 +106,7 @@ paint_site (const Overlay *self, const EpSite *site, gdouble x, gdouble y)
   if (isnan (site->value)) {
     ep_paint_symbol (cr, EP_SYMBOL_CROSS, x, y, MAX (dot_px, 2.5));
     stroke_with_halo (cr, self->theme->faint, self->theme->ground, 1.4);
-  } else if (self->map->vertices->len == 0) {
+  } else if (self->map->vertices->len == 0 && site->state != EP_SITE_FILLED) {
     /* With no surface, the sites carry the colours. */
     ep_paint_symbol (cr, site->lead < 0 ? EP_SYMBOL_DIAMOND : EP_SYMBOL_DOT, x, y,
                      self->text_px / 2.6);

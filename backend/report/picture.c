@@ -109,7 +109,7 @@ note_symbols (const EpMap *map, gboolean used[N_KEYS])
     used[UNMAPPED] |= site->state == EP_SITE_UNMAPPED;
     used[DOUBTFUL] |= site->state == EP_SITE_DOUBTFUL && map->vertices->len > 0;
     used[MANUAL] |= site->state == EP_SITE_MANUAL && map->vertices->len > 0;
-    used[FILLED] |= site->state == EP_SITE_FILLED && map->vertices->len > 0;
+    used[FILLED] |= site->state == EP_SITE_FILLED;
     used[PROBE] |= site->lead < 0;
   }
 }

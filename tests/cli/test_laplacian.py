@@ -231,7 +231,8 @@ def test_a_failed_site_is_named_and_leaves_the_others_standing(epicard, tmp_path
     table = np.loadtxt(tmp_path / "strap.csv", delimiter=",", skiprows=1)[:, :4]
     table[:, 2:] = np.random.default_rng(1).standard_normal((len(table), 2))
     np.savetxt(tmp_path / "noise.csv", table, "%.4f", ",", header="time_s,II,m0,o0", comments="")
-    sites.write_text(sites.read_text() + "gone.csv,=lost,0,36,m0,o0,9\nstrap.csv,deaf,12,36,m0,o7,9\n"
+    sites.write_text(sites.read_text()
+                     + "gone.csv,=lost,0,36,m0,o0,9\nstrap.csv,deaf,12,36,m0,o7,9\n"
                      "short.csv,brief,24,36,m0,o0,9\nnoise.csv,noisy,0,72,m0,o0,9\n")
     done = epicard("laplacian", sites, "-o", tmp_path / "maps.svg")
     rows = list(csv.DictReader(io.StringIO(done.stdout)))
@@ -250,8 +251,8 @@ def test_a_sites_file_from_a_european_spreadsheet_is_read(epicard, tmp_path):
     (tmp_path / "day 1").mkdir()
     record(tmp_path / "day 1" / "a.csv", [(6, 0.05)], seconds=7, rate=500)
     (tmp_path / "sites.csv").write_bytes(
-        "Site;X (cm);Y (cm);Radius (cm);Outer;Middle;File\r\nSüd;-1,25;3,6;0,9;o0;m0;day 1\\a.csv\r\n"
-        .encode("cp1252"))
+        "Site;X (cm);Y (cm);Radius (cm);Outer;Middle;File\r\n"
+        "Süd;-1,25;3,6;0,9;o0;m0;day 1\\a.csv\r\n".encode("cp1252"))
     done = epicard("laplacian", tmp_path / "sites.csv")
     assert done.stdout.splitlines()[1].startswith("Süd,-12.5,36,6.0") and "UTF-8" in done.stderr
 

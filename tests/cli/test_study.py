@@ -116,7 +116,8 @@ def test_the_sinus_node_is_timed(study):
     sinus = np.median(np.diff(own[own < paced[0]]))
     # The paced lead fires 6 ms sooner in a paced P wave than in the node's own.
     assert found(study.log, "Sinus node recovery time") == [pytest.approx(returns[1] + 6, abs=5)]
-    assert found(study.log, "Corrected recovery time") == [pytest.approx(returns[1] + 6 - sinus, abs=10)]
+    assert found(study.log, "Corrected recovery time") == [
+        pytest.approx(returns[1] + 6 - sinus, abs=10)]
     assert found(study.log, "Sino-atrial conduction time") == [
         pytest.approx((returns[0] + 6 - sinus) / 2, abs=5)]
 
@@ -158,7 +159,7 @@ def save(path, t_ms, **leads):
 
 
 @pytest.mark.parametrize("rate,noise_mv", [(500, 0.01), (1000, 0.03), (2000, 0.03), (4000, 0)])
-def test_intervals_of_other_shapes_hold_on_two_noisy_surface_leads(epicard, tmp_path, rate, noise_mv):
+def test_intervals_of_other_shapes_hold_on_two_noisy_leads(epicard, tmp_path, rate, noise_mv):
     t = np.arange(8 * rate) * 1000 / rate
 
     def sine(start, length, cycles):
@@ -212,7 +213,8 @@ def test_the_recorded_avnrt(epicard, data):
     assert len(rows) == 9
     assert all(abs(float(row["cycle_ms"]) - 375) <= 3 for row in rows[1:])
     assert all(abs(float(row["hv_ms"]) - 46) <= 10 for row in rows)
-    assert all(float(row["va_ms"]) < 70 and row["ah_ms"] == "" and row["paced"] == "0" for row in rows)
+    assert all(float(row["va_ms"]) < 70 and row["ah_ms"] == "" and row["paced"] == "0"
+               for row in rows)
     assert "Cycle" in rows[1]["unusual"]
     assert found(log_of(epicard, path), "Tachycardia starts, cycle") == [pytest.approx(375, abs=3)]
     marks = epicard.table("map", path, "--all")
@@ -226,4 +228,5 @@ def test_the_recorded_drive_train_ignores_the_spikes_of_lead_one(epicard, data):
     (text,) = log_of(epicard, data / "eplab" / "prucka.txt")
     drive, extra = map(float, re.fullmatch(r"S1 (\d+), S2 (\d+)", text).groups())
     assert abs(drive - 500) <= 5 and abs(extra - 330) <= 5
-    assert {row["paced"] for row in epicard.table("intervals", data / "eplab" / "prucka.txt")} == {"1"}
+    rows = epicard.table("intervals", data / "eplab" / "prucka.txt")
+    assert {row["paced"] for row in rows} == {"1"}

@@ -60,8 +60,9 @@ def test_a_survey_of_72_sites_is_left_resumed_repeated_and_mapped(launch, epicar
     rows = epicard.table("laplacian", sites)
     assert len(rows) == 72 and len(list(sites.parent.glob("position-*.h5"))) == 13
     # The simulated front leaves (15, 30) at 25 ms before the R peak, at 2.5 mm a ms. Nearer to
-    # that than twice its depth of 24 mm, a sensor sees all of the front, not just the part under it.
-    away_mm = np.array([math.hypot(float(row["x_mm"]) - 15, float(row["y_mm"]) - 30) for row in rows])
+    # that than twice its depth of 24 mm, a sensor sees the whole front, not only its near side.
+    away_mm = np.array([math.hypot(float(row["x_mm"]) - 15, float(row["y_mm"]) - 30)
+                        for row in rows])
     moa_ms = np.array([float(row["moa_ms"]) for row in rows])
     assert moa_ms[away_mm > 48] == pytest.approx(away_mm[away_mm > 48] / 2.5 - 25, abs=1.5)
     assert moa_ms.argmin() == away_mm.argmin() and moa_ms[away_mm < 48].max() < -5

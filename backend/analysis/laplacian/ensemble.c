@@ -72,7 +72,7 @@ cut (const EpSignals *signals, guint index, gdouble sample, gint reach, gfloat *
                          + t
                                * (2 * v[0] - 5 * v[1] + 4 * v[2] - v[3]
                                   + t * (3 * (v[1] - v[2]) + v[3] - v[0])));
-  return ep_all_finite (window, (gsize) (2 * reach + 1));
+  return ep_all_finite (window, 2 * (gsize) reach + 1);
 }
 
 static gdouble
