@@ -15,6 +15,7 @@ ui_sources = files(
   'dialogs/rate-question.c',
   'dialogs/report.c',
   'dialogs/rules.c',
+  'dialogs/source-options.c',
   'dialogs/sources.c',
   'dialogs/studies.c',
   'dialogs/subject.c',

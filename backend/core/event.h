@@ -15,6 +15,7 @@
 #define EP_EVENT_PACING "pacing"
 #define EP_EVENT_RHYTHM "rhythm"
 #define EP_EVENT_MEASUREMENT "measurement"
+#define EP_EVENT_WINDOWS "windows" /* at sample 0: only triggered windows were kept */
 #define EP_EVENT_PICTURE "picture" /* the text is the picture's file name, beside the recording */
 
 typedef struct {

@@ -141,6 +141,16 @@ ep_recording_next_run (const EpRecording *recording, EpSpan span)
   return span;
 }
 
+gboolean
+ep_recording_is_windowed (const EpRecording *recording)
+{
+  const GArray *events = recording->events;
+  for (guint i = 0; i < events->len && g_array_index (events, EpEvent, i).sample <= 0; i++)
+    if (g_str_equal (g_array_index (events, EpEvent, i).kind, EP_EVENT_WINDOWS))
+      return TRUE;
+  return FALSE;
+}
+
 guint
 ep_stream_block_samples (const EpStream *stream)
 {

@@ -61,6 +61,9 @@ gboolean ep_recording_read_channels (EpRecording *recording, EpSpan span, const 
 /* The first run of samples within @span that has no declared gap; empty where there is none. */
 EpSpan ep_recording_next_run (const EpRecording *recording, EpSpan span);
 
+/* Whether its gaps were left on purpose, between triggered windows. Real losses are in its log. */
+gboolean ep_recording_is_windowed (const EpRecording *recording);
+
 /* How many rows of @stream make a block that stays in the processor's cache. */
 guint ep_stream_block_samples (const EpStream *stream);
 

@@ -8,8 +8,8 @@
 #define STRIP_S 1.0
 #define TREND_BEATS 200
 #define WAIT_US 2000
-#define VIEW_PERIOD_US 10000
-#define STRIP_PERIOD_US 200000
+#define VIEW_PERIOD_US 5000
+#define STRIP_PERIOD_US 100000
 
 struct EpNearfieldMonitor {
   EpWorker worker;
@@ -33,6 +33,7 @@ struct EpNearfieldMonitor {
   gint64 viewed_us;
   gint64 stripped_us;
   EpStrip strip;
+  gboolean strip_whole; /* it follows the present rule, and all its samples had come */
 };
 
 void
@@ -62,6 +63,7 @@ restart (EpNearfieldMonitor *self)
   g_clear_pointer (&self->trigger, ep_nearfield_trigger_free);
   g_clear_error (&self->error);
   g_array_set_size (self->beats, 0);
+  self->strip_whole = FALSE;
   self->scanned = grows (self) ? MAX (extent.end - samples_in (self, LOOK_BACK_S), extent.start)
                                : ep_recording_next_run (self->recording, extent).start;
   if (!ep_nearfield_rule_check (&self->rule, self->stream, &self->error))
@@ -117,20 +119,31 @@ add_to_strip (const EpBlock *block, gpointer data, GError **error)
   return TRUE;
 }
 
+/* Only the columns that are new are read, so that the next beat does not wait for a second's worth.
+ */
 static void
 draw_strip (EpNearfieldMonitor *self)
 {
-  const gint64 length = samples_in (self, STRIP_S);
+  EpStrip *strip = &self->strip;
+  const gint64 column = MAX (samples_in (self, STRIP_S) / EP_STRIP_COLUMNS, 1);
+  const gint64 length = column * EP_STRIP_COLUMNS;
   const gint64 last = ep_recording_extent (self->recording).end;
   const gint64 wanted
       = isnan (self->focus) ? self->scanned : MIN ((gint64) self->focus + length / 2, last);
-  const gint64 end = MAX (wanted, length);
-  if (self->stripped_us != 0 && self->strip.span.end == end && !isnan (self->focus))
+  const gint64 end = MAX (wanted / column * column, length);
+  const gint64 shift = (end - strip->span.end) / column;
+  const gsize n_kept
+      = self->strip_whole && shift >= 0 ? (gsize) MAX (EP_STRIP_COLUMNS - shift, 0) : 0;
+  if (n_kept == EP_STRIP_COLUMNS)
     return;
-  self->strip.span = (EpSpan){ end - length, end };
-  for (gsize i = 0; i < EP_STRIP_COLUMNS; i++)
-    self->strip.low[i] = self->strip.high[i] = NAN;
-  ep_recording_scan (self->recording, self->strip.span, add_to_strip, self, NULL, &self->error);
+  memmove (strip->low, strip->low + EP_STRIP_COLUMNS - n_kept, n_kept * sizeof *strip->low);
+  memmove (strip->high, strip->high + EP_STRIP_COLUMNS - n_kept, n_kept * sizeof *strip->high);
+  for (gsize i = n_kept; i < EP_STRIP_COLUMNS; i++)
+    strip->low[i] = strip->high[i] = NAN;
+  strip->span = (EpSpan){ end - length, end };
+  ep_recording_scan (self->recording, (EpSpan){ strip->span.start + (gint64) n_kept * column, end },
+                     add_to_strip, self, NULL, &self->error);
+  self->strip_whole = end <= last || !grows (self);
   self->stale = TRUE;
 }
 

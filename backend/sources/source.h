@@ -82,6 +82,10 @@ typedef struct {
   gboolean simulated;
   gboolean present; /* plugged in, or needs no hardware */
   EpText asks;      /* what the user must append to `spec` ("HOST:PORT"), or NULL */
+  /* Those options of `spec` that are fixed at the start, with their defaults and untranslated
+   * labels. A row without a key ends them. May be NULL. */
+  const EpControl *options;
+  gboolean keyed; /* it takes key=FILE */
 } EpOffer;
 
 typedef struct {

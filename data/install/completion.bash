@@ -14,6 +14,7 @@ _epicard() {
     *" --method $current") words="downslope slope peak" ;;
     *" --surface $current") words="plane torso" ;;
     *" --paper $current") words="a4 letter" ;;
+    *" --slope $current") words="falling rising" ;;
     *" --kind $current") words="unipolar bipolar" ;;
     *" -"*) [[ $current != -* ]] || words=$("$program" "${command[@]}" --help | grep -oe '--[a-z][a-z-]*') ;;
     *) [ "$COMP_CWORD" -gt 1 ] || words=$commands ;;

@@ -222,3 +222,19 @@ def test_a_millivolt_reads_a_millivolt(record, epicard, tmp_path, kind, source, 
     assert header[3].endswith("(mV)")
     for values in got.mv[:, 2], [float(row[3]) for row in rows]:
         assert (min(values), max(values)) == pytest.approx((0, 1), abs=step_mv)
+
+
+def test_a_simulated_millivolt_survives_replay_and_a_server(epicard, tmp_path):
+    epicard("record", "--source", "sim:plaque,test-pulse=1,noise=0,speed=max", "--seconds", 1, "-o",
+            tmp_path / "a.h5")
+    with subprocess.Popen([epicard.path, "serve", "--source", f"file:{tmp_path}/a.h5,speed=2",
+                           "--listen", "127.0.0.1:0"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            epicard("record", "--source", server.stdout.readline().strip() + ",from=oldest", "-o",
+                    tmp_path / "b.h5")
+        finally:
+            server.terminate()
+    epicard("convert", tmp_path / "b.h5", tmp_path / "b.csv", "--channels", "E7")
+    stored = ramp.values(epicard, tmp_path / "b.h5", tmp_path, "--channels", "E7")
+    for values in stored, np.loadtxt(tmp_path / "b.csv", delimiter=",", skiprows=1)[:, 1]:
+        assert np.ptp(values) == pytest.approx(1, abs=0.004)

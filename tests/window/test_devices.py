@@ -51,7 +51,12 @@ def test_the_gain_button_and_the_low_pass_reach_the_amplifier(plug):
         return np.where(channels == 1, 30, 0.9) * np.sin(2 * np.pi * 10 * times)
 
     device = Mux(signal=sines)
-    window, _ = plug(device, "--source", "mux:1209:0001,boards=1")
+    window, _ = plug(device, "--source", "sim:ramp,channels=2")
+    window.click("Source", "button")
+    window.click("Multiplexed front end")
+    window.fill("Address", "1209:0001\t1")
+    window.click("Start", "button")
+    window.find("16 channels, 1000 Hz")
     window.find("00:00:(0[3-9]|[1-9].)")
     window.click("Auto", "button")
     window.find("The amplifiers' gains now suit the signals")

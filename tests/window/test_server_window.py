@@ -72,7 +72,7 @@ def test_a_window_attaches_takes_control_and_notices_a_lost_link(launch, epicard
         window = launch("--source", "sim:ramp,channels=2")
         window.click("Source", "button")
         window.click("Attach to a server")
-        window.fill("Attach to a server", spec + "\n")
+        window.fill("Address", spec.removeprefix("remote:") + "\n")
         window.find("Record a copy")
         until(lambda: other.ask("take", name="<b>Theatre") and any(
             "<b>Theatre has control" in text for text in window.texts()), "the holder is named")
@@ -120,7 +120,7 @@ def test_the_near_field_is_triggered_recorded_in_windows_and_replayed(launch, ep
         assert np.sum(session["signals"][:, 0] != -2**31) == 2 * 1000
 
     window = launch(second)
-    window.find("Lane 1: .*")
+    window.find("triggered windows only.*")
     window.press("F8")
     window.find("Beat . of 2")
     window.click("Next", "button")

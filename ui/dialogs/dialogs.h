@@ -1,9 +1,13 @@
 /* The dialogs. Each is one file, and one row of the table of actions. */
 #pragma once
 
+#include "ui/kit/dialog.h"
 #include "ui/window/stage.h"
 
 void ep_show_sources (EpStage *stage);
+/* Completes the specification of @offer, starting from the @last one, for @chosen. */
+void ep_ask_source_options (GtkWidget *owner, const EpOffer *offer, const char *last,
+                            EpTextCallback chosen, gpointer data);
 void ep_show_studies (EpStage *stage);
 void ep_show_patient (EpStage *stage);
 void ep_show_channels (EpStage *stage);

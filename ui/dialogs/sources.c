@@ -98,15 +98,12 @@ on_chosen (gpointer data)
 {
   const Choice *choice = data;
   const EpOffer *offer = &choice->offer;
-  if (offer->asks == NULL) {
+  if (offer->asks == NULL && offer->options == NULL) {
     start (choice->chooser, offer->spec);
     return;
   }
-  g_autofree char *body = g_strdup_printf (_ ("Complete it with %s."), offer->asks);
   g_autofree char *last = g_settings_get_string (choice->chooser->stage->desk->settings, "source");
-  ep_ask_text (choice->chooser->dialog, offer->title, body,
-               g_str_has_prefix (last, offer->spec) ? last : offer->spec, on_completed,
-               choice->chooser);
+  ep_ask_source_options (choice->chooser->dialog, offer, last, on_completed, choice->chooser);
 }
 
 typedef struct {

@@ -82,9 +82,9 @@ show_state (gpointer data)
   gtk_widget_set_visible (self->state, text != NULL);
   ep_set_text (self->state, ep_text_or_empty (text));
   const EpRemoteState server = ep_desk_server (self->stage->desk);
-  for (guint i = 0; server.attached && self->acquisition == workspace->acquisition
-                    && i < controls_of (self)->len;
-       i++)
+  if (source == NULL || !server.attached || self->acquisition != workspace->acquisition)
+    return;
+  for (guint i = 0; i < controls_of (self)->len; i++)
     gtk_widget_set_sensitive (self->settings[i].widget, ep_remote_allows (&server, i));
 }
 

@@ -183,7 +183,8 @@ static void
 draw_events (const Page *page)
 {
   const GArray *gaps = page->workspace->recording->gaps;
-  for (guint i = 0; i < gaps->len; i++) {
+  const gboolean windowed = ep_recording_is_windowed (page->workspace->recording);
+  for (guint i = 0; !windowed && i < gaps->len; i++) {
     const EpSpan gap = g_array_index (gaps, EpSpan, i);
     draw_band (page, &alarm_shade, (gdouble) gap.start, (gdouble) gap.end, 0, page->height_px);
   }

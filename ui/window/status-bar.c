@@ -69,12 +69,15 @@ refresh (gpointer data)
   if (findings != NULL)
     ep_set_printf (self->beats, _ ("beats not mapped live: %u"), findings->n_skipped);
   const gint64 lost = count_lost (workspace);
-  if (lost > 0)
+  const gboolean windowed = ep_recording_is_windowed (workspace->recording);
+  if (windowed)
+    ep_set_text (self->lost, _ ("triggered windows only: F8"));
+  else if (lost > 0)
     ep_set_printf (self->lost, _ ("%.3f s lost"),
                    (gdouble) lost / ep_desk_rate_hz (self->viewer->desk));
   else
     ep_set_text (self->lost, _ ("0 lost"));
-  ep_set_style (self->lost, "doubtful", lost > 0);
+  ep_set_style (self->lost, "doubtful", lost > 0 && !windowed);
 }
 
 /* A toast is gone before a screen reader can be sent to it, so the last one is kept here. */

@@ -176,7 +176,8 @@ paint_events (cairo_t *cr, const Axis *axis, const EpWorkspace *workspace)
     const EpSpan span = g_array_index (workspace->takes, EpTake, i).span;
     add_band (cr, axis, (gdouble) span.start, MIN ((gdouble) span.end, end_sample), 3);
   }
-  for (guint i = 0; i < workspace->recording->gaps->len; i++) {
+  const gboolean windowed = ep_recording_is_windowed (workspace->recording);
+  for (guint i = 0; !windowed && i < workspace->recording->gaps->len; i++) {
     const EpSpan gap = g_array_index (workspace->recording->gaps, EpSpan, i);
     add_band (cr, axis, (gdouble) gap.start, (gdouble) gap.end, axis->height_px);
   }

@@ -51,7 +51,7 @@ static gboolean
 note_part (EpRecorder *self, GError **error)
 {
   const EpEvent event = {
-    0, ep_text (EP_EVENT_SETTING),
+    0, ep_text (self->nearfield.windows_only ? EP_EVENT_WINDOWS : EP_EVENT_SETTING),
     ep_text_printf (self->nearfield.windows_only
                         ? _ ("Triggered windows only, from beat %u and %.6f s of the recording")
                         : _ ("Continuous, from beat %u and %.6f s of the recording"),

@@ -229,7 +229,7 @@ offer_biosemi (GArray *offers)
   ep_device_offer (offers, "biosemi", NULL, receiver.title,
                    N_ ("Up to 256 electrodes at 2048 Hz, by the switch on its box; cms=inverted, "
                        "aib=125, transfer=BYTES"),
-                   ep_usb_list_has (products, receiver.product));
+                   ep_usb_list_has (products, receiver.product), NULL);
 }
 
 const EpDriver ep_biosemi_driver = { "biosemi", offer_biosemi, open_biosemi };

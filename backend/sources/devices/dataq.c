@@ -317,9 +317,21 @@ open_dataq (EpSpec *spec, GError **error)
   return rate_hz > 0 && make_stream (self, rate_hz, error) ? g_steal_pointer (&source) : NULL;
 }
 
+#define OPTIONS(n_inputs)                                                                          \
+  {                                                                                                \
+    { "channels", N_ ("Analog channels"), EP_CONTROL_NUMBER, n_inputs, 1, n_inputs, 1 },           \
+        { "rate", N_ ("Rate per channel (Hz)"), EP_CONTROL_NUMBER, 2000, 100, 160000, 100 },       \
+        { "digital", N_ ("Digital inputs"), EP_CONTROL_SWITCH },                                   \
+    {                                                                                              \
+      NULL                                                                                         \
+    }                                                                                              \
+  }
+
 static void
 offer_dataq (GArray *offers)
 {
+  static const EpControl four_inputs[] = OPTIONS (4);
+  static const EpControl eight_inputs[] = OPTIONS (8);
   static const char detail[]
       = N_ ("Behind an isolated amplifier only; channels=N, rate=HZ, gain=G, digital=yes");
   g_autoptr (GArray) products = ep_usb_list (VENDOR);
@@ -327,9 +339,10 @@ offer_dataq (GArray *offers)
   for (gsize i = 0; i < G_N_ELEMENTS (models); i++)
     if (ep_usb_list_has (products, models[i].product))
       ep_device_offer (offers, ep_text_printf ("dataq:%x", models[i].product), NULL,
-                       models[i].title, detail, TRUE);
+                       models[i].title, detail, TRUE,
+                       models[i].n_inputs == 4 ? four_inputs : eight_inputs);
   if (offers->len == before)
-    ep_device_offer (offers, "dataq", NULL, "DATAQ DI-2108, 4108, 4208, 1120", detail, FALSE);
+    ep_device_offer (offers, "dataq", NULL, "DATAQ DI-2108, 4108, 4208, 1120", detail, FALSE, NULL);
 }
 
 const EpDriver ep_dataq_driver = { "dataq", offer_dataq, open_dataq };

@@ -274,12 +274,13 @@ ep_device_offer_gains (EpDevice *self, const gdouble *steps, guint n_channels, g
 
 void
 ep_device_offer (GArray *offers, const char *spec, const char *asks, const char *title,
-                 const char *detail, gboolean present)
+                 const char *detail, gboolean present, const EpControl *options)
 {
   const EpOffer offer = { .spec = ep_text (spec),
                           .title = ep_text (_ (title)),
                           .detail = ep_text (_ (detail)),
                           .present = present,
-                          .asks = asks != NULL ? ep_text (asks) : NULL };
+                          .asks = asks != NULL ? ep_text (asks) : NULL,
+                          .options = options };
   g_array_append_val (offers, offer);
 }

@@ -84,4 +84,4 @@ void ep_device_warn (EpDevice *self, const char *text);
 
 /* Appends an EpOffer; @title and @detail are translated here. */
 void ep_device_offer (GArray *offers, const char *spec, const char *asks, const char *title,
-                      const char *detail, gboolean present);
+                      const char *detail, gboolean present, const EpControl *options);

@@ -214,10 +214,16 @@ open_mux (EpSpec *spec, GError **error)
 static void
 offer_mux (GArray *offers)
 {
+  static const EpControl options[] = {
+    { "boards", N_ ("Boards of 16 channels"), EP_CONTROL_NUMBER, EP_MUX_BOARDS, 1, EP_MUX_BOARDS,
+      1 },
+    { "rate", N_ ("Rate (Hz)"), EP_CONTROL_NUMBER, 1000, 100, 2500, 100 },
+    { NULL },
+  };
   ep_device_offer (offers, "mux:", "VID:PID", N_ ("Multiplexed front end"),
                    N_ ("A lab's own amplifier of up to 320 channels, by its USB ID; boards=N, "
                        "rate=HZ, gain=G, lowpass=500|1000"),
-                   TRUE);
+                   TRUE, options);
 }
 
 const EpDriver ep_mux_driver = { "mux", offer_mux, open_mux };

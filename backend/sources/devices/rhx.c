@@ -311,10 +311,17 @@ open_rhx (EpSpec *spec, GError **error)
 static void
 offer_rhx (GArray *offers)
 {
+  static const EpControl options[] = {
+    { "channels", N_ ("Amplifier channels, at most"), EP_CONTROL_NUMBER,
+      N_PORTS * MAX_PORT_CHANNELS, 1, N_PORTS * MAX_PORT_CHANNELS, 1 },
+    { "analog", N_ ("Analog inputs"), EP_CONTROL_NUMBER, 0, 0, 8, 1 },
+    { "digital", N_ ("Digital inputs"), EP_CONTROL_SWITCH },
+    { NULL },
+  };
   ep_device_offer (offers, "rhx:", "HOST", "Intan RHX",
                    N_ ("Up to 1024 channels, through Intan's RHX program; channels=N, analog=N, "
                        "digital=yes, interrupt=yes"),
-                   TRUE);
+                   TRUE, options);
 }
 
 const EpDriver ep_rhx_driver = { "rhx", offer_rhx, open_rhx };

@@ -498,10 +498,16 @@ ep_remote_allows (const EpRemoteState *state, guint index)
 static void
 offer_remote (GArray *offers)
 {
+  static const EpControl options[]
+      = { { "control", N_ ("Take control if it is free"), EP_CONTROL_SWITCH }, { NULL } };
   const EpOffer offer = {
-    ep_text ("remote:"), ep_text (_ ("Attach to a server")),
+    ep_text ("remote:"),
+    ep_text (_ ("Attach to a server")),
     ep_text (_ ("What Epicard acquires on another machine; key=FILE, control=yes, from=oldest")),
-    .present = TRUE, .asks = ep_text ("HOST:PORT")
+    .present = TRUE,
+    .asks = ep_text ("HOST:PORT"),
+    .options = options,
+    .keyed = TRUE
   };
   ep_local_servers_offer (offers);
   g_array_append_val (offers, offer);

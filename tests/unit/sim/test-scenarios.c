@@ -29,7 +29,7 @@ test_the_grid_conducts_at_its_stated_speeds (void)
 int
 main (int argc, char **argv)
 {
-  static const char *const names[] = { "plaque", "wpw", "torso", "rings", "grid" };
+  static const char *const names[] = { "plaque", "wpw", "torso", "rings", "nearfield", "grid" };
   g_test_init (&argc, &argv, NULL);
   for (gsize i = 0; i < G_N_ELEMENTS (names); i++)
     g_test_add_data_func (
