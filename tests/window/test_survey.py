@@ -8,7 +8,7 @@ import pytest
 from desktop import ACCESSIBLE, until
 from gi.repository import GLib
 
-SOURCE = "sim:rings,speed=16"
+SOURCE = "sim:rings,speed=8"  # much faster, and redrawing for each beat starves a slow machine
 
 
 def colours(window, name):
