@@ -11,7 +11,10 @@
 static void
 turn (EpPages *self)
 {
-  cairo_surface_t *surface = cairo_recording_surface_create (CAIRO_CONTENT_COLOR_ALPHA, NULL);
+  /* Cairo 1.16 leaks a recording without bounds once it has been painted into a PDF. */
+  const cairo_rectangle_t paper = { -EP_MARGIN_PT, -EP_MARGIN_PT, self->width_pt + 2 * EP_MARGIN_PT,
+                                    self->height_pt + 2 * EP_MARGIN_PT };
+  cairo_surface_t *surface = cairo_recording_surface_create (CAIRO_CONTENT_COLOR_ALPHA, &paper);
   cairo_font_options_t *options = cairo_font_options_create ();
   g_ptr_array_add (self->surfaces, surface);
   g_clear_pointer (&self->cr, cairo_destroy);
