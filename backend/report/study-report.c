@@ -81,7 +81,8 @@ add_front (const EpDraft *draft, const EpPatient *patient)
   for (guint i = 0; i < recording->gaps->len; i++)
     n_lost += ep_span_length (g_array_index (recording->gaps, EpSpan, i));
   if (n_lost > 0)
-    add_detail (pages, _ ("Signal lost"),
+    add_detail (pages,
+                ep_recording_is_windowed (recording) ? _ ("Between windows") : _ ("Signal lost"),
                 ep_text_printf (_ ("%.3f s; gaps: %u"), (gdouble) n_lost / stream->rate_hz,
                                 recording->gaps->len));
   add_detail (pages, _ ("Notes"), patient->notes);
