@@ -28,6 +28,7 @@ struct EpNearfieldMonitor {
   EpNearfieldTrigger *trigger;
   GError *error;
   GArray *beats;
+  EpSpan unseen; /* what was passed over at the start */
   gint64 scanned;
   gboolean stale; /* the last view no longer holds */
   gint64 viewed_us;
@@ -64,8 +65,10 @@ restart (EpNearfieldMonitor *self)
   g_clear_error (&self->error);
   g_array_set_size (self->beats, 0);
   self->strip_whole = FALSE;
-  self->scanned = grows (self) ? MAX (extent.end - samples_in (self, LOOK_BACK_S), extent.start)
+  const gint64 wanted = (gint64) fmin (self->focus, (gdouble) extent.end);
+  self->scanned = grows (self) ? MAX (wanted - samples_in (self, LOOK_BACK_S), extent.start)
                                : ep_recording_next_run (self->recording, extent).start;
+  self->unseen = (EpSpan){ extent.start, grows (self) ? self->scanned : extent.start };
   if (!ep_nearfield_rule_check (&self->rule, self->stream, &self->error))
     return;
   self->trigger = ep_nearfield_trigger_new (self->stream, &self->rule);
@@ -200,7 +203,8 @@ step (gpointer data)
   self->focus = self->wanted_focus;
   self->rule_changed = FALSE;
   g_mutex_unlock (&self->worker.mutex);
-  if (new_rule)
+  if (new_rule
+      || (moved && ep_span_length (self->unseen) > 0 && self->focus < (gdouble) self->unseen.end))
     restart (self);
   if (new_rule || moved) {
     self->stripped_us = 0;

@@ -30,8 +30,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpNearfieldView, ep_nearfield_view_free)
 
 typedef struct EpNearfieldMonitor EpNearfieldMonitor;
 
-/* In a recording that grows it starts a few seconds back. @wake, which may be NULL, is made ready
- * by each new view. */
+/* In a recording that grows it starts a few seconds before the focus. @wake, which may be NULL, is
+ * made ready by each new view. */
 EpNearfieldMonitor *ep_nearfield_monitor_new (EpRecording *recording, const EpStream *stream,
                                               const EpNearfieldRule *rule, GSource *wake);
 void ep_nearfield_monitor_free (EpNearfieldMonitor *self);

@@ -36,3 +36,10 @@ def launch(request, desktop, epicard, tmp_path):
     finally:
         for window in windows:
             window.process.kill()
+
+
+@pytest.fixture
+def still(tmp_path):
+    """A file to open first: without a GPU, a window that draws live traces answers slowly."""
+    (tmp_path / "still.csv").write_text("time_s,a (mV)\n0,0\n0.001,1\n0.002,0\n")
+    return "still.csv"

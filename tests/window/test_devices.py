@@ -27,9 +27,9 @@ def plug(launch):
         yield open_window
 
 
-def test_a_biosemi_comes_and_goes_in_the_chooser_and_its_warnings_show(plug):
+def test_a_biosemi_comes_and_goes_in_the_chooser_and_its_warnings_show(plug, still):
     device = biosemi.Biosemi(mode=3, mk2=False)
-    window, bus = plug(device, "--source", "sim:ramp,channels=2")
+    window, bus = plug(device, still)
     window.click("Source", "button")
     window.find("BioSemi.*")
     bus.pull()
@@ -39,6 +39,7 @@ def test_a_biosemi_comes_and_goes_in_the_chooser_and_its_warnings_show(plug):
     assert device.commands == []
     window.click("BioSemi.*")
     window.find("33 channels, 16384 Hz")
+    window.click("Freeze")
     device.flags = biosemi.BATTERY_LOW
     window.find(".*battery is low.*")
     device.flags = biosemi.CMS_OUT
@@ -46,18 +47,19 @@ def test_a_biosemi_comes_and_goes_in_the_chooser_and_its_warnings_show(plug):
     window.gone(".*battery is low.*")
 
 
-def test_the_gain_button_and_the_low_pass_reach_the_amplifier(plug):
+def test_the_gain_button_and_the_low_pass_reach_the_amplifier(plug, still):
     def sines(times, channels):
         return np.where(channels == 1, 30, 0.9) * np.sin(2 * np.pi * 10 * times)
 
     device = Mux(signal=sines)
-    window, _ = plug(device, "--source", "sim:ramp,channels=2")
+    window, _ = plug(device, still)
     window.click("Source", "button")
     window.click("Multiplexed front end")
     window.fill("Address", "1209:0001\t1")
     window.click("Start", "button")
     window.find("16 channels, 1000 Hz")
     window.find("00:00:(0[3-9]|[1-9].)")
+    window.click("Freeze")
     window.click("Auto", "button")
     window.find("The amplifiers' gains now suit the signals")
 

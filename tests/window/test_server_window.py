@@ -31,12 +31,13 @@ def local_servers(tmp_path):
 
 
 def test_a_server_from_the_chooser_records_on_after_the_window_is_killed(local_servers, launch,
-                                                                         tmp_path):
-    window = launch("--source", "sim:ramp,channels=2", XDG_RUNTIME_DIR=str(tmp_path))
+                                                                         still, tmp_path):
+    window = launch(still, XDG_RUNTIME_DIR=str(tmp_path))
     window.click("Source", "button")
     window.click("Record in a server on this machine.*")
     window.click("Test pattern")
     window.find("Stop server  .*")
+    window.click("Freeze")
     window.click("Bookmark", "button")
     watcher = Client(*local_servers())
     until(lambda: "Bookmark 1" in str(watcher.ask("status", log=0)), "the server has the bookmark")
@@ -46,10 +47,11 @@ def test_a_server_from_the_chooser_records_on_after_the_window_is_killed(local_s
     window.close(signal.SIGKILL)
     killed_at = watcher.ask("status")["next"]
 
-    window = launch("--source", "sim:ramp,channels=2", XDG_RUNTIME_DIR=str(tmp_path))
+    window = launch(still, XDG_RUNTIME_DIR=str(tmp_path))
     window.click("Source", "button")
     window.click("The server running on this machine")
     window.find("Stop server  .*")
+    window.click("Freeze")
     window.click("Stop recording")
     window.find("Record on server")
     window.click("Shut the server down")
@@ -62,18 +64,19 @@ def test_a_server_from_the_chooser_records_on_after_the_window_is_killed(local_s
     np.testing.assert_array_equal(counts, np.arange(len(counts)) % 20001 - 10000)
 
 
-def test_a_window_attaches_takes_control_and_notices_a_lost_link(launch, epicard, tmp_path):
+def test_a_window_attaches_takes_control_and_notices_a_lost_link(launch, epicard, still, tmp_path):
     server = subprocess.Popen([epicard.path, "serve", "--source", "sim:nearfield", "--listen",
                                "127.0.0.1:0", "--studies", tmp_path / "far"],
                               stdout=subprocess.PIPE, text=True)
     try:
         spec = server.stdout.readline().strip()
         other = Client(spec.removeprefix("remote:"))
-        window = launch("--source", "sim:ramp,channels=2")
+        window = launch(still)
         window.click("Source", "button")
         window.click("Attach to a server")
         window.fill("Address", spec.removeprefix("remote:") + "\n")
         window.find("Record a copy")
+        window.click("Freeze")
         until(lambda: other.ask("take", name="<b>Theatre") and any(
             "<b>Theatre has control" in text for text in window.texts()), "the holder is named")
         other.ask("release")
@@ -102,6 +105,7 @@ def test_the_near_field_is_triggered_recorded_in_windows_and_replayed(launch, ep
     window.find("Lane 1: .*")
     window.press("F8")
     window.find(r"0\.40 m/s +200° .*")
+    window.click("Freeze")
     window.fill(r"Level \(mV\)", "9\n")
     window.find("No beat")
     window.choose("Trigger on", "STIM")
