@@ -38,29 +38,25 @@ ep_fail_errno (GError **error, int number, const char *path)
   return ep_fail (error, code, "%s: %s", path, g_strerror (number));
 }
 
-/* Defined only under LeakSanitizer. */
-void __lsan_disable (void) __attribute__ ((weak));
-void __lsan_enable (void) __attribute__ ((weak));
-
-/* GLib leaks its table of interned strings on purpose each time that it grows. */
-static EpText
-intern (const char *text)
+/* Not g_intern_string(), which leaks its table on purpose each time that it grows. */
+const char *
+ep_intern (const char *bytes)
 {
-  if (__lsan_disable != NULL)
-    __lsan_disable ();
-  const EpText interned = g_intern_string (text);
-  if (__lsan_enable != NULL)
-    __lsan_enable ();
-  return interned;
+  static GMutex mutex;
+  static GStringChunk *all;
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&mutex);
+  if (all == NULL)
+    all = g_string_chunk_new (4096);
+  return bytes != NULL ? g_string_chunk_insert_const (all, bytes) : NULL;
 }
 
 EpText
 ep_text (const char *text)
 {
   if (text == NULL || g_utf8_validate (text, -1, NULL))
-    return intern (ep_text_or_empty (text));
+    return ep_intern (ep_text_or_empty (text));
   g_autofree char *valid = g_utf8_make_valid (text, -1);
-  return intern (valid);
+  return ep_intern (valid);
 }
 
 EpText

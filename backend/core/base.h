@@ -44,6 +44,8 @@ typedef const char *EpText;
 
 /* Interns @text, replacing bytes that are not UTF-8. NULL gives "". Takes a global lock. */
 EpText ep_text (const char *text);
+/* The same for a path, whose bytes must stay as they are. NULL gives NULL. */
+const char *ep_intern (const char *bytes);
 EpText ep_text_printf (const char *format, ...) G_GNUC_PRINTF (1, 2);
 
 static inline const char *

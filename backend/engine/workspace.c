@@ -358,7 +358,7 @@ ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_sample)
     .first_sample = first_sample,
     .nearfield = self->nearfield,
   };
-  const EpTake take = { g_intern_string (path), { first_sample, G_MAXINT64 }, NULL };
+  const EpTake take = { ep_intern (path), { first_sample, G_MAXINT64 }, NULL };
   g_array_append_val (self->takes, take);
   g_clear_error (&self->record_error);
   self->record_start = first_sample;

@@ -40,7 +40,7 @@ fuzz_write_files (const char *names, const uint8_t *data, size_t size)
 /* GLib drops its first table of interned strings on purpose once there are 2048, and LeakSanitizer
  * would take that for a leak of the reader's. So the targets intern into a table that is kept. */
 const gchar *
-g_intern_string (const gchar *string)
+ep_intern (const gchar *string)
 {
   static GMutex mutex;
   static GStringChunk *strings;

@@ -88,7 +88,7 @@ add_layout (gpointer data, const char *layout)
   static const EpTask task = { N_ ("Adding the layout"), read_layout, on_read, clear_errand };
   Dialog *self = data;
   const Errand errand
-      = { self, g_intern_string (layout), ep_setup_copy (ep_viewer_setup (self->stage->viewer)) };
+      = { self, ep_intern (layout), ep_setup_copy (ep_viewer_setup (self->stage->viewer)) };
   ep_task_run (self->dialog, &task, &errand, sizeof errand);
 }
 

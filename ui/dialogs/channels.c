@@ -77,7 +77,7 @@ on_saved (gpointer data, const GError *error)
 static void
 run (Dialog *self, const EpTask *task, const char *profile, EpSetup *setup)
 {
-  const Errand errand = { self, g_intern_string (profile),
+  const Errand errand = { self, ep_intern (profile),
                           ep_stream_ref (self->stage->desk->workspace->recording->stream), setup };
   ep_task_run (self->dialog, task, &errand, sizeof errand);
 }

@@ -67,7 +67,7 @@ start (Chooser *self, const char *spec)
   const gboolean in_server = gtk_check_button_get_active (GTK_CHECK_BUTTON (self->in_server))
                              && !g_str_has_prefix (spec, "remote");
   EpStage *stage = self->stage;
-  const EpText source = g_intern_string (spec);
+  const EpText source = ep_intern (spec);
   if (in_server && ep_desk_is_recording (stage->desk)) {
     ep_tell (self->dialog, _ ("Stop recording first"),
              _ ("This window must let go of its source before a server can start."));
@@ -205,7 +205,7 @@ list_recent (Chooser *self)
   for (gsize i = 0; paths[i] != NULL; i++) {
     g_autofree char *name = g_path_get_basename (paths[i]);
     g_autofree char *folder = g_path_get_dirname (paths[i]);
-    const Recent recent = { self, g_intern_string (paths[i]) };
+    const Recent recent = { self, ep_intern (paths[i]) };
     gtk_list_box_append (
         GTK_LIST_BOX (list),
         ep_list_row (name, folder, on_recent, g_memdup2 (&recent, sizeof recent), g_free));

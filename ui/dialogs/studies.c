@@ -187,8 +187,7 @@ back_up_to (gpointer data, const char *folder)
   static const EpTask task = { N_ ("Back-up"), back_up, on_backed_up, clear_errand };
   Browser *self = data;
   if (self->chosen != NULL)
-    ep_task_run (self->dialog, &task,
-                 &(Errand){ self, self->chosen->folder, g_intern_string (folder) },
+    ep_task_run (self->dialog, &task, &(Errand){ self, self->chosen->folder, ep_intern (folder) },
                  sizeof (Errand));
 }
 
@@ -197,7 +196,7 @@ restore_from (gpointer data, const char *folder)
 {
   static const EpTask task = { N_ ("Restoring"), restore, on_read, clear_errand };
   Browser *self = data;
-  ep_task_run (self->dialog, &task, &(Errand){ self, g_intern_string (folder), self->folder },
+  ep_task_run (self->dialog, &task, &(Errand){ self, ep_intern (folder), self->folder },
                sizeof (Errand));
 }
 
@@ -248,7 +247,7 @@ ep_show_studies (EpStage *stage)
                      .heading = ep_short_label ("", "title-4"),
                      .sessions = ep_list (_ ("Sessions")),
                      .resume = ep_button (_ ("Record into this study"), on_resume, self),
-                     .folder = g_intern_string (folder) };
+                     .folder = ep_intern (folder) };
   self->search = ep_named (g_object_new (GTK_TYPE_ENTRY, "placeholder-text", _ ("Name, ID or date"),
                                          "primary-icon-name", "edit-find-symbolic", NULL),
                            _ ("Search studies"));

@@ -335,7 +335,7 @@ ep_map_view_annotate (EpMapView *self, const char *caption, const gdouble positi
                || (isnan (cross_mm[i]) && isnan (self->cross_mm[i])));
     self->cross_mm[i] = cross_mm[i];
   }
-  self->caption = g_intern_string (caption);
+  self->caption = ep_intern (caption);
   if (!same)
     gtk_widget_queue_draw (GTK_WIDGET (self));
 }

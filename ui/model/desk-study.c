@@ -43,7 +43,7 @@ find_path (gpointer data, const EpProgress *progress, GError **error)
     g_autofree char *study = ep_study_create (errand->studies_folder, &errand->patient, error);
     if (study == NULL)
       return FALSE;
-    errand->study = g_intern_string (study);
+    errand->study = ep_intern (study);
   }
   errand->path = ep_study_next_session_path (errand->study);
   return TRUE;
@@ -79,7 +79,7 @@ ep_desk_record (EpDesk *self, const char *studies_folder)
   const Errand errand = {
     g_object_ref (self),
     self->workspace,
-    g_intern_string (studies_folder != NULL ? studies_folder : usual),
+    ep_intern (studies_folder != NULL ? studies_folder : usual),
     studies_folder != NULL ? NULL : self->study,
     *ep_workspace_patient (self->workspace),
   };
@@ -128,8 +128,7 @@ ep_desk_set_patient (EpDesk *self, const EpPatient *patient)
   static const EpTask task = { NULL, store_patient, on_patient_stored, clear_errand };
   g_autofree char *folder = ep_desk_folder (self);
   if (folder != NULL) {
-    const Errand errand
-        = { g_object_ref (self), .study = g_intern_string (folder), .patient = *patient };
+    const Errand errand = { g_object_ref (self), .study = ep_intern (folder), .patient = *patient };
     ep_task_queue (NULL, &task, &errand, sizeof errand);
   }
   ep_workspace_set_patient (self->workspace, patient);
@@ -139,7 +138,7 @@ ep_desk_set_patient (EpDesk *self, const EpPatient *patient)
 void
 ep_desk_set_study (EpDesk *self, const char *folder, const EpPatient *patient)
 {
-  self->study = g_intern_string (folder);
+  self->study = ep_intern (folder);
   const EpPatient nobody = ep_patient_empty ();
   ep_workspace_set_patient (self->workspace, patient != NULL ? patient : &nobody);
   ep_desk_changed (self, EP_CHANGE_EDITS);

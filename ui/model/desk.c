@@ -167,12 +167,12 @@ ep_desk_open (EpDesk *self, const EpOpening *opening, gdouble start_sample)
   Opener opener
       = { g_object_ref (self), ++self->serial, *opening, remembered != NULL, start_sample };
   EpOpening *own = &opener.opening;
-  own->path = g_intern_string (path);
-  own->source = g_intern_string (opening->source);
-  own->profile = g_intern_string (remembered != NULL ? remembered : opening->profile);
-  own->layout = g_intern_string (opening->layout);
-  own->kind = g_intern_string (opening->kind);
-  own->options.unit = g_intern_string (opening->options.unit);
+  own->path = ep_intern (path);
+  own->source = ep_intern (opening->source);
+  own->profile = ep_intern (remembered != NULL ? remembered : opening->profile);
+  own->layout = ep_intern (opening->layout);
+  own->kind = ep_intern (opening->kind);
+  own->options.unit = ep_intern (opening->options.unit);
   own->history_s = g_settings_get_double (self->settings, "history-seconds");
   own->budget_bytes = (gsize) g_settings_get_double (self->settings, "memory-megabytes") << 20;
 

@@ -36,7 +36,7 @@ refresh (gpointer data)
     g_autofree char *title
         = g_strdup_printf (_ ("%s: %.0f ms%s"), ep_finding_name ((EpFindingKind) kind), finding->ms,
                            unusual ? " ↑" : "");
-    g_autofree char *drive = isnan (finding->drive_ms)
+    g_autofree char *drive = isnan (finding->drive_ms) || kind == EP_FINDING_SINUS_CYCLE
                                  ? NULL
                                  : g_strdup_printf (_ ("paced at %.0f ms"), finding->drive_ms);
     GtkWidget *row = ep_list_row (

@@ -40,7 +40,7 @@ static EpText
 desk_folder (const EpSurveyor *self)
 {
   g_autofree char *folder = ep_desk_folder (self->desk);
-  return g_intern_string (folder);
+  return ep_intern (folder);
 }
 
 guint
@@ -107,7 +107,7 @@ ep_surveyor_visit (EpSurveyor *self, const char *path)
   if (self->phase != EP_SURVEYOR_READY)
     return;
   self->folder = desk_folder (self);
-  self->visited = g_intern_string (path);
+  self->visited = ep_intern (path);
   ep_task_queue (self->owner, &task, &(Errand){ self, self->folder, self->visited },
                  sizeof (Errand));
   enter (self, EP_SURVEYOR_LOADING, NULL);
@@ -155,7 +155,7 @@ ep_surveyor_resume (EpSurveyor *self)
   if (!ep_surveyor_can_resume (self))
     return;
   g_autofree char *folder = g_path_get_dirname (self->visited);
-  self->folder = g_intern_string (folder);
+  self->folder = ep_intern (folder);
   self->visited = NULL;
   ep_desk_set_study (self->desk, self->folder, &self->patient);
   self->changed (self->data);
@@ -258,8 +258,8 @@ find_path (gpointer data, const EpProgress *progress, GError **error)
   if (folder == NULL)
     return FALSE;
   g_autofree char *path = ep_survey_session_path (folder, errand->position);
-  errand->folder = g_intern_string (folder);
-  errand->path = g_intern_string (path);
+  errand->folder = ep_intern (folder);
+  errand->path = ep_intern (path);
   return TRUE;
 }
 
@@ -323,7 +323,7 @@ ep_surveyor_record (EpSurveyor *self)
   g_autofree char *studies = ep_settings_studies_folder (self->desk->settings);
   move_simulated_strap (self);
   ep_task_queue (self->owner, &task,
-                 &(Errand){ self, self->folder, g_intern_string (studies),
+                 &(Errand){ self, self->folder, ep_intern (studies),
                             *ep_workspace_patient (self->desk->workspace),
                             .position = self->position },
                  sizeof (Errand));

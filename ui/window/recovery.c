@@ -48,7 +48,7 @@ static void
 run (EpStage *stage, const EpTask *task)
 {
   g_autofree char *folder = ep_settings_studies_folder (stage->desk->settings);
-  ep_task_run (stage->window, task, &(Search){ stage, g_intern_string (folder) }, sizeof (Search));
+  ep_task_run (stage->window, task, &(Search){ stage, ep_intern (folder) }, sizeof (Search));
 }
 
 static void

@@ -76,7 +76,7 @@ open_part (EpRecorder *self, GError **error)
   if (self->writer == NULL)
     return FALSE;
   const EpRecorderPart part
-      = { g_intern_string (path), self->part_sample,
+      = { ep_intern (path), self->part_sample,
           self->n_parts <= MAX_REVIEWS ? ep_session_review (self->writer) : NULL };
   g_mutex_lock (&self->mutex);
   g_array_append_val (self->parts, part);

@@ -70,6 +70,9 @@ ep_socket_receive (void *socket, guint most)
 void
 ep_socket_send (void *socket, gconstpointer bytes, gsize size, gboolean more)
 {
+  /* Asking makes the socket learn that its queue has drained. Otherwise one that is kept busy may
+   * take the queue for full, and drop the message. */
+  zmq_getsockopt (socket, ZMQ_EVENTS, &(int){ 0 }, &(size_t){ sizeof (int) });
   while (zmq_send (socket, bytes, size, ZMQ_DONTWAIT | (more ? ZMQ_SNDMORE : 0)) < 0
          && errno == EINTR)
     continue;
