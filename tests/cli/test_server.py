@@ -194,6 +194,15 @@ def test_malformed_and_oversized_messages_are_refused(serve):
     end(server)
 
 
+def test_a_busy_server_drops_no_reply(serve):
+    server = serve(ramp.source(2, 1000, 1))
+    socket = Client(server.address).socket
+    for _ in range(12000):
+        socket.send(b"{")
+        assert b"error" in socket.recv()
+    end(server)
+
+
 def test_one_client_controls_and_the_others_follow_a_restart(serve, attach, tmp_path):
     server = serve(ramp.source(2, 1000, 1), "-o", tmp_path / "s.h5")
     follower = attach("c.h5", server.spec, "--seconds", 2)

@@ -36,16 +36,3 @@ fuzz_write_files (const char *names, const uint8_t *data, size_t size)
   }
   return ep_text_printf ("%s/%s", folder, list[0]);
 }
-
-/* GLib drops its first table of interned strings on purpose once there are 2048, and LeakSanitizer
- * would take that for a leak of the reader's. So the targets intern into a table that is kept. */
-const gchar *
-ep_intern (const gchar *string)
-{
-  static GMutex mutex;
-  static GStringChunk *strings;
-  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&mutex);
-  if (strings == NULL)
-    strings = g_string_chunk_new (4096);
-  return string != NULL ? g_string_chunk_insert_const (strings, string) : NULL;
-}
