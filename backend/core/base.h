@@ -98,11 +98,12 @@ typedef struct {
 /* Reports to @progress, which may be NULL. Fails with EP_ERROR_CANCELLED when told to stop. */
 gboolean ep_progress_step (const EpProgress *progress, gdouble fraction, GError **error);
 
-/* The function is built for AVX2 and for any processor; the loader picks one. Setting
- * -DEP_PORTABLE builds the second alone. */
+/* The function is built for AVX-512, for AVX2 and for any processor; the loader picks one. Setting
+ * -DEP_PORTABLE builds the last alone. */
 #if defined(__x86_64__) && !defined(EP_PORTABLE) && !defined(__SANITIZE_THREAD__)                  \
     && !defined(__clang__)
-#define EP_VECTORISED __attribute__ ((target_clones ("arch=x86-64-v3", "default")))
+#define EP_VECTORISED                                                                              \
+  __attribute__ ((target_clones ("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define EP_VECTORISED
 #endif

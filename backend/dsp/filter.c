@@ -1,7 +1,10 @@
 #include "dsp/filter.h"
 
+/* Fused multiplications, which ISO C leaves off, change a result only by its rounding. */
+#pragma GCC optimize("fp-contract=fast")
+
 #define LANES 16
-#define TILE_ROWS 32
+#define TILE_ROWS 16
 #define HIGHEST_CORNER 0.45 /* of the rate */
 #define NOTCH_Q 15.0
 
@@ -83,7 +86,7 @@ ep_cascade_step (EpCascade *cascade, gfloat value)
 }
 
 typedef struct {
-  gdouble b0[LANES], b1[LANES], b2[LANES], a1[LANES], a2[LANES], s1[LANES], s2[LANES];
+  _Alignas(64) gdouble b0[LANES], b1[LANES], b2[LANES], a1[LANES], a2[LANES], s1[LANES], s2[LANES];
   gboolean used;
 } WideSection;
 
@@ -97,7 +100,8 @@ ep_filter_bank_new (const EpFilter *filters, guint n_leads, gdouble rate_hz)
 {
   EpFilterBank *bank = g_new0 (EpFilterBank, 1);
   bank->n_leads = n_leads;
-  bank->sections = g_new0 (WideSection, (n_leads / LANES + 1) * EP_N_SECTIONS);
+  bank->sections = g_aligned_alloc0 ((n_leads / LANES + 1) * EP_N_SECTIONS, sizeof (WideSection),
+                                     _Alignof(WideSection));
   for (guint i = 0; i < n_leads; i++) {
     const EpCascade cascade = ep_cascade_design (filters[i], rate_hz);
     ep_filter_bank_set (bank, i, &cascade);
@@ -108,7 +112,7 @@ ep_filter_bank_new (const EpFilter *filters, guint n_leads, gdouble rate_hz)
 void
 ep_filter_bank_free (EpFilterBank *bank)
 {
-  g_free (bank->sections);
+  g_aligned_free (bank->sections);
   g_free (bank);
 }
 
@@ -143,37 +147,29 @@ ep_filter_bank_set (EpFilterBank *bank, guint lead, const EpCascade *cascade)
   }
 }
 
-static inline __attribute__ ((always_inline)) void
-run_section (WideSection *restrict w, gdouble (*restrict tile)[LANES], guint n_rows)
+static inline __attribute__ ((always_inline)) gdouble
+step (WideSection *w, guint j, gdouble x)
 {
-  for (guint r = 0; r < n_rows; r++)
-    for (guint j = 0; j < LANES; j++) {
-      const gdouble x = tile[r][j];
-      const gdouble y = w->b0[j] * x + w->s1[j];
-      w->s1[j] = w->b1[j] * x + w->s2[j] - w->a1[j] * y;
-      w->s2[j] = w->b2[j] * x - w->a2[j] * y;
-      tile[r][j] = y;
-    }
-  for (guint j = 0; j < LANES; j++) {
-    w->s1[j] = flush (w->s1[j]);
-    w->s2[j] = flush (w->s2[j]);
-  }
+  const gdouble y = w->b0[j] * x + w->s1[j];
+  w->s1[j] = w->b1[j] * x + w->s2[j] - w->a1[j] * y;
+  w->s2[j] = w->b2[j] * x - w->a2[j] * y;
+  return y;
 }
 
-/* Inlined with a constant @width, the copies become vector conversions. */
+/* Inlined with a constant @width, each row is a few vectors. The sections are taken together, so
+ * that one works while another waits for its last result. */
 static inline __attribute__ ((always_inline)) void
-run_tile (WideSection *sections, gfloat *rows, gsize pitch, guint n_rows, guint width)
+run_tile (WideSection *restrict w, gfloat *restrict rows, gsize pitch, guint n_rows, guint width)
 {
-  _Alignas(64) gdouble tile[TILE_ROWS][LANES];
-  for (guint r = 0; r < n_rows; r++)
-    for (guint j = 0; j < LANES; j++)
-      tile[r][j] = j < width ? (gdouble) rows[r * pitch + j] : 0;
-  for (guint i = 0; i < EP_N_SECTIONS; i++)
-    if (sections[i].used)
-      run_section (&sections[i], tile, n_rows);
-  for (guint r = 0; r < n_rows; r++)
+  G_STATIC_ASSERT (EP_N_SECTIONS == 3);
+  for (guint r = 0; r < n_rows; r++, rows += pitch)
     for (guint j = 0; j < width; j++)
-      rows[r * pitch + j] = (gfloat) tile[r][j];
+      rows[j] = (gfloat) step (&w[2], j, step (&w[1], j, step (&w[0], j, rows[j])));
+  for (guint i = 0; i < EP_N_SECTIONS; i++)
+    for (guint j = 0; j < LANES; j++) {
+      w[i].s1[j] = flush (w[i].s1[j]);
+      w[i].s2[j] = flush (w[i].s2[j]);
+    }
 }
 
 EP_VECTORISED void
@@ -185,6 +181,8 @@ ep_filter_bank_run (EpFilterBank *bank, gfloat *rows, guint n_samples)
     for (guint lead = 0; lead < bank->n_leads; lead += LANES) {
       WideSection *sections = &bank->sections[lead / LANES * EP_N_SECTIONS];
       gfloat *corner = rows + first * pitch + lead;
+      if (!sections[0].used && !sections[1].used && !sections[2].used)
+        continue;
       if (bank->n_leads - lead >= LANES)
         run_tile (sections, corner, pitch, n_rows, LANES);
       else
