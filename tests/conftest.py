@@ -12,6 +12,10 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("EPICARD_BUILD", ROOT / "build")).resolve()
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "long: goes over the same code many times")
+
+
 class Epicard:
     """The program under test."""
 

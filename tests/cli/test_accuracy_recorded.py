@@ -50,6 +50,7 @@ def match(found, labelled):
     return np.array(errors)
 
 
+@pytest.mark.long
 def test_beats_match_the_cardiologists_labels(epicard, data):
     totals = np.zeros(3)
     for record in ["100", "104", "105", "203"]:
@@ -95,6 +96,7 @@ def test_recovery_matches_the_stored_times(epicard, data, name):
     assert np.mean(errors[live] <= 10) >= 0.9
 
 
+@pytest.mark.long
 def test_false_deflections_do_not_move_the_earliest_site(epicard, data, tmp_path):
     signals, _, stored = utah(data / SOCK)
     layout = data / "sock490/490sock.pts"

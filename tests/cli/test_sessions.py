@@ -54,6 +54,7 @@ def test_the_ramp_is_exact_through_h5py(epicard, path, channels, rate, seconds):
     assert "--force" in epicard("record", "--source", "sim", "-o", path, status=1).stderr
 
 
+@pytest.mark.long
 def test_kills_at_random_moments(epicard, tmp_path):
     chance = random.Random(1)
     kept = []
@@ -84,6 +85,7 @@ def test_sigterm_closes_the_file_which_can_be_read_meanwhile(epicard, path):
 
 
 @pytest.mark.parametrize("fault", [{}, {"lasts": 1}, {"kill": 1}], ids=["once", "lasting", "kill"])
+@pytest.mark.long
 def test_a_failure_at_each_write_keeps_what_came_before(epicard, path, fault):
     kept = []
     for at in range(1, 100):

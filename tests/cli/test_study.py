@@ -53,7 +53,8 @@ def found(log, name):
     return [float(m[1]) for text in log if (m := re.fullmatch(name + r" (-?\d+) ms", text))]
 
 
-@pytest.fixture(scope="module", params=[1, 2, 3])
+@pytest.fixture(scope="module", params=[1, *(pytest.param(seed, marks=pytest.mark.long)
+                                             for seed in (2, 3))])
 def study(request, epicard, tmp_path_factory):
     whole = Study(epicard, tmp_path_factory.mktemp("study"),
                   f"seed={request.param},protocol=study,step=20", 250)

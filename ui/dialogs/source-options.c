@@ -105,7 +105,7 @@ ep_ask_source_options (GtkWidget *owner, const EpOffer *offer, const char *last,
   if (offer->keyed)
     g_object_set (ep_form_text (form, _ ("Key file"), &self->key_file), "placeholder-text",
                   "~/.config/epicard/client.key", NULL);
-  for (guint i = 0; i < self->n_options; i++) {
+  for (guint i = 0; offer->options != NULL && i < self->n_options; i++) {
     EpControl option = offer->options[i];
     option.label = _ (option.label);
     ep_form_control (form, &option, &self->numbers[i], &self->choices[i]);
