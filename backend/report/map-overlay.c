@@ -228,7 +228,11 @@ paint_scale_bar (const Overlay *self, gdouble y)
   const gdouble length_mm = ep_round_step (self->projection->width_px / 16 / scale);
   const gdouble left = 0.8 * self->text_px;
   const gdouble right = left + length_mm * scale;
-  if (!self->map->to_scale)
+  /* In a narrow view it gives way to the name of the earliest site. */
+  if (!self->map->to_scale
+      || (self->map->earliest >= 0
+          && self->projection->width_px - ep_projection_bar_px (self->projection) - right
+                 < 16 * self->text_px))
     return left;
   g_autofree char *label = g_strdup_printf ("%g mm", length_mm);
   ep_paint_line (self->cr, left, y, right, y);

@@ -10,10 +10,10 @@ def figure_of(window, lane):
     _, top, _, height = window.box(window.find(lane, "button"))
     left, _, width, _ = window.box(window.find("Traces"))
     for control in window.controls():
-        if control.role == "label" and control.name.lstrip("-").replace(".", "").isdigit():
+        if control.role == "label" and control.name.lstrip("−").replace(".", "").isdigit():
             x, y, _, _ = window.box(control)
             if 0 <= x - left - width < 40 and abs(y - top) < height / 2:
-                return float(control.name)
+                return float(control.name.replace("−", "-"))
     return None
 
 

@@ -6,6 +6,8 @@
 
 #define MAX_SCALE 1e6
 
+#define NEARFIELD_FROM_HZ 100000
+
 typedef struct {
   EpStage *stage;
   GtkWidget *bar;
@@ -16,6 +18,7 @@ typedef struct {
   GtkWidget *mapping; /* the controls that need something to map */
   GtkWidget *layout;
   GtkWidget *survey;
+  GtkWidget *nearfield;
   GtkWidget *beat;
   gint kind;
   gint array; /* after the set-up's arrays come all of them at once */
@@ -59,10 +62,16 @@ refresh (gpointer data)
   gtk_widget_set_visible (self->polar, solid);
   gtk_widget_set_visible (self->mapping, ep_has_map (workspace));
   g_autoptr (GArray) sensors = ep_setup_ring_sensors (ep_viewer_setup (self->stage->viewer));
-  gtk_widget_set_visible (self->layout,
-                          !gtk_widget_get_visible (self->mapping) && sensors->len == 0);
-  gtk_widget_set_visible (self->survey,
-                          !gtk_widget_get_visible (self->mapping) && sensors->len > 0);
+  const EpStream *stream = workspace->recording->stream;
+  /* With nothing to map, the button is for what such a rig is most likely meant for. */
+  const GtkWidget *offered = ep_has_map (workspace) ? NULL
+                             : sensors->len > 0     ? self->survey
+                             : stream->n_channels >= 4 && stream->rate_hz >= NEARFIELD_FROM_HZ
+                                 ? self->nearfield
+                                 : self->layout;
+  gtk_widget_set_visible (self->layout, offered == self->layout);
+  gtk_widget_set_visible (self->survey, offered == self->survey);
+  gtk_widget_set_visible (self->nearfield, offered == self->nearfield);
   ep_form_set_choices (self->options, self->arrays, names);
   ep_form_refresh (self->bar);
 }
@@ -144,6 +153,8 @@ ep_map_bar_new (EpStage *stage)
   gtk_box_append (GTK_BOX (widget), self->layout);
   self->survey = ep_action_button (_ ("Map the chest…"), "view.survey");
   gtk_box_append (GTK_BOX (widget), self->survey);
+  self->nearfield = ep_action_button (_ ("Show the near field…"), "view.nearfield");
+  gtk_box_append (GTK_BOX (widget), self->nearfield);
   gtk_box_append (GTK_BOX (widget), self->beat);
   gtk_box_append (
       GTK_BOX (widget),

@@ -1,4 +1,5 @@
 /* What lies over the traces: scales, references, marks, events and calipers. */
+#include "report/paint.h"
 #include "ui/kit/ink.h"
 #include "ui/traces/trace-view.h"
 
@@ -103,8 +104,9 @@ draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
   ep_ink_rect (&page->ink, &blue, x_of (page, mark->recovery_sample) - 1, top_px, 2, height_px / 2);
   if (!figures || !mapped || page->lane_px < page->text_px)
     return;
-  g_autofree char *text = g_strdup_printf ("%.1f%s%s", mark->lat_ms, mark->doubtful ? " ?" : "",
-                                           mark->fractionated ? " ≈" : "");
+  g_autofree char *number = ep_paint_number (mark->lat_ms, 0.1);
+  g_autofree char *text
+      = g_strconcat (number, mark->doubtful ? " ?" : "", mark->fractionated ? " ≈" : "", NULL);
   ep_ink_text (&page->ink, colour, text, page->text_px, x_px + 8, top_px - 2, 0);
 }
 

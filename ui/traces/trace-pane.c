@@ -1,5 +1,6 @@
 /* The traces between their two margins: each lane's name, and its time in the chosen beat. */
 #include "analysis/detector.h"
+#include "report/paint.h"
 #include "ui/kit/ink.h"
 #include "ui/kit/lead-picker.h"
 #include "ui/traces/trace-view.h"
@@ -53,8 +54,9 @@ show_figure (const Pane *self, const Lane *lane)
   const gboolean mapped = mark != NULL && ep_status_is_mapped (mark->status);
   const gboolean reference = ep_detector_reference_lead (setup) == (gint) lead;
   const gboolean electrogram = ep_kind_is_electrogram (ep_setup_lead (setup, lead)->kind);
+  g_autofree char *number = mapped ? ep_paint_number (mark->lat_ms, 0.1) : NULL;
   if (mapped && (electrogram || !reference))
-    ep_set_printf (lane->figure, "%.1f", mark->lat_ms);
+    ep_set_text (lane->figure, number);
   else
     ep_set_text (lane->figure, reference                     ? _ ("ref")
                                : mark != NULL && electrogram ? absence_text (mark->status)

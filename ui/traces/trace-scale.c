@@ -57,7 +57,9 @@ judge (EpTraceView *self, guint lane)
   seen->highest = MAX (seen->highest, now.highest);
   const gboolean ripe = still ? viewer->span_samples > STILL_SHRINK_FROM_S * rate_hz
                               : now.since_sample - seen->since_sample > SHRINK_AFTER_S * rate_hz;
-  const gdouble reach = (0.5 + DRIFT_SHARE) * scale->range;
+  /* A trace may reach into its neighbours' lanes, but not off the screen. */
+  const gboolean outermost = lane == 0 || lane + 1 == self->n_lanes;
+  const gdouble reach = (0.5 + (outermost ? 0 : DRIFT_SHARE)) * scale->range;
   const gboolean outside
       = !(now.highest < scale->centre + reach && now.lowest > scale->centre - reach);
   if (scale->by_hand) {
