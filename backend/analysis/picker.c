@@ -10,6 +10,10 @@
 #define SUMMIT_MS 60.0
 #define P_WAVE_MS 270.0 /* how far a small peak looks ahead for the beat that it may herald */
 #define T_WAVE_MS 380.0
+#define BLUNT 0.5F
+#define PR_MS 320.0 /* the farthest that a blunt peak is taken for the P or T wave of a steep one  \
+                     */
+#define QT_MS 360.0
 #define N_LOOKS 200
 
 typedef enum { REJECT, ACCEPT, WAIT } Verdict;
@@ -191,16 +195,50 @@ judge_intruder (const EpPicker *self, gint64 row, gfloat usual, gdouble cycle_ms
   return ACCEPT;
 }
 
-/* Beside huge ectopic beats a normal one is small, but far steeper than a P or T wave. */
-static gboolean
-is_small_and_sharp (const EpPicker *self, gint64 row)
+/* The steepest slope within the broad peak at @row, where a usual beat's is near 1. */
+static gfloat
+steepness (const EpPicker *self, gint64 row)
 {
   const gint64 middle = row
                         - llround (ep_envelope_delay (self->envelope, FALSE)
                                    - ep_envelope_delay (self->envelope, TRUE));
   const gint64 reach = rows_in (self, SUMMIT_MS / 2);
+  return highest (self, middle - reach, middle + reach, TRUE) - self->floor[1];
+}
+
+/* Beside huge ectopic beats a normal one is small, but far steeper than a P or T wave. */
+static gboolean
+is_small_and_sharp (const EpPicker *self, gint64 row)
+{
   return since_last_ms (self, row, FALSE) > T_WAVE_MS && at (self, row, FALSE) > 6 * self->floor[0]
-         && highest (self, middle - reach, middle + reach, TRUE) - self->floor[1] > 0.33F;
+         && steepness (self, row) > 0.33F;
+}
+
+/* A P or T wave may be as tall as its QRS, but is not half as steep. Looks for that QRS in @span.
+ */
+static gboolean
+is_beside_steeper (const EpPicker *self, gint64 row, EpSpan span)
+{
+  const gfloat needed = steepness (self, row) / BLUNT;
+  for (gint64 other = span.start; other < span.end; other++)
+    if (at (self, other, FALSE) > 0.5F * at (self, row, FALSE) && is_summit (self, other, 1, FALSE)
+        && steepness (self, other) > needed)
+      return TRUE;
+  return FALSE;
+}
+
+static Verdict
+judge_blunt (const EpPicker *self, gint64 row, gboolean ended)
+{
+  const gdouble since_ms = since_last_ms (self, row, FALSE);
+  const gint64 last = row - rows_in (self, MIN (since_ms, QT_MS));
+  const gint64 slack = rows_in (self, SUMMIT_MS / 2);
+  if (since_ms < QT_MS && is_beside_steeper (self, row, (EpSpan){ last - slack, last + slack }))
+    return REJECT;
+  const EpSpan after = { row + 2 * rows_in (self, SUMMIT_MS), row + rows_in (self, PR_MS) };
+  if (!ended && after.end >= end_row (self))
+    return WAIT;
+  return is_beside_steeper (self, row, after) ? REJECT : ACCEPT;
 }
 
 static Verdict
@@ -238,7 +276,8 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
       || highest (self, row + 1, row + near + 1, FALSE) > height
       || highest (self, row + near, row + far + 1, FALSE) > 1.6F * height)
     return REJECT;
-  return judge_intruder (self, row, usual, cycle_ms, ended);
+  const Verdict verdict = steepness (self, row) < BLUNT ? judge_blunt (self, row, ended) : ACCEPT;
+  return verdict != ACCEPT ? verdict : judge_intruder (self, row, usual, cycle_ms, ended);
 }
 
 /* The centroid of the summit's upper half, which noise moves far less than it does the summit. */

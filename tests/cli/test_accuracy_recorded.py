@@ -51,6 +51,25 @@ def match(found, labelled):
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("lag_s, width_s, height_mv", [
+    (-0.28, 0.018, (0.5, 0.5)), (-0.18, 0.02, (0.5, 0.4)), (0.26, 0.04, (1.3, 0.8))],
+    ids=["early P", "P", "T"])
+def test_tall_waves_planted_in_a_paced_record_are_not_beats(epicard, data, tmp_path, lag_s,
+                                                            width_s, height_mv):
+    epicard("convert", data / "wfdb/104.hea", tmp_path / "plain.mat")
+    leads, labelled = utah(tmp_path / "plain.mat")[0].T, labelled_beats(data / "wfdb/104.atr")
+    peaks = np.isin(np.arange(len(leads)), ((labelled + lag_s) * 360).astype(int))
+    waves = np.convolve(peaks, np.exp(-0.5 * (np.arange(-100, 101) / 360 / width_s) ** 2), "same")
+    np.round(1000 * (leads + np.outer(waves, height_mv))).astype("<i2").tofile(tmp_path / "t.dat")
+    (tmp_path / "t.hea").write_text(f"t 2 360 {len(leads)}\n" + "".join(
+        f"t.dat 16 1000/mV 16 0 0 0 0 {name}\n" for name in ("V5", "V2")))
+    found = column(epicard.table("beats", tmp_path / "t.hea"), "time_s")
+    n_matched = len(match(found, labelled))
+    print(f"\n{len(labelled) - n_matched} missed, {len(found) - n_matched} false")
+    assert n_matched >= 0.99 * max(len(found), len(labelled))
+
+
+@pytest.mark.long
 def test_beats_match_the_cardiologists_labels(epicard, data):
     totals = np.zeros(3)
     for record in ["100", "104", "105", "203"]:
