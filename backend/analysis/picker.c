@@ -10,9 +10,9 @@
 #define SUMMIT_MS 60.0
 #define P_WAVE_MS 270.0 /* how far a small peak looks ahead for the beat that it may herald */
 #define T_WAVE_MS 380.0
+/* A peak with under this share of the slope of one this near to it is a P or T wave. */
 #define BLUNT 0.5F
-#define PR_MS 320.0 /* the farthest that a blunt peak is taken for the P or T wave of a steep one  \
-                     */
+#define PR_MS 320.0
 #define QT_MS 360.0
 #define N_LOOKS 200
 
