@@ -45,8 +45,6 @@ on_start (gpointer data)
     g_string_append_printf (spec, ",key=%s", self.key_file);
   for (guint i = 0; i < self.n_options; i++)
     append_option (spec, &self.offer.options[i], self.numbers[i], self.choices[i]);
-  /* The click keeps this window alive, and GTK would then reach for a parent that has closed. */
-  gtk_window_set_transient_for (GTK_WINDOW (self.dialog), NULL);
   ep_dialog_close (self.dialog);
   self.chosen (self.data, spec->str);
 }

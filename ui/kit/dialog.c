@@ -14,6 +14,14 @@ settle_fields (GtkWindow *dialog)
   return FALSE;
 }
 
+/* A task or a message can keep a closed dialog alive, and GTK would then reach for a parent that
+ * has been freed. */
+static void
+leave_parent (GtkWindow *dialog)
+{
+  gtk_window_set_transient_for (dialog, NULL);
+}
+
 GtkWidget *
 ep_dialog_new (GtkWidget *owner, const char *title, gint width_px, gint height_px)
 {
@@ -26,6 +34,7 @@ ep_dialog_new (GtkWidget *owner, const char *title, gint width_px, gint height_p
                                                         gtk_named_action_new ("window.close")));
   gtk_widget_add_controller (dialog, keys);
   g_signal_connect (dialog, "close-request", G_CALLBACK (settle_fields), NULL);
+  g_signal_connect_after (dialog, "unrealize", G_CALLBACK (leave_parent), NULL);
   return dialog;
 }
 
