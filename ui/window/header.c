@@ -24,7 +24,6 @@ show_record (const Header *self, const EpWorkspace *workspace)
   const EpRemoteState server = ep_desk_server (desk);
   const gboolean recording
       = server.in_control ? server.recording : workspace != NULL && ep_desk_is_recording (desk);
-  gtk_widget_set_visible (self->record, workspace != NULL && workspace->acquisition != NULL);
   if (recording != gtk_widget_has_css_class (self->record, "destructive-action")) {
     ep_set_style (self->record, "destructive-action", recording);
     gtk_image_set_from_icon_name (GTK_IMAGE (self->record_icon),
@@ -62,11 +61,18 @@ refresh (gpointer data)
   const Header *self = data;
   const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
   show_record (self, workspace);
-  gtk_widget_set_visible (self->freeze, workspace != NULL && workspace->acquisition != NULL);
-  gtk_widget_set_visible (gtk_widget_get_parent (self->patient), workspace != NULL);
+  /* The buttons take their places while a source or file opens, so none slides under a click. */
+  const char *opening = self->viewer->desk->opening;
+  const gboolean live = workspace != NULL ? workspace->acquisition != NULL
+                                          : opening != NULL && !g_path_is_absolute (opening);
+  gtk_widget_set_visible (self->record, live);
+  gtk_widget_set_visible (self->freeze, live);
+  gtk_widget_set_visible (gtk_widget_get_parent (self->patient),
+                          workspace != NULL || opening != NULL);
   gtk_widget_set_visible (self->rate, workspace != NULL);
   gtk_widget_set_visible (self->rig, workspace != NULL);
   if (workspace == NULL) {
+    ep_set_text (self->patient, _ ("Patient…"));
     ep_set_text (self->source, _ ("Choose a source…"));
     return;
   }
