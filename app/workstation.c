@@ -1,6 +1,7 @@
 #include "app/workstation.h"
 
 #include "app/commands/files/input.h"
+#include "ui/kit/clicks.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
 #include "ui/window/window.h"
@@ -70,6 +71,7 @@ ep_workstation_run (char **arguments, GError **error)
     return ep_fail (error, EP_ERROR_UNSUPPORTED,
                     "the window needs a display, and there is none; `epicard --help` lists the "
                     "commands that work without");
+  ep_clicks_protect ();
   g_autoptr (GSettings) settings = ep_settings_new (error);
   if (settings == NULL)
     return FALSE;

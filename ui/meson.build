@@ -20,6 +20,7 @@ ui_sources = files(
   'dialogs/studies.c',
   'dialogs/subject.c',
   'kit/canvas.c',
+  'kit/clicks.c',
   'kit/dialog.c',
   'kit/form.c',
   'kit/gl.c',

@@ -1,0 +1,5 @@
+shared_module(
+  'slow-pointer',
+  'slow-pointer.c',
+  dependencies: [dependency('xi').partial_dependency(compile_args: true), dependency('dl')],
+)

@@ -66,6 +66,29 @@ def test_closing_while_recording_asks(launch, epicard, tmp_path):
     assert info(epicard, session)["complete"]
 
 
+def test_a_dialog_that_is_still_in_use_outlasts_its_window(launch, desktop, still):
+    window = launch(still)
+    window.choose("Menu", "Review in a second window")
+    window.find("Epicard review")
+    window.press("F6")
+    window.click("Derive the 12 leads")
+    window.find("The 12 leads cannot be derived")
+    desktop.xdotool("search", "--name", "^Epicard review$", "windowactivate", "--sync")
+    window.press("alt+F4")
+    window.gone("Epicard review")
+    window.click("OK")
+    window.gone("OK")
+
+
+def test_no_click_is_lost_on_a_busy_machine(launch, desktop, epicard, still):
+    window = launch(still, LD_PRELOAD=str(epicard.build / "tests/emulators/libslow-pointer.so"))
+    window.click("Log", "button")
+    window.click("Bookmark", "button")
+    for _ in range(4):
+        desktop.xdotool("sleep", 0.3, "mousedown", 1, "sleep", 0.3, "mouseup", 1)
+    window.find("Bookmark 5")
+
+
 def test_a_killed_session_is_offered_for_recovery(launch, epicard, tmp_path):
     window = launch("--source", "sim:ramp,channels=4")
     window.find("00:00:(0[3-9]|[1-9].)")
