@@ -193,8 +193,10 @@ class Window:
             raise AssertionError(f"{error}; there are {self.texts()}") from None
 
     def is_usable(self, control):
-        states, = self.desktop.ask(self.name, [(control.path, ACCESSIBLE, "GetState", None)])
-        return states and states[0] & SENSITIVE
+        """The label of a greyed button calls itself sensitive, so its holders are asked too."""
+        answers = self.desktop.ask(self.name, [(each.path, ACCESSIBLE, "GetState", None)
+                                               for each in control.ancestors()])
+        return all(states and states[0] & SENSITIVE for states in answers)
 
     def gone(self, pattern):
         until(lambda: not any(re.fullmatch(pattern, text) for text in self.texts()),
