@@ -32,6 +32,7 @@ backend_sources += files(
   'spikes.c',
   'study/catheter-landmarks.c',
   'study/catheters.c',
+  'study/curves.c',
   'study/programme.c',
   'study/rhythm.c',
   'study/stimuli.c',

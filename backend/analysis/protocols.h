@@ -2,22 +2,8 @@
  * on how the work is cut into steps. */
 #pragma once
 
+#include "analysis/study/curves.h"
 #include "core/recording.h"
-
-#define EP_MAX_CURVE_POINTS 64
-
-/* The answer to one extrastimulus. */
-typedef struct {
-  gdouble sample;      /* of the extrastimulus */
-  gdouble drive_ms;    /* S1-S1 */
-  gdouble coupling_ms; /* S1-S2 */
-  gboolean ventricular;
-  gboolean captured;  /* the paced chamber answered */
-  gboolean conducted; /* and so did the other */
-  /* A2-H2; or from the stimulus to the other chamber, where there is no His lead or the ventricle
-   * is paced. NaN where it was not conducted. */
-  gdouble conduction_ms;
-} EpCurvePoint;
 
 typedef enum {
   EP_FINDING_SINUS_CYCLE,
@@ -45,8 +31,7 @@ typedef struct {
 typedef struct {
   EpFinding findings[EP_N_FINDINGS];
   guint n_trains;
-  guint n_points; /* of the latest chamber and drive cycle, by falling coupling interval */
-  EpCurvePoint points[EP_MAX_CURVE_POINTS];
+  EpCurves curves;
 } EpProtocolSummary;
 
 /* Translated: "Wenckebach cycle". */

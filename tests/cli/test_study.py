@@ -104,6 +104,12 @@ def test_refractory_periods_are_those_of_the_heart(study):
         assert f"S1 600, S2 {coupling:.0f}" in study.log
 
 
+def test_the_report_keeps_the_curve_of_each_chamber(study, tmp_path):
+    study.epicard("report", study.path, "-o", tmp_path / "r.pdf")
+    text = subprocess.check_output(["pdftotext", tmp_path / "r.pdf", "-"], text=True)
+    assert text.count("AV conduction (ms)") == text.count("VA conduction (ms)") == 1
+
+
 def test_the_wenckebach_cycle_is_where_the_node_first_blocks(study):
     stimuli = study.times["HRA stimulus"]
     first = next(i for i, time in enumerate(stimuli) if study.follows(time, "blocked A"))

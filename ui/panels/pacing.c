@@ -1,5 +1,5 @@
 /* What the pacing protocols have shown so far, with the conduction curve. */
-#include "report/chart.h"
+#include "report/curve-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/panels/panels.h"
 
@@ -44,26 +44,18 @@ refresh (gpointer data)
         g_memdup2 (&(Place){ self->viewer, finding->sample }, sizeof (Place)), g_free);
     gtk_list_box_append (GTK_LIST_BOX (self->list), ep_styled (row, unusual ? "doubtful" : NULL));
   }
-  gtk_widget_set_visible (self->canvas, workspace->protocols.n_points > 0);
+  gtk_widget_set_visible (self->canvas, workspace->protocols.curves.n > 0);
   gtk_widget_queue_draw (self->canvas);
 }
 
 static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const EpProtocolSummary *summary = &ep_viewer_workspace (((Panel *) data)->viewer)->protocols;
-  EpChartPoint points[EP_MAX_CURVE_POINTS];
-  gboolean any = FALSE;
-  for (guint i = 0; i < summary->n_points; i++) {
-    points[i] = (EpChartPoint){ summary->points[i].coupling_ms, summary->points[i].conduction_ms };
-    any = any || !isnan (points[i].y);
-  }
-  const EpChartSeries series = { NULL, points, summary->n_points, TRUE, TRUE };
-  if (any)
-    ep_chart_paint (cr, &(EpChart){ _ ("S1-S2 (ms)"), _ ("Conduction (ms)"), &series, 1, TRUE },
-                    width_px, height_px);
-  else
-    ep_canvas_note (cr, _ ("No extrastimulus has been conducted"), width_px, height_px);
+  const EpViewer *viewer = ((const Panel *) data)->viewer;
+  const EpCurve *curve = ep_curves_nearest (&ep_viewer_workspace (viewer)->protocols.curves,
+                                            ep_viewer_moment (viewer));
+  if (curve != NULL)
+    ep_curve_paint (cr, curve, TRUE, width_px, height_px);
 }
 
 GtkWidget *
@@ -84,5 +76,6 @@ ep_pacing_panel_new (EpStage *stage, GtkWidget *tools)
   gtk_box_set_homogeneous (GTK_BOX (widget), TRUE);
   ep_state_adopt (widget, self, NULL);
   ep_watch (stage->viewer, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, widget, refresh, self);
+  ep_watch (stage->viewer, EP_CHANGE_FINDINGS, self->canvas, ep_redraw, self->canvas);
   return widget;
 }

@@ -171,25 +171,6 @@ note_longest (const Train *self, EpFindingKind kind, gdouble value_ms, guint ind
     note (self, kind, value_ms, index, TRUE);
 }
 
-static void
-add_point (EpProtocolSummary *summary, const EpCurvePoint *point)
-{
-  if (summary->n_points > 0
-      && (summary->points[0].ventricular != point->ventricular
-          || summary->points[0].drive_ms != point->drive_ms))
-    summary->n_points = 0;
-  guint place = 0;
-  while (place < summary->n_points && summary->points[place].coupling_ms > point->coupling_ms)
-    place++;
-  if (place == summary->n_points || summary->points[place].coupling_ms != point->coupling_ms) {
-    if (summary->n_points == EP_MAX_CURVE_POINTS)
-      return;
-    memmove (summary->points + place + 1, summary->points + place,
-             (summary->n_points++ - place) * sizeof *point);
-  }
-  summary->points[place] = *point;
-}
-
 static gboolean
 judge_extrastimulus (const Train *self, GError **error)
 {
@@ -197,13 +178,8 @@ judge_extrastimulus (const Train *self, GError **error)
   const guint last = self->n - 1;
   if (captured (self, last - 1) != EP_ANSWER_YES || captured (self, last) == EP_ANSWER_UNKNOWN)
     return TRUE;
-  EpCurvePoint point = { sample_of (self, last),
-                         self->programme.drive_ms,
-                         ep_pulse_cycle_ms (study, self->pulses, last),
-                         self->ventricular,
-                         captured (self, last) == EP_ANSWER_YES,
-                         passes (self, last),
-                         NAN };
+  EpCurvePoint point = { sample_of (self, last), ep_pulse_cycle_ms (study, self->pulses, last),
+                         captured (self, last) == EP_ANSWER_YES, passes (self, last), NAN };
   if (point.conducted && self->ventricular) {
     point.conduction_ms = self->pulses[last].retrograde_ms;
   } else if (point.conducted) {
@@ -216,7 +192,7 @@ judge_extrastimulus (const Train *self, GError **error)
               ? beat.ms[EP_INTERVAL_AH]
               : ep_study_ms (study, beat.landmarks[EP_LANDMARK_QRS_ON].sample - point.sample);
   }
-  add_point (&study->summary, &point);
+  ep_curves_add (&study->summary.curves, self->ventricular, self->programme.drive_ms, &point);
   if (!point.captured)
     note_longest (self, self->ventricular ? EP_FINDING_VENTRICULAR_ERP : EP_FINDING_ATRIAL_ERP,
                   point.coupling_ms, last, TRUE);

@@ -223,9 +223,27 @@ paint_cycles (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer da
 }
 
 static void
-paint_curve (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer summary)
+paint_curve (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer curve)
 {
-  ep_curve_paint (cr, summary, FALSE, width_px, height_px);
+  ep_curve_paint (cr, curve, FALSE, width_px, height_px);
+}
+
+static void
+add_curves (const EpDraft *draft)
+{
+  const EpCurves *curves = &draft->summary->curves;
+  guint n_drawn = 0;
+  gdouble y_pt = 0;
+  ep_pages_heading (draft->pages, _ ("Conduction curves"));
+  for (guint i = 0; i < curves->n; i++) {
+    if (curves->each[i].n_points < 2)
+      continue;
+    const gboolean left = n_drawn++ % 2 == 0;
+    if (left)
+      y_pt = ep_pages_take (draft->pages, CHART_PT);
+    ep_pages_figure (draft->pages, y_pt, CHART_PT, left ? 0 : 0.5, 0.5, paint_curve,
+                     &curves->each[i]);
+  }
 }
 
 gboolean
@@ -239,13 +257,10 @@ ep_draft_add_measurements (const EpDraft *draft, GError **error)
     return FALSE;
   add_findings (draft);
   add_calipers (draft);
-  const gboolean curve = draft->summary->n_points > 1;
-  if (draft->beats->len < 20 && !curve)
+  add_curves (draft);
+  if (draft->beats->len < 20)
     return TRUE;
-  ep_pages_heading (pages, curve ? _ ("Cycle length and conduction curve") : _ ("Cycle length"));
-  const gdouble y_pt = ep_pages_take (pages, CHART_PT);
-  ep_pages_figure (pages, y_pt, CHART_PT, 0, curve ? 0.42 : 1, paint_cycles, draft);
-  if (curve)
-    ep_pages_figure (pages, y_pt, CHART_PT, 0.43, 0.57, paint_curve, draft->summary);
+  ep_pages_heading (pages, _ ("Cycle length"));
+  ep_pages_figure (pages, ep_pages_take (pages, CHART_PT), CHART_PT, 0, 1, paint_cycles, draft);
   return TRUE;
 }

@@ -1,5 +1,6 @@
 unit_tests = [
   'belt',
+  'curves',
   'detector',
   'laplacian',
   'mapper',
