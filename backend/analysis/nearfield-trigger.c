@@ -48,7 +48,7 @@ ep_nearfield_trigger_new (const EpStream *stream, const EpNearfieldRule *rule)
     self->inputs[i] = (guint) channel;
     self->weights[i] = ep_nearfield_factor (stream, channel) / self->n_inputs;
   }
-  self->sign = rule->rising ? -1 : 1;
+  self->sign = rule->slope == EP_SLOPE_RISING ? -1 : 1;
   self->level = self->sign * rule->level;
   self->tick_samples = MAX (llround (TICK_S * stream->rate_hz), 1);
   self->before = llround (rule->before_ms * stream->rate_hz / 1000);
@@ -82,6 +82,14 @@ ep_nearfield_trigger_lead_in (const EpNearfieldTrigger *self, gint64 end)
   const gint64 tick
       = ep_floor_divide (end - self->after - MAX (self->before, 0), self->tick_samples);
   return (tick - 2 * FALL_TICKS) * self->tick_samples;
+}
+
+EpSpan
+ep_nearfield_trigger_keep (const EpNearfieldTrigger *self, EpSpan window)
+{
+  if (self->before < 2 * self->tick_samples * FALL_TICKS)
+    window.start = ep_nearfield_trigger_lead_in (self, window.end);
+  return window;
 }
 
 static gdouble

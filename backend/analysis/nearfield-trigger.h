@@ -20,6 +20,9 @@ void ep_nearfield_trigger_push (EpNearfieldTrigger *self, const EpBlock *block, 
  * starts there is cut into the same ticks, and so gives the same windows. */
 gint64 ep_nearfield_trigger_lead_in (const EpNearfieldTrigger *self, gint64 end);
 
+/* What must be stored of @window for a replay to find it: with its trigger, if it starts late. */
+EpSpan ep_nearfield_trigger_keep (const EpNearfieldTrigger *self, EpSpan window);
+
 /* No samples follow: appends the window that is still open. */
 void ep_nearfield_trigger_finish (EpNearfieldTrigger *self, GArray *windows);
 

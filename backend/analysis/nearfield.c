@@ -13,15 +13,18 @@ const char *const ep_nearfield_status_names[]
     = { "ok", "cut", "low", "clipped", "simultaneous", NULL };
 
 EpNearfieldRule
-ep_nearfield_rule_default (const EpStream *stream)
+ep_nearfield_rule_of (const EpSetup *setup)
 {
-  const EpNearfieldRule usual = { { 0, 1, 2, 3 }, 70, 2000, EP_NEARFIELD_MEAN, NAN, FALSE, 5, 5 };
-  EpNearfieldRule rule = usual;
+  EpNearfieldRule rule = setup->rules.nearfield;
+  guint found[N] = { 0 };
   guint n_found = 0;
-  for (guint c = 0; c < stream->n_channels && n_found < N; c++)
-    if (ep_kind_is_electrogram (stream->channels[c].kind))
-      rule.electrodes[n_found++] = (gint) c;
-  return n_found == N ? rule : usual;
+  for (guint c = 0; c < setup->n_channels && n_found < N; c++)
+    if (ep_kind_is_electrogram (ep_setup_lead (setup, c)->kind))
+      found[n_found++] = c;
+  for (guint i = 0; i < N; i++)
+    if (rule.electrodes[i] < 0)
+      rule.electrodes[i] = (gint) (n_found == N ? found[i] : i);
+  return rule;
 }
 
 gboolean
@@ -36,6 +39,9 @@ ep_nearfield_rule_check (const EpNearfieldRule *rule, const EpStream *stream, GE
         error, EP_ERROR_MISMATCH,
         "a rate of %g Hz is too low for the near field, which is sampled at 100 to 800 kHz",
         stream->rate_hz);
+  for (guint i = 0; i < N; i++)
+    if (MAX (rule->electrodes[i], rule->trigger) >= (gint) stream->n_channels)
+      return ep_fail (error, EP_ERROR_USAGE, "the near field needs channels, not derived leads");
   for (guint i = 0; i < N; i++)
     for (guint k = 0; k < i; k++)
       if (rule->electrodes[i] == rule->electrodes[k])

@@ -5,24 +5,10 @@
 
 #include "core/recording.h"
 
-#define EP_NEARFIELD_ELECTRODES 4
-#define EP_NEARFIELD_MEAN (-1) /* as the trigger: the mean of the four */
 #define EP_NEARFIELD_MAX_SIDE_MS 50
 
+/* How a recording follows the trigger. Zeros make one continuous file. */
 typedef struct {
-  gint electrodes[EP_NEARFIELD_ELECTRODES];
-  gdouble diagonal_um;
-  gdouble lowpass_hz; /* 0 for none */
-  gint trigger;       /* a channel, or EP_NEARFIELD_MEAN */
-  gdouble level;      /* in mV, or the channel's own unit; NaN for the steepest point instead */
-  gboolean rising;
-  gdouble before_ms; /* negative to start after the trigger, past a stimulus */
-  gdouble after_ms;
-} EpNearfieldRule;
-
-/* How a recording follows the trigger. Zeros make one continuous file, and need no rule. */
-typedef struct {
-  EpNearfieldRule rule;
   gboolean windows_only; /* what lies between the windows is a gap */
   guint beats_per_file;  /* 0 for all in one */
 } EpNearfieldPlan;
@@ -33,8 +19,9 @@ ep_nearfield_plan_triggers (const EpNearfieldPlan *plan)
   return plan->windows_only || plan->beats_per_file > 0;
 }
 
-/* The first four electrograms of @stream, or else its first four channels. */
-EpNearfieldRule ep_nearfield_rule_default (const EpStream *stream);
+/* That of @setup, with the electrodes that it leaves open taken from the first four electrograms,
+ * or else from the first four channels. */
+EpNearfieldRule ep_nearfield_rule_of (const EpSetup *setup);
 gboolean ep_nearfield_rule_check (const EpNearfieldRule *rule, const EpStream *stream,
                                   GError **error);
 

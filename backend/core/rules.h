@@ -43,6 +43,27 @@ typedef struct {
   gdouble high_ms;
 } EpLimits;
 
+typedef enum {
+  EP_SLOPE_FALLING,
+  EP_SLOPE_RISING,
+} EpSlope;
+
+#define EP_NEARFIELD_ELECTRODES 4
+#define EP_NEARFIELD_MEAN (-1) /* as the trigger: the mean of the four */
+
+typedef struct {
+  gint electrodes[EP_NEARFIELD_ELECTRODES]; /* the channels at -x, +x, -y and +y; -1 leaves one open
+                                             */
+  gint trigger;                             /* a channel, or EP_NEARFIELD_MEAN */
+  EpSlope slope;
+  gdouble level;     /* in mV, or the channel's own unit; NaN for the steepest point instead */
+  gdouble before_ms; /* negative to start after the trigger, past a stimulus */
+  gdouble after_ms;
+  gdouble lowpass_hz; /* 0 for none */
+  gdouble diagonal_um;
+} EpNearfieldRule;
+
+extern const char *const ep_slope_names[];
 extern const char *const ep_method_names[];
 extern const char *const ep_chamber_names[];
 extern const char *const ep_species_names[];
@@ -71,6 +92,8 @@ typedef struct {
   gdouble posterior_septal_deg;
 
   EpLimits limits[EP_N_INTERVALS]; /* the usual ranges; an end that is NaN is the species' own */
+
+  EpNearfieldRule nearfield;
 } EpRules;
 
 extern const EpField ep_rules_fields[];

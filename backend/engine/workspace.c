@@ -71,8 +71,6 @@ ep_workspace_open (const EpOpening *opening, GSource *wake, GError **error)
     g_clear_pointer (&self->edits->setup, ep_setup_unref);
     self->edits->setup = ep_setup_ref (self->setup);
   }
-  g_autoptr (EpStream) stream = ep_setup_describe (self->setup, self->recording->stream);
-  self->nearfield.rule = ep_nearfield_rule_default (stream);
   self->saver = ep_saver_new (wake);
   self->scanner
       = ep_scanner_new (self->recording, self->acquisition, self->setup, self->edits, wake);

@@ -84,6 +84,10 @@ narrow (EpRecording *recording, const GArray *channels)
   if (setup->rules.reference >= 0)
     setup->rules.reference = renumber (channels, setup->rules.reference);
   setup->rules.crux = renumber (channels, setup->rules.crux);
+  EpNearfieldRule *nearfield = &setup->rules.nearfield;
+  nearfield->trigger = renumber (channels, nearfield->trigger);
+  for (guint i = 0; i < EP_NEARFIELD_ELECTRODES; i++)
+    nearfield->electrodes[i] = renumber (channels, nearfield->electrodes[i]);
   renumber_list (channels, setup->lanes, offsetof (EpPageLane, lead));
   renumber_list (channels, recording->edits->marks, offsetof (EpMarkEdit, lead));
   renumber_list (channels, recording->edits->calipers, offsetof (EpCaliper, lead));

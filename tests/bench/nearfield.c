@@ -40,12 +40,14 @@ main (int argc, char **argv)
   g_assert_no_error (error);
   const EpStream *stream = workspace->recording->stream;
   const gdouble seconds = g_ascii_strtod (argv[2], NULL);
-  EpNearfieldPlan plan = { workspace->nearfield.rule, TRUE };
-  plan.rule.before_ms = plan.rule.after_ms = 10;
-  ep_workspace_set_nearfield (workspace, &plan);
+  g_autoptr (EpSetup) setup = ep_setup_copy (workspace->setup);
+  setup->rules.nearfield.before_ms = setup->rules.nearfield.after_ms = 10;
+  const EpNearfieldRule rule = ep_nearfield_rule_of (setup);
+  ep_workspace_set_setup (workspace, setup, NULL);
+  ep_workspace_set_nearfield (workspace, &(EpNearfieldPlan){ .windows_only = TRUE });
   ep_workspace_record (workspace, argv[3], 0);
   EpNearfieldMonitor *monitor
-      = ep_nearfield_monitor_new (workspace->recording, stream, &plan.rule, NULL);
+      = ep_nearfield_monitor_new (workspace->recording, stream, &rule, NULL);
   Seen seen = { g_string_new (NULL), g_string_new (NULL) };
   for (gint64 scanned = 0, polled_us = 0; (gdouble) scanned < seconds * stream->rate_hz;
        g_usleep (LOOK_US)) {

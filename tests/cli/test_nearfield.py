@@ -164,6 +164,29 @@ def test_files_hold_the_chosen_number_of_beats_and_join_up(epicard, record, tmp_
     assert (tmp_path / "p-3.h5").read_text() == "somebody's"
 
 
+@pytest.mark.parametrize("before_ms", [-1, 0, 0.5, 0.9, 2])
+def test_a_session_replays_with_the_trigger_that_recorded_it(epicard, record, before_ms):
+    source = "sim:nearfield,cycle=200,velocity=0.7,direction=250,stimulus=yes"
+    options = ("--electrodes", "2,1,4,3", "--trigger", "STIM", "--level", 1, "--slope", "rising",
+               "--before-ms", before_ms, "--after-ms", 12)
+    rows = epicard.table("nearfield", record("w.h5", "--windows-only", *options, source=source))
+    assert len(rows) == 7 and off_deg(column(rows, "direction_deg"), 250 - 180).max() < 2
+    assert rows == epicard.table("nearfield", record("whole.h5", source=source), *options)
+
+
+def test_a_profile_sets_the_sensor_and_an_excerpt_keeps_it(epicard, record, tmp_path):
+    (tmp_path / "rig.csv").write_text("[channels]\nchannel,kind\n1-4,unipolar\n"
+                                      "[rules]\nsetting,value\nnearfield_diagonal_um,140\n"
+                                      "nearfield_electrode_1,2\nnearfield_electrode_2,1\n")
+    path = record("a.h5", "--profile", tmp_path / "rig.csv")
+    epicard("convert", path, tmp_path / "b.h5", "--channels", "2,1,3,4")
+    for rows in epicard.table("nearfield", path), epicard.table("nearfield", tmp_path / "b.h5"):
+        np.testing.assert_allclose(column(rows, "speed_m_s"), [1.4] * 7, rtol=0.02)
+        assert off_deg(column(rows, "direction_deg"), 180 - 250).max() < 2
+    rows = epicard.table("nearfield", path, "--diagonal-um", 70)
+    np.testing.assert_allclose(column(rows, "speed_m_s"), 0.7, rtol=0.02)
+
+
 def test_no_beat_is_missed_at_800_khz_from_a_server(epicard, tmp_path):
     epicard("record", "--source", "sim:nearfield,rate=800000,cycle=25,speed=max", "--seconds", 0.5,
             "-o", tmp_path / "a.h5")

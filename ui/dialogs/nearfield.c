@@ -10,16 +10,14 @@
 
 #define STRIP_HEIGHT_PX 140
 
-static const gdouble lowpass_hz[] = { 1000, 2000, 3000, 5000, 10000, 20000, 0 };
-
 typedef struct {
   EpViewer *viewer;
   EpNearfieldMonitor *monitor;
   GSource *wake;
   EpNearfieldView *view;
   EpNearfieldPlan plan;
+  EpNearfieldRule rule;
   gint trigger; /* 0 for the mean, or else a channel from 1 */
-  gint lowpass;
   gdouble beats_per_file;
   GtkWidget *form;
   GtkWidget *figures;
@@ -85,17 +83,40 @@ paint_strip (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
     ep_nearfield_paint_strip (cr, view, width_px, height_px);
 }
 
+/* The rule is part of the set-up, so it is saved and undone with that. */
+static void
+show_rule (gpointer data)
+{
+  Dialog *self = data;
+  if (self->monitor == NULL || ep_viewer_workspace (self->viewer) == NULL)
+    return;
+  self->rule = ep_nearfield_rule_of (ep_viewer_setup (self->viewer));
+  self->trigger = self->rule.trigger + 1;
+  ep_form_refresh (self->form);
+  ep_nearfield_monitor_set_rule (self->monitor, &self->rule);
+}
+
+static void
+apply_rule (const Dialog *self, const char *what)
+{
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (self->viewer));
+  setup->rules.nearfield = self->rule;
+  ep_desk_set_setup (self->viewer->desk, setup, _ ("Near field, %s"), what);
+}
+
 static void
 on_changed (gpointer data)
 {
   Dialog *self = data;
   if (self->monitor == NULL)
     return;
-  self->plan.rule.trigger = self->trigger - 1;
-  self->plan.rule.lowpass_hz = lowpass_hz[self->lowpass];
+  self->rule.trigger = self->trigger - 1;
   self->plan.beats_per_file = (guint) self->beats_per_file;
   ep_workspace_set_nearfield (ep_viewer_workspace (self->viewer), &self->plan);
-  ep_nearfield_monitor_set_rule (self->monitor, &self->plan.rule);
+  gconstpointer changed = ep_form_changed (self->form);
+  g_autofree char *what = ep_form_describe_change (self->form);
+  if (changed != &self->plan.windows_only && changed != &self->beats_per_file)
+    apply_rule (self, what);
 }
 
 static void
@@ -104,13 +125,13 @@ on_strip_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
   Dialog *self = data;
   if (self->view == NULL || self->view->problem != NULL)
     return;
-  self->plan.rule.level
+  self->rule.level
       = round (100
                * ep_nearfield_strip_level (self->view, gtk_widget_get_width (self->strip),
                                            gtk_widget_get_height (self->strip), y_px))
         / 100;
-  ep_form_refresh (self->form);
-  on_changed (self);
+  g_autofree char *what = g_strdup_printf ("%s: %g", _ ("Level (mV)"), self->rule.level);
+  apply_rule (self, what);
 }
 
 static void
@@ -162,8 +183,8 @@ add_channel_choices (Dialog *self)
   for (guint e = 0; e < EP_NEARFIELD_ELECTRODES && setup->n_channels >= EP_NEARFIELD_ELECTRODES;
        e++)
     ep_form_set_choices (
-        self->form,
-        ep_form_choice (self->form, _ (labels[e]), &self->plan.rule.electrodes[e], NULL), names);
+        self->form, ep_form_choice (self->form, _ (labels[e]), &self->rule.electrodes[e], NULL),
+        names);
   g_ptr_array_insert (names, 0, _ ("Mean of the four"));
   ep_form_set_choices (self->form,
                        ep_form_choice (self->form, _ ("Trigger on"), &self->trigger, NULL), names);
@@ -173,20 +194,16 @@ static void
 fill_form (Dialog *self)
 {
   static const char *const slopes[] = { N_ ("Falling"), N_ ("Rising"), NULL };
-  static const char *const corners[]
-      = { "1 kHz", "2 kHz", "3 kHz", "5 kHz", "10 kHz", "20 kHz", N_ ("None"), NULL };
-  EpNearfieldRule *rule = &self->plan.rule;
-  self->trigger = rule->trigger + 1;
+  EpNearfieldRule *rule = &self->rule;
   self->beats_per_file = self->plan.beats_per_file;
-  while (lowpass_hz[self->lowpass] != rule->lowpass_hz && lowpass_hz[self->lowpass] != 0)
-    self->lowpass++;
   add_channel_choices (self);
   ep_form_optional (self->form, _ ("Level (mV)"), &rule->level, -1e6, 1e6, _ ("Automatic"));
-  ep_form_choice (self->form, _ ("Slope"), &rule->rising, slopes);
+  ep_form_choice (self->form, _ ("Slope"), (gint *) &rule->slope, slopes);
   ep_form_number (self->form, _ ("Before (ms)"), &rule->before_ms, -EP_NEARFIELD_MAX_SIDE_MS,
                   EP_NEARFIELD_MAX_SIDE_MS, 0.5);
   ep_form_number (self->form, _ ("After (ms)"), &rule->after_ms, 1, EP_NEARFIELD_MAX_SIDE_MS, 0.5);
-  ep_form_choice (self->form, _ ("Low-pass"), &self->lowpass, corners);
+  ep_hinted (ep_form_number (self->form, _ ("Low-pass (Hz)"), &rule->lowpass_hz, 0, 1e5, 500),
+             _ ("0 for none"));
   ep_form_number (self->form, _ ("Diagonal (µm)"), &rule->diagonal_um, 1, 10000, 1);
   if (ep_viewer_workspace (self->viewer)->acquisition == NULL)
     return;
@@ -221,6 +238,7 @@ ep_show_nearfield (EpStage *stage)
     stage->viewer,
     .wake = ep_wake_new (on_view, self),
     .plan = workspace->nearfield,
+    .rule = ep_nearfield_rule_of (workspace->setup),
     .form = ep_form_new (on_changed, self),
     .figures = ep_styled (ep_short_label ("", "figure"), "numeric"),
     .count = ep_label ("", "beat"),
@@ -228,8 +246,7 @@ ep_show_nearfield (EpStage *stage)
     .strip = ep_canvas_new (_ ("Strip chart of the trigger"), paint_strip, on_strip_click, self)
   };
   fill_form (self);
-  self->monitor
-      = ep_nearfield_monitor_new (workspace->recording, stream, &self->plan.rule, self->wake);
+  self->monitor = ep_nearfield_monitor_new (workspace->recording, stream, &self->rule, self->wake);
   gtk_widget_set_size_request (self->strip, -1, STRIP_HEIGHT_PX);
   gtk_widget_set_vexpand (self->strip, FALSE);
   GtkWidget *settings = ep_scrolled (self->form);
@@ -241,6 +258,7 @@ ep_show_nearfield (EpStage *stage)
                                   "rate");
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop), self);
   ep_watch (stage->viewer, EP_CHANGE_POSITION | EP_CHANGE_FINDINGS, self->plots, follow, self);
+  ep_watch (stage->viewer, EP_CHANGE_SETUP, self->form, show_rule, self);
   ep_dialog_present (
       dialog,
       EP_ROW (EP_COLUMN (ep_banner_new (stage->desk, NULL), heading, self->plots, self->strip),

@@ -53,7 +53,7 @@ run (const EpCommand *command, char **arguments, GError **error)
   if (operands == NULL || !ep_input_open (&input, operands[0], error))
     return FALSE;
   g_autoptr (EpStream) stream = ep_setup_describe (input.setup, input.recording->stream);
-  EpNearfieldRule rule = ep_nearfield_rule_default (stream);
+  EpNearfieldRule rule = ep_nearfield_rule_of (input.setup);
   if (!ep_option_number ("--diagonal-um", diagonal, 1, 10000, &rule.diagonal_um, error)
       || !ep_option_number ("--lowpass-hz", lowpass, 0, EP_MAX_RATE_HZ, &rule.lowpass_hz, error)
       || !ep_trigger_options_apply (&options, input.setup, stream, &rule, error))

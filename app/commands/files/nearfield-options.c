@@ -48,7 +48,6 @@ gboolean
 ep_trigger_options_apply (const EpTriggerOptions *options, const EpSetup *setup,
                           const EpStream *stream, EpNearfieldRule *rule, GError **error)
 {
-  static const char *const slopes[] = { "falling", "rising", NULL };
   g_auto (GStrv) names
       = options->electrodes != NULL ? g_strsplit (options->electrodes, ",", -1) : NULL;
   if (names != NULL && g_strv_length (names) != EP_NEARFIELD_ELECTRODES)
@@ -56,10 +55,10 @@ ep_trigger_options_apply (const EpTriggerOptions *options, const EpSetup *setup,
   for (gsize i = 0; names != NULL && names[i] != NULL; i++)
     if (!find_channel (setup, names[i], &rule->electrodes[i], error))
       return FALSE;
-  guint slope = 0;
-  if (!ep_option_choice ("--slope", options->slope, slopes, &slope, error))
+  guint slope = rule->slope;
+  if (!ep_option_choice ("--slope", options->slope, ep_slope_names, &slope, error))
     return FALSE;
-  rule->rising = slope == 1;
+  rule->slope = (EpSlope) slope;
   return find_channel (setup, options->trigger, &rule->trigger, error)
          && ep_option_number ("--level", options->level, -1e9, 1e9, &rule->level, error)
          && ep_option_number ("--before-ms", options->before, -EP_NEARFIELD_MAX_SIDE_MS,

@@ -156,9 +156,10 @@ run (const EpCommand *command, char **arguments, GError **error)
   if (setup == NULL)
     return FALSE;
   g_autoptr (EpStream) stream = ep_setup_describe (setup, source->stream);
-  nearfield.rule = ep_nearfield_rule_default (stream);
+  if (ep_nearfield_plan_triggers (&nearfield))
+    setup->rules.nearfield = ep_nearfield_rule_of (setup);
   return (!ep_nearfield_plan_triggers (&nearfield)
-          || ep_trigger_options_apply (&trigger, setup, stream, &nearfield.rule, error))
+          || ep_trigger_options_apply (&trigger, setup, stream, &setup->rules.nearfield, error))
          && record (g_steal_pointer (&source), setup, &options, &nearfield, wanted_s, error);
 }
 

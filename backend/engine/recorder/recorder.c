@@ -234,7 +234,8 @@ store_window (EpRecorder *self, EpSpan window, GError **error)
       return FALSE;
   }
   self->n_windows++;
-  return store_between (self, window.start, error) && store_span (self, window, error);
+  const EpSpan kept = ep_nearfield_trigger_keep (self->trigger, window);
+  return store_between (self, kept.start, error) && store_span (self, kept, error);
 }
 
 /* With no @block, nothing more follows. */
@@ -299,10 +300,10 @@ static gpointer
 record (gpointer data)
 {
   EpRecorder *self = data;
+  const EpNearfieldRule rule = ep_nearfield_rule_of (self->setup);
   const gboolean triggers = ep_nearfield_plan_triggers (&self->nearfield);
-  if (!triggers || ep_nearfield_rule_check (&self->nearfield.rule, self->stream, &self->error)) {
-    self->trigger
-        = triggers ? ep_nearfield_trigger_new (self->stream, &self->nearfield.rule) : NULL;
+  if (!triggers || ep_nearfield_rule_check (&rule, self->stream, &self->error)) {
+    self->trigger = triggers ? ep_nearfield_trigger_new (self->stream, &rule) : NULL;
     const gboolean copied = open_part (self, &self->error) && copy_samples (self, &self->error);
     if (self->writer != NULL)
       close_part (self, self->next_sample, copied ? &self->error : NULL);
