@@ -56,7 +56,8 @@ ep_axes_paint (cairo_t *cr, const EpAxes *axes, const EpTheme *theme, const char
 }
 
 static EpAxes
-fit_chart (const EpChart *chart, gdouble width_px, gdouble height_px, gdouble *x_step)
+fit_chart (const EpChart *chart, gdouble width_px, gdouble height_px, gdouble top_lines,
+           gdouble *x_step)
 {
   EpChartPoint low = { INFINITY, INFINITY };
   EpChartPoint high = { -INFINITY, -INFINITY };
@@ -67,8 +68,8 @@ fit_chart (const EpChart *chart, gdouble width_px, gdouble height_px, gdouble *x
       high = (EpChartPoint){ fmax (high.x, series->points[i].x),
                              fmax (high.y, series->points[i].y) };
     }
-  EpAxes axes
-      = ep_axes_fit (width_px, height_px, 0, chart->x_label != NULL ? 2.8 : 1.5, low.y, high.y);
+  EpAxes axes = ep_axes_fit (width_px, height_px, top_lines, chart->x_label != NULL ? 2.8 : 1.5,
+                             low.y, high.y);
   const EpScale scale
       = ep_scale_fit (low.x, high.x, NAN, (guint) CLAMP (width_px / axes.text_px / 5, 2, 12));
   axes.right_px -= axes.text_px / 2;
@@ -99,14 +100,34 @@ paint_series (cairo_t *cr, const EpAxes *axes, const EpChartSeries *series, EpSy
   cairo_fill (cr);
 }
 
+/* Whether the legend fits on the line of the label of y. */
+static gboolean
+legend_fits (cairo_t *cr, const EpChart *chart, const EpAxes *axes)
+{
+  const gdouble text_px = axes->text_px;
+  gdouble legend_px = 0;
+  for (guint i = 0; i < chart->n_series; i++)
+    if (chart->series[i].name != NULL)
+      legend_px += 1.6 * text_px
+                   + ep_paint_text_width (cr, (EpTextStyle){ text_px, .bold = TRUE },
+                                          chart->series[i].name);
+  return legend_px == 0
+         || legend_px + ep_paint_text_width (cr, (EpTextStyle){ text_px }, chart->y_label)
+                    + text_px / 2
+                <= axes->right_px;
+}
+
 void
 ep_chart_paint (cairo_t *cr, const EpChart *chart, gdouble width_px, gdouble height_px)
 {
   const EpTheme *theme = ep_theme (chart->dark);
   const guint32 colours[] = { theme->accent, theme->warning, theme->probe, theme->ink };
   gdouble x_step;
-  const EpAxes axes = fit_chart (chart, width_px, height_px, &x_step);
+  EpAxes axes = fit_chart (chart, width_px, height_px, 0, &x_step);
   const gdouble text_px = axes.text_px;
+  const gdouble legend_y_px = axes.top_px - 1.2 * text_px;
+  if (!legend_fits (cr, chart, &axes))
+    axes = fit_chart (chart, width_px, height_px, 1.3, &x_step);
   cairo_save (cr);
   cairo_set_line_join (cr, CAIRO_LINE_JOIN_ROUND);
   ep_axes_paint (cr, &axes, theme, chart->y_label);
@@ -126,15 +147,14 @@ ep_chart_paint (cairo_t *cr, const EpChart *chart, gdouble width_px, gdouble hei
   }
   gdouble legend_px = axes.right_px;
   for (guint i = chart->n_series; i-- > 0;) {
-    const gdouble y = axes.top_px - 1.2 * text_px;
     ep_paint_colour (cr, colours[i % 4], 1);
     paint_series (cr, &axes, &chart->series[i], (EpSymbol) (i % 4));
     if (chart->series[i].name == NULL)
       continue;
-    legend_px
-        -= ep_paint_text (cr, legend_px, y, (EpTextStyle){ text_px, 1, 0.5, TRUE, width_px / 3 },
-                          chart->series[i].name);
-    ep_paint_symbol (cr, (EpSymbol) (i % 4), legend_px - text_px / 2, y, text_px / 4);
+    legend_px -= ep_paint_text (cr, legend_px, legend_y_px,
+                                (EpTextStyle){ text_px, 1, 0.5, TRUE, width_px / 3 },
+                                chart->series[i].name);
+    ep_paint_symbol (cr, (EpSymbol) (i % 4), legend_px - text_px / 2, legend_y_px, text_px / 4);
     cairo_fill (cr);
     legend_px -= 1.6 * text_px;
   }
@@ -145,7 +165,7 @@ gint
 ep_chart_point_at (const EpChart *chart, gdouble width_px, gdouble height_px, gdouble x_px)
 {
   gdouble x_step;
-  const EpAxes axes = fit_chart (chart, width_px, height_px, &x_step);
+  const EpAxes axes = fit_chart (chart, width_px, height_px, 0, &x_step);
   gint nearest = -1;
   gdouble nearest_px = INFINITY;
   for (guint i = 0; chart->n_series > 0 && i < chart->series[0].n_points; i++) {

@@ -44,6 +44,10 @@ refresh (gpointer data)
         g_memdup2 (&(Place){ self->viewer, finding->sample }, sizeof (Place)), g_free);
     gtk_list_box_append (GTK_LIST_BOX (self->list), ep_styled (row, unusual ? "doubtful" : NULL));
   }
+  /* Without a map over it, the panel is tall. */
+  gtk_orientable_set_orientation (GTK_ORIENTABLE (gtk_widget_get_parent (self->canvas)),
+                                  ep_has_map (workspace) ? GTK_ORIENTATION_HORIZONTAL
+                                                         : GTK_ORIENTATION_VERTICAL);
   gtk_widget_set_visible (self->canvas, workspace->protocols.curves.n > 0);
   gtk_widget_queue_draw (self->canvas);
 }
