@@ -95,6 +95,23 @@ describe_channel (EpEdf *self, const Fields *fields, guint signal, EpChannel *ch
   channel->rail_high = (gint) MAX (low, high);
 }
 
+/* The annotations are then timed on a clock of 1 Hz. */
+static gboolean
+describe_no_signals (EpEdf *self, const EpOpenOptions *options, GError **error)
+{
+  const char *path = self->file->path;
+  if (!options->to_describe)
+    return ep_fail (error, EP_ERROR_UNSUPPORTED,
+                    "%s: holds only annotations, and no signals; `epicard info` lists them", path);
+  if (!ep_reader_set_stream (&self->parent, path, 1, 1, options, error))
+    return FALSE;
+  self->parent.stream->n_channels = 0;
+  self->discontinuous = FALSE;
+  ep_recording_warn (&self->parent, "%s: holds only annotations, and no signals or sampling rate",
+                     path);
+  return TRUE;
+}
+
 static gboolean
 read_signals (EpEdf *self, const Fields *fields, gdouble record_s, const EpOpenOptions *options,
               GError **error)
@@ -113,8 +130,7 @@ read_signals (EpEdf *self, const Fields *fields, gdouble record_s, const EpOpenO
       self->record_samples = MAX (self->record_samples, signal.n_samples);
   }
   if (self->signals->len == 0)
-    return ep_fail (error, EP_ERROR_UNSUPPORTED, "%s: holds only annotations, and no signals",
-                    path);
+    return describe_no_signals (self, options, error);
   if (!ep_reader_set_stream (&self->parent, path, self->signals->len,
                              record_s > 0 ? (gdouble) self->record_samples / record_s : 0, options,
                              error))

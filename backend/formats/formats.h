@@ -7,6 +7,7 @@ typedef struct {
   gdouble rate_hz;  /* for a file that states none; otherwise 0 */
   const char *unit; /* likewise; otherwise NULL */
   gboolean transpose;
+  gboolean to_describe; /* no sample will be read, so a file with no channels opens too */
 } EpOpenOptions;
 
 /* Opens @path, whatever its format, which is recognised by content. @options may be NULL. The

@@ -304,6 +304,10 @@ EpSetup *
 ep_formats_make_setup (const EpStream *stream, const EpSetup *own, const char *profile,
                        const char *layout, GError **error)
 {
+  if (stream->n_channels == 0 && (profile != NULL || layout != NULL)) {
+    ep_fail (error, EP_ERROR_MISMATCH, "a recording with no signals takes no layout or profile");
+    return NULL;
+  }
   g_autoptr (EpSetup) setup
       = profile != NULL ? ep_profile_load (profile, stream, error) : ep_setup_copy (own);
   if (setup == NULL)

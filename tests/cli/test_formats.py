@@ -97,6 +97,17 @@ def test_geometry_equals_its_text(epicard, data, tmp_path, name):
     assert_array_equal(layout["faces"], np.loadtxt(folder / "490sock.fac").ravel() - 1)
 
 
+def test_an_edf_of_annotations_alone_is_described(epicard, data):
+    path = data / "edf" / "test_edfann.edf"
+    found = json.loads(epicard("info", path, "--json").stdout)
+    notes = mne.read_annotations(path)
+    assert found["channels"] == [] and found["samples"] == 0 and len(notes) > 800
+    assert [event["time_s"] for event in found["events"]] == pytest.approx(notes.onset)
+    assert {event["text"] for event in found["events"]} == set(notes.description)
+    assert "only annotations" in epicard("beats", path, status=1).stderr
+    assert "no layout" in epicard("info", path, "--layout", "belt", status=1).stderr
+
+
 def test_wfdb_annotations_are_read_and_written(epicard, data, tmp_path):
     events = ramp.info(epicard, data / "wfdb/100.hea")["events"]
     assert sum(event["text"] in "NAV" for event in events) == 2273

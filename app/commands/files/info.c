@@ -125,7 +125,7 @@ print_text (const EpRecording *recording, const EpStream *stream, const GArray *
 static gboolean
 run (const EpCommand *command, char **arguments, GError **error)
 {
-  g_auto (EpInput) input = { 0 };
+  g_auto (EpInput) input = { .to_describe = TRUE };
   gboolean json = FALSE;
   const GOptionEntry entries[]
       = { { "json", 0, 0, G_OPTION_ARG_NONE, &json, N_ ("Print JSON"), NULL }, { NULL } };

@@ -73,7 +73,8 @@ ep_input_open (EpInput *input, const char *path, GError **error)
   if (!ep_input_check (input, error))
     return FALSE;
   const gint kind = kind_of (input);
-  const EpOpenOptions options = { input->rate_hz, input->unit, input->transpose };
+  const EpOpenOptions options
+      = { input->rate_hz, input->unit, input->transpose, input->to_describe };
   input->recording = ep_formats_open (path, &options, error);
   if (input->recording == NULL)
     return FALSE;

@@ -11,6 +11,7 @@ typedef struct {
   char *unit;
   char *kind;
   gboolean transpose;
+  gboolean to_describe; /* as in EpOpenOptions */
   char *profile;
   char *layout;
   GOptionEntry entries[8];
