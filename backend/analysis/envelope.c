@@ -11,6 +11,7 @@
 #define BROAD_MS 60.0
 #define NARROW_MS 12.0
 #define CEILING 2.5F
+#define BLANK_MS 14.0
 
 /* A delay line with the sum of its last values. */
 typedef struct {
@@ -18,8 +19,10 @@ typedef struct {
   gdouble sum;
 } Line;
 
-/* The raw bands are the fast and the narrow one with spikes left in. */
-enum { SLOW, FAST, RAW_FAST, NARROW, RAW_NARROW, N_BANDS };
+/* A lead's slope is heard in three ways: after a running median, blanked at each spike, and raw.
+ * Each gives a fast band and a narrow one. */
+enum { MEDIAN, BLANKED, RAW, N_WAYS };
+enum { SLOW, FAST, NARROW = FAST + N_WAYS, N_BANDS = NARROW + N_WAYS };
 
 typedef struct {
   Line smoothing;
@@ -32,17 +35,25 @@ typedef struct {
   gfloat weight;
 } Band;
 
+/* The narrow band with and without the median, summed mostly where the first is high. */
+typedef struct {
+  gfloat kept;
+  gfloat whole;
+} Fit;
+
 typedef struct {
   EpKind kind;
   gfloat origin;
   Line raw, plain, mains_50, mains_60, quiet;
+  guint n_after_spike;   /* counts down */
+  Fit fit[N_EPOCHS + 1]; /* the epoch in hand comes first */
   Band bands[N_BANDS];
 } Lead;
 
 struct EpEnvelope {
   guint n_leads;
   Lead *leads;
-  guint epoch, reach, step, period_50, period_60, lag, broad, narrow; /* in rows */
+  guint epoch, ahead, reach, blank, step, period_50, period_60, lag, broad, narrow; /* in rows */
   gint64 row;
   guint n_rows;   /* in this epoch */
   guint n_epochs; /* so far */
@@ -65,7 +76,9 @@ ep_envelope_new (const EpKind *kinds, guint n_leads, gdouble rate_hz)
   *self = (EpEnvelope){ .n_leads = n_leads,
                         .leads = g_new0 (Lead, n_leads),
                         .epoch = rows_in (EPOCH_MS, rate_hz),
+                        .ahead = rows_in (3, rate_hz),
                         .reach = rows_in (3, rate_hz),
+                        .blank = rows_in (BLANK_MS, rate_hz),
                         .step = rows_in (3, rate_hz),
                         .period_50 = rows_in (1000.0 / 50, rate_hz),
                         .period_60 = rows_in (1000.0 / 60, rate_hz),
@@ -73,8 +86,12 @@ ep_envelope_new (const EpKind *kinds, guint n_leads, gdouble rate_hz)
                         .broad = rows_in (BROAD_MS, rate_hz),
                         .narrow = rows_in (NARROW_MS, rate_hz),
                         .held = g_array_new (FALSE, FALSE, sizeof (gfloat)) };
-  for (guint i = 0; i < n_leads; i++)
+  for (guint i = 0; i < n_leads; i++) {
     self->leads[i].kind = kinds[i];
+    /* A spike must be seen whole before it is blanked. */
+    if (ep_kind_is_electrogram (kinds[i]))
+      self->ahead = MAX (rows_in (9, rate_hz), 6);
+  }
   return self;
 }
 
@@ -107,7 +124,7 @@ slow_lag (const EpEnvelope *self)
 gdouble
 ep_envelope_delay (const EpEnvelope *self, gboolean narrow)
 {
-  return self->reach + self->step / 2.0
+  return self->ahead + self->step / 2.0
          + (narrow ? (self->narrow - 1) / 2.0 : slow_lag (self) + (self->broad - 1) / 2.0);
 }
 
@@ -135,7 +152,7 @@ despike (const EpEnvelope *self, Lead *lead, gfloat value)
   gfloat near[16];
   feed (self, &lead->raw, value - lead->origin, 1);
   for (guint k = 0; k <= 2 * reach; k++) {
-    const gfloat next = past (self, &lead->raw, self->reach - reach + k);
+    const gfloat next = past (self, &lead->raw, self->ahead - reach + k);
     gfloat carried = next;
     for (guint j = 0; j < k; j++) {
       const gfloat lower = MIN (near[j], carried);
@@ -145,6 +162,35 @@ despike (const EpEnvelope *self, Lead *lead, gfloat value)
     near[k] = carried;
   }
   return near[reach];
+}
+
+static EpRange
+range_of (const EpEnvelope *self, const Line *line, guint newest, guint oldest)
+{
+  EpRange range = { INFINITY, -INFINITY };
+  for (guint age = newest; age <= oldest; age++)
+    range = (EpRange){ MIN (range.low, past (self, line, age)),
+                       MAX (range.high, past (self, line, age)) };
+  return range;
+}
+
+/* Whether the next rows hold a steep pulse to one side, with calm before and after. */
+static gboolean
+is_pulse_ahead (const EpEnvelope *self, const Line *raw)
+{
+  const guint start = self->ahead - 1;
+  const EpRange before = range_of (self, raw, start, start + 3);
+  const EpRange pulse = range_of (self, raw, 3, start);
+  const EpRange after = range_of (self, raw, 0, 2);
+  const gfloat base = past (self, raw, start);
+  const gfloat height = MAX (pulse.high - base, base - pulse.low);
+  gfloat step = 0;
+  for (guint age = 3; age < start; age++)
+    step = MAX (step, fabsf (past (self, raw, age) - past (self, raw, age + 1)));
+  return step > 0.5F * height && height > 8 * (before.high - before.low)
+         && height > 8 * (after.high - after.low)
+         && height > 5 * MIN (pulse.high - base, base - pulse.low)
+         && height > 4 * fabsf (past (self, raw, 2) - base);
 }
 
 /* The slow band, 10 to 25 Hz, is a second difference after means that cancel both mains. */
@@ -160,14 +206,23 @@ measure (const EpEnvelope *self, Lead *lead, gfloat value, gfloat out[N_BANDS])
       = quiet - 2 * past (self, &lead->quiet, self->lag) + past (self, &lead->quiet, 2 * self->lag);
   Band *bands = lead->bands;
   out[SLOW] = feed (self, &bands[SLOW].smoothing, fabsf (bend), self->broad);
-  const gfloat raw_slope = fabsf (past (self, &lead->raw, self->reach)
-                                  - past (self, &lead->raw, self->reach + self->step));
-  for (guint raw = 0; raw < 2; raw++) {
-    Line *narrow = &bands[NARROW + raw].smoothing;
-    out[NARROW + raw] = feed (self, narrow, raw ? raw_slope : slope, self->narrow);
-    out[FAST + raw] = feed (self, &bands[FAST + raw].smoothing,
+  const gfloat raw_slope = fabsf (past (self, &lead->raw, self->ahead)
+                                  - past (self, &lead->raw, self->ahead + self->step));
+  /* A second pulse so soon is no spike, but the tissue's answer. */
+  if (lead->n_after_spike > 0)
+    lead->n_after_spike--;
+  else if (ep_kind_is_electrogram (lead->kind) && is_pulse_ahead (self, &lead->raw))
+    lead->n_after_spike = self->broad;
+  const gboolean blanked = lead->n_after_spike + self->blank > self->broad;
+  const gfloat slopes[N_WAYS] = { slope, blanked ? 0 : raw_slope, raw_slope };
+  for (guint way = 0; way < N_WAYS; way++) {
+    Line *narrow = &bands[NARROW + way].smoothing;
+    out[NARROW + way] = feed (self, narrow, slopes[way], self->narrow);
+    out[FAST + way] = feed (self, &bands[FAST + way].smoothing,
                             past (self, narrow, slow_lag (self)), self->broad);
   }
+  lead->fit[0].kept += out[NARROW] * out[NARROW] * out[NARROW];
+  lead->fit[0].whole += out[NARROW] * out[NARROW] * out[NARROW + RAW];
   for (guint b = 0; b < N_BANDS; b++) {
     bands[b].peak = MAX (bands[b].peak, out[b]);
     bands[b].total += out[b];
@@ -193,7 +248,7 @@ usual_height (const EpEnvelope *self, const Band *band, guint n)
 
 /* Returns how many times its beats stand above its noise. */
 static gfloat
-weigh_band (const EpEnvelope *self, Band *band, gfloat trust)
+weigh_band (const EpEnvelope *self, Band *band)
 {
   const guint n = MIN (self->n_epochs, N_EPOCHS);
   gfloat means[N_EPOCHS];
@@ -206,22 +261,54 @@ weigh_band (const EpEnvelope *self, Band *band, gfloat trust)
   band->gain = height > 1e-9F ? 1 / height : 0;
   if (band->gain == 0)
     return band->weight = 0;
-  band->weight = trust * contrast * contrast / (contrast * contrast + 200);
+  band->weight = contrast * contrast / (contrast * contrast + 200);
   return contrast;
 }
 
-/* An electrogram as brief as a spike is taken out with the spikes. Only where little else is left
- * do the raw bands count. */
+/* 0 at @none and 1 at @full. */
+static gfloat
+ramp (gfloat value, gfloat none, gfloat full)
+{
+  return CLAMP ((value - none) / (full - none), 0, 1);
+}
+
+/* The share of the deflections' slope that the median leaves. */
+static gfloat
+share_kept (const Lead *lead)
+{
+  Fit sum = { 1e-30F, 1e-30F };
+  for (guint k = 1; k <= N_EPOCHS; k++)
+    sum = (Fit){ sum.kept + lead->fit[k].kept, sum.whole + lead->fit[k].whole };
+  return sum.kept / sum.whole;
+}
+
+/* The median shaves a sharp electrogram, or a long spike, to a rest that differs from beat to beat.
+ * Then the blanked bands count, if blanking takes out all that is tallest and leaves beats; and
+ * otherwise the raw ones. */
 static void
 weigh_lead (const EpEnvelope *self, Lead *lead)
 {
-  const gfloat electrogram = ep_kind_is_electrogram (lead->kind) ? 1 : 0;
-  weigh_band (self, &lead->bands[SLOW], lead->kind != EP_KIND_BIPOLAR ? 1 : 0);
-  weigh_band (self, &lead->bands[FAST], electrogram);
-  const gfloat left = weigh_band (self, &lead->bands[NARROW], 1) / 8;
-  const gfloat trust = electrogram / (1 + left * left * left * left);
-  weigh_band (self, &lead->bands[RAW_FAST], trust);
-  weigh_band (self, &lead->bands[RAW_NARROW], trust);
+  Band *bands = lead->bands;
+  gfloat contrasts[N_BANDS];
+  for (guint b = 0; b < N_BANDS; b++)
+    contrasts[b] = weigh_band (self, &bands[b]);
+  gfloat trusts[N_WAYS] = { 1, 0, 0 };
+  const gboolean electrogram = ep_kind_is_electrogram (lead->kind);
+  if (electrogram) {
+    const Band *blanked = &bands[NARROW + BLANKED];
+    const gfloat shaved = ramp (share_kept (lead), 0.75F, 0.55F);
+    const gfloat lowered
+        = bands[NARROW + RAW].gain * (ep_range (blanked->peaks, N_EPOCHS).high - blanked->floor);
+    const gfloat left = contrasts[NARROW + MEDIAN] / 8;
+    trusts[BLANKED] = ramp (lowered, 0.85F, 0.7F) * ramp (contrasts[NARROW + BLANKED], 2, 4);
+    trusts[MEDIAN] = (1 - trusts[BLANKED]) * (1 - shaved);
+    trusts[RAW] = (1 - trusts[BLANKED]) * MAX (shaved, 1 / (1 + left * left * left * left));
+  }
+  bands[SLOW].weight *= lead->kind != EP_KIND_BIPOLAR ? trusts[MEDIAN] : 0;
+  for (guint way = 0; way < N_WAYS; way++) {
+    bands[FAST + way].weight *= electrogram ? trusts[way] : 0;
+    bands[NARROW + way].weight *= trusts[way];
+  }
 }
 
 static void
@@ -251,6 +338,10 @@ close_epoch (EpEnvelope *self)
     band->peaks[0] = band->peak;
     band->means[0] = band->total / (gfloat) self->n_rows;
     band->peak = band->total = 0;
+  }
+  for (Lead *lead = self->leads; lead < self->leads + self->n_leads; lead++) {
+    memmove (lead->fit + 1, lead->fit, N_EPOCHS * sizeof *lead->fit);
+    lead->fit[0] = (Fit){ 0 };
   }
   self->n_rows = 0;
   self->n_epochs++;

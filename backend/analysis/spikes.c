@@ -25,9 +25,14 @@ find_end (const EpSignals *signals, const gfloat *bends, guint onset)
   const guint after = samples_in (signals, LONGEST_MS, 4);
   if (onset < before || onset + after > signals->n_samples)
     return 0;
-  const gfloat sudden = ep_range (bends + onset, edge).high;
-  if (7 * ep_range (bends + onset - before, before).high > sudden
-      || ep_range (bends + onset, after).high > 2.2F * sudden)
+  const gfloat calm = ep_range (bends + onset - before, before).high;
+  const gfloat most = ep_range (bends + onset, after).high;
+  gfloat sudden = ep_range (bends + onset, edge).high;
+  /* A filtered pulse that is sampled on both of its flanks bends most at its top. */
+  if (most > 2.2F * sudden && 20 * calm < bends[onset] && most < 5 * bends[onset]
+      && bends[onset + edge] == most)
+    sudden = most;
+  if (7 * calm > sudden || most > 2.2F * sudden)
     return 0;
   guint end = onset + after;
   while (bends[end - 1] < 0.3F * sudden)

@@ -6,6 +6,7 @@ import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 from marks import column, is_mapped, write_signals
 
 
@@ -193,3 +194,25 @@ def test_every_picture_can_be_saved(epicard, tmp_path):
         epicard("map", path, "-o", tmp_path / f"map.{extension}")
         assert (tmp_path / f"map.{extension}").read_bytes().startswith(magic)
     assert "--force" in epicard("map", path, "-o", tmp_path / "map.png", status=1).stderr
+
+
+DEFLECTIONS = {"biphasic": lambda u: -u * np.exp(0.5 - u * u / 2),
+               "triphasic": lambda u: (1 - u * u) * np.exp(-u * u / 2)}
+
+
+@pytest.mark.parametrize("paced", [False, True])
+@pytest.mark.parametrize("rate_hz", [1000, 2000])
+@pytest.mark.parametrize("shape,width_ms", [("biphasic", 1), ("triphasic", 1.5), ("biphasic", 2.5)])
+def test_a_lone_sharp_reference_loses_no_beat(epicard, tmp_path, shape, width_ms, rate_hz, paced):
+    """Beats fall anywhere between samples. A pulse of 2 ms, behind a filter, comes 25 ms before."""
+    rng, fine_ms = np.random.default_rng(rate_hz), np.arange(8 * 16000) / 16
+    for cycle_ms in (900, 350, 150):
+        true_ms = np.arange(300, 7700, cycle_ms, dtype=float)
+        true_ms += rng.uniform(-2, 2, len(true_ms))
+        after_ms = fine_ms - true_ms[np.searchsorted(true_ms[:-1] + cycle_ms / 2, fine_ms)]
+        pulses = 15.0 * paced * (abs(after_ms + 24) < 1)
+        values = (2 * DEFLECTIONS[shape](after_ms / width_ms)
+                  + sosfilt(butter(2, 400, fs=16000, output="sos"), pulses))[::16000 // rate_hz]
+        np.savetxt(tmp_path / "a.csv", rng.normal(values, 0.015), "%.4f", header="RV", comments="")
+        rows = epicard.table("beats", tmp_path / "a.csv", "--rate", rate_hz, "--kind", "bipolar")
+        assert [1000 * float(row["time_s"]) for row in rows] == pytest.approx(true_ms, abs=4)
