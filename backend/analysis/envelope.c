@@ -11,6 +11,8 @@
 #define BROAD_MS 60.0
 #define NARROW_MS 12.0
 #define CEILING 2.5F
+#define LEAST_CONTRAST 6.0F
+#define FAINT_MV 0.08F
 #define BLANK_MS 14.0
 
 /* A delay line with the sum of its last values. */
@@ -59,8 +61,11 @@ struct EpEnvelope {
   guint n_epochs; /* so far */
   guint head;
   gboolean started;
+  gboolean put_off; /* the weights were not renewed after the last epoch */
   gfloat size_mv;
-  GArray *held; /* gfloat [row][lead][band], while it learns */
+  gfloat noise;
+  gfloat latest; /* the last `broad` */
+  GArray *held;  /* gfloat [row][lead][band], while it learns */
 };
 
 static guint
@@ -241,6 +246,9 @@ usual_height (const EpEnvelope *self, const Band *band, guint n)
   for (guint k = 0; k < n; k++)
     second = k + 1 < top || k > top + 1 ? MAX (second, band->peaks[k]) : second;
   const gfloat highest = band->peaks[top];
+  /* The first beat after a silence has nothing but noise beside it. */
+  if (second < 4 * band->floor && highest > 12 * band->floor)
+    return highest;
   if (n < N_EPOCHS)
     return second < 0.45F * highest ? highest : second;
   return second < 0.2F * highest ? MIN (0.6F * highest, 3 * second) : second;
@@ -258,7 +266,8 @@ weigh_band (const EpEnvelope *self, Band *band)
   const gfloat recent = ep_quantile (means, MIN (n, N_RECENT), 0.3);
   const gfloat height = usual_height (self, band, n) - band->floor;
   const gfloat contrast = height / (MAX (recent, band->floor) + 0.01F * height);
-  band->gain = height > 1e-9F ? 1 / height : 0;
+  /* In asystole, noise is not blown up to the size of a beat. */
+  band->gain = height > 1e-9F ? 1 / MAX (height, MIN (LEAST_CONTRAST * band->floor, FAINT_MV)) : 0;
   if (band->gain == 0)
     return band->weight = 0;
   band->weight = contrast * contrast / (contrast * contrast + 200);
@@ -320,11 +329,14 @@ weigh (EpEnvelope *self)
     for (guint b = 0; b < N_BANDS; b++)
       totals[b >= NARROW] += self->leads[i].bands[b].weight;
   }
-  self->size_mv = 0;
+  self->size_mv = self->noise = 0;
   for (guint i = 0; i < self->n_leads * N_BANDS; i++) {
     Band *band = &self->leads[i / N_BANDS].bands[i % N_BANDS];
     band->weight /= totals[i % N_BANDS >= NARROW];
-    self->size_mv += i % N_BANDS < NARROW && band->weight > 0 ? band->weight / band->gain : 0;
+    if (i % N_BANDS < NARROW && band->weight > 0) {
+      self->size_mv += band->weight / band->gain;
+      self->noise += band->weight * band->gain * band->floor;
+    }
   }
 }
 
@@ -360,7 +372,8 @@ release (EpEnvelope *self, GArray *out)
       sums[i % N_BANDS >= NARROW]
           += band->weight * (level < CEILING ? level : CEILING + 0.2F * logf (level / CEILING));
     }
-    g_array_append_vals (out, &(EpActivity){ sums[0], sums[1], self->size_mv }, 1);
+    g_array_append_vals (out, &(EpActivity){ sums[0], sums[1], self->size_mv, self->noise }, 1);
+    self->latest = sums[0];
   }
   g_array_set_size (self->held, 0);
 }
@@ -382,7 +395,9 @@ ep_envelope_push (EpEnvelope *self, const gfloat *values, GArray *out)
   /* Epochs are tied to the sample clock, so that they do not depend on where it started. */
   if (++self->row % self->epoch == 0) {
     close_epoch (self);
-    if (self->n_epochs >= N_LEARNING)
+    /* A huge beat keeps one gain to its end, or its summit would shift. */
+    self->put_off = !self->put_off && self->n_epochs > N_LEARNING && self->latest > CEILING;
+    if (self->n_epochs >= N_LEARNING && !self->put_off)
       weigh (self);
   }
   if (self->n_epochs >= N_LEARNING)

@@ -8,6 +8,7 @@ typedef struct {
   gfloat broad;   /* smoothed over a human QRS */
   gfloat narrow;  /* smoothed over a mouse's */
   gfloat size_mv; /* what a `broad` of 1 stands for */
+  gfloat noise;   /* the `broad` of the quietest part of the last seconds */
 } EpActivity;
 
 typedef struct EpEnvelope EpEnvelope;

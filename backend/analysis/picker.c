@@ -247,11 +247,12 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
   const gfloat height = at (self, row, FALSE);
   const gfloat floor = self->floor[0];
   const gdouble since_ms = since_last_ms (self, row, FALSE);
-  const gfloat size_mv = g_array_index (self->activity, EpActivity, row - self->first_row).size_mv;
+  const EpActivity *now = &g_array_index (self->activity, EpActivity, row - self->first_row);
+  const gfloat mv = height * now->size_mv;
   /* What is small in mV must stand well clear of the noise; a flutter that fills its cycle cannot.
    */
-  const gfloat contrast = height * size_mv < 0.02F ? 6 : height * size_mv < 0.08F ? 3.5F : 1.4F;
-  if (since_ms < REFRACTORY_MS || height < contrast * floor)
+  const gfloat contrast = mv < 0.02F ? 6 : mv < 0.08F ? 3.5F : 1.4F;
+  if (since_ms < REFRACTORY_MS || height < contrast * MAX (floor, now->noise))
     return REJECT;
   gfloat usual;
   gdouble cycle_ms;
@@ -267,7 +268,8 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
                                (gdouble) row - ep_envelope_delay (self->envelope, FALSE))))
       || (since_ms < T_WAVE_MS && since_ms < 0.8 * cycle_ms && height < 0.6F * self->heights[0]))
     return REJECT;
-  const gboolean plain = rise > 0.8 && floor < 0.15F * usual && due > 0.5;
+  const gboolean first = since_ms > 0.8 * MEMORY_MS; /* and so perhaps a P wave, however tall */
+  const gboolean plain = !first && rise > 0.8 && floor < 0.15F * usual && due > 0.5;
   const gint64 near = rows_in (self, plain ? SUMMIT_MS : MIN (REFRACTORY_MS, 0.7 * cycle_ms));
   const gint64 far = rise < 0.7 ? MAX (rows_in (self, P_WAVE_MS), near) : near;
   if (!ended && row + far >= end_row (self))

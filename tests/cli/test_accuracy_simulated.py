@@ -9,6 +9,9 @@ import pytest
 from scipy.signal import butter, sosfilt
 from marks import column, is_mapped, write_signals
 
+DEFLECTIONS = {"biphasic": lambda u: -u * np.exp(0.5 - u * u / 2),
+               "triphasic": lambda u: (1 - u * u) * np.exp(-u * u / 2)}
+
 
 def simulate(epicard, folder, spec, seconds=2.5):
     """A session, and each channel's true times."""
@@ -97,6 +100,21 @@ def test_hard_surface_leads(epicard, tmp_path, case):
     if case == "sudden drop":
         leads = [lead * np.where(times_s > beats_s[9] + 0.45, 0.4, 1) for lead in leads]
     assert find_beats(epicard, tmp_path, leads, 1000) == pytest.approx(beats_s, abs=0.015)
+
+
+@pytest.mark.parametrize("kind", ["surface", "bipolar"])
+@pytest.mark.parametrize("pause_s", [3.9, 4.6, 7.7, 12.1])
+def test_asystole_has_no_beats_and_the_one_that_ends_it_is_found(epicard, tmp_path, pause_s, kind):
+    beats_s = np.r_[0.5:6:0.8, 5.3 + pause_s + 0.9 * np.arange(4)]
+    times_s = np.arange(round(1000 * beats_s[-1]) + 600) / 1000
+    if kind == "surface":
+        found = find_beats(epicard, tmp_path, [ecg(times_s, beats_s, 1)], 1000)
+    else:
+        lead = DEFLECTIONS["biphasic"]((times_s - beats_s[:, None]) / 0.0025).sum(axis=0)
+        path = write_signals(tmp_path / "a.csv", np.random.default_rng(5).normal([lead], 0.015),
+                             1000, names=["RV"])
+        found = column(epicard.table("beats", path), "time_s")
+    assert found == pytest.approx(beats_s, abs=0.04)
 
 
 def test_normal_beats_are_found_between_huge_ectopic_ones(epicard, tmp_path):
@@ -194,10 +212,6 @@ def test_every_picture_can_be_saved(epicard, tmp_path):
         epicard("map", path, "-o", tmp_path / f"map.{extension}")
         assert (tmp_path / f"map.{extension}").read_bytes().startswith(magic)
     assert "--force" in epicard("map", path, "-o", tmp_path / "map.png", status=1).stderr
-
-
-DEFLECTIONS = {"biphasic": lambda u: -u * np.exp(0.5 - u * u / 2),
-               "triphasic": lambda u: (1 - u * u) * np.exp(-u * u / 2)}
 
 
 @pytest.mark.parametrize("paced", [False, True])
