@@ -3,10 +3,23 @@
 #include "store/session-private.h"
 
 #include <fcntl.h>
+#include <stdatomic.h>
 #include <sys/statvfs.h>
 
 #define WRITE_BEHIND_BYTES (4 << 20)
+#define UNSYNCED_BYTES (128 << 20)
 #define CACHED_BYTES (128 << 20)
+
+/* A sync has a thread, so that a backlog can be written while the disk flushes. While there is one,
+ * only it changes the members. */
+typedef struct {
+  GThread *thread;
+  const EpFile *file;
+  gint64 end_offset;
+  gint64 n_samples;
+  GError *error;
+  _Atomic gint64 durable_samples; /* anybody's */
+} Sync;
 
 struct EpSessionWriter {
   EpOutput *output;
@@ -18,10 +31,9 @@ struct EpSessionWriter {
   gint64 next_sample;
   gint64 filled_sample;    /* the end of the rows in the chunk; past the journal's while any wait */
   gint64 committed_sample; /* `filled_sample` at the last commit */
-  gint64 durable_samples;
-  gint64 behind_offset; /* up to here the disk has been asked to start writing */
+  gint64 behind_offset;    /* up to here the disk has been asked to start writing */
   gboolean write_failed;
-  GError *sync_error;
+  Sync sync;
 };
 
 static gboolean
@@ -59,13 +71,14 @@ ep_session_create (const char *path, const EpSessionDescription *description, Ep
 void
 ep_session_writer_free (EpSessionWriter *self)
 {
+  g_clear_pointer (&self->sync.thread, g_thread_join);
   if (self->output != NULL) {
     ep_file_lock (self->output->file, FALSE);
     ep_output_free (self->output);
   }
   g_clear_pointer (&self->journal, ep_journal_unref);
   g_clear_pointer (&self->review, ep_recording_unref);
-  g_clear_error (&self->sync_error);
+  g_clear_error (&self->sync.error);
   g_free (self->chunk);
   g_free (self);
 }
@@ -75,6 +88,50 @@ note (EpSessionWriter *self, gboolean written)
 {
   self->write_failed |= !written;
   return written;
+}
+
+static gpointer
+run_sync (gpointer data)
+{
+  Sync *sync = data;
+  if (!ep_file_sync (sync->file, &sync->error))
+    return NULL;
+  atomic_store (&sync->durable_samples, sync->n_samples);
+  /* Hours of signal would otherwise push everything else out of the page cache. */
+  if (sync->end_offset > CACHED_BYTES)
+    posix_fadvise (sync->file->fd, 0, sync->end_offset - CACHED_BYTES, POSIX_FADV_DONTNEED);
+  return NULL;
+}
+
+/* After a failed sync nobody knows what the disk holds, and a second one would not say so. */
+static gboolean
+await_sync (EpSessionWriter *self, GError **error)
+{
+  g_clear_pointer (&self->sync.thread, g_thread_join);
+  if (self->sync.error != NULL) {
+    g_propagate_error (error, g_error_copy (self->sync.error));
+    return FALSE;
+  }
+  self->journal->synced_offset = MAX (self->journal->synced_offset, self->sync.end_offset);
+  return TRUE;
+}
+
+static gboolean
+start_sync (EpSessionWriter *self, GError **error)
+{
+  const EpJournal *journal = self->journal;
+  Sync *sync = &self->sync;
+  if (!await_sync (self, error))
+    return FALSE;
+  if (journal->synced_offset == journal->end_offset)
+    return TRUE;
+  sync->file = journal->file;
+  sync->end_offset = journal->end_offset;
+  sync->n_samples = journal->n_samples;
+  sync->thread = g_thread_try_new ("sync", run_sync, sync, NULL);
+  if (sync->thread == NULL)
+    run_sync (sync);
+  return TRUE;
 }
 
 static EpSample *
@@ -103,7 +160,8 @@ flush_chunk (EpSessionWriter *self, GError **error)
     sync_file_range (journal->file->fd, self->behind_offset, whole - self->behind_offset,
                      SYNC_FILE_RANGE_WRITE);
   self->behind_offset = whole;
-  return TRUE;
+  /* A backlog comes faster than real time, and is not left to pile up until the next commit. */
+  return journal->end_offset - self->sync.end_offset < UNSYNCED_BYTES || start_sync (self, error);
 }
 
 static gboolean
@@ -174,24 +232,10 @@ ep_session_add_beat (EpSessionWriter *self, const EpBeatTime *beat, GError **err
   return note (self, ep_journal_put_row (self->journal, EP_TABLE_BEATS, beat, error));
 }
 
-/* After a failed sync nobody knows what the disk holds, and a second one would not say so. */
 static gboolean
 sync_journal (EpSessionWriter *self, GError **error)
 {
-  EpJournal *journal = self->journal;
-  if (self->sync_error != NULL
-      || (journal->synced_offset < journal->end_offset
-          && !ep_file_sync (journal->file, &self->sync_error))) {
-    g_propagate_error (error, g_error_copy (self->sync_error));
-    return FALSE;
-  }
-  /* Hours of signal would otherwise push everything else out of the page cache. */
-  if (journal->synced_offset > CACHED_BYTES)
-    posix_fadvise (journal->file->fd, 0, journal->synced_offset - CACHED_BYTES,
-                   POSIX_FADV_DONTNEED);
-  journal->synced_offset = journal->end_offset;
-  self->durable_samples = journal->n_samples;
-  return TRUE;
+  return start_sync (self, error) && await_sync (self, error);
 }
 
 gboolean
@@ -212,7 +256,7 @@ ep_session_close (EpSessionWriter *self, gint64 n_samples, GError **error)
   const gboolean sealed = sync_journal (self, cause == NULL ? &cause : NULL)
                           && ep_journal_seal (self->journal, length, cause == NULL ? &cause : NULL);
   if (sealed)
-    self->durable_samples = length;
+    atomic_store (&self->sync.durable_samples, length);
   ep_file_lock (self->output->file, FALSE);
   if (cause != NULL) {
     g_propagate_error (error, g_steal_pointer (&cause));
@@ -224,7 +268,7 @@ ep_session_close (EpSessionWriter *self, gint64 n_samples, GError **error)
 gint64
 ep_session_durable_samples (const EpSessionWriter *self)
 {
-  return self->durable_samples;
+  return atomic_load (&self->sync.durable_samples);
 }
 
 gint64

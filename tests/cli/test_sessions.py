@@ -101,6 +101,14 @@ def test_a_failure_at_each_write_keeps_what_came_before(epicard, path, fault):
     assert set(kept) == {0, 250, 500, 750, 1000}
 
 
+def test_a_sync_that_fails_beside_the_writing_is_not_forgotten(epicard, path, tmp_path):
+    """147 MB are more than the writer leaves unsynced, and every later sync succeeds."""
+    epicard("record", "--source", ramp.source(1024, 30000), "--seconds", 1.2, "-o", path)
+    done = faulty(epicard, "convert", path, tmp_path / "copy.h5", at=1, syncs=1)
+    assert done.returncode == 1 and "Input/output error" in done.stderr
+    assert os.listdir(tmp_path) == ["s.h5"]
+
+
 def test_a_kill_at_each_write_of_recover_leaves_it_no_worse(epicard, path):
     faulty(epicard, "record", "--source", ramp.source(), "-o", path, at=12, kill=1)
     samples = ramp.info(epicard, path)["samples"]

@@ -1,6 +1,6 @@
 /* A failing disk, for LD_PRELOAD. FAULT_AT counts writes and syncs from 1; that one fails, or
  * sleeps for FAULT_STALL_MS, or with FAULT_KILL kills the program half way through. FAULT_LASTS
- * makes every later one fail too. */
+ * makes every later one fail too, and with FAULT_SYNCS only syncs count. */
 #include <dlfcn.h>
 #include <errno.h>
 #include <signal.h>
@@ -39,7 +39,7 @@ ssize_t
 pwrite64 (int fd, const void *buf, size_t n, off64_t offset)
 {
   ssize_t (*real) (int, const void *, size_t, off64_t) = dlsym (RTLD_NEXT, "pwrite64");
-  if (!is_due ())
+  if (setting ("FAULT_SYNCS") || !is_due ())
     return real (fd, buf, n, offset);
   /* A sector is written whole or not at all, but a longer write may be torn. */
   real (fd, buf, n > 8 ? n / 2 : 0, offset);
