@@ -170,6 +170,24 @@ add_arrows (Draft *self, const gdouble *times_ms)
   }
 }
 
+/* Each keeps its length, which the flat view would stretch along the rim. */
+static void
+flatten_arrows (GArray *arrows, const EpMesh *mesh)
+{
+  const EpPolar polar = ep_mesh_polar (mesh);
+  for (guint i = 0; i < arrows->len; i++) {
+    EpSegment *arrow = &g_array_index (arrows, EpSegment, i);
+    const EpVector from_mm = ep_vector_of (arrow->from_mm);
+    const EpVector whole_mm = ep_vector_minus (ep_vector_of (arrow->to_mm), from_mm);
+    const EpVector middle_mm = ep_polar_flatten (&polar, ep_vector_add (from_mm, 0.5, whole_mm));
+    const EpVector ahead_mm = ep_polar_flatten (&polar, ep_vector_add (from_mm, 0.51, whole_mm));
+    const EpVector direction = ep_vector_unit (ep_vector_minus (ahead_mm, middle_mm));
+    const gdouble half_mm = ep_vector_length (whole_mm) / 2;
+    ep_vector_store (ep_vector_add (middle_mm, -half_mm, direction), arrow->from_mm);
+    ep_vector_store (ep_vector_add (middle_mm, half_mm, direction), arrow->to_mm);
+  }
+}
+
 static void
 add_surface (Draft *self, const EpMesh *mesh, const gdouble *electrode_times_ms)
 {
@@ -207,8 +225,10 @@ add_surface (Draft *self, const EpMesh *mesh, const gdouble *electrode_times_ms)
   map->solid = !polar && (mesh->shape == EP_SHAPE_SURFACE || mesh->shape == EP_SHAPE_NEEDLES);
   map->to_scale = !polar && mesh->shape != EP_SHAPE_RING;
   ep_map_add_surface (map, &surface);
-  if (self->request->kind == EP_MAP_VELOCITY && electrode_times_ms != NULL && !polar)
+  if (self->request->kind == EP_MAP_VELOCITY && electrode_times_ms != NULL)
     add_arrows (self, electrode_times_ms);
+  if (polar)
+    flatten_arrows (map->arrows, mesh);
 }
 
 /* In re-entry every site has fired, a cycle ago at most: the wake follows the front round. */

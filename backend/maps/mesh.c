@@ -169,8 +169,8 @@ find_rim (const EpMesh *mesh, EpVector *middle)
   return n_rim > 0;
 }
 
-EpVector *
-ep_mesh_polar_nodes (const EpMesh *mesh)
+EpPolar
+ep_mesh_polar (const EpMesh *mesh)
 {
   const EpVector centre = ep_vector_mean (mesh->nodes_mm, mesh->n_nodes);
   EpVector farthest = { 0 };
@@ -183,13 +183,25 @@ ep_mesh_polar_nodes (const EpMesh *mesh)
   const EpVector apex = ep_vector_unit (open ? ep_vector_minus (centre, rim) : farthest);
   const EpVector guide = fabs (apex.x) < 0.9 ? (EpVector){ 1, 0, 0 } : (EpVector){ 0, 1, 0 };
   const EpVector up = ep_vector_unit (ep_vector_cross (apex, guide));
-  const EpVector right = ep_vector_cross (up, apex);
+  return (EpPolar){ centre, radius_mm, apex, ep_vector_cross (up, apex), up };
+}
+
+EpVector
+ep_polar_flatten (const EpPolar *polar, EpVector point_mm)
+{
+  const EpVector offset = ep_vector_minus (point_mm, polar->centre_mm);
+  const EpVector across
+      = { ep_vector_dot (offset, polar->right), ep_vector_dot (offset, polar->up), 0 };
+  const gdouble from_apex = atan2 (ep_vector_length (across), ep_vector_dot (offset, polar->apex));
+  return ep_vector_times (polar->radius_mm * from_apex, ep_vector_unit (across));
+}
+
+EpVector *
+ep_mesh_polar_nodes (const EpMesh *mesh)
+{
+  const EpPolar polar = ep_mesh_polar (mesh);
   EpVector *flat = g_new (EpVector, mesh->n_nodes);
-  for (guint i = 0; i < mesh->n_nodes; i++) {
-    const EpVector offset = ep_vector_minus (mesh->nodes_mm[i], centre);
-    const EpVector across = { ep_vector_dot (offset, right), ep_vector_dot (offset, up), 0 };
-    const gdouble from_apex = atan2 (ep_vector_length (across), ep_vector_dot (offset, apex));
-    flat[i] = ep_vector_times (radius_mm * from_apex, ep_vector_unit (across));
-  }
+  for (guint i = 0; i < mesh->n_nodes; i++)
+    flat[i] = ep_polar_flatten (&polar, mesh->nodes_mm[i]);
   return flat;
 }

@@ -16,5 +16,13 @@ EpMesh *ep_mesh_new (EpShape shape, const EpVector *nodes_mm, guint n_nodes, con
 void ep_mesh_free (EpMesh *mesh);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMesh, ep_mesh_free)
 
-/* The nodes of a sock as seen from its apex, laid flat with the base round the rim. */
+/* A sock as seen from its apex, laid flat with the base round the rim. */
+typedef struct {
+  EpVector centre_mm;
+  gdouble radius_mm;
+  EpVector apex, right, up;
+} EpPolar;
+
+EpPolar ep_mesh_polar (const EpMesh *mesh);
+EpVector ep_polar_flatten (const EpPolar *polar, EpVector point_mm);
 EpVector *ep_mesh_polar_nodes (const EpMesh *mesh);

@@ -52,6 +52,32 @@ test_scar_has_low_voltage (void)
   g_assert_cmpfloat (site_of (map, 1 * 24 + 12)->value, >, 1.5);
 }
 
+static void
+test_polar_arrows_point_to_later_tissue (void)
+{
+  g_autoptr (Simulated) run = simulated_finish (simulated_start ("torso", 2));
+  g_autoptr (EpMarker) marker = ep_marker_new (run->recording, run->setup);
+  g_autoptr (EpBeat) beat = simulated_mark (run, 0, NULL, EP_MARK_ACTIVATION);
+  EpMapRequest request = { EP_MAP_VELOCITY, 0, TRUE, NAN, NAN, NAN, NAN };
+  g_autoptr (EpMap) velocity = ep_marker_map (marker, beat, NULL, &request, NULL);
+  request.kind = EP_MAP_ACTIVATION;
+  g_autoptr (EpMap) times = ep_marker_map (marker, beat, NULL, &request, NULL);
+  const EpProjection projection = ep_map_project (times, &(EpCamera){ 0 }, 600, 400);
+  guint n_inside = 0;
+  for (guint i = 0; i < velocity->arrows->len; i++) {
+    const EpSegment *arrow = &g_array_index (velocity->arrows, EpSegment, i);
+    gdouble from[3];
+    gdouble to[3];
+    ep_projection_apply (&projection, arrow->from_mm, from);
+    ep_projection_apply (&projection, arrow->to_mm, to);
+    const gdouble delay_ms = ep_map_value_at (times, &projection, to[0], to[1], NULL)
+                             - ep_map_value_at (times, &projection, from[0], from[1], NULL);
+    g_assert_false (delay_ms <= 0);
+    n_inside += !isnan (delay_ms);
+  }
+  g_assert_cmpuint (n_inside, >, 150);
+}
+
 /* A Gaussian QRS of (channel + 1) mV and 8 ms, then an ST segment raised by a tenth of that. */
 static gdouble
 gaussian_mv (guint channel, gdouble time_s, gpointer data)
@@ -121,6 +147,8 @@ main (int argc, char **argv)
   g_test_add_func ("/mapper/scar-has-low-voltage", test_scar_has_low_voltage);
   g_test_add_func ("/mapper/potential-and-integrals-match-their-formulas",
                    test_potential_and_integrals_match_their_formulas);
+  g_test_add_func ("/mapper/polar-arrows-point-to-later-tissue",
+                   test_polar_arrows_point_to_later_tissue);
   g_test_add_func ("/mapper/points-alone-make-a-map", test_points_alone_make_a_map);
   return g_test_run ();
 }
