@@ -33,6 +33,7 @@ ui_sources = files(
   'map/map-bar.c',
   'map/map-pane.c',
   'map/map-view.c',
+  'map/underlay.c',
   'map/ring-pane.c',
   'model/change.c',
   'model/desk-study.c',

@@ -100,6 +100,7 @@ def test_a_camera_is_set_and_its_picture_is_kept_logged_and_reported(plug, epica
     device.locked = False
     window.click("Take a picture")
     window.click("Lay it under the map")
+    window.gone("Lay it under the map")
     window.click("Done")
     with Image.open(tmp_path / "picture-001.png") as picture:
         assert picture.getpixel((9, 9))[:3] == pytest.approx((200, 0, 255), abs=3)

@@ -1,8 +1,10 @@
 """Each view and dialog does its job when it is clicked."""
 
 import json
+import time
 
 import h5py
+import numpy as np
 import pytest
 from desktop import until
 from PIL import Image, ImageChops
@@ -191,3 +193,47 @@ def test_the_page_and_speed_are_remembered(launch):
     window = launch()
     window.find(lanes)
     window.find("25 mm/s")
+
+
+def test_a_picture_is_aligned_under_the_map(launch, epicard, tmp_path):
+    """A white square on black, a quarter of the picture's height above and left of its middle."""
+    epicard("record", "--source", "sim:grid,channels=16,rate=1000,speed=max", "--seconds", 2, "-o",
+            tmp_path / "a.h5")
+    picture = Image.new("RGB", (600, 400))
+    picture.paste("white", (180, 80, 220, 120))
+    picture.save(tmp_path / "heart.png")
+    window = launch("a.h5")
+    window.find("Beat 1")
+    window.click("Log")
+    x, y, width, height = window.box(window.find("Map"))
+
+    def shot():
+        return np.asarray(window.desktop.screenshot().crop((x, y, x + width, y + height)), int)
+
+    def spot_after(*settings, mirror=False):
+        window.click("picture-001.png")
+        window.click("Lay it under the map")
+        window.gone("Lay it under the map")
+        for name, value in settings:
+            window.click(name, "spin button")
+            window.press("ctrl+a")
+            window.type(f"{value}\t")
+        if mirror:
+            window.click("Mirrored")
+        window.click("Done")
+        window.gone("Mirrored")
+        time.sleep(0.5)
+        rows, columns = np.nonzero(shot().min(axis=2) - plain.min(axis=2) > 40)
+        return np.array([np.median(columns), np.median(rows)])
+
+    window.click("Picture…")
+    window.choose_path(tmp_path / "heart.png")
+    window.click("Done")
+    window.gone("Lay it under the map")
+    plain = shot()
+    first, opposite = spot_after(), spot_after((r"Turn .*", 180))
+    middle, quarter = (first + opposite) / 2, (opposite - first)[0] / 2
+    assert quarter > 30 and opposite[1] - first[1] == pytest.approx(2 * quarter, abs=4)
+    moved = spot_after((r"Turn .*", 90), (r"Size .*", 50), (r"Down .*", 25))
+    assert moved == pytest.approx(middle + [quarter / 2, quarter / 2], abs=4)
+    assert spot_after(mirror=True) == pytest.approx(middle + [quarter / 2, 3 * quarter / 2], abs=4)

@@ -1,6 +1,7 @@
-/* Pictures of the preparation: attaching one, and looking at one. */
+/* Pictures of the preparation: attaching one, looking at one, and laying it under the map. */
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
+#include "ui/kit/form.h"
 #include "ui/kit/task.h"
 #include "ui/map/map-pane.h"
 
@@ -13,7 +14,13 @@ typedef struct {
   char *name;
   GdkTexture *texture;
   GBytes *taken; /* a camera's file, in place of `from` */
+  GtkWidget *dialog;
 } Photo;
+
+typedef struct {
+  GtkWidget *maps;
+  EpUnderlay underlay; /* its picture is not used */
+} Alignment;
 
 static void
 clear_photo (gpointer data)
@@ -66,17 +73,60 @@ attach (gpointer data, const EpProgress *progress, GError **error)
       G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0600, error);
 }
 
+static EpUnderlay
+underlay_of (GtkWidget *maps)
+{
+  return *ep_map_view_underlay (ep_map_pane_view (maps));
+}
+
+/* The alignment stays, since the next picture is likely to be from the same camera. */
+static void
+change_picture (GtkWidget *maps, GdkTexture *picture)
+{
+  EpUnderlay underlay = underlay_of (maps);
+  underlay.picture = picture;
+  ep_map_pane_set_underlay (maps, &underlay);
+}
+
+static void
+on_aligned (gpointer data)
+{
+  Alignment *self = data;
+  self->underlay.picture = underlay_of (self->maps).picture;
+  ep_map_pane_set_underlay (self->maps, &self->underlay);
+}
+
+static void
+show_alignment (EpStage *stage)
+{
+  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Align the picture"), -1, -1);
+  if (dialog == NULL)
+    return;
+  Alignment *self = ep_state_new (dialog, sizeof *self, NULL);
+  *self = (Alignment){ stage->maps, underlay_of (stage->maps) };
+  GtkWidget *form = ep_form_new (on_aligned, self);
+  ep_form_number (form, _ ("Size (%)"), &self->underlay.size_percent, 10, 5000, 2);
+  ep_form_number (form, _ ("Turn (°)"), &self->underlay.turn_deg, -180, 180, 1);
+  ep_form_number (form, _ ("Right (%)"), &self->underlay.right_percent, -2500, 2500, 1);
+  ep_form_number (form, _ ("Down (%)"), &self->underlay.down_percent, -2500, 2500, 1);
+  ep_form_switch (form, _ ("Mirrored"), &self->underlay.mirrored);
+  ep_dialog_present (dialog, form,
+                     EP_ROW (ep_spacer (), ep_button (_ ("Done"), ep_dialog_close, dialog)));
+}
+
 static void
 lay_under (gpointer data)
 {
   const Photo *photo = data;
-  ep_map_pane_set_underlay (photo->stage->maps, photo->texture);
+  change_picture (photo->stage->maps, photo->texture);
+  show_alignment (photo->stage);
+  ep_dialog_close (photo->dialog);
 }
 
 static void
 take_away (gpointer data)
 {
-  ep_map_pane_set_underlay (((Photo *) data)->stage->maps, NULL);
+  change_picture (((Photo *) data)->stage->maps, NULL);
 }
 
 static void
@@ -89,7 +139,8 @@ on_loaded (gpointer data, const GError *error)
   if (dialog == NULL)
     return;
   Photo *photo = ep_state_new (dialog, sizeof *photo, clear_photo);
-  *photo = (Photo){ loaded->stage, .texture = g_steal_pointer (&loaded->texture) };
+  *photo
+      = (Photo){ loaded->stage, .texture = g_steal_pointer (&loaded->texture), .dialog = dialog };
   ep_dialog_present (
       dialog,
       ep_named (gtk_picture_new_for_paintable (GDK_PAINTABLE (photo->texture)), loaded->name),

@@ -22,7 +22,7 @@ struct _EpMapView {
   EpText caption;
   gdouble cross_mm[3];
   gdouble pointer_px[2];
-  GdkTexture *underlay;
+  EpUnderlay underlay;
   GskRenderNode *overlay; /* kept while only the pointer moves */
   EpPipeline pipeline;
 };
@@ -96,7 +96,7 @@ draw_underlay (EpMapView *self, GtkSnapshot *snapshot, const EpProjection *proje
       bounds.origin = point;
     graphene_rect_expand (&bounds, &point, &bounds);
   }
-  gtk_snapshot_append_texture (snapshot, self->underlay, &bounds);
+  ep_underlay_draw (&self->underlay, snapshot, &bounds);
 }
 
 static void
@@ -135,7 +135,7 @@ snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
     return;
   }
   const EpProjection projection = project (self);
-  const gboolean over_picture = self->underlay != NULL && !self->map->solid;
+  const gboolean over_picture = self->underlay.picture != NULL && !self->map->solid;
   if (over_picture) {
     draw_underlay (self, snapshot, &projection);
     gtk_snapshot_push_opacity (snapshot, OVER_PICTURE_OPACITY);
@@ -267,7 +267,7 @@ finalize (GObject *object)
   EpMapView *self = EP_MAP_VIEW (object);
   g_clear_pointer (&self->map, ep_map_unref);
   g_clear_pointer (&self->overlay, gsk_render_node_unref);
-  g_clear_object (&self->underlay);
+  g_clear_object (&self->underlay.picture);
   G_OBJECT_CLASS (ep_map_view_parent_class)->finalize (object);
 }
 
@@ -291,6 +291,7 @@ ep_map_view_init (EpMapView *self)
 {
   GtkWidget *widget = GTK_WIDGET (self);
   self->pointer_px[0] = self->cross_mm[0] = NAN;
+  self->underlay = EP_NO_UNDERLAY;
   gpointer drag = ep_listen (widget, g_object_new (GTK_TYPE_GESTURE_DRAG, "button", 0, NULL),
                              "drag-begin", G_CALLBACK (on_drag_begin), self);
   g_signal_connect_swapped (drag, "drag-update", G_CALLBACK (on_drag_update), self);
@@ -341,10 +342,17 @@ ep_map_view_annotate (EpMapView *self, const char *caption, const gdouble positi
 }
 
 void
-ep_map_view_set_underlay (EpMapView *self, GdkTexture *picture)
+ep_map_view_set_underlay (EpMapView *self, const EpUnderlay *underlay)
 {
-  if (g_set_object (&self->underlay, picture))
-    gtk_widget_queue_draw (GTK_WIDGET (self));
+  g_set_object (&self->underlay.picture, underlay->picture);
+  self->underlay = *underlay;
+  gtk_widget_queue_draw (GTK_WIDGET (self));
+}
+
+const EpUnderlay *
+ep_map_view_underlay (const EpMapView *self)
+{
+  return &self->underlay;
 }
 
 const EpMap *

@@ -3,6 +3,7 @@
 
 #include "report/map-painter.h"
 #include "ui/kit/kit.h"
+#include "ui/map/underlay.h"
 
 /* It emits "picked" (gint site or -1, guint button, const gfloat position_mm[3]) on a click. */
 G_DECLARE_FINAL_TYPE (EpMapView, ep_map_view, EP, MAP_VIEW, GtkGLArea)
@@ -15,8 +16,8 @@ void ep_map_view_show (EpMapView *self, const EpMap *map, const EpMapStyle *styl
 /* Words in the corner, and a cross at @position_mm unless that is NULL or NaN. */
 void ep_map_view_annotate (EpMapView *self, const char *caption, const gdouble position_mm[3]);
 
-/* A picture that lies under a flat map, stretched over its electrodes; NULL for none. */
-void ep_map_view_set_underlay (EpMapView *self, GdkTexture *picture);
+void ep_map_view_set_underlay (EpMapView *self, const EpUnderlay *underlay);
+const EpUnderlay *ep_map_view_underlay (const EpMapView *self);
 
 const EpMap *ep_map_view_map (const EpMapView *self);
 const EpCamera *ep_map_view_camera (const EpMapView *self);

@@ -1,0 +1,19 @@
+/* A picture that lies under a flat map. */
+#pragma once
+
+#include <gtk/gtk.h>
+
+/* At first it keeps its shape and just covers the electrodes. Shifts are shares of their extent. */
+typedef struct {
+  GdkTexture *picture; /* NULL for none */
+  gdouble size_percent;
+  gdouble turn_deg; /* clockwise */
+  gdouble right_percent;
+  gdouble down_percent;
+  gboolean mirrored;
+} EpUnderlay;
+
+#define EP_NO_UNDERLAY ((EpUnderlay){ .size_percent = 100 })
+
+void ep_underlay_draw (const EpUnderlay *underlay, GtkSnapshot *snapshot,
+                       const graphene_rect_t *electrodes_px);
