@@ -3,6 +3,7 @@
 import contextlib
 import subprocess
 
+import h5py
 import numpy as np
 import pytest
 from desktop import until
@@ -10,6 +11,8 @@ from PIL import Image
 
 from emulators import biosemi, camera
 from emulators.mux import Mux
+from emulators.paced import pattern
+from emulators.rhx import Rhx
 from emulators.usb import Bus
 
 
@@ -71,6 +74,27 @@ def test_the_gain_button_and_the_low_pass_reach_the_amplifier(plug, still):
     assert 12.5 < 0.9 * gains()[0] < 100 and 12.5 < 30 * gains()[1] < 100
     window.choose(r"Low-pass \(Hz\)", "1000")
     until(lambda: device.words[3] % 2, "the low-pass reaches the amplifier")
+
+
+def test_rhx_is_chosen_and_recorded_by_clicks(launch, still, tmp_path):
+    with contextlib.closing(Rhx()) as device:
+        device.values["NotchFilterFreqHertz"] = 50
+        window = launch(still)
+        window.click("Source", "button")
+        window.click("Intan RHX")
+        window.fill("Address", f"127.0.0.1:{device.port}\t40")
+        window.click("Start", "button")
+        window.find("40 channels, 2000 Hz")
+        window.find("RHX's notch filter is on.*")
+        window.click("Record")
+        window.click("Stop recording")
+        window.find("Session saved.*")
+        window.close()
+        assert device.values["RunMode"] == "Stop"
+    with h5py.File(next(tmp_path.glob("Epicard/*/*.h5"))) as session:
+        counts = session["signals"][:]
+    assert len(counts) > 0
+    np.testing.assert_array_equal(counts, pattern(np.arange(len(counts)), 40))
 
 
 def pink_pixels(window):
