@@ -1,7 +1,6 @@
 #include "core/fields.h"
 
-/* json-glib parses by recursion, so depth is bounded before it sees the text. */
-#define MAX_DEPTH 64
+#include "core/json-outline.h"
 
 JsonObject *
 ep_fields_write (const EpField *fields, gconstpointer record)
@@ -142,31 +141,13 @@ ep_json_array (JsonObject *object, const char *key)
   return node != NULL && JSON_NODE_HOLDS_ARRAY (node) ? json_node_get_array (node) : NULL;
 }
 
-static gboolean
-nests_too_deep (const char *text)
-{
-  gint depth = 0;
-  gboolean quoted = FALSE;
-  for (; *text != '\0' && depth <= MAX_DEPTH; text++) {
-    if (quoted && *text == '\\' && text[1] != '\0')
-      text++;
-    else if (*text == '"')
-      quoted = !quoted;
-    else if (!quoted)
-      depth += (*text == '[' || *text == '{') - (*text == ']' || *text == '}');
-  }
-  return depth > MAX_DEPTH;
-}
-
 JsonObject *
 ep_json_parse (const char *text, GError **error)
 {
   g_autoptr (JsonParser) parser = json_parser_new ();
   g_autoptr (GError) cause = NULL;
-  if (nests_too_deep (text)) {
-    ep_fail (error, EP_ERROR_DAMAGED, "JSON nested deeper than the limit of %d", MAX_DEPTH);
+  if (!ep_json_check_outline (text, error))
     return NULL;
-  }
   if (!json_parser_load_from_data (parser, text, -1, &cause)) {
     ep_fail (error, EP_ERROR_DAMAGED, "not valid JSON (%s)", cause->message);
     return NULL;

@@ -4,6 +4,7 @@ backend_sources += files(
   'edits.c',
   'event.c',
   'fields.c',
+  'json-outline.c',
   'layout.c',
   'patient.c',
   'recording.c',

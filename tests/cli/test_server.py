@@ -182,7 +182,9 @@ def test_malformed_and_oversized_messages_are_refused(serve):
         {"op": "set", "key": "x", "value": 1}, {"op": "record", "path": "/x.h5"},
         {"op": "note", "sample": 0, "kind": "picture", "text": "x.png"},
         {"op": "note", "sample": 0, "kind": "note", "text": "x" * 2001}]
-    for bad in [b"", b"\xff\0", b"{", b"[]", b"[" * 100000] + [
+    twice = b'{"version": 1, "op": "hello"}' * 2
+    for bad in [b"", b"\xff\0", b"{", b"[]", b"[" * 100000, twice] + [
+            start + b"[" * 200000 for start in (b"{'\"':", b'{"a":/*"*/', b'{"\\ud800"":')] + [
             json.dumps({"version": 1, "client": client.token, **each}).encode() for each in whole]:
         client.socket.send(bad)
         assert client.socket.recv_json()["error"]

@@ -1,4 +1,4 @@
-unit_tests = ['ring']
+unit_tests = ['json', 'ring']
 
 # ThreadSanitizer cannot share a program with the other sanitizers.
 if get_option('b_sanitize') == 'none'
