@@ -172,15 +172,14 @@ add_arrows (Draft *self, const gdouble *times_ms)
 
 /* Each keeps its length, which the flat view would stretch along the rim. */
 static void
-flatten_arrows (GArray *arrows, const EpMesh *mesh)
+flatten_arrows (GArray *arrows, const EpPolar *polar)
 {
-  const EpPolar polar = ep_mesh_polar (mesh);
   for (guint i = 0; i < arrows->len; i++) {
     EpSegment *arrow = &g_array_index (arrows, EpSegment, i);
     const EpVector from_mm = ep_vector_of (arrow->from_mm);
     const EpVector whole_mm = ep_vector_minus (ep_vector_of (arrow->to_mm), from_mm);
-    const EpVector middle_mm = ep_polar_flatten (&polar, ep_vector_add (from_mm, 0.5, whole_mm));
-    const EpVector ahead_mm = ep_polar_flatten (&polar, ep_vector_add (from_mm, 0.51, whole_mm));
+    const EpVector middle_mm = ep_polar_flatten (polar, ep_vector_add (from_mm, 0.5, whole_mm));
+    const EpVector ahead_mm = ep_polar_flatten (polar, ep_vector_add (from_mm, 0.51, whole_mm));
     const EpVector direction = ep_vector_unit (ep_vector_minus (ahead_mm, middle_mm));
     const gdouble half_mm = ep_vector_length (whole_mm) / 2;
     ep_vector_store (ep_vector_add (middle_mm, -half_mm, direction), arrow->from_mm);
@@ -194,7 +193,8 @@ add_surface (Draft *self, const EpMesh *mesh, const gdouble *electrode_times_ms)
   EpMap *map = self->map;
   const guint n = mesh->n_nodes;
   const gboolean polar = self->request->polar && mesh->shape == EP_SHAPE_SURFACE;
-  g_autofree EpVector *flat_mm = polar ? ep_mesh_polar_nodes (mesh) : NULL;
+  const EpPolar frame = polar ? ep_mesh_polar (mesh) : (EpPolar){ 0 };
+  g_autofree EpVector *flat_mm = polar ? ep_mesh_polar_nodes (mesh, &frame) : NULL;
   g_autofree gdouble *values = g_new (gdouble, 2 * (gsize) n);
   g_autofree guint8 *bare = g_new (guint8, n);
   gdouble *times_ms = values + n;
@@ -228,7 +228,7 @@ add_surface (Draft *self, const EpMesh *mesh, const gdouble *electrode_times_ms)
   if (self->request->kind == EP_MAP_VELOCITY && electrode_times_ms != NULL)
     add_arrows (self, electrode_times_ms);
   if (polar)
-    flatten_arrows (map->arrows, mesh);
+    flatten_arrows (map->arrows, &frame);
 }
 
 /* In re-entry every site has fired, a cycle ago at most: the wake follows the front round. */

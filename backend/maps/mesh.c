@@ -197,11 +197,10 @@ ep_polar_flatten (const EpPolar *polar, EpVector point_mm)
 }
 
 EpVector *
-ep_mesh_polar_nodes (const EpMesh *mesh)
+ep_mesh_polar_nodes (const EpMesh *mesh, const EpPolar *polar)
 {
-  const EpPolar polar = ep_mesh_polar (mesh);
   EpVector *flat = g_new (EpVector, mesh->n_nodes);
   for (guint i = 0; i < mesh->n_nodes; i++)
-    flat[i] = ep_polar_flatten (&polar, mesh->nodes_mm[i]);
+    flat[i] = ep_polar_flatten (polar, mesh->nodes_mm[i]);
   return flat;
 }

@@ -25,4 +25,4 @@ typedef struct {
 
 EpPolar ep_mesh_polar (const EpMesh *mesh);
 EpVector ep_polar_flatten (const EpPolar *polar, EpVector point_mm);
-EpVector *ep_mesh_polar_nodes (const EpMesh *mesh);
+EpVector *ep_mesh_polar_nodes (const EpMesh *mesh, const EpPolar *polar);

@@ -50,7 +50,8 @@ static void
 test_a_sock_stays_open_and_flattens_about_its_apex (void)
 {
   g_autoptr (EpMesh) bowl = new_bowl ();
-  g_autofree EpVector *flat = ep_mesh_polar_nodes (bowl);
+  const EpPolar polar = ep_mesh_polar (bowl);
+  g_autofree EpVector *flat = ep_mesh_polar_nodes (bowl, &polar);
   g_assert_cmpfloat_with_epsilon (area_mm2 (bowl) / (2 * G_PI * 900), 1, 0.07);
   for (guint i = 0; i + 60 < 400; i++)
     g_assert_cmpfloat (ep_vector_length (flat[i]), <, ep_vector_length (flat[i + 60]));
