@@ -19,8 +19,8 @@ typedef struct {
 
 typedef struct {
   GtkWidget *maps;
-  EpUnderlay underlay; /* its picture is not used */
-} Alignment;
+  EpAlignment alignment;
+} Aligner;
 
 static void
 clear_photo (gpointer data)
@@ -73,27 +73,11 @@ attach (gpointer data, const EpProgress *progress, GError **error)
       G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0600, error);
 }
 
-static EpUnderlay
-underlay_of (GtkWidget *maps)
-{
-  return *ep_map_view_underlay (ep_map_pane_view (maps));
-}
-
-/* The alignment stays, since the next picture is likely to be from the same camera. */
-static void
-change_picture (GtkWidget *maps, GdkTexture *picture)
-{
-  EpUnderlay underlay = underlay_of (maps);
-  underlay.picture = picture;
-  ep_map_pane_set_underlay (maps, &underlay);
-}
-
 static void
 on_aligned (gpointer data)
 {
-  Alignment *self = data;
-  self->underlay.picture = underlay_of (self->maps).picture;
-  ep_map_pane_set_underlay (self->maps, &self->underlay);
+  const Aligner *self = data;
+  ep_map_pane_set_alignment (self->maps, &self->alignment);
 }
 
 static void
@@ -102,14 +86,14 @@ show_alignment (EpStage *stage)
   GtkWidget *dialog = ep_stage_dialog (stage, _ ("Align the picture"), -1, -1);
   if (dialog == NULL)
     return;
-  Alignment *self = ep_state_new (dialog, sizeof *self, NULL);
-  *self = (Alignment){ stage->maps, underlay_of (stage->maps) };
+  Aligner *self = ep_state_new (dialog, sizeof *self, NULL);
+  *self = (Aligner){ stage->maps, *ep_map_view_alignment (ep_map_pane_view (stage->maps)) };
   GtkWidget *form = ep_form_new (on_aligned, self);
-  ep_form_number (form, _ ("Size (%)"), &self->underlay.size_percent, 10, 5000, 2);
-  ep_form_number (form, _ ("Turn (°)"), &self->underlay.turn_deg, -180, 180, 1);
-  ep_form_number (form, _ ("Right (%)"), &self->underlay.right_percent, -2500, 2500, 1);
-  ep_form_number (form, _ ("Down (%)"), &self->underlay.down_percent, -2500, 2500, 1);
-  ep_form_switch (form, _ ("Mirrored"), &self->underlay.mirrored);
+  ep_form_number (form, _ ("Size (%)"), &self->alignment.size_percent, 10, 5000, 2);
+  ep_form_number (form, _ ("Turn (°)"), &self->alignment.turn_deg, -180, 180, 1);
+  ep_form_number (form, _ ("Right (%)"), &self->alignment.right_percent, -2500, 2500, 1);
+  ep_form_number (form, _ ("Down (%)"), &self->alignment.down_percent, -2500, 2500, 1);
+  ep_form_switch (form, _ ("Mirrored"), &self->alignment.mirrored);
   ep_dialog_present (dialog, form,
                      EP_ROW (ep_spacer (), ep_button (_ ("Done"), ep_dialog_close, dialog)));
 }
@@ -118,7 +102,7 @@ static void
 lay_under (gpointer data)
 {
   const Photo *photo = data;
-  change_picture (photo->stage->maps, photo->texture);
+  ep_map_pane_set_underlay (photo->stage->maps, photo->texture);
   show_alignment (photo->stage);
   ep_dialog_close (photo->dialog);
 }
@@ -126,7 +110,7 @@ lay_under (gpointer data)
 static void
 take_away (gpointer data)
 {
-  change_picture (((Photo *) data)->stage->maps, NULL);
+  ep_map_pane_set_underlay (((Photo *) data)->stage->maps, NULL);
 }
 
 static void

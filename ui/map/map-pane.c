@@ -102,7 +102,8 @@ on_workspace (gpointer data)
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     self->faced_array[i] = NOT_FACED;
     ep_map_view_show (self->views[i], NULL, &(EpMapStyle){ 0 });
-    ep_map_view_set_underlay (self->views[i], &EP_NO_UNDERLAY);
+    ep_map_view_set_underlay (self->views[i], NULL);
+    ep_map_view_set_alignment (self->views[i], &EP_FIRST_ALIGNMENT);
   }
   ep_map_pane_reset_cameras (self->widget);
 }
@@ -146,11 +147,19 @@ ep_map_pane_view (GtkWidget *pane)
 }
 
 void
-ep_map_pane_set_underlay (GtkWidget *pane, const EpUnderlay *underlay)
+ep_map_pane_set_underlay (GtkWidget *pane, GdkTexture *picture)
 {
   const Pane *self = ep_state (pane);
   for (guint i = 0; i < EP_MAX_MAPS; i++)
-    ep_map_view_set_underlay (self->views[i], underlay);
+    ep_map_view_set_underlay (self->views[i], picture);
+}
+
+void
+ep_map_pane_set_alignment (GtkWidget *pane, const EpAlignment *alignment)
+{
+  const Pane *self = ep_state (pane);
+  for (guint i = 0; i < EP_MAX_MAPS; i++)
+    ep_map_view_set_alignment (self->views[i], alignment);
 }
 
 GtkWidget *

@@ -12,7 +12,8 @@ EpMapView *ep_map_pane_view (GtkWidget *pane);
 /* What the @index-th map of the viewer's findings is. */
 EpText ep_map_pane_caption (GtkWidget *pane, guint index);
 void ep_map_pane_reset_cameras (GtkWidget *pane);
-void ep_map_pane_set_underlay (GtkWidget *pane, const EpUnderlay *underlay);
+void ep_map_pane_set_underlay (GtkWidget *pane, GdkTexture *picture);
+void ep_map_pane_set_alignment (GtkWidget *pane, const EpAlignment *alignment);
 
 /* The controls over the maps. */
 GtkWidget *ep_map_bar_new (EpStage *stage);

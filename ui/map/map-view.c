@@ -22,7 +22,8 @@ struct _EpMapView {
   EpText caption;
   gdouble cross_mm[3];
   gdouble pointer_px[2];
-  EpUnderlay underlay;
+  GdkTexture *underlay;
+  EpAlignment alignment;
   GskRenderNode *overlay; /* kept while only the pointer moves */
   EpPipeline pipeline;
 };
@@ -96,7 +97,7 @@ draw_underlay (EpMapView *self, GtkSnapshot *snapshot, const EpProjection *proje
       bounds.origin = point;
     graphene_rect_expand (&bounds, &point, &bounds);
   }
-  ep_underlay_draw (&self->underlay, snapshot, &bounds);
+  ep_underlay_draw (self->underlay, &self->alignment, snapshot, &bounds);
 }
 
 static void
@@ -135,7 +136,7 @@ snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
     return;
   }
   const EpProjection projection = project (self);
-  const gboolean over_picture = self->underlay.picture != NULL && !self->map->solid;
+  const gboolean over_picture = self->underlay != NULL && !self->map->solid;
   if (over_picture) {
     draw_underlay (self, snapshot, &projection);
     gtk_snapshot_push_opacity (snapshot, OVER_PICTURE_OPACITY);
@@ -267,7 +268,7 @@ finalize (GObject *object)
   EpMapView *self = EP_MAP_VIEW (object);
   g_clear_pointer (&self->map, ep_map_unref);
   g_clear_pointer (&self->overlay, gsk_render_node_unref);
-  g_clear_object (&self->underlay.picture);
+  g_clear_object (&self->underlay);
   G_OBJECT_CLASS (ep_map_view_parent_class)->finalize (object);
 }
 
@@ -291,7 +292,7 @@ ep_map_view_init (EpMapView *self)
 {
   GtkWidget *widget = GTK_WIDGET (self);
   self->pointer_px[0] = self->cross_mm[0] = NAN;
-  self->underlay = EP_NO_UNDERLAY;
+  self->alignment = EP_FIRST_ALIGNMENT;
   gpointer drag = ep_listen (widget, g_object_new (GTK_TYPE_GESTURE_DRAG, "button", 0, NULL),
                              "drag-begin", G_CALLBACK (on_drag_begin), self);
   g_signal_connect_swapped (drag, "drag-update", G_CALLBACK (on_drag_update), self);
@@ -342,17 +343,23 @@ ep_map_view_annotate (EpMapView *self, const char *caption, const gdouble positi
 }
 
 void
-ep_map_view_set_underlay (EpMapView *self, const EpUnderlay *underlay)
+ep_map_view_set_underlay (EpMapView *self, GdkTexture *picture)
 {
-  g_set_object (&self->underlay.picture, underlay->picture);
-  self->underlay = *underlay;
+  if (g_set_object (&self->underlay, picture))
+    gtk_widget_queue_draw (GTK_WIDGET (self));
+}
+
+void
+ep_map_view_set_alignment (EpMapView *self, const EpAlignment *alignment)
+{
+  self->alignment = *alignment;
   gtk_widget_queue_draw (GTK_WIDGET (self));
 }
 
-const EpUnderlay *
-ep_map_view_underlay (const EpMapView *self)
+const EpAlignment *
+ep_map_view_alignment (const EpMapView *self)
 {
-  return &self->underlay;
+  return &self->alignment;
 }
 
 const EpMap *

@@ -16,8 +16,11 @@ void ep_map_view_show (EpMapView *self, const EpMap *map, const EpMapStyle *styl
 /* Words in the corner, and a cross at @position_mm unless that is NULL or NaN. */
 void ep_map_view_annotate (EpMapView *self, const char *caption, const gdouble position_mm[3]);
 
-void ep_map_view_set_underlay (EpMapView *self, const EpUnderlay *underlay);
-const EpUnderlay *ep_map_view_underlay (const EpMapView *self);
+/* A picture that lies under a flat map; NULL for none. The alignment stays, since the next picture
+ * is likely to be from the same camera. */
+void ep_map_view_set_underlay (EpMapView *self, GdkTexture *picture);
+void ep_map_view_set_alignment (EpMapView *self, const EpAlignment *alignment);
+const EpAlignment *ep_map_view_alignment (const EpMapView *self);
 
 const EpMap *ep_map_view_map (const EpMapView *self);
 const EpCamera *ep_map_view_camera (const EpMapView *self);

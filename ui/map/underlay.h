@@ -5,15 +5,14 @@
 
 /* At first it keeps its shape and just covers the electrodes. Shifts are shares of their extent. */
 typedef struct {
-  GdkTexture *picture; /* NULL for none */
   gdouble size_percent;
   gdouble turn_deg; /* clockwise */
   gdouble right_percent;
   gdouble down_percent;
   gboolean mirrored;
-} EpUnderlay;
+} EpAlignment;
 
-#define EP_NO_UNDERLAY ((EpUnderlay){ .size_percent = 100 })
+#define EP_FIRST_ALIGNMENT ((EpAlignment){ .size_percent = 100 })
 
-void ep_underlay_draw (const EpUnderlay *underlay, GtkSnapshot *snapshot,
+void ep_underlay_draw (GdkTexture *picture, const EpAlignment *alignment, GtkSnapshot *snapshot,
                        const graphene_rect_t *electrodes_px);
