@@ -44,24 +44,6 @@ strict_warnings = cc.get_supported_arguments(
   '-Wlogical-op',
 )
 
-backend_deps = [cc.find_library('m'), dependency('threads')]
-foreach name : [
-  'gio-unix-2.0',
-  'json-glib-1.0',
-  'hdf5',
-  'libusb-1.0',
-  'pangocairo',
-  'qhull_r',
-  'lapacke',
-  'fftw3',
-  'matio',
-  'libzmq',
-  'zlib',
-  'cgif',
-]
-  backend_deps += dependency(name, method: 'pkg-config', include_type: 'system')
-endforeach
-
 top_include = include_directories('.')
 # GCC finds the compiled form of these headers, and clang-tidy the plain one.
 precompiled_include = include_directories('data/precompiled')

@@ -1,4 +1,4 @@
-#include "app/command.h"
+#include "app/options/command.h"
 
 #include "app/command-list.h"
 #include "app/workstation.h"

@@ -1,4 +1,5 @@
-app_sources = files('main.c', 'command.c', 'workstation.c')
+app_sources = files('main.c', 'workstation.c')
+subdir('options')
 
 # The folders below add their commands' names; a command NAME is defined in NAME.c.
 command_rows = []

@@ -1,6 +1,6 @@
 #include "app/workstation.h"
 
-#include "app/commands/files/input.h"
+#include "app/options/input.h"
 #include "ui/kit/clicks.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
@@ -12,7 +12,7 @@
 typedef struct {
   GtkApplication *application;
   GSettings *settings;
-  EpOpening opening;
+  EpOpenRequest opening;
 } Launch;
 
 static gboolean
@@ -27,9 +27,9 @@ on_signal (gpointer data)
 static void
 on_activate (const Launch *launch)
 {
-  g_autoptr (EpDesk) desk = ep_desk_new (launch->settings);
-  EpStage *stage = ep_window_new (launch->application, desk, FALSE);
-  ep_desk_open (desk, &launch->opening, NAN);
+  g_autoptr (EpDocument) document = ep_document_new (launch->settings);
+  EpStage *stage = ep_window_new (launch->application, document, FALSE);
+  ep_document_open (document, &launch->opening, NAN);
   ep_offer_recovery (stage);
 }
 

@@ -2,15 +2,29 @@
 test_include = include_directories('.')
 subdir('support')
 
-foreach area : ['core', 'dsp', 'maps', 'analysis', 'store', 'formats', 'sources', 'sim', 'engine', 'report', 'ui']
+foreach area : [
+  'core',
+  'dsp',
+  'geometry',
+  'beats',
+  'activation',
+  'mapping',
+  'ep-study',
+  'laplacian',
+  'store',
+  'formats',
+  'render',
+  'sources',
+  'engine',
+  'ui',
+]
   unit_tests = []
-  unit_sources = []
   unit_deps = []
   subdir('unit' / area)
   foreach name : unit_tests
     program = executable(
       'test-@0@-@1@'.format(area, name),
-      files('unit' / area / 'test-' + name + '.c') + unit_sources,
+      files('unit' / area / 'test-' + name + '.c'),
       dependencies: [backend, support] + unit_deps,
     )
     test(

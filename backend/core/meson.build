@@ -1,4 +1,4 @@
-backend_sources += files(
+library_sources += files(
   'base.c',
   'cell.c',
   'edits.c',

@@ -1,9 +1,12 @@
-backend_sources += files(
+library_sources += files(
+  'auto-gain.c',
   'columns.c',
+  'deflection.c',
   'filter.c',
   'leads.c',
   'montage.c',
   'order.c',
   'series.c',
   'signals.c',
+  'twelve-lead.c',
 )

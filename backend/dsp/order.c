@@ -99,3 +99,13 @@ ep_compare_doubles (gconstpointer first, gconstpointer second)
   const gdouble b = *(const gdouble *) second;
   return (a > b) - (a < b);
 }
+
+gdouble
+ep_round_step (gdouble least)
+{
+  if (!(least > 1e-30 && least < 1e30))
+    return 1;
+  const gdouble decade = pow (10, floor (log10 (least)));
+  const gdouble digit = least / decade - 1e-9;
+  return decade * (digit <= 1 ? 1 : digit <= 2 ? 2 : digit <= 5 ? 5 : 10);
+}

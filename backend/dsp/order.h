@@ -1,4 +1,4 @@
-/* Order statistics. */
+/* Order statistics, and round numbers. */
 #pragma once
 
 #include "core/base.h"
@@ -28,3 +28,6 @@ gboolean ep_all_finite (const gfloat *values, gsize n_values);
 
 /* For sorting gdoubles, or structs that start with one. */
 gint ep_compare_doubles (gconstpointer first, gconstpointer second);
+
+/* The least of 1, 2 or 5 times a power of ten that is no less than @least. */
+gdouble ep_round_step (gdouble least);

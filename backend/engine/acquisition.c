@@ -1,6 +1,6 @@
 #include "engine/acquisition.h"
 
-#include "analysis/saturation.h"
+#include "beats/saturation.h"
 
 #include <stdatomic.h>
 

@@ -4,7 +4,7 @@
 
 #include "core/recording.h"
 #include "core/ring.h"
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 /* The ring holds this beyond the history that is asked for, to ride out a stalled disk. */
 #define EP_STALL_RESERVE_S 12.0

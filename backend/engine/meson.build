@@ -1,16 +1,14 @@
-backend_sources += files(
+engine_sources += files(
   'acquisition.c',
-  'analyst.c',
+  'beat-worker.c',
   'clip.c',
-  'examiner.c',
+  'edits-worker.c',
   'live.c',
+  'map-worker.c',
   'nearfield-monitor.c',
-  'saver.c',
-  'scanner.c',
-  'survey.c',
+  'protocol-worker.c',
+  'recorder.c',
   'trace-feed.c',
   'worker.c',
   'workspace.c',
 )
-subdir('recorder')
-subdir('server')

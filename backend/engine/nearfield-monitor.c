@@ -1,7 +1,7 @@
 #include "engine/nearfield-monitor.h"
 
-#include "analysis/nearfield-trigger.h"
 #include "engine/worker.h"
+#include "nearfield/trigger.h"
 
 #define STEP_S 0.05
 #define LOOK_BACK_S 5.0

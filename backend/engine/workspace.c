@@ -2,6 +2,7 @@
 
 #include "engine/live.h"
 #include "sources/remote/remote.h"
+#include "sources/sources.h"
 #include "store/edits-file.h"
 
 #define MAX_UNDO 200
@@ -27,7 +28,7 @@ merge_events (EpWorkspace *self)
 }
 
 static gboolean
-open_input (EpWorkspace *self, const EpOpening *opening, GError **error)
+open_input (EpWorkspace *self, const EpOpenRequest *opening, GError **error)
 {
   if (opening->path != NULL) {
     self->recording = ep_formats_open (opening->path, &opening->options, error);
@@ -44,19 +45,19 @@ open_input (EpWorkspace *self, const EpOpening *opening, GError **error)
 }
 
 EpWorkspace *
-ep_workspace_open (const EpOpening *opening, GSource *wake, GError **error)
+ep_workspace_open (const EpOpenRequest *opening, GSource *wake, GError **error)
 {
   EpWorkspace *self = g_new0 (EpWorkspace, 1);
   self->events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   self->source_events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
-  self->takes = g_array_new (FALSE, FALSE, sizeof (EpTake));
+  self->sessions = g_array_new (FALSE, FALSE, sizeof (EpRecordedSession));
   self->undo = g_ptr_array_new_with_free_func (release_edits);
   self->redo = g_ptr_array_new_with_free_func (release_edits);
   if (open_input (self, opening, error))
-    self->own_setup = ep_formats_make_setup (self->recording->stream,
-                                             self->edits->setup != NULL ? self->edits->setup
-                                                                        : self->recording->setup,
-                                             opening->profile, opening->layout, error);
+    self->own_setup
+        = ep_setup_make (self->recording->stream,
+                         self->edits->setup != NULL ? self->edits->setup : self->recording->setup,
+                         opening->profile, opening->layout, error);
   if (self->own_setup == NULL) {
     ep_workspace_free (self);
     return NULL;
@@ -71,32 +72,32 @@ ep_workspace_open (const EpOpening *opening, GSource *wake, GError **error)
     g_clear_pointer (&self->edits->setup, ep_setup_unref);
     self->edits->setup = ep_setup_ref (self->setup);
   }
-  self->saver = ep_saver_new (wake);
-  self->scanner
-      = ep_scanner_new (self->recording, self->acquisition, self->setup, self->edits, wake);
-  self->beats = ep_scanner_beats (self->scanner);
-  self->examiner
-      = ep_examiner_new (self->recording, self->acquisition, self->scanner, self->setup, wake);
-  self->found_events = ep_examiner_events (self->examiner, &self->protocols);
+  self->edits_worker = ep_edits_worker_new (wake);
+  self->beat_worker
+      = ep_beat_worker_new (self->recording, self->acquisition, self->setup, self->edits, wake);
+  self->beats = ep_beat_worker_beats (self->beat_worker);
+  self->protocol_worker = ep_protocol_worker_new (self->recording, self->acquisition,
+                                                  self->beat_worker, self->setup, wake);
+  self->found_events = ep_protocol_worker_events (self->protocol_worker, &self->protocols);
   merge_events (self);
   if (self->acquisition != NULL)
     ep_acquisition_start (self->acquisition);
   return self;
 }
 
-static EpTake *
+static EpRecordedSession *
 last_take (const EpWorkspace *self)
 {
-  return &g_array_index (self->takes, EpTake, self->takes->len - 1);
+  return &g_array_index (self->sessions, EpRecordedSession, self->sessions->len - 1);
 }
 
 static void
 save (EpWorkspace *self, guint first_take)
 {
   if (self->acquisition == NULL)
-    ep_saver_save (self->saver, self->edits, self->recording->path);
-  for (guint i = first_take; i < self->takes->len; i++) {
-    const EpTake *take = &g_array_index (self->takes, EpTake, i);
+    ep_edits_worker_save (self->edits_worker, self->edits, self->recording->path);
+  for (guint i = first_take; i < self->sessions->len; i++) {
+    const EpRecordedSession *take = &g_array_index (self->sessions, EpRecordedSession, i);
     if (ep_span_length (take->span) == 0 || (take->span.end == G_MAXINT64 && !self->reviewable))
       continue;
     g_autoptr (EpEdits) cut = ep_edits_cut (self->edits, take->span);
@@ -105,7 +106,7 @@ save (EpWorkspace *self, guint first_take)
       g_clear_pointer (&cut->setup, ep_setup_unref);
       cut->setup = ep_setup_ref (take->setup);
     }
-    ep_saver_save (self->saver, cut, take->path);
+    ep_edits_worker_save (self->edits_worker, cut, take->path);
   }
 }
 
@@ -121,18 +122,18 @@ take_part (EpWorkspace *self, const EpRecorderPart *part)
 {
   g_autoptr (EpRecording) session = part->review;
   if (self->reviewable) {
-    const EpTake take = { part->path, { part->first_sample, G_MAXINT64 }, NULL };
+    const EpRecordedSession take = { part->path, { part->first_sample, G_MAXINT64 }, NULL };
     end_take (self, part->first_sample);
-    g_array_append_val (self->takes, take);
+    g_array_append_val (self->sessions, take);
   }
   if (session != NULL)
     ep_live_add_session (self->recording, session, part->first_sample);
   self->reviewable = TRUE;
   if (self->edited)
-    save (self, self->takes->len - 1);
+    save (self, self->sessions->len - 1);
 }
 
-static EpNews
+static EpWorkspaceChanges
 tend_recorder (EpWorkspace *self)
 {
   const EpRecorderState state = ep_recorder_state (self->recorder);
@@ -154,20 +155,20 @@ tend_recorder (EpWorkspace *self)
   self->record_error = error != NULL ? g_error_copy (error) : NULL;
   end_take (self, self->record_start + state.durable_samples);
   g_clear_pointer (&self->recorder, ep_recorder_free);
-  return EP_NEWS_RECORDER;
+  return EP_WORKSPACE_RECORDER;
 }
 
-EpNews
+EpWorkspaceChanges
 ep_workspace_poll (EpWorkspace *self)
 {
   g_autoptr (GArray) old_beats = self->beats;
-  self->beats = ep_scanner_beats (self->scanner);
-  EpNews news = self->beats != old_beats ? EP_NEWS_BEATS : 0;
+  self->beats = ep_beat_worker_beats (self->beat_worker);
+  EpWorkspaceChanges news = self->beats != old_beats ? EP_WORKSPACE_BEATS : 0;
   g_autoptr (GArray) old_found = self->found_events;
-  self->found_events = ep_examiner_events (self->examiner, &self->protocols);
+  self->found_events = ep_protocol_worker_events (self->protocol_worker, &self->protocols);
   if (self->found_events != old_found) {
     merge_events (self);
-    news |= EP_NEWS_EVENTS;
+    news |= EP_WORKSPACE_EVENTS;
   }
   if (self->acquisition == NULL)
     return news;
@@ -176,7 +177,7 @@ ep_workspace_poll (EpWorkspace *self)
   for (guint i = n_known; i < self->source_events->len; i++) {
     const EpEvent *event = &g_array_index (self->source_events, EpEvent, i);
     ep_events_add (self->events, event->sample, event->kind, event->text);
-    news |= EP_NEWS_EVENTS;
+    news |= EP_WORKSPACE_EVENTS;
   }
   return news | (self->recorder != NULL ? tend_recorder (self) : 0);
 }
@@ -196,10 +197,10 @@ ep_workspace_free (EpWorkspace *self)
     finish_recording (self);
   if (self->acquisition != NULL)
     ep_acquisition_stop (self->acquisition);
-  g_clear_pointer (&self->saver, ep_saver_free);
-  g_clear_pointer (&self->examiner, ep_examiner_free);
+  g_clear_pointer (&self->edits_worker, ep_edits_worker_free);
+  g_clear_pointer (&self->protocol_worker, ep_protocol_worker_free);
   g_clear_pointer (&self->found_events, g_array_unref);
-  g_clear_pointer (&self->scanner, ep_scanner_unref);
+  g_clear_pointer (&self->beat_worker, ep_beat_worker_unref);
   g_clear_pointer (&self->recording, ep_recording_unref);
   g_clear_pointer (&self->acquisition, ep_acquisition_unref);
   g_clear_pointer (&self->edits, ep_edits_unref);
@@ -208,9 +209,9 @@ ep_workspace_free (EpWorkspace *self)
   g_clear_error (&self->record_error);
   g_array_unref (self->events);
   g_array_unref (self->source_events);
-  for (guint i = 0; i < self->takes->len; i++)
-    g_clear_pointer (&g_array_index (self->takes, EpTake, i).setup, ep_setup_unref);
-  g_array_unref (self->takes);
+  for (guint i = 0; i < self->sessions->len; i++)
+    g_clear_pointer (&g_array_index (self->sessions, EpRecordedSession, i).setup, ep_setup_unref);
+  g_array_unref (self->sessions);
   g_ptr_array_unref (self->undo);
   g_ptr_array_unref (self->redo);
   g_free (self);
@@ -224,8 +225,8 @@ put_in_force (EpWorkspace *self, EpEdits *edits)
   self->edits = edits;
   self->edited = TRUE;
   self->setup = edits->setup != NULL ? edits->setup : self->own_setup;
-  ep_scanner_configure (self->scanner, self->setup, edits);
-  ep_examiner_configure (self->examiner, self->setup);
+  ep_beat_worker_configure (self->beat_worker, self->setup, edits);
+  ep_protocol_worker_configure (self->protocol_worker, self->setup);
   if (edits->events->len != old->events->len)
     merge_events (self);
   save (self, 0);
@@ -312,7 +313,7 @@ ep_workspace_is_running (const EpWorkspace *self)
 void
 ep_workspace_log (EpWorkspace *self, gdouble sample, const char *kind, const char *text)
 {
-  const EpTake *take = ep_workspace_take_at (self, sample);
+  const EpRecordedSession *take = ep_workspace_session_at (self, sample);
   if (ep_workspace_is_running (self))
     ep_remote_log (ep_acquisition_source (self->acquisition),
                    &(EpEvent){ sample, kind, ep_text (text) });
@@ -356,8 +357,8 @@ ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_sample)
     .first_sample = first_sample,
     .nearfield = self->nearfield,
   };
-  const EpTake take = { ep_intern (path), { first_sample, G_MAXINT64 }, NULL };
-  g_array_append_val (self->takes, take);
+  const EpRecordedSession take = { ep_intern (path), { first_sample, G_MAXINT64 }, NULL };
+  g_array_append_val (self->sessions, take);
   g_clear_error (&self->record_error);
   self->record_start = first_sample;
   self->stopping = FALSE;
@@ -375,11 +376,11 @@ ep_workspace_stop_recording (EpWorkspace *self)
   ep_recorder_stop (self->recorder);
 }
 
-const EpTake *
-ep_workspace_take_at (const EpWorkspace *self, gdouble sample)
+const EpRecordedSession *
+ep_workspace_session_at (const EpWorkspace *self, gdouble sample)
 {
-  for (guint i = self->takes->len; i-- > 0;) {
-    const EpTake *take = &g_array_index (self->takes, EpTake, i);
+  for (guint i = self->sessions->len; i-- > 0;) {
+    const EpRecordedSession *take = &g_array_index (self->sessions, EpRecordedSession, i);
     if (sample >= (gdouble) take->span.start && sample < (gdouble) take->span.end)
       return take;
   }

@@ -2,10 +2,10 @@
  * One thread uses it. Only opening and freeing wait for a device or a disk. */
 #pragma once
 
-#include "engine/examiner.h"
-#include "engine/recorder/recorder.h"
-#include "engine/saver.h"
-#include "engine/scanner.h"
+#include "engine/beat-worker.h"
+#include "engine/edits-worker.h"
+#include "engine/protocol-worker.h"
+#include "engine/recorder.h"
 #include "formats/formats.h"
 
 typedef struct {
@@ -17,29 +17,30 @@ typedef struct {
   const char *kind; /* of every electrogram */
   gdouble history_s;
   gsize budget_bytes;
-} EpOpening;
+} EpOpenRequest;
 
 /* A session that was recorded from the running source. */
 typedef struct {
   EpText path;
   EpSpan span;    /* on the source's clock; it ends at G_MAXINT64 until it is closed */
   EpSetup *setup; /* the one in force when it was closed */
-} EpTake;
+} EpRecordedSession;
 
 /* Its members are for reading. */
 typedef struct {
   EpRecording *recording;
   EpAcquisition *acquisition; /* NULL for a file */
-  EpScanner *scanner;
-  EpExaminer *examiner;
-  EpSaver *saver;
+  EpBeatWorker *beat_worker;
+  EpProtocolWorker *protocol_worker;
+  EpEditsWorker *edits_worker;
   EpEdits *edits;
   EpSetup *setup; /* that of the edits, or else the recording's */
   GArray *beats;  /* EpBeatTime */
-  GArray *events; /* EpEvent: the recording's or the source's, the examiner's and the operator's */
+  GArray *events; /* EpEvent: the recording's or the source's, the protocol worker's and the
+                     operator's */
   EpProtocolSummary protocols;
 
-  GArray *takes;        /* EpTake */
+  GArray *sessions;     /* EpRecordedSession */
   EpRecorder *recorder; /* of the last take, until its file is closed */
   gint64 record_start;  /* its first sample; with `beats_per_file` it makes several takes */
   EpNearfieldPlan nearfield;
@@ -58,20 +59,20 @@ typedef struct {
 } EpWorkspace;
 
 /* Makes @wake ready when ep_workspace_poll() has something new. Any thread. */
-EpWorkspace *ep_workspace_open (const EpOpening *opening, GSource *wake, GError **error);
+EpWorkspace *ep_workspace_open (const EpOpenRequest *opening, GSource *wake, GError **error);
 
 /* Closes the session, saves the edits and stops the source. Any thread. */
 void ep_workspace_free (EpWorkspace *self);
 
 typedef enum {
-  EP_NEWS_BEATS = 1 << 0,
-  EP_NEWS_EVENTS = 1 << 1,
-  EP_NEWS_RECORDER = 1 << 2, /* a session has closed */
-} EpNews;
+  EP_WORKSPACE_BEATS = 1 << 0,
+  EP_WORKSPACE_EVENTS = 1 << 1,
+  EP_WORKSPACE_RECORDER = 1 << 2, /* a session has closed */
+} EpWorkspaceChanges;
 
 /* Takes in what the other threads have found. While a source runs, call it several times a second.
  */
-EpNews ep_workspace_poll (EpWorkspace *self);
+EpWorkspaceChanges ep_workspace_poll (EpWorkspace *self);
 
 /* Puts a reference to @edits in force, and saves them. With @amend they join the last step of undo.
  */
@@ -103,4 +104,4 @@ void ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_samp
 void ep_workspace_stop_recording (EpWorkspace *self);
 
 /* The newest session that holds @sample, or NULL. */
-const EpTake *ep_workspace_take_at (const EpWorkspace *self, gdouble sample);
+const EpRecordedSession *ep_workspace_session_at (const EpWorkspace *self, gdouble sample);

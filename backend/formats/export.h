@@ -1,7 +1,7 @@
 /* Writing a recording in another format. Everything here waits for the disk; any thread. */
 #pragma once
 
-#include "core/recording.h"
+#include "formats/common/export-request.h"
 
 typedef struct {
   const char *extension; /* ".edf" */
@@ -10,23 +10,6 @@ typedef struct {
 
 /* Row @index of the table of writable formats; NULL past the last. */
 const EpExportFormat *ep_formats_writable (guint index);
-
-/* All zeros exports the whole recording as it is. */
-typedef struct {
-  EpSpan span;           /* {0, 0} for all of it */
-  const guint *channels; /* in the order to write them; NULL for all. Derived leads are left out */
-  guint n_channels;
-  gboolean anonymize; /* leave out the patient, dates, pictures and all text that was typed */
-  gboolean overwrite;
-  const EpSetup *setup; /* NULL for that of the edits, or else the recording's own */
-  const EpEdits *edits; /* may be NULL */
-  /* The marks of one beat, for the fiducials of a MAT file: a sample of the recording for each
-   * channel of the recording, NaN for none. Either may be NULL. */
-  const gdouble *activation_samples;
-  const gdouble *recovery_samples;
-  const EpProgress *progress; /* may be NULL */
-  GPtrArray *warnings;        /* gets a char * for each thing that the format loses; may be NULL */
-} EpExport;
 
 /* Writes unfiltered values in the format of @path's extension. A failed or cancelled export leaves
  * no file, and the recording's own file is never replaced. */

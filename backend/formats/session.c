@@ -1,18 +1,18 @@
 /* Epicard's own sessions, as a row of the tables of formats. */
-#include "store/session.h"
-#include "formats/reader.h"
-#include "formats/writer.h"
+#include "store/session/session.h"
+#include "formats/common/reader.h"
+#include "formats/common/writer.h"
 
 static gboolean
-recognise (const EpProbe *probe)
+recognise (const EpFileHead *head)
 {
-  return memcmp (probe->head, "\x89HDF", 4) == 0;
+  return memcmp (head->bytes, "\x89HDF", 4) == 0;
 }
 
 static EpRecording *
-open_session (const EpProbe *probe, const EpOpenOptions *options, GError **error)
+open_session (const EpFileHead *head, const EpOpenOptions *options, GError **error)
 {
-  return ep_session_open (probe->file->path, error);
+  return ep_session_open (head->file->path, error);
 }
 
 const EpReader ep_session_reader = { recognise, open_session };
@@ -24,7 +24,7 @@ append_block (const EpBlock *block, gpointer writer, GError **error)
 }
 
 gboolean
-ep_write_session (const EpJob *job, GError **error)
+ep_write_session (const EpExportJob *job, GError **error)
 {
   EpRecording *recording = job->recording;
   const EpSessionDescription description

@@ -1,10 +1,11 @@
 /* The table of readers. */
-#include "formats/reader.h"
-#include "formats/text.h"
+#include "formats/common/reader.h"
+#include "formats/formats.h"
+#include "formats/text/text.h"
 
 #include <fcntl.h>
 
-#define PROBE_LINES 40
+#define HEAD_LINES 40
 
 /* Those with a signature come first; signal CSV takes any text that is left. */
 static const EpReader *const readers[] = {
@@ -20,19 +21,19 @@ first_lines (const char *path)
     return NULL;
   GString *lines = g_string_new (NULL);
   const char *line = NULL;
-  for (guint n = 0; n < PROBE_LINES && (line = ep_text_next_line (text)) != NULL; n++)
+  for (guint n = 0; n < HEAD_LINES && (line = ep_text_next_line (text)) != NULL; n++)
     g_string_append_printf (lines, "\n%.200s", line);
   return g_string_free (g_string_ascii_down (lines), FALSE);
 }
 
 static EpRecording *
-open_with (const EpReader *reader, const EpProbe *probe, const EpOpenOptions *options,
+open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *options,
            GError **error)
 {
-  EpRecording *recording = reader->open (probe, options, error);
+  EpRecording *recording = reader->open (head, options, error);
   if (recording == NULL)
     return NULL;
-  recording->path = ep_text (probe->file->path);
+  recording->path = ep_text (head->file->path);
   if (recording->setup == NULL) {
     ep_reader_fill_units (recording, options->unit);
     ep_reader_guess_setup (recording, NULL);
@@ -60,13 +61,13 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
     return NULL;
   }
   g_autofree char *text = first_lines (path);
-  EpProbe probe = { .file = file, .text = text };
-  if (!ep_file_read (file, 0, probe.head, (gsize) MIN (file->size, (gint64) sizeof probe.head),
+  EpFileHead head = { .file = file, .text = text };
+  if (!ep_file_read (file, 0, head.bytes, (gsize) MIN (file->size, (gint64) sizeof head.bytes),
                      error))
     return NULL;
   for (gsize i = 0; i < G_N_ELEMENTS (readers); i++)
-    if (readers[i]->recognise (&probe))
-      return open_with (readers[i], &probe, options != NULL ? options : &none, error);
+    if (readers[i]->recognise (&head))
+      return open_with (readers[i], &head, options != NULL ? options : &none, error);
   ep_fail (error, EP_ERROR_FOREIGN,
            "%s: not a recording that Epicard reads (a session, CSV, MAT, EDF, BDF, WFDB, Intan, "
            "mux, LabSystem Pro or CardioLab file)",

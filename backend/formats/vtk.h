@@ -1,7 +1,7 @@
 /* Maps for ParaView. */
 #pragma once
 
-#include "maps/map.h"
+#include "mapping/map.h"
 
 /* Writes @map as a legacy VTK file: its triangles, and its electrodes as vertices. */
 gboolean ep_vtk_write (const EpMap *map, const char *path, gboolean overwrite, GError **error);

@@ -1,7 +1,7 @@
 #include "report/study-report.h"
 
-#include "analysis/detector.h"
-#include "report/study/sections.h"
+#include "beats/detector.h"
+#include "report/sections.h"
 #include "store/file.h"
 
 #include <cairo-pdf.h>

@@ -1,7 +1,7 @@
 /* The report of a study, on paper. */
 #pragma once
 
-#include "analysis/laplacian/survey.h"
+#include "laplacian/survey.h"
 
 #include <cairo.h>
 

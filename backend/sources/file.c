@@ -1,7 +1,7 @@
 #include "sources/file.h"
 
 #include "formats/formats.h"
-#include "sources/pacer.h"
+#include "sources/common/pacer.h"
 #include "store/edits-file.h"
 
 typedef struct {

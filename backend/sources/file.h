@@ -1,6 +1,6 @@
 /* `file:PATH`: any readable recording, played as if it were a front end. */
 #pragma once
 
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 extern const EpDriver ep_file_driver;

@@ -1,11 +1,4 @@
-backend_sources += files(
+engine_sources += files(
   'file.c',
-  'pacer.c',
-  'source.c',
-  'spec.c',
   'table.c',
 )
-subdir('sim')
-subdir('devices')
-subdir('remote')
-subdir('camera')

@@ -3,6 +3,7 @@
 #include "sources/file.h"
 #include "sources/remote/remote.h"
 #include "sources/sim/sim.h"
+#include "sources/sources.h"
 
 static const EpDriver *const drivers[] = {
   &ep_biosemi_driver, &ep_mux_driver, &ep_dataq_driver, &ep_rhx_driver,

@@ -18,7 +18,7 @@ ep_edits_path (const char *recording_path)
 static EpEdits *
 read_edits (const char *path, const EpStream *stream, GError **error)
 {
-  g_autoptr (JsonObject) object = ep_document_load (path, FORMAT, VERSION, error);
+  g_autoptr (JsonObject) object = ep_json_file_load (path, FORMAT, VERSION, error);
   if (object == NULL)
     return NULL;
   EpEdits *edits = ep_edits_from_json (object, stream, error);
@@ -79,5 +79,5 @@ ep_edits_save (const EpEdits *edits, const char *recording_path, GError **error)
   if (old == NULL && !ep_edits_set_aside (recording_path, error))
     return FALSE;
   g_autoptr (JsonObject) object = ep_edits_to_json (edits);
-  return ep_document_save (object, path, FORMAT, VERSION, error);
+  return ep_json_file_save (object, path, FORMAT, VERSION, error);
 }

@@ -291,7 +291,7 @@ ep_output_save (const char *path, const char *text, gboolean overwrite, GError *
 }
 
 JsonObject *
-ep_document_load (const char *path, const char *format, gint version, GError **error)
+ep_json_file_load (const char *path, const char *format, gint version, GError **error)
 {
   g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
   if (file == NULL)
@@ -322,8 +322,8 @@ ep_document_load (const char *path, const char *format, gint version, GError **e
 }
 
 gboolean
-ep_document_save (JsonObject *object, const char *path, const char *format, gint version,
-                  GError **error)
+ep_json_file_save (JsonObject *object, const char *path, const char *format, gint version,
+                   GError **error)
 {
   json_object_set_string_member (object, "format", format);
   json_object_set_int_member (object, "version", version);

@@ -65,6 +65,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpOutput, ep_output_free)
 gboolean ep_output_save (const char *path, const char *text, gboolean overwrite, GError **error);
 
 /* A JSON file that states its `format` and `version`. A later version than @version is refused. */
-JsonObject *ep_document_load (const char *path, const char *format, gint version, GError **error);
-gboolean ep_document_save (JsonObject *object, const char *path, const char *format, gint version,
-                           GError **error);
+JsonObject *ep_json_file_load (const char *path, const char *format, gint version, GError **error);
+gboolean ep_json_file_save (JsonObject *object, const char *path, const char *format, gint version,
+                            GError **error);

@@ -1,16 +1,5 @@
-backend_sources += files(
-  'backup.c',
-  'checksum.c',
+library_sources += files(
   'edits-file.c',
   'file.c',
-  'hdf-types.c',
-  'header-make.c',
-  'header-read.c',
-  'journal.c',
-  'recover.c',
-  'seal.c',
-  'session-reader.c',
-  'session-writer.c',
-  'studies.c',
   'study.c',
 )

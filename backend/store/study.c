@@ -27,14 +27,14 @@ save (JsonObject *object, const char *folder, const EpPatient *patient, GError *
   g_autofree char *path = g_build_filename (folder, FILE_NAME, NULL);
   json_object_set_object_member (object, "patient", ep_fields_write (ep_patient_fields, patient));
   return ep_patient_check (patient, error)
-         && ep_document_save (object, path, FORMAT, VERSION, error);
+         && ep_json_file_save (object, path, FORMAT, VERSION, error);
 }
 
 static JsonObject *
 load (const char *folder, GError **error)
 {
   g_autofree char *path = g_build_filename (folder, FILE_NAME, NULL);
-  return ep_document_load (path, FORMAT, VERSION, error);
+  return ep_json_file_load (path, FORMAT, VERSION, error);
 }
 
 char *
@@ -94,4 +94,15 @@ ep_study_set_patient (const char *folder, const EpPatient *patient, GError **err
 {
   g_autoptr (JsonObject) object = load (folder, error);
   return object != NULL && save (object, folder, patient, error);
+}
+
+char *
+ep_session_free_path (const char *path, guint lowest)
+{
+  const gint stem = (gint) (strlen (path) - (ep_path_has_extension (path, ".h5") ? 3 : 0));
+  for (guint number = MAX (lowest, 2);; number++) {
+    g_autofree char *numbered = g_strdup_printf ("%.*s-%u.h5", stem, path, number);
+    if (!g_file_test (numbered, G_FILE_TEST_EXISTS))
+      return g_steal_pointer (&numbered);
+  }
 }

@@ -30,6 +30,10 @@ char *ep_study_create (const char *studies_folder, const EpPatient *patient, GEr
 /* The path that the next session of the study in @folder should take. */
 char *ep_study_next_session_path (const char *folder);
 
+/* The first of NAME-2.h5, NAME-3.h5 and so on, for the @path NAME.h5, that does not exist and whose
+ * number is at least @lowest. */
+char *ep_session_free_path (const char *path, guint lowest);
+
 /* Fails with EP_ERROR_NOT_FOUND where @folder is no study. */
 gboolean ep_study_get_patient (const char *folder, EpPatient *patient, GError **error);
 
@@ -38,28 +42,6 @@ gboolean ep_study_read_details (const char *folder, EpStudy *study, GError **err
 
 /* Checks @patient and stores it. ep_edits_load() then gives it for every session of the study. */
 gboolean ep_study_set_patient (const char *folder, const EpPatient *patient, GError **error);
-
-/* The EpStudy structs of @studies_folder, newest first, that match @query (NULL for all). */
-GPtrArray *ep_studies_list (const char *studies_folder, const char *query);
-
-/* Whether each word of @query is in the name, ID, birth date or date, ignoring case and accents.
- * Does not touch the disk. */
-gboolean ep_study_matches (const EpStudy *study, const char *query);
-
-/* The paths of the sessions that were never closed, and that nothing is recording now. Each is for
- * ep_session_recover(). */
-GStrv ep_studies_interrupted (const char *studies_folder);
-
-/* Copies the study in @folder into @destination, reads the copy back from the disk and compares it.
- * The copy appears only when it is verified, and never replaces a folder: a second one gets a
- * number. Returns its path. */
-char *ep_study_back_up (const char *folder, const char *destination, const EpProgress *progress,
-                        GError **error);
-
-/* Copies a back-up into @studies_folder in the same way, checking each file against the checksums
- * that were taken when it was made. */
-char *ep_study_restore (const char *backup_folder, const char *studies_folder,
-                        const EpProgress *progress, GError **error);
 
 /* A path in @parent that is free: @name, or else @name with a number. */
 char *ep_study_free_path (const char *parent, const char *name);

@@ -36,7 +36,7 @@ main (int argc, char **argv)
 {
   g_autoptr (GError) error = NULL;
   g_assert (argc == 4);
-  EpWorkspace *workspace = ep_workspace_open (&(EpOpening){ .source = argv[1] }, NULL, &error);
+  EpWorkspace *workspace = ep_workspace_open (&(EpOpenRequest){ .source = argv[1] }, NULL, &error);
   g_assert_no_error (error);
   const EpStream *stream = workspace->recording->stream;
   const gdouble seconds = g_ascii_strtod (argv[2], NULL);

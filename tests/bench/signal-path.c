@@ -1,8 +1,8 @@
 /* Times the filters, or the way from a beat's samples to its map, and prints JSON. */
-#include "analysis/detector.h"
-#include "analysis/mapper.h"
+#include "beats/detector.h"
 #include "dsp/filter.h"
 #include "formats/formats.h"
+#include "mapping/mapper.h"
 
 #include <stdio.h>
 

@@ -69,11 +69,12 @@ on_painted (Watch *self)
   const gint64 shown_to_sample = (gint64) ((gdouble) sweep->drawn.end * sweep->samples_per_column);
   if (shown_to_sample == self->shown_to_sample)
     return;
-  const gint64 newest_sample = ep_recording_extent (self->stage->desk->workspace->recording).end;
+  const gint64 newest_sample
+      = ep_recording_extent (self->stage->document->workspace->recording).end;
   if (self->n_frames++ > 0)
     g_string_append_printf (self->ages_ms, "%.1f, ",
                             (gdouble) (newest_sample - self->shown_to_sample) * 1000
-                                / ep_desk_rate_hz (self->stage->desk));
+                                / ep_document_rate_hz (self->stage->document));
   self->shown_to_sample = shown_to_sample;
 }
 
@@ -85,11 +86,11 @@ print_figures (const Watch *self)
       "{\"frames_per_s\": %.2f, \"cores\": %.4f, \"ages_ms\": [%snull], \"memory_mb\": [%snull]",
       self->n_frames / length_s, (cpu_s () - self->start_cpu_s) / length_s, self->ages_ms->str,
       self->memory_mb->str);
-  const EpWorkspace *workspace = self->stage != NULL ? self->stage->desk->workspace : NULL;
+  const EpWorkspace *workspace = self->stage != NULL ? self->stage->document->workspace : NULL;
   if (workspace != NULL && workspace->acquisition != NULL)
     printf (", \"mapped\": %u, \"skipped\": %u, \"beats\": %u, \"lost\": %" G_GINT64_FORMAT
             ", \"recording\": %d",
-            self->stage->viewer->findings->n_followed, self->stage->viewer->findings->n_skipped,
+            self->stage->viewer->results->n_followed, self->stage->viewer->results->n_skipped,
             workspace->beats->len,
             workspace->recorder != NULL
                 ? ep_recorder_state (workspace->recorder).lost_samples
@@ -104,7 +105,7 @@ on_second (gpointer data)
   Watch *self = data;
   if (++self->elapsed_s == SETTLE_S) {
     if (self->arguments[3] != NULL)
-      ep_desk_record (self->stage->desk, NULL);
+      ep_document_record (self->stage->document, NULL);
     self->traces = find_traces (self->window);
     self->start_us = g_get_monotonic_time ();
     self->start_cpu_s = cpu_s ();
@@ -150,12 +151,12 @@ on_activate (GtkApplication *application, Watch *self)
     return;
   }
   g_autoptr (GSettings) settings = ep_settings_new (NULL);
-  g_autoptr (EpDesk) desk = ep_desk_new (settings);
-  self->stage = ep_window_new (application, desk, FALSE);
+  g_autoptr (EpDocument) document = ep_document_new (settings);
+  self->stage = ep_window_new (application, document, FALSE);
   self->window = self->stage->window;
-  ep_desk_open (desk,
-                &(EpOpening){ g_file_test (subject, G_FILE_TEST_EXISTS) ? subject : NULL, subject },
-                NAN);
+  ep_document_open (
+      document,
+      &(EpOpenRequest){ g_file_test (subject, G_FILE_TEST_EXISTS) ? subject : NULL, subject }, NAN);
 }
 
 int

@@ -1,7 +1,7 @@
 /* Reads a session whose header, which is libhdf5's to parse, is sound, and whose journal and index
  * are the fixture's with the input laid over them. */
 #include "fuzz.h"
-#include "store/recover.h"
+#include "store/session/recover.h"
 
 int
 LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)

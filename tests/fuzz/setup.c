@@ -1,7 +1,7 @@
 /* Reads the files FUZZ_FILES as a layout, as a rig profile, as sites and as edits. */
 #include "formats/formats.h"
-#include "formats/profile.h"
-#include "formats/sites.h"
+#include "formats/setup/profile.h"
+#include "formats/survey/sites-file.h"
 #include "fuzz.h"
 #include "store/file.h"
 
@@ -13,9 +13,9 @@ LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
   g_autoptr (EpSetup) setup = ep_setup_new (stream);
   g_autoptr (GError) layout_error = NULL;
   g_autoptr (GError) profile_error = NULL;
-  const gboolean added = ep_formats_add_layout (setup, NULL, path, &layout_error);
+  const gboolean added = ep_setup_add_layout (setup, NULL, path, &layout_error);
   g_autoptr (EpSetup) loaded = ep_profile_load (path, stream, &profile_error);
-  g_autoptr (JsonObject) document = ep_document_load (path, "epicard-edits", 1, NULL);
+  g_autoptr (JsonObject) document = ep_json_file_load (path, "epicard-edits", 1, NULL);
   g_autoptr (EpEdits) edits = document != NULL ? ep_edits_from_json (document, stream, NULL) : NULL;
   g_autoptr (EpSurvey) survey = ep_sites_read (path, NULL, NULL);
   if (survey != NULL) {

@@ -1,5 +1,5 @@
 /* Gives the input, in two pieces, to the parser of the front end that FUZZ_FILES names. */
-#include "formats/mux-blocks.h"
+#include "formats/mux/mux-blocks.h"
 #include "fuzz.h"
 #include "sources/devices/biosemi-frames.h"
 #include "sources/devices/dataq-scans.h"

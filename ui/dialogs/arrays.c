@@ -1,5 +1,5 @@
 /* The electrode layouts of the set-up: each is an array, with a map of its own. */
-#include "maps/builtin.h"
+#include "geometry/builtin-layouts.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
@@ -25,17 +25,17 @@ on_remove (gpointer data)
 {
   const Errand errand = *(Errand *) data;
   EpStage *stage = errand.dialog->stage;
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (stage->viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (stage->viewer));
   const EpText name = ep_setup_array (setup, errand.index)->name;
   g_array_remove_index (setup->arrays, errand.index);
-  ep_desk_set_setup (stage->desk, setup, _ ("Layout %s removed"), name);
+  ep_document_set_setup (stage->document, setup, _ ("Layout %s removed"), name);
 }
 
 static void
 refresh (gpointer data)
 {
   Dialog *self = data;
-  const EpSetup *setup = ep_viewer_setup (self->stage->viewer);
+  const EpSetup *setup = ep_view_state_setup (self->stage->viewer);
   ep_empty (self->list);
   for (guint i = 0; i < setup->arrays->len; i++) {
     const EpArray *array = ep_setup_array (setup, i);
@@ -60,7 +60,7 @@ static gboolean
 read_layout (gpointer data, const EpProgress *progress, GError **error)
 {
   const Errand *errand = data;
-  return ep_formats_add_layout (errand->setup, NULL, errand->layout, error);
+  return ep_setup_add_layout (errand->setup, NULL, errand->layout, error);
 }
 
 static void
@@ -72,8 +72,8 @@ on_read (gpointer data, const GError *error)
   EpStage *stage = errand->dialog->stage;
   const guint last = errand->setup->arrays->len - 1;
   stage->viewer->request.array = (gint) last;
-  ep_desk_set_setup (stage->desk, errand->setup, _ ("Layout %s added"),
-                     ep_setup_array (errand->setup, last)->name);
+  ep_document_set_setup (stage->document, errand->setup, _ ("Layout %s added"),
+                         ep_setup_array (errand->setup, last)->name);
 }
 
 static void
@@ -88,7 +88,7 @@ add_layout (gpointer data, const char *layout)
   static const EpTask task = { N_ ("Adding the layout"), read_layout, on_read, clear_errand };
   Dialog *self = data;
   const Errand errand
-      = { self, ep_intern (layout), ep_setup_copy (ep_viewer_setup (self->stage->viewer)) };
+      = { self, ep_intern (layout), ep_setup_copy (ep_view_state_setup (self->stage->viewer)) };
   ep_task_run (self->dialog, &task, &errand, sizeof errand);
 }
 
@@ -110,9 +110,9 @@ on_grid (gpointer data)
 {
   const Dialog *self = data;
   const guint n_columns = (guint) self->n_columns;
-  g_autofree char *name
-      = g_strdup_printf ("grid-%ux%u", n_columns,
-                         MAX (ep_viewer_setup (self->stage->viewer)->n_channels / n_columns, 1));
+  g_autofree char *name = g_strdup_printf (
+      "grid-%ux%u", n_columns,
+      MAX (ep_view_state_setup (self->stage->viewer)->n_channels / n_columns, 1));
   add_layout (data, name);
 }
 
@@ -122,7 +122,7 @@ ep_show_arrays (EpStage *stage)
   GtkWidget *dialog = ep_stage_dialog (stage, _ ("Electrode layouts"), 580, 420);
   if (dialog == NULL)
     return;
-  const guint n_channels = ep_viewer_setup (stage->viewer)->n_channels;
+  const guint n_channels = ep_view_state_setup (stage->viewer)->n_channels;
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ stage, dialog, gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX), 0,
                     ceil (sqrt (n_channels)) };

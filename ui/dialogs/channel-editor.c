@@ -22,7 +22,7 @@ typedef struct {
 } Corner;
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkSelectionModel *selection;
   GtkWidget *form;
   GtkWidget *name_field;
@@ -38,7 +38,7 @@ typedef struct {
 static const EpSetup *
 setup_of (gpointer data)
 {
-  return ep_viewer_setup (((Editor *) data)->viewer);
+  return ep_view_state_setup (((Editor *) data)->viewer);
 }
 
 /* The leads that a change applies to, as guints. */
@@ -113,10 +113,10 @@ commit (Editor *self, const EpSetup *setup, const GArray *targets, const char *w
 {
   const char *first = ep_setup_lead (setup, g_array_index (targets, guint, 0))->name;
   if (targets->len == 1)
-    ep_desk_set_setup (self->viewer->desk, setup, "%s, %s", first, what);
+    ep_document_set_setup (self->viewer->document, setup, "%s, %s", first, what);
   else
-    ep_desk_set_setup (self->viewer->desk, setup, _ ("%u channels from %s, %s"), targets->len,
-                       first, what);
+    ep_document_set_setup (self->viewer->document, setup, _ ("%u channels from %s, %s"),
+                           targets->len, first, what);
 }
 
 /* Gives the targets the @size bytes at @offset of the form's lead. */
@@ -166,7 +166,7 @@ set_gain (Editor *self)
   for (guint i = 0; i < targets->len; i++)
     ep_gain_set (self->viewer, g_array_index (targets, guint, i),
                  self->gain > 0 ? g_array_index (steps, gdouble, self->gain - 1) : (gdouble) NAN);
-  ep_viewer_changed (self->viewer, EP_CHANGE_LANES);
+  ep_view_state_changed (self->viewer, EP_CHANGE_LANES);
 }
 
 /* Why the form's last change cannot be made, or NULL. */
@@ -264,7 +264,7 @@ add_corner (Editor *self, guint index, const char *label, gsize offset, const gd
 }
 
 GtkWidget *
-ep_channel_editor_new (EpViewer *viewer, GtkSelectionModel *selection)
+ep_channel_editor_new (EpViewState *viewer, GtkSelectionModel *selection)
 {
   static const char *const scopes[] = { N_ ("The chosen rows"), N_ ("Their sets of eight"),
                                         N_ ("Their groups"), N_ ("All channels"), NULL };

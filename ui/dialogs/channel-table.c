@@ -24,7 +24,7 @@ typedef enum {
 } Column;
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkStringList *rows; /* each lead's number */
   GHashTable *cells;   /* the GtkListItems that are bound, to their columns */
 } Table;
@@ -49,11 +49,11 @@ against_text (const EpSetup *setup, guint index)
 }
 
 static char *
-cell_text (const EpViewer *viewer, guint index, Column column)
+cell_text (const EpViewState *viewer, guint index, Column column)
 {
-  const EpSetup *setup = ep_viewer_setup (viewer);
+  const EpSetup *setup = ep_view_state_setup (viewer);
   const EpLead *lead = ep_setup_lead (setup, index);
-  const EpFilter filter = ep_filter_fit (lead->filter, ep_desk_rate_hz (viewer->desk));
+  const EpFilter filter = ep_filter_fit (lead->filter, ep_document_rate_hz (viewer->document));
   switch (column) {
   case NUMBER:
     return g_strdup_printf ("%u", index + 1);
@@ -90,8 +90,8 @@ show_cell (gpointer item, gpointer column, gpointer data)
 {
   const Table *self = data;
   const guint index = gtk_list_item_get_position (item);
-  if (ep_viewer_workspace (self->viewer) == NULL
-      || index >= ep_viewer_setup (self->viewer)->leads->len)
+  if (ep_view_state_workspace (self->viewer) == NULL
+      || index >= ep_view_state_setup (self->viewer)->leads->len)
     return;
   g_autofree char *text = cell_text (self->viewer, index, GPOINTER_TO_INT (column));
   ep_set_text (gtk_list_item_get_child (item), text);
@@ -123,7 +123,7 @@ static void
 refresh (gpointer data)
 {
   Table *self = data;
-  const guint n_leads = ep_viewer_setup (self->viewer)->leads->len;
+  const guint n_leads = ep_view_state_setup (self->viewer)->leads->len;
   const guint n_rows = g_list_model_get_n_items (G_LIST_MODEL (self->rows));
   g_autofree const char **more = g_new0 (const char *, n_leads + 1);
   for (guint i = n_rows; i < n_leads; i++)
@@ -135,7 +135,7 @@ refresh (gpointer data)
 }
 
 GtkWidget *
-ep_channel_table_new (EpViewer *viewer, GtkSelectionModel **selection)
+ep_channel_table_new (EpViewState *viewer, GtkSelectionModel **selection)
 {
   static const char *const titles[N_COLUMNS]
       = { "#",          N_ ("Name"), N_ ("Kind"),   N_ ("Group"), N_ ("Against"), N_ ("Band (Hz)"),

@@ -1,8 +1,8 @@
 /* The page of every channel's settings, which is also the editor of rig profiles. */
 #include "ui/dialogs/channels.h"
 
-#include "analysis/twelve-lead.h"
-#include "formats/profile.h"
+#include "dsp/twelve-lead.h"
+#include "formats/setup/profile.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
@@ -31,10 +31,10 @@ clear_errand (gpointer data)
 
 /* The source starts with this profile from now on. */
 static void
-remember (const EpDesk *desk, const char *profile)
+remember (const EpDocument *document, const char *profile)
 {
-  if (desk->source != NULL)
-    ep_settings_store (desk->settings, "profiles", desk->source, profile);
+  if (document->source != NULL)
+    ep_settings_store (document->settings, "profiles", document->source, profile);
 }
 
 static gboolean
@@ -52,9 +52,10 @@ on_loaded (gpointer data, const GError *error)
   const EpStage *stage = errand->dialog->stage;
   if (error != NULL)
     return;
-  remember (stage->desk, errand->profile);
-  ep_desk_set_setup (stage->desk, errand->setup, _ ("Profile %s applied"), errand->setup->profile);
-  ep_viewer_show_page (stage->viewer, 0);
+  remember (stage->document, errand->profile);
+  ep_document_set_setup (stage->document, errand->setup, _ ("Profile %s applied"),
+                         errand->setup->profile);
+  ep_view_state_show_page (stage->viewer, 0);
 }
 
 static gboolean
@@ -70,15 +71,16 @@ on_saved (gpointer data, const GError *error)
   const Errand *errand = data;
   if (error != NULL)
     return;
-  remember (errand->dialog->stage->desk, errand->profile);
-  ep_desk_say (errand->dialog->stage->desk, "%s", _ ("Profile saved"));
+  remember (errand->dialog->stage->document, errand->profile);
+  ep_document_say (errand->dialog->stage->document, "%s", _ ("Profile saved"));
 }
 
 static void
 run (Dialog *self, const EpTask *task, const char *profile, EpSetup *setup)
 {
-  const Errand errand = { self, ep_intern (profile),
-                          ep_stream_ref (self->stage->desk->workspace->recording->stream), setup };
+  const Errand errand
+      = { self, ep_intern (profile),
+          ep_stream_ref (self->stage->document->workspace->recording->stream), setup };
   ep_task_run (self->dialog, task, &errand, sizeof errand);
 }
 
@@ -93,7 +95,7 @@ static void
 save_to (gpointer data, const char *path)
 {
   run (data, &(EpTask){ N_ ("Saving the profile"), save, on_saved, clear_errand }, path,
-       ep_setup_ref (ep_viewer_setup (((Dialog *) data)->stage->viewer)));
+       ep_setup_ref (ep_view_state_setup (((Dialog *) data)->stage->viewer)));
 }
 
 static void
@@ -108,7 +110,7 @@ on_profile (gpointer data)
 {
   const Errand *choice = data;
   Dialog *self = choice->dialog;
-  EpDesk *desk = self->stage->desk;
+  EpDocument *document = self->stage->document;
   gtk_menu_button_popdown (GTK_MENU_BUTTON (self->profile));
   if (choice->profile == NULL) {
     ep_choose_path (self->dialog, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Open a profile"), NULL,
@@ -116,9 +118,9 @@ on_profile (gpointer data)
   } else if (*choice->profile != '\0') {
     load_from (self, choice->profile);
   } else {
-    remember (desk, NULL);
-    ep_desk_set_setup (desk, desk->workspace->recording->setup, "%s",
-                       _ ("Settings put back to the source's own"));
+    remember (document, NULL);
+    ep_document_set_setup (document, document->workspace->recording->setup, "%s",
+                           _ ("Settings put back to the source's own"));
   }
 }
 
@@ -151,10 +153,10 @@ static void
 on_twelve (gpointer data)
 {
   const Dialog *self = data;
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (self->stage->viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (self->stage->viewer));
   g_autoptr (GError) error = NULL;
   if (ep_setup_add_twelve_leads (setup, &error))
-    ep_desk_set_setup (self->stage->desk, setup, "%s", _ ("The 12 leads are derived"));
+    ep_document_set_setup (self->stage->document, setup, "%s", _ ("The 12 leads are derived"));
   else
     ep_tell (self->dialog, _ ("The 12 leads cannot be derived"), error->message);
 }

@@ -9,7 +9,7 @@ extern const char *const ep_method_titles[];
 extern const char *const ep_use_titles[];
 
 /* Every lead's settings, a row each. @selection gets the model that says which are chosen. */
-GtkWidget *ep_channel_table_new (EpViewer *viewer, GtkSelectionModel **selection);
+GtkWidget *ep_channel_table_new (EpViewState *viewer, GtkSelectionModel **selection);
 
 /* Changes the chosen leads, their sets of eight, their groups, or all. */
-GtkWidget *ep_channel_editor_new (EpViewer *viewer, GtkSelectionModel *selection);
+GtkWidget *ep_channel_editor_new (EpViewState *viewer, GtkSelectionModel *selection);

@@ -25,7 +25,7 @@ void ep_show_help (EpStage *stage);
 void ep_show_shortcuts (EpStage *stage);
 void ep_show_about (EpStage *stage);
 
-/* Asks for the rate and unit of the file that the desk could not open without them. */
+/* Asks for the rate and unit of the file that the document could not open without them. */
 void ep_show_rate_question (EpStage *stage);
 
 enum { EP_RULE_WINDOW, EP_RULE_METHOD };

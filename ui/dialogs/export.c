@@ -60,7 +60,7 @@ on_written (gpointer data, const GError *error)
   g_autofree char *name = g_filename_display_basename (job->path);
   if (error != NULL)
     return;
-  ep_desk_say (job->stage->desk, _ ("Exported %s"), name);
+  ep_document_say (job->stage->document, _ ("Exported %s"), name);
   if (job->request.warnings->len == 0)
     return;
   g_ptr_array_add (job->request.warnings, NULL);
@@ -86,8 +86,8 @@ add_channel (const EpSetup *setup, gint lead, GArray *channels, GError **error)
 static GArray *
 choose_channels (const Dialog *self, GError **error)
 {
-  const EpViewer *viewer = self->stage->viewer;
-  const EpSetup *setup = ep_viewer_setup (viewer);
+  const EpViewState *viewer = self->stage->viewer;
+  const EpSetup *setup = ep_view_state_setup (viewer);
   g_autoptr (GArray) channels = g_array_new (FALSE, FALSE, sizeof (guint));
   g_auto (GStrv) names = g_strsplit (
       self->channels == CHANNELS_NAMED ? ep_text_or_empty (self->names) : "", ",", -1);
@@ -108,8 +108,8 @@ choose_channels (const Dialog *self, GError **error)
 static EpSpan
 choose_span (const Dialog *self)
 {
-  const gdouble rate_hz = ep_desk_rate_hz (self->stage->desk);
-  const EpSpan extent = ep_recording_extent (self->stage->desk->workspace->recording);
+  const gdouble rate_hz = ep_document_rate_hz (self->stage->document);
+  const EpSpan extent = ep_recording_extent (self->stage->document->workspace->recording);
   return ep_span_intersect (
       extent, (EpSpan){ isnan (self->from_s) ? extent.start : llround (self->from_s * rate_hz),
                         isnan (self->to_s) ? extent.end : llround (self->to_s * rate_hz) });
@@ -119,13 +119,13 @@ static void
 add_marks (Job *job, const EpBeat *beat)
 {
   job->request.activation_samples = job->activations = g_new (gdouble, beat->n_marks);
-  job->request.recovery_samples = job->recoveries = g_new (gdouble, beat->n_marks);
+  job->request.repolarisation_samples = job->recoveries = g_new (gdouble, beat->n_marks);
   for (guint i = 0; i < beat->n_marks; i++) {
     const gdouble shift = ep_status_is_mapped (beat->marks[i].status)
                               ? (gdouble) job->subject.first_sample
                               : (gdouble) NAN;
     job->activations[i] = beat->marks[i].sample - shift;
-    job->recoveries[i] = beat->marks[i].recovery_sample - shift;
+    job->recoveries[i] = beat->marks[i].repolarisation_sample - shift;
   }
 }
 
@@ -139,7 +139,7 @@ export_to (gpointer data, const char *path)
   Job job = { self->stage, .channels = choose_channels (self, NULL) };
   if (job.channels == NULL)
     return;
-  job.subject = ep_subject_take (self->stage->desk->workspace, span);
+  job.subject = ep_subject_take (self->stage->document->workspace, span);
   /* The chooser has asked about replacing only the name that was typed. */
   job.request.overwrite = g_str_has_suffix (path, extension);
   job.path = g_strconcat (path, job.request.overwrite ? "" : extension, NULL);
@@ -151,8 +151,8 @@ export_to (gpointer data, const char *path)
   job.request.setup = job.subject.setup;
   job.request.edits = job.subject.edits;
   job.request.warnings = g_ptr_array_new_with_free_func (g_free);
-  if (ep_viewer_beat (self->stage->viewer) != NULL)
-    add_marks (&job, ep_viewer_beat (self->stage->viewer));
+  if (ep_view_state_beat (self->stage->viewer) != NULL)
+    add_marks (&job, ep_view_state_beat (self->stage->viewer));
   ep_task_run (self->stage->window, &task, &job, sizeof job);
   ep_dialog_close (self->dialog);
 }
@@ -185,8 +185,8 @@ static void
 on_in_view (gpointer data)
 {
   Dialog *self = data;
-  const EpViewer *viewer = self->stage->viewer;
-  const gdouble samples_per_ms = ep_desk_rate_hz (viewer->desk) / 1000;
+  const EpViewState *viewer = self->stage->viewer;
+  const gdouble samples_per_ms = ep_document_rate_hz (viewer->document) / 1000;
   self->from_s = floor (MAX (viewer->end_sample - viewer->span_samples, 0) / samples_per_ms) / 1000;
   self->to_s = ceil (viewer->end_sample / samples_per_ms) / 1000;
   ep_form_refresh (self->form);

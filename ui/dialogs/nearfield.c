@@ -1,6 +1,7 @@
 /* The near field, beat by beat: live while the traces are, and otherwise where they stand. */
+#include "engine/nearfield-monitor.h"
 #include "engine/worker.h"
-#include "report/nearfield-painter.h"
+#include "render/nearfield-painter.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/dialog.h"
@@ -11,7 +12,7 @@
 #define STRIP_HEIGHT_PX 140
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   EpNearfieldMonitor *monitor;
   GSource *wake;
   EpNearfieldView *view;
@@ -88,9 +89,9 @@ static void
 show_rule (gpointer data)
 {
   Dialog *self = data;
-  if (self->monitor == NULL || ep_viewer_workspace (self->viewer) == NULL)
+  if (self->monitor == NULL || ep_view_state_workspace (self->viewer) == NULL)
     return;
-  self->rule = ep_nearfield_rule_of (ep_viewer_setup (self->viewer));
+  self->rule = ep_nearfield_rule_of (ep_view_state_setup (self->viewer));
   self->trigger = self->rule.trigger + 1;
   ep_form_refresh (self->form);
   ep_nearfield_monitor_set_rule (self->monitor, &self->rule);
@@ -99,9 +100,9 @@ show_rule (gpointer data)
 static void
 apply_rule (const Dialog *self, const char *what)
 {
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (self->viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (self->viewer));
   setup->rules.nearfield = self->rule;
-  ep_desk_set_setup (self->viewer->desk, setup, _ ("Near field, %s"), what);
+  ep_document_set_setup (self->viewer->document, setup, _ ("Near field, %s"), what);
 }
 
 static void
@@ -112,7 +113,7 @@ on_changed (gpointer data)
     return;
   self->rule.trigger = self->trigger - 1;
   self->plan.beats_per_file = (guint) self->beats_per_file;
-  ep_workspace_set_nearfield (ep_viewer_workspace (self->viewer), &self->plan);
+  ep_workspace_set_nearfield (ep_view_state_workspace (self->viewer), &self->plan);
   gconstpointer changed = ep_form_changed (self->form);
   g_autofree char *what = ep_form_describe_change (self->form);
   if (changed != &self->plan.windows_only && changed != &self->beats_per_file)
@@ -138,10 +139,10 @@ static void
 follow (gpointer data)
 {
   const Dialog *self = data;
-  if (self->monitor != NULL && ep_viewer_workspace (self->viewer) != NULL)
+  if (self->monitor != NULL && ep_view_state_workspace (self->viewer) != NULL)
     ep_nearfield_monitor_focus (self->monitor, self->viewer->motion == EP_MOTION_LIVE
                                                    ? (gdouble) NAN
-                                                   : ep_viewer_moment (self->viewer));
+                                                   : ep_view_state_moment (self->viewer));
 }
 
 static void
@@ -154,7 +155,7 @@ step_beat (Dialog *self, gint step)
       continue;
     const gdouble sample
         = beats[CLAMP (i + step, 0, (gint) trend->len - 1)].time_s * self->view->rate_hz;
-    ep_viewer_go_to (self->viewer, sample);
+    ep_view_state_go_to (self->viewer, sample);
     ep_nearfield_monitor_focus (self->monitor, sample);
   }
 }
@@ -176,7 +177,7 @@ add_channel_choices (Dialog *self)
 {
   static const char *const labels[] = { N_ ("Electrode 1 (−x)"), N_ ("Electrode 2 (+x)"),
                                         N_ ("Electrode 3 (−y)"), N_ ("Electrode 4 (+y)") };
-  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  const EpSetup *setup = ep_view_state_setup (self->viewer);
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   for (guint c = 0; c < setup->n_channels; c++)
     g_ptr_array_add (names, (gpointer) ep_setup_lead (setup, c)->name);
@@ -205,7 +206,7 @@ fill_form (Dialog *self)
   ep_hinted (ep_form_number (self->form, _ ("Low-pass (Hz)"), &rule->lowpass_hz, 0, 1e5, 500),
              _ ("0 for none"));
   ep_form_number (self->form, _ ("Diagonal (µm)"), &rule->diagonal_um, 1, 10000, 1);
-  if (ep_viewer_workspace (self->viewer)->acquisition == NULL)
+  if (ep_view_state_workspace (self->viewer)->acquisition == NULL)
     return;
   ep_hinted (ep_form_switch (self->form, _ ("Record windows only"), &self->plan.windows_only),
              _ ("Applies from the next press of Record"));
@@ -231,7 +232,7 @@ ep_show_nearfield (EpStage *stage)
                          gtk_widget_get_height (stage->window) - 90);
   if (dialog == NULL)
     return;
-  const EpWorkspace *workspace = stage->desk->workspace;
+  const EpWorkspace *workspace = stage->document->workspace;
   g_autoptr (EpStream) stream = ep_setup_describe (workspace->setup, workspace->recording->stream);
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   *self = (Dialog){
@@ -257,11 +258,11 @@ ep_show_nearfield (EpStage *stage)
                                           ep_button (_ ("Next"), on_next, self)),
                                   "rate");
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop), self);
-  ep_watch (stage->viewer, EP_CHANGE_POSITION | EP_CHANGE_FINDINGS, self->plots, follow, self);
+  ep_watch (stage->viewer, EP_CHANGE_POSITION | EP_CHANGE_MAPS, self->plots, follow, self);
   ep_watch (stage->viewer, EP_CHANGE_SETUP, self->form, show_rule, self);
   ep_dialog_present (
       dialog,
-      EP_ROW (EP_COLUMN (ep_banner_new (stage->desk, NULL), heading, self->plots, self->strip),
+      EP_ROW (EP_COLUMN (ep_banner_new (stage->document, NULL), heading, self->plots, self->strip),
               settings),
       NULL);
 }

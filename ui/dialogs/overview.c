@@ -1,5 +1,5 @@
 /* Every channel at once, as small traces in their layout, with the faulty ones marked. */
-#include "report/overview-painter.h"
+#include "render/overview-painter.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/dialog.h"
@@ -12,7 +12,7 @@
 #define LOOK_EVERY_MS 1000
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *canvas;
   GtkWidget *form;
   GtkWidget *arrays;
@@ -76,14 +76,14 @@ look (gpointer data)
 {
   static const EpTask task = { NULL, read_overview, on_read, clear_reading };
   Dialog *self = data;
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   if (self->reading || self->read_at_sample == viewer->end_sample)
     return G_SOURCE_CONTINUE;
-  EpWorkspace *workspace = ep_viewer_workspace (viewer);
+  EpWorkspace *workspace = ep_view_state_workspace (viewer);
   const EpSpan extent = ep_recording_extent (workspace->recording);
-  const gint64 length = (gint64) (LENGTH_S * ep_desk_rate_hz (viewer->desk));
+  const gint64 length = (gint64) (LENGTH_S * ep_document_rate_hz (viewer->document));
   const gint64 start = MAX (
-      MIN ((gint64) ep_viewer_moment (viewer) - length / 2, extent.end - length), extent.start);
+      MIN ((gint64) ep_view_state_moment (viewer) - length / 2, extent.end - length), extent.start);
   const Reading reading = { self,
                             ep_recording_ref (workspace->recording),
                             ep_setup_ref (workspace->setup),
@@ -99,7 +99,7 @@ static void
 refresh (gpointer data)
 {
   Dialog *self = data;
-  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  const EpSetup *setup = ep_view_state_setup (self->viewer);
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   g_ptr_array_add (names, _ ("All, in order"));
   for (guint i = 0; i < setup->arrays->len; i++)
@@ -127,12 +127,12 @@ on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
             ? ep_overview_lead_at (self->overview, x_px / gtk_widget_get_width (self->canvas),
                                    y_px / gtk_widget_get_height (self->canvas))
             : -1;
-  if (lead < 0 || lead >= (gint) ep_viewer_setup (self->viewer)->leads->len)
+  if (lead < 0 || lead >= (gint) ep_view_state_setup (self->viewer)->leads->len)
     return;
   if (button == GDK_BUTTON_SECONDARY)
-    ep_viewer_toggle_lead (self->viewer, (guint) lead);
+    ep_view_state_toggle_lead (self->viewer, (guint) lead);
   else
-    ep_viewer_show_lead (self->viewer, (guint) lead);
+    ep_view_state_show_lead (self->viewer, (guint) lead);
 }
 
 static void

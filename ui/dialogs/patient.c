@@ -25,7 +25,7 @@ on_save (gpointer data)
     ep_set_text (self->problem, error->message);
     return;
   }
-  ep_desk_set_patient (self->stage->desk, &self->patient);
+  ep_document_set_patient (self->stage->document, &self->patient);
   ep_dialog_close (self->dialog);
 }
 
@@ -37,7 +37,7 @@ ep_show_patient (EpStage *stage)
     return;
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ stage, dialog, ep_wide (ep_paragraph ("", "error")),
-                    *ep_workspace_patient (stage->desk->workspace) };
+                    *ep_workspace_patient (stage->document->workspace) };
   EpPatient *patient = &self->patient;
   GtkWidget *form = ep_form_new (on_typed, self);
   GtkWidget *name = ep_form_text (form, _ ("Name"), &patient->name);

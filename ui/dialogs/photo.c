@@ -36,7 +36,8 @@ clear_photo (gpointer data)
 static gboolean
 is_current (const Photo *photo)
 {
-  return photo->stage->desk->workspace != NULL && photo->stage->desk->serial == photo->serial;
+  return photo->stage->document->workspace != NULL
+         && photo->stage->document->serial == photo->serial;
 }
 
 static gboolean
@@ -138,7 +139,7 @@ on_attached (gpointer data, const GError *error)
 {
   const Photo *photo = data;
   if (error == NULL && is_current (photo))
-    ep_desk_log (photo->stage->desk, photo->sample, EP_EVENT_PICTURE, photo->name);
+    ep_document_log (photo->stage->document, photo->sample, EP_EVENT_PICTURE, photo->name);
   on_loaded (data, error);
 }
 
@@ -146,10 +147,10 @@ static void
 start_attaching (EpStage *stage, const char *path, GBytes *taken)
 {
   static const EpTask task = { N_ ("Attaching the picture"), attach, on_attached, clear_photo };
-  char *folder = stage->desk->workspace != NULL ? ep_desk_folder (stage->desk) : NULL;
+  char *folder = stage->document->workspace != NULL ? ep_document_folder (stage->document) : NULL;
   if (folder != NULL)
     ep_task_run (stage->window, &task,
-                 &(Photo){ stage, stage->desk->serial, ep_viewer_moment (stage->viewer),
+                 &(Photo){ stage, stage->document->serial, ep_view_state_moment (stage->viewer),
                            g_strdup (path), folder,
                            .taken = taken != NULL ? g_bytes_ref (taken) : NULL },
                  sizeof (Photo));
@@ -170,12 +171,14 @@ ep_attach_taken_photo (EpStage *stage, GBytes *file)
 gboolean
 ep_can_attach (EpStage *stage)
 {
-  if (stage->desk->source == NULL
-      || ep_workspace_take_at (stage->desk->workspace, ep_viewer_moment (stage->viewer)) != NULL)
+  if (stage->document->source == NULL
+      || ep_workspace_session_at (stage->document->workspace, ep_view_state_moment (stage->viewer))
+             != NULL)
     return TRUE;
   ep_tell (stage->window,
-           ep_desk_server (stage->desk).in_control ? _ ("Record here too, in the Device panel")
-                                                   : _ ("Press Record first"),
+           ep_document_server (stage->document).in_control
+               ? _ ("Record here too, in the Device panel")
+               : _ ("Press Record first"),
            _ ("A picture is kept with a session on this machine, and this moment is in none."));
   return FALSE;
 }
@@ -192,11 +195,11 @@ void
 ep_show_photo (EpStage *stage, const char *name)
 {
   static const EpTask task = { N_ ("Opening the picture"), load, on_loaded, clear_photo };
-  g_autofree char *folder = ep_desk_folder (stage->desk);
+  g_autofree char *folder = ep_document_folder (stage->document);
   /* The name comes from a file, and must not lead out of the folder. */
   char *base = g_path_get_basename (name);
   ep_task_run (stage->window, &task,
-               &(Photo){ stage, stage->desk->serial,
+               &(Photo){ stage, stage->document->serial,
                          .from = g_build_filename (folder != NULL ? folder : "", base, NULL),
                          .name = base },
                sizeof (Photo));

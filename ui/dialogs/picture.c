@@ -1,9 +1,9 @@
 /* Saving what the map or the timing graph shows: as a picture, a movie or data for ParaView. */
-#include "report/picture.h"
+#include "render/picture.h"
 #include "formats/vtk.h"
-#include "report/movie.h"
-#include "report/ring-painter.h"
-#include "report/timing-painter.h"
+#include "render/movie.h"
+#include "render/ring-painter.h"
+#include "render/timing-painter.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
@@ -21,7 +21,7 @@ typedef struct {
 } Dialog;
 
 typedef struct {
-  EpDesk *desk;
+  EpDocument *document;
   gint what;
   char *path;
   char *subtitle;
@@ -101,7 +101,7 @@ on_written (gpointer data, const GError *error)
   const Job *job = data;
   g_autofree char *name = g_filename_display_basename (job->path);
   if (error == NULL)
-    ep_desk_say (job->desk, _ ("Saved %s"), name);
+    ep_document_say (job->document, _ ("Saved %s"), name);
 }
 
 static const char *
@@ -118,15 +118,15 @@ save_to (gpointer data, const char *path)
 {
   static const EpTask task = { N_ ("Saving"), write_file, on_written, clear_job };
   const Dialog *self = data;
-  const EpViewer *viewer = self->stage->viewer;
-  const EpWorkspace *workspace = ep_viewer_workspace (viewer);
+  const EpViewState *viewer = self->stage->viewer;
+  const EpWorkspace *workspace = ep_view_state_workspace (viewer);
   const EpMapView *view = ep_map_pane_view (self->stage->maps);
-  const EpBeat *beat = ep_viewer_beat (viewer);
+  const EpBeat *beat = ep_view_state_beat (viewer);
   if (ep_map_view_map (view) == NULL)
     return;
   const gboolean as_typed = g_str_has_suffix (path, extension_of (self));
   Job job
-      = { viewer->desk,
+      = { viewer->document,
           self->what,
           g_strconcat (path, as_typed ? "" : extension_of (self), NULL),
           NULL,
@@ -136,16 +136,16 @@ save_to (gpointer data, const char *path)
           ep_setup_ref (workspace->setup),
           ep_edits_ref (workspace->edits),
           .chosen = ep_map_view_map (view),
-          .belt = ep_viewer_belt (viewer) };
-  for (guint i = 0; i < viewer->findings->n_maps && viewer->findings->maps[i] != NULL; i++) {
+          .belt = ep_view_state_belt (viewer) };
+  for (guint i = 0; i < viewer->results->n_maps && viewer->results->maps[i] != NULL; i++) {
     job.captions[job.n_maps] = ep_map_pane_caption (self->stage->maps, i);
-    job.maps[job.n_maps++] = ep_map_ref (viewer->findings->maps[i]);
+    job.maps[job.n_maps++] = ep_map_ref (viewer->results->maps[i]);
   }
   if (beat != NULL) {
     job.beat = ep_beat_ref (beat);
     job.subtitle = g_strdup_printf (_ ("Beat %d, at %.3f s"),
                                     ep_beats_nearest (workspace->beats, beat->time.sample) + 1,
-                                    beat->time.sample / ep_desk_rate_hz (viewer->desk));
+                                    beat->time.sample / ep_document_rate_hz (viewer->document));
   }
   ep_task_run (self->stage->window, &task, &job, sizeof job);
   ep_dialog_close (self->dialog);
@@ -179,7 +179,7 @@ ep_show_picture (EpStage *stage)
   GtkWidget *dialog = ep_stage_dialog (stage, _ ("Save a picture"), 440, -1);
   if (dialog == NULL)
     return;
-  ep_viewer_freeze (stage->viewer);
+  ep_view_state_freeze (stage->viewer);
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ stage, dialog };
   GtkWidget *form = ep_form_new (on_changed, self);

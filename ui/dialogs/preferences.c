@@ -22,18 +22,18 @@ static void
 on_changed (gpointer data)
 {
   const Dialog *self = data;
-  GSettings *settings = self->stage->desk->settings;
+  GSettings *settings = self->stage->document->settings;
   g_settings_set_double (settings, "history-seconds", self->history_s);
   g_settings_set_double (settings, "memory-megabytes", self->memory_mb);
   g_settings_set_double (settings, "pixels-per-mm",
                          isnan (self->ruler_mm) ? 0 : RULER_PX / self->ruler_mm);
-  ep_viewer_changed (self->stage->viewer, EP_CHANGE_OPTIONS);
+  ep_view_state_changed (self->stage->viewer, EP_CHANGE_OPTIONS);
 }
 
 static void
 show_folder (const Dialog *self)
 {
-  g_autofree char *folder = ep_settings_studies_folder (self->stage->desk->settings);
+  g_autofree char *folder = ep_settings_studies_folder (self->stage->document->settings);
   ep_set_text (self->folder, ep_text (folder));
 }
 
@@ -42,7 +42,7 @@ set_folder (gpointer data, const char *folder)
 {
   const Dialog *self = data;
   if (g_utf8_validate (folder, -1, NULL))
-    g_settings_set_string (self->stage->desk->settings, "studies-folder", folder);
+    g_settings_set_string (self->stage->document->settings, "studies-folder", folder);
   else
     ep_tell (self->dialog, _ ("That folder cannot be used"), _ ("Its name is not valid UTF-8."));
   show_folder (self);
@@ -71,7 +71,7 @@ ep_show_preferences (EpStage *stage)
 {
   if (ep_dialog_raise (stage->window, _ ("Preferences")))
     return;
-  GSettings *settings = stage->desk->settings;
+  GSettings *settings = stage->document->settings;
   GtkWidget *dialog = ep_dialog_new (stage->window, _ ("Preferences"), 600, -1);
   const gdouble pixels_per_mm = g_settings_get_double (settings, "pixels-per-mm");
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);

@@ -8,7 +8,7 @@ static const char *const units[] = { "mV", "uV", "V", NULL };
 typedef struct {
   EpStage *stage;
   GtkWidget *dialog;
-  EpOpening opening;
+  EpOpenRequest opening;
   gint unit;
 } Question;
 
@@ -32,7 +32,7 @@ ep_show_rate_question (EpStage *stage)
   GtkWidget *dialog
       = ep_dialog_new (stage->window, _ ("This file states no sampling rate"), 440, -1);
   Question *self = ep_state_new (dialog, sizeof *self, NULL);
-  *self = (Question){ stage, dialog, stage->desk->refused };
+  *self = (Question){ stage, dialog, stage->document->refused };
   self->opening.options.rate_hz = NAN;
   GtkWidget *form = ep_form_new (NULL, NULL);
   GtkWidget *rate = ep_form_optional (form, _ ("Sampling rate (Hz)"),

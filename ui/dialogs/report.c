@@ -86,7 +86,7 @@ print (Job *job)
   if (gtk_print_operation_run (operation, GTK_PRINT_OPERATION_ACTION_PRINT_DIALOG,
                                GTK_WINDOW (job->stage->window), &error)
       == GTK_PRINT_OPERATION_RESULT_ERROR)
-    ep_desk_fail (job->stage->desk, _ ("Printing failed"), error);
+    ep_document_fail (job->stage->document, _ ("Printing failed"), error);
 }
 
 static void
@@ -96,17 +96,17 @@ on_made (gpointer data, const GError *error)
   if (error == NULL && job->path == NULL)
     print (job);
   else if (error == NULL)
-    ep_desk_say (job->stage->desk,
-                 ngettext ("Report saved, %u page", "Report saved, %u pages",
-                           ep_report_n_pages (job->report)),
-                 ep_report_n_pages (job->report));
+    ep_document_say (job->stage->document,
+                     ngettext ("Report saved, %u page", "Report saved, %u pages",
+                               ep_report_n_pages (job->report)),
+                     ep_report_n_pages (job->report));
 }
 
 /* Those of the workspace within @span, on its clock; NULL while a file is still being searched. */
 static GArray *
 cut_beats (const EpWorkspace *workspace, EpSpan span)
 {
-  if (ep_scanner_progress (workspace->scanner) < 1)
+  if (ep_beat_worker_progress (workspace->beat_worker) < 1)
     return NULL;
   GArray *beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime));
   for (guint i = 0; i < workspace->beats->len; i++) {
@@ -125,13 +125,13 @@ start (gpointer data, const char *path)
   static const EpTask task = { N_ ("The report"), make, on_made, clear_job };
   const Dialog *self = data;
   EpStage *stage = self->stage;
-  const EpWorkspace *workspace = stage->desk->workspace;
+  const EpWorkspace *workspace = stage->document->workspace;
   const EpSpan span = ep_recording_extent (workspace->recording);
   const gboolean as_typed = path != NULL && g_str_has_suffix (path, ".pdf");
   const Job job = { stage,
                     ep_subject_take (workspace, span),
                     cut_beats (workspace, span),
-                    ep_desk_folder (stage->desk),
+                    ep_document_folder (stage->document),
                     g_strconcat (path, as_typed ? "" : ".pdf", NULL),
                     as_typed,
                     (EpPaper) self->paper,
@@ -157,36 +157,36 @@ static void
 on_changed (gpointer data)
 {
   Dialog *self = data;
-  EpDesk *desk = self->stage->desk;
+  EpDocument *document = self->stage->document;
   if (ep_form_changed (self->form) == &self->paper) {
-    g_settings_set_boolean (desk->settings, "letter-paper", self->paper == EP_PAPER_LETTER);
+    g_settings_set_boolean (document->settings, "letter-paper", self->paper == EP_PAPER_LETTER);
     return;
   }
-  g_autoptr (EpEdits) edits = ep_edits_copy (desk->workspace->edits);
+  g_autoptr (EpEdits) edits = ep_edits_copy (document->workspace->edits);
   edits->conclusion = self->conclusion;
-  ep_desk_edit (desk, edits, self->typing);
+  ep_document_edit (document, edits, self->typing);
   self->typing = TRUE;
 }
 
 void
 ep_add_strip (EpStage *stage)
 {
-  EpViewer *viewer = stage->viewer;
-  ep_viewer_freeze (viewer);
-  const EpSpan extent = ep_recording_extent (stage->desk->workspace->recording);
+  EpViewState *viewer = stage->viewer;
+  ep_view_state_freeze (viewer);
+  const EpSpan extent = ep_recording_extent (stage->document->workspace->recording);
   g_autoptr (GString) leads = g_string_new (NULL);
   for (guint lane = 0; lane < viewer->n_lanes; lane++)
     g_string_append_printf (leads, "%s%u", lane > 0 ? "," : "", viewer->leads[lane]);
   const EpStripEdit strip
       = { MAX (viewer->end_sample - viewer->span_samples, (gdouble) extent.start),
           MIN (viewer->end_sample, (gdouble) extent.end), viewer->speed_mm_s, ep_text (leads->str),
-          ep_text_printf (_ ("Strip %u"), stage->desk->workspace->edits->strips->len + 1) };
-  ep_desk_say (stage->desk, _ ("%s is in the report"), strip.name);
-  ep_viewer_keep (viewer, offsetof (EpEdits, strips), &strip);
+          ep_text_printf (_ ("Strip %u"), stage->document->workspace->edits->strips->len + 1) };
+  ep_document_say (stage->document, _ ("%s is in the report"), strip.name);
+  ep_view_state_keep (viewer, offsetof (EpEdits, strips), &strip);
 }
 
 typedef struct {
-  EpDesk *desk;
+  EpDocument *document;
   guint index;
 } Row;
 
@@ -194,24 +194,24 @@ static void
 on_remove (gpointer data)
 {
   const Row row = *(Row *) data;
-  g_autoptr (EpEdits) edits = ep_edits_copy (row.desk->workspace->edits);
+  g_autoptr (EpEdits) edits = ep_edits_copy (row.document->workspace->edits);
   g_array_remove_index (edits->strips, row.index);
-  ep_desk_edit (row.desk, edits, FALSE);
+  ep_document_edit (row.document, edits, FALSE);
 }
 
 static void
 show_strips (gpointer data)
 {
   const Dialog *self = data;
-  EpDesk *desk = self->stage->desk;
-  const GArray *strips = desk->workspace->edits->strips;
+  EpDocument *document = self->stage->document;
+  const GArray *strips = document->workspace->edits->strips;
   ep_empty (self->strips);
   for (guint i = 0; i < strips->len; i++) {
     const EpStripEdit *strip = &g_array_index (strips, EpStripEdit, i);
-    g_autofree char *clock = ep_clock_text (strip->from_sample / ep_desk_rate_hz (desk), 1);
+    g_autofree char *clock = ep_clock_text (strip->from_sample / ep_document_rate_hz (document), 1);
     g_autofree char *text
         = g_strdup_printf (_ ("%s, at %s, %g mm/s"), strip->name, clock, strip->speed_mm_s);
-    Row *row = g_memdup2 (&(Row){ desk, i }, sizeof *row);
+    Row *row = g_memdup2 (&(Row){ document, i }, sizeof *row);
     GtkWidget *widget
         = EP_ROW (ep_wide (ep_short_label (text, NULL)), ep_button (_ ("Remove"), on_remove, row));
     ep_state_adopt (widget, row, NULL);
@@ -238,8 +238,8 @@ ep_show_report (EpStage *stage)
                     dialog,
                     form,
                     gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX),
-                    stage->desk->workspace->edits->conclusion,
-                    .paper = g_settings_get_boolean (stage->desk->settings, "letter-paper")
+                    stage->document->workspace->edits->conclusion,
+                    .paper = g_settings_get_boolean (stage->document->settings, "letter-paper")
                                  ? EP_PAPER_LETTER
                                  : EP_PAPER_A4 };
   ep_form_lines (form, _ ("Conclusion"), &self->conclusion);

@@ -17,7 +17,7 @@ typedef struct {
 static const EpSetup *
 setup_of (gpointer data)
 {
-  return ep_viewer_setup (((Dialog *) data)->stage->viewer);
+  return ep_view_state_setup (((Dialog *) data)->stage->viewer);
 }
 
 static void
@@ -34,7 +34,7 @@ apply (Dialog *self, const char *what)
 {
   g_autoptr (EpSetup) setup = ep_setup_copy (setup_of (self));
   setup->rules = self->rules;
-  ep_desk_set_setup (self->stage->desk, setup, "%s", what);
+  ep_document_set_setup (self->stage->document, setup, "%s", what);
 }
 
 static void
@@ -70,7 +70,7 @@ ep_show_rules (EpStage *stage, gint field)
   GtkWidget *form = ep_form_new (on_changed, self);
   *self = (Dialog){ stage, form,
                     ep_lead_button_new (_ ("Reference"), setup_of, references, on_reference, self),
-                    ep_viewer_setup (stage->viewer)->rules };
+                    ep_view_state_setup (stage->viewer)->rules };
   EpRules *rules = &self->rules;
   ep_form_heading (form, _ ("Beats"));
   ep_form_add (form, _ ("Reference"), self->reference);

@@ -1,4 +1,5 @@
 /* The source chooser. It looks again every second, so devices come and go as they are plugged. */
+#include "sources/sources.h"
 #include "sources/remote/local.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
@@ -47,9 +48,10 @@ on_launched (gpointer data, const GError *error)
   if (error != NULL)
     return;
   ep_stage_open (launch->stage,
-                 &(EpOpening){ .source = ep_text_printf ("%s,control=yes", launch->remote) }, NAN);
-  ep_desk_say (launch->stage->desk, "%s",
-               _ ("The server is recording, and goes on if this window closes"));
+                 &(EpOpenRequest){ .source = ep_text_printf ("%s,control=yes", launch->remote) },
+                 NAN);
+  ep_document_say (launch->stage->document, "%s",
+                   _ ("The server is recording, and goes on if this window closes"));
 }
 
 static void
@@ -68,21 +70,21 @@ start (Chooser *self, const char *spec)
                              && !g_str_has_prefix (spec, "remote");
   EpStage *stage = self->stage;
   const EpText source = ep_intern (spec);
-  if (in_server && ep_desk_is_recording (stage->desk)) {
+  if (in_server && ep_document_is_recording (stage->document)) {
     ep_tell (self->dialog, _ ("Stop recording first"),
              _ ("This window must let go of its source before a server can start."));
     return;
   }
-  g_settings_set_string (stage->desk->settings, "source", ep_text (source));
+  g_settings_set_string (stage->document->settings, "source", ep_text (source));
   ep_dialog_close (self->dialog);
   if (!in_server) {
-    ep_stage_open (stage, &(EpOpening){ .source = source }, NAN);
+    ep_stage_open (stage, &(EpOpenRequest){ .source = source }, NAN);
     return;
   }
   /* The window may hold the very device; the queue starts the server once that is closed. */
-  ep_desk_close (stage->desk);
+  ep_document_close (stage->document);
   ep_task_queue (stage->window, &task,
-                 &(Launch){ stage, source, ep_settings_studies_folder (stage->desk->settings) },
+                 &(Launch){ stage, source, ep_settings_studies_folder (stage->document->settings) },
                  sizeof (Launch));
 }
 
@@ -102,7 +104,8 @@ on_chosen (gpointer data)
     start (choice->chooser, offer->spec);
     return;
   }
-  g_autofree char *last = g_settings_get_string (choice->chooser->stage->desk->settings, "source");
+  g_autofree char *last
+      = g_settings_get_string (choice->chooser->stage->document->settings, "source");
   ep_ask_source_options (choice->chooser->dialog, offer, last, on_completed, choice->chooser);
 }
 
@@ -198,7 +201,7 @@ static GtkWidget *
 list_recent (Chooser *self)
 {
   GtkWidget *list = ep_styled (ep_list (_ ("Recent files")), "boxed-list");
-  g_auto (GStrv) paths = g_settings_get_strv (self->stage->desk->settings, "recent-files");
+  g_auto (GStrv) paths = g_settings_get_strv (self->stage->document->settings, "recent-files");
   gtk_list_box_append (
       GTK_LIST_BOX (list),
       ep_list_row (_ ("Open a file…"), _ ("Or drop one on the window"), on_open, self, NULL));

@@ -1,5 +1,5 @@
 /* The browser of the studies folder. */
-#include "store/study.h"
+#include "store/studies/studies.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
@@ -39,7 +39,7 @@ open_place (gpointer data)
   const Place place = *(Place *) data;
   EpStage *stage = place.browser->stage;
   ep_dialog_close (place.browser->dialog);
-  ep_stage_open (stage, &(EpOpening){ .path = place.path }, place.sample);
+  ep_stage_open (stage, &(EpOpenRequest){ .path = place.path }, place.sample);
 }
 
 static void
@@ -83,14 +83,15 @@ name_of (const EpStudy *study)
 static void
 on_selected (Browser *self, GtkWidget *row)
 {
-  const EpDesk *desk = self->stage->desk;
+  const EpDocument *document = self->stage->document;
   if (!gtk_widget_get_realized (self->dialog))
     return;
   const EpStudy *study = self->chosen
       = row != NULL ? g_object_get_data (G_OBJECT (row), "ep-study") : NULL;
   ep_empty (self->sessions);
   gtk_widget_set_sensitive (self->actions, study != NULL);
-  gtk_widget_set_sensitive (self->resume, desk->source != NULL && !ep_desk_is_recording (desk));
+  gtk_widget_set_sensitive (self->resume,
+                            document->source != NULL && !ep_document_is_recording (document));
   if (study == NULL) {
     ep_set_text (self->heading, "");
     return;
@@ -218,17 +219,18 @@ static void
 on_resume (gpointer data)
 {
   const Browser *self = data;
-  EpDesk *desk = self->stage->desk;
-  if (desk->source == NULL || ep_desk_is_recording (desk))
+  EpDocument *document = self->stage->document;
+  if (document->source == NULL || ep_document_is_recording (document))
     return;
-  if (desk->workspace->takes->len > 0 && desk->study != self->chosen->folder) {
+  if (document->workspace->sessions->len > 0 && document->study != self->chosen->folder) {
     ep_tell (
         self->dialog, _ ("Another study is open"),
         _ ("This source has recorded into another study. Choose New study in the menu first."));
     return;
   }
-  ep_desk_set_study (desk, self->chosen->folder, &self->chosen->patient);
-  ep_desk_say (desk, _ ("The next session goes to the study of %s"), name_of (self->chosen));
+  ep_document_set_study (document, self->chosen->folder, &self->chosen->patient);
+  ep_document_say (document, _ ("The next session goes to the study of %s"),
+                   name_of (self->chosen));
   ep_dialog_close (self->dialog);
 }
 
@@ -239,7 +241,7 @@ ep_show_studies (EpStage *stage)
   if (ep_dialog_raise (stage->window, _ ("Studies")))
     return;
   GtkWidget *dialog = ep_dialog_new (stage->window, _ ("Studies"), 920, 620);
-  g_autofree char *folder = ep_settings_studies_folder (stage->desk->settings);
+  g_autofree char *folder = ep_settings_studies_folder (stage->document->settings);
   Browser *self = ep_state_new (dialog, sizeof *self, clear_browser);
   *self = (Browser){ stage,
                      dialog,

@@ -1,7 +1,7 @@
 /* A column of labelled controls, each bound to a variable that outlives it. */
 #pragma once
 
-#include "sources/source.h"
+#include "sources/common/source.h"
 #include "ui/kit/kit.h"
 
 /* @changed, which may be NULL, is called after the user has changed a variable. */

@@ -17,7 +17,7 @@ void ep_ink_rect (const EpInk *ink, const GdkRGBA *colour, gdouble x_px, gdouble
 void ep_ink_text (const EpInk *ink, const GdkRGBA *colour, const char *text, gint size_px,
                   gdouble x_px, gdouble y_px, gdouble align);
 
-/* The colour of a trace: see ep_viewer_colour(). */
+/* The colour of a trace: see ep_view_state_colour(). */
 GdkRGBA ep_trace_colour (guint index);
 
 void ep_label_set_colour (GtkWidget *label, const GdkRGBA *colour);

@@ -7,7 +7,7 @@
 #define BEATLESS_MS 400.0
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *widget;
   GtkWidget *play;
   GtkAdjustment *share; /* of the way through the window, from 0 to 1 */
@@ -23,14 +23,14 @@ typedef struct {
 } Stretch;
 
 static Stretch
-stretch_of (const EpViewer *viewer)
+stretch_of (const EpViewState *viewer)
 {
-  const EpBeat *beat = ep_viewer_beat (viewer);
+  const EpBeat *beat = ep_view_state_beat (viewer);
   if (beat != NULL && ep_map_kind_info (viewer->request.kind)->needs_beat)
     return (Stretch){ beat->window_start_sample,
                       MAX (beat->window_end_sample - beat->window_start_sample, 1),
                       beat->time.sample };
-  const gdouble length = BEATLESS_MS * ep_desk_rate_hz (viewer->desk) / 1000;
+  const gdouble length = BEATLESS_MS * ep_document_rate_hz (viewer->document) / 1000;
   const gdouble start = viewer->end_sample - viewer->span_samples / 2;
   return (Stretch){ start, length, start };
 }
@@ -38,15 +38,15 @@ stretch_of (const EpViewer *viewer)
 static void
 on_slid (Bar *self)
 {
-  EpViewer *viewer = self->viewer;
+  EpViewState *viewer = self->viewer;
   if (self->refreshing)
     return;
   const gdouble share = gtk_adjustment_get_value (self->share);
   if (viewer->motion != EP_MOTION_FROZEN)
-    ep_viewer_freeze (viewer);
+    ep_view_state_freeze (viewer);
   const Stretch stretch = stretch_of (viewer);
   viewer->cursor_sample = stretch.start_sample + share * stretch.length_samples;
-  ep_viewer_changed (viewer, EP_CHANGE_POSITION);
+  ep_view_state_changed (viewer, EP_CHANGE_POSITION);
 }
 
 static gboolean
@@ -64,7 +64,7 @@ on_toggled (Bar *self)
   g_clear_handle_id (&self->timer, g_source_remove);
   if (!gtk_toggle_button_get_active (GTK_TOGGLE_BUTTON (self->play)))
     return;
-  ep_viewer_freeze (self->viewer);
+  ep_view_state_freeze (self->viewer);
   self->timer = g_timeout_add (FRAME_MS, next_frame, self);
 }
 
@@ -78,8 +78,8 @@ static void
 refresh (gpointer data)
 {
   Bar *self = data;
-  const EpViewer *viewer = self->viewer;
-  const gboolean shown = ep_viewer_workspace (viewer) != NULL
+  const EpViewState *viewer = self->viewer;
+  const gboolean shown = ep_view_state_workspace (viewer) != NULL
                          && ep_map_kind_info (viewer->request.kind)->follows_cursor;
   gtk_widget_set_visible (self->widget, shown);
   if (viewer->motion != EP_MOTION_FROZEN)
@@ -93,11 +93,11 @@ refresh (gpointer data)
   gtk_adjustment_set_value (self->share, (sample - stretch.start_sample) / stretch.length_samples);
   self->refreshing = FALSE;
   ep_set_printf (self->label, _ ("%.0f ms"),
-                 (sample - stretch.zero_sample) * 1000 / ep_desk_rate_hz (viewer->desk));
+                 (sample - stretch.zero_sample) * 1000 / ep_document_rate_hz (viewer->document));
 }
 
 GtkWidget *
-ep_cursor_bar_new (EpViewer *viewer)
+ep_cursor_bar_new (EpViewState *viewer)
 {
   GtkAdjustment *share = gtk_adjustment_new (0, 0, 1, 0.005, 0.05, 0);
   const Bar bar = { viewer, NULL, ep_action_toggle (_ ("Movie"), NULL), share,
@@ -113,7 +113,7 @@ ep_cursor_bar_new (EpViewer *viewer)
   g_signal_connect_swapped (bar.play, "toggled", G_CALLBACK (on_toggled), self);
   g_signal_connect_swapped (widget, "unmap", G_CALLBACK (stop), self);
   gtk_widget_set_visible (widget, FALSE);
-  ep_watch_always (viewer, EP_CHANGE_OPTIONS | EP_CHANGE_POSITION | EP_CHANGE_FINDINGS, widget,
-                   refresh, self);
+  ep_watch_always (viewer, EP_CHANGE_OPTIONS | EP_CHANGE_POSITION | EP_CHANGE_MAPS, widget, refresh,
+                   self);
   return ep_styled (widget, "bar");
 }

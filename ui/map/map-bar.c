@@ -1,5 +1,5 @@
 /* The controls over the maps: what is mapped, how, and for which beat. */
-#include "analysis/laplacian/leads.h"
+#include "laplacian/leads.h"
 #include "ui/kit/form.h"
 #include "ui/map/map-pane.h"
 #include "ui/panels/panels.h"
@@ -29,10 +29,10 @@ static void
 show_beat (gpointer data)
 {
   const Bar *self = data;
-  const EpBeat *beat = ep_viewer_beat (self->stage->viewer);
-  const gint index = beat != NULL
-                         ? ep_beats_nearest (self->stage->desk->workspace->beats, beat->time.sample)
-                         : -1;
+  const EpBeat *beat = ep_view_state_beat (self->stage->viewer);
+  const gint index
+      = beat != NULL ? ep_beats_nearest (self->stage->document->workspace->beats, beat->time.sample)
+                     : -1;
   if (index < 0)
     ep_set_text (self->beat, _ ("No beat"));
   else if (self->stage->viewer->shape >= 0)
@@ -45,8 +45,8 @@ static void
 refresh (gpointer data)
 {
   Bar *self = data;
-  const EpViewer *viewer = self->stage->viewer;
-  const EpWorkspace *workspace = self->stage->desk->workspace;
+  const EpViewState *viewer = self->stage->viewer;
+  const EpWorkspace *workspace = self->stage->document->workspace;
   const GArray *arrays = workspace->setup->arrays;
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   gboolean solid = FALSE;
@@ -61,7 +61,7 @@ refresh (gpointer data)
   gtk_widget_set_visible (self->arrays, arrays->len > 1);
   gtk_widget_set_visible (self->polar, solid);
   gtk_widget_set_visible (self->mapping, ep_has_map (workspace));
-  g_autoptr (GArray) sensors = ep_setup_ring_sensors (ep_viewer_setup (self->stage->viewer));
+  g_autoptr (GArray) sensors = ep_setup_ring_sensors (ep_view_state_setup (self->stage->viewer));
   const EpStream *stream = workspace->recording->stream;
   /* With nothing to map, the button is for what such a rig is most likely meant for. */
   const GtkWidget *offered = ep_has_map (workspace) ? NULL
@@ -83,24 +83,24 @@ on_kind (gpointer data)
   EpMapRequest *request = &self->stage->viewer->request;
   request->kind = (EpMapKind) self->kind;
   request->step = request->low = request->high = NAN;
-  ep_viewer_changed (self->stage->viewer, EP_CHANGE_OPTIONS);
+  ep_view_state_changed (self->stage->viewer, EP_CHANGE_OPTIONS);
 }
 
 static void
 on_options (gpointer data)
 {
   const Bar *self = data;
-  EpViewer *viewer = self->stage->viewer;
+  EpViewState *viewer = self->stage->viewer;
   const gconstpointer changed = ep_form_changed (self->options);
   if (changed == &self->array) {
-    viewer->all_arrays = self->array == (gint) ep_viewer_setup (viewer)->arrays->len;
+    viewer->all_arrays = self->array == (gint) ep_view_state_setup (viewer)->arrays->len;
     viewer->request.array = viewer->all_arrays ? 0 : self->array;
   }
   if (changed == &self->comparing)
-    viewer->other_sample = self->comparing && ep_viewer_beat (viewer) != NULL
-                               ? ep_viewer_beat (viewer)->time.sample
+    viewer->other_sample = self->comparing && ep_view_state_beat (viewer) != NULL
+                               ? ep_view_state_beat (viewer)->time.sample
                                : (gdouble) NAN;
-  ep_viewer_changed (viewer, EP_CHANGE_OPTIONS);
+  ep_view_state_changed (viewer, EP_CHANGE_OPTIONS);
 }
 
 static void
@@ -112,7 +112,7 @@ reset_view (gpointer data)
 static void
 fill_options (Bar *self)
 {
-  EpViewer *viewer = self->stage->viewer;
+  EpViewState *viewer = self->stage->viewer;
   GtkWidget *form = self->options;
   self->arrays = ep_form_choice (form, _ ("Array"), &self->array, NULL);
   ep_form_optional (form, _ ("Spacing of the bands"), &viewer->request.step, 0.001, MAX_SCALE,
@@ -161,8 +161,8 @@ ep_map_bar_new (EpStage *stage)
       EP_LINKED (ep_icon_button ("go-previous-symbolic", _ ("Previous beat"), "view.previous"),
                  ep_icon_button ("go-next-symbolic", _ ("Next beat"), "view.next")));
   ep_watch (stage->viewer, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, widget, refresh, self);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, widget,
-            show_beat, self);
+  ep_watch (stage->viewer, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, widget, show_beat,
+            self);
   return ep_with_help (
       widget, N_ ("Kinds of map"),
       N_ ("Activation is the time of each mark. Velocity adds arrows and lines of block; voltage "

@@ -3,7 +3,7 @@
 #include "ui/panels/panels.h"
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *widget;
   GtkWidget *grid;
   GtkWidget *ring;
@@ -16,10 +16,10 @@ typedef struct {
 #define NOT_FACED (-2)
 
 static gboolean
-shows_all_arrays (const EpViewer *viewer)
+shows_all_arrays (const EpViewState *viewer)
 {
   return viewer->all_arrays && isnan (viewer->other_sample)
-         && ep_viewer_setup (viewer)->arrays->len > 1;
+         && ep_view_state_setup (viewer)->arrays->len > 1;
 }
 
 static gint
@@ -32,9 +32,9 @@ EpText
 ep_map_pane_caption (GtkWidget *pane, guint index)
 {
   const Pane *self = ep_state (pane);
-  const EpViewer *viewer = self->viewer;
-  const EpFindings *findings = viewer->findings;
-  const EpSetup *setup = ep_viewer_setup (viewer);
+  const EpViewState *viewer = self->viewer;
+  const EpMapResults *results = viewer->results;
+  const EpSetup *setup = ep_view_state_setup (viewer);
   if (!isnan (viewer->other_sample))
     return ep_text (index == 0   ? _ ("Held beat")
                     : index == 1 ? _ ("This beat")
@@ -43,11 +43,11 @@ ep_map_pane_caption (GtkWidget *pane, guint index)
                                                ? ep_setup_array (setup, index)->name
                                                : "");
   const char *comma = text->len > 0 ? ", " : "";
-  if (findings->excluded)
+  if (results->excluded)
     g_string_append_printf (text, "%s%s", comma, _ ("Beat left out"));
-  else if (findings->n_averaged > 1)
-    g_string_append_printf (text, _ ("%sMean of %u beats"), comma, findings->n_averaged);
-  else if (findings->beat == NULL && ep_map_kind_info (viewer->request.kind)->needs_beat)
+  else if (results->n_averaged > 1)
+    g_string_append_printf (text, _ ("%sMean of %u beats"), comma, results->n_averaged);
+  else if (results->beat == NULL && ep_map_kind_info (viewer->request.kind)->needs_beat)
     g_string_append_printf (text, "%s%s", comma, _ ("No beat yet"));
   return ep_text (text->str);
 }
@@ -56,21 +56,23 @@ static void
 refresh (gpointer data)
 {
   Pane *self = data;
-  const EpViewer *viewer = self->viewer;
-  const EpWorkspace *workspace = ep_viewer_workspace (viewer);
+  const EpViewState *viewer = self->viewer;
+  const EpWorkspace *workspace = ep_view_state_workspace (viewer);
   if (workspace == NULL)
     return;
-  const guint n_maps = viewer->findings != NULL ? viewer->findings->n_maps : 0;
-  const EpMapStyle style = { (EpPalette) viewer->palette, TRUE, (gint) ep_viewer_lead (viewer) };
+  const guint n_maps = viewer->results != NULL ? viewer->results->n_maps : 0;
+  const EpMapStyle style
+      = { (EpPalette) viewer->palette, TRUE, (gint) ep_view_state_lead (viewer) };
   gtk_widget_set_visible (self->widget, ep_has_map (workspace) || ep_has_controls (workspace));
   gtk_widget_set_visible (self->controls, !ep_has_map (workspace));
-  const gboolean ring = ep_viewer_ring (viewer) != NULL && viewer->request.kind == EP_MAP_ACTIVATION
-                        && !shows_all_arrays (viewer) && isnan (viewer->other_sample);
+  const gboolean ring = ep_view_state_ring (viewer) != NULL
+                        && viewer->request.kind == EP_MAP_ACTIVATION && !shows_all_arrays (viewer)
+                        && isnan (viewer->other_sample);
   gtk_widget_set_visible (self->ring, ring);
   gtk_widget_set_visible (self->grid, !ring && ep_has_map (workspace));
   gtk_widget_set_visible (self->rows[1], n_maps > 2);
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
-    const EpMap *map = i < n_maps ? viewer->findings->maps[i] : NULL;
+    const EpMap *map = i < n_maps ? viewer->results->maps[i] : NULL;
     const EpText caption = map != NULL ? ep_map_pane_caption (self->widget, i) : NULL;
     gtk_widget_set_visible (GTK_WIDGET (self->views[i]), i < MAX (n_maps, 1));
     ep_map_view_show (self->views[i], map, &style);
@@ -118,29 +120,30 @@ on_changed (GtkWidget *widget, guint changes)
 static void
 on_picked (EpMapView *view, gint site, guint button, const gfloat position_mm[3], Pane *self)
 {
-  EpViewer *viewer = self->viewer;
+  EpViewState *viewer = self->viewer;
   const EpMap *map = ep_map_view_map (view);
   const gint lead = site >= 0 ? g_array_index (map->sites, EpSite, site).lead : -1;
   for (guint i = 0; i < EP_MAX_MAPS; i++)
-    if (self->views[i] == view && array_of (self, i) < (gint) ep_viewer_setup (viewer)->arrays->len)
+    if (self->views[i] == view
+        && array_of (self, i) < (gint) ep_view_state_setup (viewer)->arrays->len)
       viewer->request.array = array_of (self, i);
   if ((viewer->wishes & EP_WISH_PROBE) != 0 && map->to_scale) {
     for (guint i = 0; i < 3; i++)
       viewer->probe_mm[i] = position_mm[i];
-  } else if (lead >= 0 && lead < (gint) ep_viewer_setup (viewer)->leads->len) {
+  } else if (lead >= 0 && lead < (gint) ep_view_state_setup (viewer)->leads->len) {
     if (button == GDK_BUTTON_SECONDARY)
-      ep_viewer_toggle_lead (viewer, (guint) lead);
+      ep_view_state_toggle_lead (viewer, (guint) lead);
     else
-      ep_viewer_show_lead (viewer, (guint) lead);
+      ep_view_state_show_lead (viewer, (guint) lead);
   }
-  ep_viewer_changed (viewer, EP_CHANGE_OPTIONS);
+  ep_view_state_changed (viewer, EP_CHANGE_OPTIONS);
 }
 
 EpMapView *
 ep_map_pane_view (GtkWidget *pane)
 {
   const Pane *self = ep_state (pane);
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   return self->views[shows_all_arrays (viewer) ? CLAMP (viewer->request.array, 0, EP_MAX_MAPS - 1)
                      : isnan (viewer->other_sample) ? 0
                                                     : 2];
@@ -191,8 +194,8 @@ ep_map_pane_new (EpStage *stage)
   g_signal_connect_object (stage->viewer, "changed", G_CALLBACK (on_changed), widget,
                            G_CONNECT_SWAPPED);
   ep_watch_always (stage->viewer,
-                   EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS,
-                   widget, refresh, self);
+                   EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, widget,
+                   refresh, self);
   return ep_with_help (
       widget, N_ ("Map"),
       N_ ("Red is early and purple is late; the star is the earliest site. Areas far from any "

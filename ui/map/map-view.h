@@ -1,7 +1,7 @@
 /* One map in GL, which turns and zooms. It knows nothing of where the map comes from. */
 #pragma once
 
-#include "report/map-painter.h"
+#include "render/map-painter.h"
 #include "ui/kit/kit.h"
 #include "ui/map/underlay.h"
 

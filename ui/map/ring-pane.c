@@ -1,11 +1,11 @@
 /* The atrioventricular groove, with the answer in words and what the operator must say for it. */
-#include "report/ring-painter.h"
+#include "render/ring-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/form.h"
 #include "ui/map/map-pane.h"
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *canvas;
   GtkWidget *form;
   GtkWidget *bounds;
@@ -17,13 +17,13 @@ typedef struct {
 static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const EpViewer *viewer = ((Ring *) data)->viewer;
-  g_autoptr (EpBelt) belt = ep_viewer_belt (viewer);
+  const EpViewState *viewer = ((Ring *) data)->viewer;
+  g_autoptr (EpBelt) belt = ep_view_state_belt (viewer);
   if (belt->ring)
     ep_ring_paint (
         cr, belt,
-        &(EpMapStyle){ (EpPalette) viewer->palette, TRUE, (gint) ep_viewer_lead (viewer) }, TRUE,
-        width_px, height_px);
+        &(EpMapStyle){ (EpPalette) viewer->palette, TRUE, (gint) ep_view_state_lead (viewer) },
+        TRUE, width_px, height_px);
   if (belt->ring && (viewer->wishes & EP_WISH_PROBE) != 0 && !isnan (viewer->probe_place))
     ep_ring_paint_sight (cr, belt, viewer->probe_place, width_px, height_px);
 }
@@ -32,24 +32,24 @@ static void
 on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 {
   const Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
   const gdouble width_px = gtk_widget_get_width (self->canvas);
   const gdouble height_px = gtk_widget_get_height (self->canvas);
   const gint lead = ep_ring_lead_at (belt, TRUE, width_px, height_px, x_px, y_px);
   if ((self->viewer->wishes & EP_WISH_PROBE) != 0)
-    ep_viewer_place_probe (self->viewer,
-                           ep_ring_place_at (belt, TRUE, width_px, height_px, x_px, y_px));
+    ep_view_state_place_probe (self->viewer,
+                               ep_ring_place_at (belt, TRUE, width_px, height_px, x_px, y_px));
   else if (lead >= 0 && button == GDK_BUTTON_SECONDARY)
-    ep_viewer_toggle_lead (self->viewer, (guint) lead);
+    ep_view_state_toggle_lead (self->viewer, (guint) lead);
   else if (lead >= 0)
-    ep_viewer_show_lead (self->viewer, (guint) lead);
+    ep_view_state_show_lead (self->viewer, (guint) lead);
 }
 
 static void
 show_beat (gpointer data)
 {
   const Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
   g_autofree char *name = g_strdup_printf (_ ("Ring view: %s"), belt->answer);
   gtk_widget_queue_draw (ep_named (self->canvas, name));
 }
@@ -58,7 +58,7 @@ static void
 show_rules (gpointer data)
 {
   Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   g_ptr_array_add (names, _ ("Crux?"));
   for (guint i = 0; belt->ring && i < belt->n_electrodes; i++)
@@ -73,14 +73,14 @@ show_rules (gpointer data)
 static void
 apply (Ring *self, GtkWidget *form)
 {
-  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (self->viewer));
+  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (self->viewer));
   g_autofree char *what = ep_form_describe_change (form);
   if (ep_form_changed (form) == &self->crux)
     self->rules.crux
         = self->crux > 0 ? g_array_index (belt->sites, EpBeltSite, self->crux - 1).lead : -1;
   setup->rules = self->rules;
-  ep_desk_set_setup (self->viewer->desk, setup, "%s", what);
+  ep_document_set_setup (self->viewer->document, setup, "%s", what);
 }
 
 static void
@@ -96,7 +96,7 @@ on_bounds (gpointer data)
 }
 
 GtkWidget *
-ep_ring_pane_new (EpViewer *viewer)
+ep_ring_pane_new (EpViewState *viewer)
 {
   static const char *const directions[]
       = { N_ ("Direction?"), N_ ("Left side first"), N_ ("Right side first"), NULL };
@@ -120,8 +120,7 @@ ep_ring_pane_new (EpViewer *viewer)
                               (GtkWidget *const[]){ self->canvas, ep_styled (bar, "bar"), NULL });
   ep_state_adopt (widget, self, NULL);
   ep_watch (viewer, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
-  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, show_beat,
-            self);
+  ep_watch (viewer, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, show_beat, self);
   return ep_with_help (widget, N_ ("Ring view"),
                        N_ ("The atrioventricular groove. Say which electrode lies at the crux and "
                            "which way the numbers run: until both are given no region is named, "

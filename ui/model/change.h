@@ -1,9 +1,9 @@
-/* How the desk and the viewers tell their widgets what is new. */
+/* How the document and the viewers tell their widgets what is new. */
 #pragma once
 
 #include "ui/kit/kit.h"
 
-/* The argument of their signal "changed". A viewer passes on its desk's. */
+/* The argument of their signal "changed". A viewer passes on its document's. */
 typedef enum {
   EP_CHANGE_WORKSPACE = 1 << 0, /* it was opened, replaced or closed; every other flag comes too */
   EP_CHANGE_SETUP = 1 << 1,
@@ -12,7 +12,7 @@ typedef enum {
   EP_CHANGE_EVENTS = 1 << 4,
   EP_CHANGE_STATE
   = 1 << 5, /* of the source or the recorder; several times a second while it runs */
-  EP_CHANGE_FINDINGS = 1 << 6,
+  EP_CHANGE_MAPS = 1 << 6,
   EP_CHANGE_LANES = 1 << 7,    /* their leads or scales, or which one is chosen */
   EP_CHANGE_POSITION = 1 << 8, /* where the view stands, whether it moves, the cursor */
   EP_CHANGE_OPTIONS = 1 << 9,  /* how traces and maps are shown */

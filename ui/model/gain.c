@@ -1,6 +1,6 @@
 #include "ui/model/gain.h"
 
-#include "analysis/auto-gain.h"
+#include "dsp/auto-gain.h"
 #include "ui/kit/task.h"
 
 /* A lane is this high at a display gain of 1. */
@@ -8,10 +8,10 @@
 #define N_DISPLAY_STEPS 8
 
 static EpAcquisition *
-hardware_of (const EpViewer *viewer)
+hardware_of (const EpViewState *viewer)
 {
-  EpAcquisition *acquisition = ep_viewer_workspace (viewer)->acquisition;
-  const EpRemoteState server = ep_desk_server (viewer->desk);
+  EpAcquisition *acquisition = ep_view_state_workspace (viewer)->acquisition;
+  const EpRemoteState server = ep_document_server (viewer->document);
   return acquisition != NULL && server.attached == server.in_control
                  && ep_acquisition_source (acquisition)->gain_steps->len > 0
              ? acquisition
@@ -19,7 +19,7 @@ hardware_of (const EpViewer *viewer)
 }
 
 GArray *
-ep_gain_steps (const EpViewer *viewer)
+ep_gain_steps (const EpViewState *viewer)
 {
   if (hardware_of (viewer) != NULL)
     return g_array_ref (ep_acquisition_source (hardware_of (viewer))->gain_steps);
@@ -30,25 +30,27 @@ ep_gain_steps (const EpViewer *viewer)
 }
 
 gdouble
-ep_gain_get (const EpViewer *viewer, guint lead)
+ep_gain_get (const EpViewState *viewer, guint lead)
 {
-  if (hardware_of (viewer) != NULL && lead < ep_viewer_setup (viewer)->n_channels)
+  if (hardware_of (viewer) != NULL && lead < ep_view_state_setup (viewer)->n_channels)
     return ep_acquisition_gain (hardware_of (viewer), lead);
-  const EpLeadScale *scale = ep_viewer_scale (viewer, lead);
+  const EpLeadScale *scale = ep_view_state_scale (viewer, lead);
   return scale->by_hand ? UNITY_RANGE_MV / scale->range : (gdouble) NAN;
 }
 
 void
-ep_gain_set (EpViewer *viewer, guint lead, gdouble gain)
+ep_gain_set (EpViewState *viewer, guint lead, gdouble gain)
 {
-  if (hardware_of (viewer) != NULL && lead < ep_viewer_setup (viewer)->n_channels && !isnan (gain))
+  if (hardware_of (viewer) != NULL && lead < ep_view_state_setup (viewer)->n_channels
+      && !isnan (gain))
     ep_acquisition_set_gain (hardware_of (viewer), lead, gain);
   else
-    *ep_viewer_scale (viewer, lead) = (EpLeadScale){ UNITY_RANGE_MV / gain, NAN, !isnan (gain) };
+    *ep_view_state_scale (viewer, lead)
+        = (EpLeadScale){ UNITY_RANGE_MV / gain, NAN, !isnan (gain) };
 }
 
 typedef struct {
-  EpDesk *desk;
+  EpDocument *document;
   EpRecording *recording;
   EpAcquisition *acquisition;
 } Fitting;
@@ -72,33 +74,33 @@ fit_hardware (gpointer data, const EpProgress *progress, GError **error)
 static void
 on_fitted (gpointer data, const GError *error)
 {
-  EpDesk *desk = ((Fitting *) data)->desk;
+  EpDocument *document = ((Fitting *) data)->document;
   if (error != NULL)
-    ep_desk_fail (desk, _ ("The gains were not set"), error);
+    ep_document_fail (document, _ ("The gains were not set"), error);
   else
-    ep_desk_say (desk, "%s", _ ("The amplifiers' gains now suit the signals"));
+    ep_document_say (document, "%s", _ ("The amplifiers' gains now suit the signals"));
 }
 
 static void
 clear_fitting (gpointer data)
 {
   const Fitting *fitting = data;
-  g_object_unref (fitting->desk);
+  g_object_unref (fitting->document);
   ep_recording_unref (fitting->recording);
   ep_acquisition_unref (fitting->acquisition);
 }
 
 void
-ep_gain_fit (EpViewer *viewer)
+ep_gain_fit (EpViewState *viewer)
 {
   static const EpTask task = { NULL, fit_hardware, on_fitted, clear_fitting };
   for (guint lead = 0; lead < viewer->scales->len; lead++)
-    *ep_viewer_scale (viewer, lead) = (EpLeadScale){ NAN };
-  ep_viewer_changed (viewer, EP_CHANGE_LANES);
+    *ep_view_state_scale (viewer, lead) = (EpLeadScale){ NAN };
+  ep_view_state_changed (viewer, EP_CHANGE_LANES);
   if (hardware_of (viewer) == NULL)
     return;
-  const Fitting fitting
-      = { g_object_ref (viewer->desk), ep_recording_ref (ep_viewer_workspace (viewer)->recording),
-          ep_acquisition_ref (hardware_of (viewer)) };
+  const Fitting fitting = { g_object_ref (viewer->document),
+                            ep_recording_ref (ep_view_state_workspace (viewer)->recording),
+                            ep_acquisition_ref (hardware_of (viewer)) };
   ep_task_queue (NULL, &task, &fitting, sizeof fitting);
 }

@@ -72,7 +72,7 @@ static void
 show_state (gpointer data)
 {
   const Device *self = data;
-  const EpWorkspace *workspace = self->stage->desk->workspace;
+  const EpWorkspace *workspace = self->stage->document->workspace;
   const EpSource *source = workspace != NULL && workspace->acquisition != NULL
                                ? ep_acquisition_source (workspace->acquisition)
                                : NULL;
@@ -81,7 +81,7 @@ show_state (gpointer data)
                               : NULL;
   gtk_widget_set_visible (self->state, text != NULL);
   ep_set_text (self->state, ep_text_or_empty (text));
-  const EpRemoteState server = ep_desk_server (self->stage->desk);
+  const EpRemoteState server = ep_document_server (self->stage->document);
   if (source == NULL || !server.attached || self->acquisition != workspace->acquisition)
     return;
   for (guint i = 0; i < controls_of (self)->len; i++)
@@ -92,7 +92,7 @@ static void
 rebuild (gpointer data)
 {
   Device *self = data;
-  const EpWorkspace *workspace = self->stage->desk->workspace;
+  const EpWorkspace *workspace = self->stage->document->workspace;
   ep_empty (self->holder);
   clear_device (self);
   self->acquisition = workspace != NULL ? workspace->acquisition : NULL;
@@ -103,7 +103,7 @@ rebuild (gpointer data)
   GtkWidget *actions = g_object_new (GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE, NULL);
   for (guint i = 0; i < controls_of (self)->len; i++)
     add_control (self, i, actions);
-  if (ep_desk_server (self->stage->desk).attached)
+  if (ep_document_server (self->stage->document).attached)
     gtk_flow_box_append (GTK_FLOW_BOX (actions),
                          ep_action_toggle (_ ("Record here too"), "view.record-here"));
   gtk_widget_set_visible (actions, gtk_widget_get_first_child (actions) != NULL);

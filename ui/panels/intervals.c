@@ -6,7 +6,7 @@
 #define PRESSURE EP_N_INTERVALS
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *buttons[PRESSURE + 1];
   GtkWidget *figures[PRESSURE + 1];
   GtkWidget *ranges;
@@ -46,8 +46,8 @@ static void
 show_figures (gpointer data)
 {
   const Panel *self = data;
-  const EpRules *rules = &ep_viewer_setup (self->viewer)->rules;
-  const EpMarked *marked = ep_viewer_marked (self->viewer);
+  const EpRules *rules = &ep_view_state_setup (self->viewer)->rules;
+  const EpMarked *marked = ep_view_state_marked (self->viewer);
   const EpIntervals *intervals = marked != NULL && marked->measured ? &marked->intervals : NULL;
   for (guint kind = 0; kind < PRESSURE; kind++) {
     const gdouble value_ms = intervals != NULL ? intervals->ms[kind] : (gdouble) NAN;
@@ -78,7 +78,7 @@ static void
 show_ranges (gpointer data)
 {
   Panel *self = data;
-  self->rules = ep_viewer_setup (self->viewer)->rules;
+  self->rules = ep_view_state_setup (self->viewer)->rules;
   for (guint kind = 0; kind < EP_N_INTERVALS; kind++) {
     GtkWidget *pair = gtk_grid_get_child_at (GTK_GRID (self->ranges), 1, (gint) kind + 1);
     const EpLimits usual = ep_interval_limits (&self->rules, (EpIntervalKind) kind);
@@ -96,10 +96,10 @@ static void
 on_range (gpointer data)
 {
   const Panel *self = data;
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (self->viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (self->viewer));
   setup->rules = self->rules;
-  ep_desk_set_setup (self->viewer->desk, setup, "%s",
-                     _ ("The usual ranges of the intervals were changed"));
+  ep_document_set_setup (self->viewer->document, setup, "%s",
+                         _ ("The usual ranges of the intervals were changed"));
 }
 
 static void
@@ -122,19 +122,19 @@ build_ranges (Panel *self)
 static void
 correct (const Panel *self, gboolean by_hand, gdouble sample)
 {
-  const EpBeat *beat = ep_viewer_beat (self->viewer);
+  const EpBeat *beat = ep_view_state_beat (self->viewer);
   gtk_popover_popdown (GTK_POPOVER (gtk_widget_get_native (self->correct)));
   if (beat == NULL)
     return;
-  const gdouble rate_hz = ep_desk_rate_hz (self->viewer->desk);
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (self->viewer)->edits);
+  const gdouble rate_hz = ep_document_rate_hz (self->viewer->document);
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (self->viewer)->edits);
   if (by_hand)
     ep_edits_set_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, sample,
                            rate_hz);
   else
     ep_edits_clear_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, rate_hz);
-  ep_viewer_freeze (self->viewer);
-  ep_desk_edit (self->viewer->desk, edits, FALSE);
+  ep_view_state_freeze (self->viewer);
+  ep_document_edit (self->viewer->document, edits, FALSE);
 }
 
 static void
@@ -142,8 +142,8 @@ on_put (gpointer data)
 {
   const Panel *self = data;
   if (isnan (self->viewer->cursor_sample))
-    ep_desk_say (self->viewer->desk, "%s",
-                 _ ("Freeze and click a trace first, to place the cursor"));
+    ep_document_say (self->viewer->document, "%s",
+                     _ ("Freeze and click a trace first, to place the cursor"));
   else
     correct (self, TRUE, self->viewer->cursor_sample);
 }
@@ -206,7 +206,7 @@ ep_intervals_panel_new (EpStage *stage, GtkWidget *tools)
   GtkWidget *widget
       = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ row, trend, NULL });
   ep_state_adopt (widget, self, NULL);
-  ep_viewer_wish_while_shown (stage->viewer, EP_WISH_INTERVALS, widget);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS, widget, show_figures, self);
+  ep_view_state_wish_while_shown (stage->viewer, EP_WISH_INTERVALS, widget);
+  ep_watch (stage->viewer, EP_CHANGE_MAPS, widget, show_figures, self);
   return widget;
 }

@@ -55,7 +55,7 @@ refresh (gpointer data)
 {
   Log *self = data;
   g_autoptr (GArray) old = self->entries;
-  self->entries = gather (self->stage->desk->workspace);
+  self->entries = gather (self->stage->document->workspace);
   guint n_same = 0;
   while (n_same < MIN (old->len, self->entries->len)
          && is_same (&g_array_index (old, EpEvent, n_same),
@@ -65,7 +65,8 @@ refresh (gpointer data)
   g_autoptr (GPtrArray) texts = g_ptr_array_new_null_terminated (n_new, g_free, TRUE);
   for (guint i = 0; i < n_new; i++) {
     const EpEvent *event = entry_at (self, i);
-    g_autofree char *clock = ep_clock_text (event->sample / ep_desk_rate_hz (self->stage->desk), 1);
+    g_autofree char *clock
+        = ep_clock_text (event->sample / ep_document_rate_hz (self->stage->document), 1);
     g_ptr_array_add (texts, g_strdup_printf ("%s\t%s\t%s", clock, _ (event->kind), event->text));
   }
   if (n_new > 0 || n_same < old->len)
@@ -79,7 +80,7 @@ static void
 on_activate (const Log *self, guint position)
 {
   const EpEvent event = *entry_at (self, position);
-  ep_viewer_go_to (self->stage->viewer, event.sample);
+  ep_view_state_go_to (self->stage->viewer, event.sample);
   if (g_str_equal (event.kind, EP_EVENT_PICTURE))
     ep_show_photo (self->stage, event.text);
 }

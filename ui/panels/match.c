@@ -1,10 +1,10 @@
 /* The pace match: each beat laid over a template, and scored. */
-#include "report/match-painter.h"
+#include "render/match-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/panels/panels.h"
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *canvas;
   GtkWidget *score;
   GtkWidget *keep;
@@ -13,7 +13,7 @@ typedef struct {
 static const EpPaceMatch *
 match_of (const Panel *self)
 {
-  return self->viewer->findings != NULL ? self->viewer->findings->match : NULL;
+  return self->viewer->results != NULL ? self->viewer->results->match : NULL;
 }
 
 static void
@@ -35,16 +35,16 @@ refresh (gpointer data)
     ep_set_printf (self->score, _ ("Match %.1f %%"), 100 * match->mean_score);
   else
     ep_set_text (self->score, "");
-  gtk_widget_set_sensitive (self->keep, ep_viewer_beat (self->viewer) != NULL);
+  gtk_widget_set_sensitive (self->keep, ep_view_state_beat (self->viewer) != NULL);
   gtk_widget_queue_draw (self->canvas);
 }
 
 static void
 on_keep (gpointer data)
 {
-  EpViewer *viewer = ((Panel *) data)->viewer;
-  ep_viewer_keep (viewer, offsetof (EpEdits, templates),
-                  &(EpBeatEdit){ ep_viewer_beat (viewer)->time.sample });
+  EpViewState *viewer = ((Panel *) data)->viewer;
+  ep_view_state_keep (viewer, offsetof (EpEdits, templates),
+                      &(EpBeatEdit){ ep_view_state_beat (viewer)->time.sample });
 }
 
 GtkWidget *
@@ -59,7 +59,7 @@ ep_match_panel_new (EpStage *stage, GtkWidget *tools)
                 (GtkWidget *const[]){ self->canvas,
                                       ep_styled (EP_ROW (self->score, self->keep), "bar"), NULL });
   ep_state_adopt (widget, self, NULL);
-  ep_viewer_wish_while_shown (stage->viewer, EP_WISH_MATCH, widget);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS, widget, refresh, self);
+  ep_view_state_wish_while_shown (stage->viewer, EP_WISH_MATCH, widget);
+  ep_watch (stage->viewer, EP_CHANGE_MAPS, widget, refresh, self);
   return widget;
 }

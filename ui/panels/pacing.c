@@ -1,16 +1,16 @@
 /* What the pacing protocols have shown so far, with the conduction curve. */
-#include "report/curve-painter.h"
+#include "render/curve-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/panels/panels.h"
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *list;
   GtkWidget *canvas;
 } Panel;
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   gdouble sample;
 } Place;
 
@@ -18,14 +18,14 @@ static void
 go_there (gpointer data)
 {
   const Place *place = data;
-  ep_viewer_go_to (place->viewer, place->sample);
+  ep_view_state_go_to (place->viewer, place->sample);
 }
 
 static void
 refresh (gpointer data)
 {
   const Panel *self = data;
-  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
   ep_empty (self->list);
   for (guint kind = 0; kind < EP_N_FINDINGS; kind++) {
     const EpFinding *finding = &workspace->protocols.findings[kind];
@@ -55,9 +55,9 @@ refresh (gpointer data)
 static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const EpViewer *viewer = ((const Panel *) data)->viewer;
-  const EpCurve *curve = ep_curves_nearest (&ep_viewer_workspace (viewer)->protocols.curves,
-                                            ep_viewer_moment (viewer));
+  const EpViewState *viewer = ((const Panel *) data)->viewer;
+  const EpCurve *curve = ep_curves_nearest (&ep_view_state_workspace (viewer)->protocols.curves,
+                                            ep_view_state_moment (viewer));
   if (curve != NULL)
     ep_curve_paint (cr, curve, TRUE, width_px, height_px);
 }
@@ -80,6 +80,6 @@ ep_pacing_panel_new (EpStage *stage, GtkWidget *tools)
   gtk_box_set_homogeneous (GTK_BOX (widget), TRUE);
   ep_state_adopt (widget, self, NULL);
   ep_watch (stage->viewer, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, widget, refresh, self);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS, self->canvas, ep_redraw, self->canvas);
+  ep_watch (stage->viewer, EP_CHANGE_MAPS, self->canvas, ep_redraw, self->canvas);
   return widget;
 }

@@ -112,7 +112,7 @@ static void
 refresh (gpointer data)
 {
   Host *self = data;
-  const EpWorkspace *workspace = self->stage->desk->workspace;
+  const EpWorkspace *workspace = self->stage->document->workspace;
   gboolean chosen = FALSE;
   gsize first = 0;
   for (gsize i = N_PANELS; i-- > 0;) {

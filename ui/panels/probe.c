@@ -6,7 +6,7 @@
 #define MAX_POSITION_MM 10000
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *form;
   GtkWidget *position;
   GtkWidget *channel;
@@ -21,7 +21,7 @@ typedef struct {
 static const EpSetup *
 setup_of (gpointer data)
 {
-  return ep_viewer_setup (((Probe *) data)->viewer);
+  return ep_view_state_setup (((Probe *) data)->viewer);
 }
 
 static guint
@@ -35,19 +35,19 @@ lead_of (Probe *self)
     for (guint lead = 0; lead < setup->leads->len; lead++)
       if (g_ascii_strncasecmp (ep_setup_lead (setup, lead)->name, usual[k], strlen (usual[k])) == 0)
         return lead;
-  return ep_viewer_lead (self->viewer);
+  return ep_view_state_lead (self->viewer);
 }
 
 static void
 show_reading (gpointer data)
 {
   Probe *self = data;
-  const EpViewer *viewer = self->viewer;
-  const EpBeat *beat = ep_viewer_beat (viewer);
+  const EpViewState *viewer = self->viewer;
+  const EpBeat *beat = ep_view_state_beat (viewer);
   const EpMark *mark = beat != NULL ? &beat->marks[lead_of (self)] : NULL;
   const gboolean marked = mark != NULL && ep_status_is_mapped (mark->status);
   const gboolean placed = !isnan (viewer->probe_mm[0] + viewer->probe_mm[1]);
-  const guint n_points = ep_viewer_workspace (viewer)->edits->points->len;
+  const guint n_points = ep_view_state_workspace (viewer)->edits->points->len;
   if (marked && placed)
     ep_set_printf (self->reading, _ ("%.1f ms, %.2f mV"), mark->lat_ms, mark->amplitude_mv);
   else
@@ -61,7 +61,7 @@ static void
 refresh (gpointer data)
 {
   Probe *self = data;
-  const EpArray *belt = ep_viewer_ring (self->viewer);
+  const EpArray *belt = ep_view_state_ring (self->viewer);
   gtk_widget_set_visible (self->place_field, belt != NULL);
   gtk_widget_set_visible (self->position, belt == NULL);
   ep_lead_button_show (self->channel, (gint) lead_of (self));
@@ -75,10 +75,10 @@ static void
 on_changed (gpointer data)
 {
   const Probe *self = data;
-  if (ep_viewer_ring (self->viewer) != NULL)
-    ep_viewer_place_probe (self->viewer, self->place - 1);
+  if (ep_view_state_ring (self->viewer) != NULL)
+    ep_view_state_place_probe (self->viewer, self->place - 1);
   else
-    ep_viewer_changed (self->viewer, EP_CHANGE_OPTIONS);
+    ep_view_state_changed (self->viewer, EP_CHANGE_OPTIONS);
 }
 
 static void
@@ -86,20 +86,20 @@ on_channel (gpointer data, gint lead)
 {
   Probe *self = data;
   self->lead = lead;
-  ep_viewer_show_lead (self->viewer, (guint) lead);
+  ep_view_state_show_lead (self->viewer, (guint) lead);
 }
 
 static void
 on_take (gpointer data)
 {
   Probe *self = data;
-  EpViewer *viewer = self->viewer;
-  const EpBeat *beat = ep_viewer_beat (viewer);
+  EpViewState *viewer = self->viewer;
+  const EpBeat *beat = ep_view_state_beat (viewer);
   const EpMark *mark = &beat->marks[lead_of (self)];
   const gdouble *at_mm = viewer->probe_mm;
   const EpProbePoint point
       = { beat->time.sample,
-          ep_text_printf ("P%u", ep_viewer_workspace (viewer)->edits->points->len + 1),
+          ep_text_printf ("P%u", ep_view_state_workspace (viewer)->edits->points->len + 1),
           viewer->request.array,
           (gint) setup_of (self)->rules.chamber,
           at_mm[0],
@@ -107,17 +107,17 @@ on_take (gpointer data)
           isnan (at_mm[2]) ? 0 : at_mm[2],
           mark->lat_ms,
           mark->amplitude_mv };
-  ep_desk_say (viewer->desk, _ ("Point %s taken: %.1f ms"), point.name, point.lat_ms);
-  ep_viewer_keep (viewer, offsetof (EpEdits, points), &point);
+  ep_document_say (viewer->document, _ ("Point %s taken: %.1f ms"), point.name, point.lat_ms);
+  ep_view_state_keep (viewer, offsetof (EpEdits, points), &point);
 }
 
 static void
 on_drop (gpointer data)
 {
-  const EpViewer *viewer = ((Probe *) data)->viewer;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (viewer)->edits);
+  const EpViewState *viewer = ((Probe *) data)->viewer;
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (viewer)->edits);
   g_array_set_size (edits->points, edits->points->len - 1);
-  ep_desk_edit (viewer->desk, edits, FALSE);
+  ep_document_edit (viewer->document, edits, FALSE);
 }
 
 GtkWidget *
@@ -146,8 +146,8 @@ ep_probe_panel_new (EpStage *stage, GtkWidget *tools)
   GtkWidget *widget = ep_scrolled (
       ep_styled (EP_COLUMN (self->form, EP_ROW (self->reading, self->drop, self->take)), "bar"));
   ep_state_adopt (widget, self, NULL);
-  ep_viewer_wish_while_shown (stage->viewer, EP_WISH_PROBE, widget);
+  ep_view_state_wish_while_shown (stage->viewer, EP_WISH_PROBE, widget);
   ep_watch (stage->viewer, EP_CHANGE_OPTIONS | EP_CHANGE_LANES, widget, refresh, self);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS | EP_CHANGE_EDITS, widget, show_reading, self);
+  ep_watch (stage->viewer, EP_CHANGE_MAPS | EP_CHANGE_EDITS, widget, show_reading, self);
   return widget;
 }

@@ -1,17 +1,17 @@
 /* The timing graph: activation time against electrode. */
-#include "report/timing-painter.h"
+#include "render/timing-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/panels/panels.h"
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *canvas;
 } Timing;
 
 static EpTimingStyle
 style_of (const Timing *self)
 {
-  return (EpTimingStyle){ TRUE, self->viewer->timing_bars, (gint) ep_viewer_lead (self->viewer),
+  return (EpTimingStyle){ TRUE, self->viewer->timing_bars, (gint) ep_view_state_lead (self->viewer),
                           FALSE };
 }
 
@@ -19,7 +19,7 @@ static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
   const Timing *self = data;
-  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
   const EpTimingStyle style = style_of (self);
   ep_timing_paint (cr, belt, &style, width_px, height_px);
 }
@@ -28,15 +28,15 @@ static void
 on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 {
   const Timing *self = data;
-  g_autoptr (EpBelt) belt = ep_viewer_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
   const EpTimingStyle style = style_of (self);
   const gint lead = ep_timing_lead_at (belt, &style, gtk_widget_get_width (self->canvas),
                                        gtk_widget_get_height (self->canvas), x_px);
   if (lead < 0)
     return;
   if (button == GDK_BUTTON_PRIMARY)
-    ep_viewer_toggle_lead (self->viewer, (guint) lead);
-  ep_viewer_show_lead (self->viewer, (guint) lead);
+    ep_view_state_toggle_lead (self->viewer, (guint) lead);
+  ep_view_state_show_lead (self->viewer, (guint) lead);
 }
 
 static void
@@ -55,7 +55,7 @@ ep_timing_panel_new (EpStage *stage, GtkWidget *tools)
   GtkWidget *bars = ep_action_toggle (_ ("Bars"), NULL);
   g_signal_connect (bars, "toggled", G_CALLBACK (on_bars), self);
   gtk_box_append (GTK_BOX (tools), bars);
-  ep_watch (stage->viewer, EP_CHANGE_FINDINGS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, self->canvas,
+  ep_watch (stage->viewer, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, self->canvas,
             ep_redraw, self->canvas);
   return self->canvas;
 }

@@ -1,4 +1,4 @@
-#include "report/paint.h"
+#include "render/paint.h"
 #include "ui/survey/views.h"
 
 #define NIPPLE_MM 100.0

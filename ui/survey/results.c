@@ -1,5 +1,5 @@
 /* The maps and the waves of a survey. */
-#include "analysis/laplacian/ensemble.h"
+#include "laplacian/ensemble.h"
 #include "ui/kit/canvas.h"
 #include "ui/map/map-view.h"
 #include "ui/survey/views.h"

@@ -127,7 +127,7 @@ static const char *
 subject_of (const EpSurveyor *surveyor)
 {
   if (surveyor->visited == NULL)
-    return ep_text_or_empty (ep_workspace_patient (surveyor->desk->workspace)->name);
+    return ep_text_or_empty (ep_workspace_patient (surveyor->document->workspace)->name);
   return surveyor->of_study && ep_text_or_empty (surveyor->patient.name)[0] != '\0'
              ? surveyor->patient.name
              : strrchr (surveyor->visited, '/') + 1;
@@ -238,7 +238,7 @@ on_open (gpointer data)
 }
 
 typedef struct {
-  EpDesk *desk;
+  EpDocument *document;
   EpSurveySheet sheet;
   EpText name;
   char *path;
@@ -257,7 +257,7 @@ static void
 on_picture_saved (gpointer data, const GError *error)
 {
   if (error == NULL)
-    ep_desk_say (((Picture *) data)->desk, _ ("Picture saved"));
+    ep_document_say (((Picture *) data)->document, _ ("Picture saved"));
 }
 
 static void
@@ -274,7 +274,7 @@ picture_to (gpointer data, const char *path)
   static const EpTask task = { N_ ("The picture"), save_picture, on_picture_saved, clear_picture };
   const Dialog *self = data;
   const gboolean as_typed = ep_picture_check_path (path, NULL);
-  const Picture picture = { self->stage->desk, ep_results_sheet (self->results),
+  const Picture picture = { self->stage->document, ep_results_sheet (self->results),
                             ep_text (subject_of (&self->surveyor)),
                             g_strconcat (path, as_typed ? "" : ".png", NULL), as_typed };
   ep_survey_ref (picture.sheet.survey);
@@ -369,7 +369,7 @@ ep_show_survey (EpStage *stage)
   if (dialog == NULL)
     return;
   Dialog *self = ep_state_new (dialog, sizeof *self, clear_dialog);
-  ep_surveyor_init (&self->surveyor, stage->desk, dialog, refresh, self);
+  ep_surveyor_init (&self->surveyor, stage->document, dialog, refresh, self);
   self->stage = stage;
   self->dialog = dialog;
   self->results = ep_results_new ();

@@ -13,7 +13,7 @@ typedef struct {
   EpText path;
   EpPatient patient;
   gboolean of_study;
-  gboolean is_own; /* the survey of the desk's study */
+  gboolean is_own; /* the survey of the document's study */
   EpSurveyPlan plan;
   guint position;
   GArray *sensors;
@@ -37,9 +37,9 @@ enter (EpSurveyor *self, EpSurveyorPhase phase, const GError *error)
 }
 
 static EpText
-desk_folder (const EpSurveyor *self)
+document_folder (const EpSurveyor *self)
 {
-  g_autofree char *folder = ep_desk_folder (self->desk);
+  g_autofree char *folder = ep_document_folder (self->document);
   return ep_intern (folder);
 }
 
@@ -106,7 +106,7 @@ ep_surveyor_visit (EpSurveyor *self, const char *path)
   static const EpTask task = { NULL, load, on_loaded, clear_errand };
   if (self->phase != EP_SURVEYOR_READY)
     return;
-  self->folder = desk_folder (self);
+  self->folder = document_folder (self);
   self->visited = ep_intern (path);
   ep_task_queue (self->owner, &task, &(Errand){ self, self->folder, self->visited },
                  sizeof (Errand));
@@ -119,23 +119,23 @@ ep_surveyor_follow (EpSurveyor *self)
   if (self->phase != EP_SURVEYOR_READY)
     return;
   g_array_unref (self->sensors);
-  self->sensors = ep_setup_ring_sensors (self->desk->workspace->setup);
-  if (self->visited == NULL && desk_folder (self) != self->folder)
+  self->sensors = ep_setup_ring_sensors (self->document->workspace->setup);
+  if (self->visited == NULL && document_folder (self) != self->folder)
     ep_surveyor_visit (self, NULL);
   else
     self->changed (self->data);
 }
 
 void
-ep_surveyor_init (EpSurveyor *self, EpDesk *desk, GtkWidget *owner, EpCallback changed,
+ep_surveyor_init (EpSurveyor *self, EpDocument *document, GtkWidget *owner, EpCallback changed,
                   gpointer data)
 {
-  *self = (EpSurveyor){ desk,
+  *self = (EpSurveyor){ document,
                         owner,
                         changed,
                         data,
                         .survey = ep_survey_new (),
-                        .sensors = ep_setup_ring_sensors (desk->workspace->setup),
+                        .sensors = ep_setup_ring_sensors (document->workspace->setup),
                         .position = 1 };
   ep_survey_plan_load (NULL, &self->plan, NULL);
 }
@@ -143,10 +143,10 @@ ep_surveyor_init (EpSurveyor *self, EpDesk *desk, GtkWidget *owner, EpCallback c
 gboolean
 ep_surveyor_can_resume (const EpSurveyor *self)
 {
-  const EpWorkspace *workspace = self->desk->workspace;
+  const EpWorkspace *workspace = self->document->workspace;
   return self->visited != NULL && self->of_study && !self->unread
          && self->phase == EP_SURVEYOR_READY && ep_workspace_is_running (workspace)
-         && !ep_desk_is_recording (self->desk) && workspace->takes->len == 0;
+         && !ep_document_is_recording (self->document) && workspace->sessions->len == 0;
 }
 
 void
@@ -157,14 +157,14 @@ ep_surveyor_resume (EpSurveyor *self)
   g_autofree char *folder = g_path_get_dirname (self->visited);
   self->folder = ep_intern (folder);
   self->visited = NULL;
-  ep_desk_set_study (self->desk, self->folder, &self->patient);
+  ep_document_set_study (self->document, self->folder, &self->patient);
   self->changed (self->data);
 }
 
 const char *
 ep_surveyor_obstacle (const EpSurveyor *self)
 {
-  const EpWorkspace *workspace = self->desk->workspace;
+  const EpWorkspace *workspace = self->document->workspace;
   if (self->visited != NULL)
     return _ ("This survey is not of the open study.");
   if (self->unread)
@@ -266,7 +266,7 @@ find_path (gpointer data, const EpProgress *progress, GError **error)
 static gint64
 samples_arrived (const EpSurveyor *self)
 {
-  return ep_ring_span (ep_acquisition_ring (self->desk->workspace->acquisition)).end;
+  return ep_ring_span (ep_acquisition_ring (self->document->workspace->acquisition)).end;
 }
 
 static void
@@ -274,10 +274,11 @@ start_session (gpointer data, const GError *error)
 {
   const Errand *errand = data;
   EpSurveyor *self = errand->surveyor;
-  EpDesk *desk = self->desk;
-  const EpWorkspace *workspace = desk->workspace;
-  /* The desk may have gone to another study meanwhile. */
-  if (error != NULL || desk->starting || (desk->study != NULL && desk->study != errand->folder)) {
+  EpDocument *document = self->document;
+  const EpWorkspace *workspace = document->workspace;
+  /* The document may have gone to another study meanwhile. */
+  if (error != NULL || document->starting
+      || (document->study != NULL && document->study != errand->folder)) {
     enter (self, EP_SURVEYOR_READY, error);
     return;
   }
@@ -286,14 +287,14 @@ start_session (gpointer data, const GError *error)
           .setup = workspace->setup,
           .patient = *ep_workspace_patient (workspace),
           .first_sample = samples_arrived (self),
-          .n_samples = llround (self->plan.length_s * ep_desk_rate_hz (desk)) };
+          .n_samples = llround (self->plan.length_s * ep_document_rate_hz (document)) };
   self->folder = errand->folder;
   self->session = errand->path;
   self->first_sample = plan.first_sample;
   self->recorder = ep_recorder_start (workspace->acquisition, &plan);
   self->timer = g_timeout_add (LOOK_EVERY_MS, look, self);
-  if (desk->study == NULL)
-    ep_desk_set_study (desk, errand->folder, &plan.patient);
+  if (document->study == NULL)
+    ep_document_set_study (document, errand->folder, &plan.patient);
   enter (self, EP_SURVEYOR_RECORDING, NULL);
 }
 
@@ -302,7 +303,7 @@ static void
 move_simulated_strap (const EpSurveyor *self)
 {
   static const char *const keys[] = { "x", "y", "pitch", NULL };
-  EpAcquisition *acquisition = self->desk->workspace->acquisition;
+  EpAcquisition *acquisition = self->document->workspace->acquisition;
   const EpSource *source = ep_acquisition_source (acquisition);
   const EpSurveySite top = ep_survey_plan_site (&self->plan, self->position, 0);
   const gdouble values_mm[] = { top.x_mm, top.y_mm, self->plan.down_mm };
@@ -320,11 +321,11 @@ ep_surveyor_record (EpSurveyor *self)
   ep_surveyor_follow (self);
   if (self->phase != EP_SURVEYOR_READY || ep_surveyor_obstacle (self) != NULL)
     return;
-  g_autofree char *studies = ep_settings_studies_folder (self->desk->settings);
+  g_autofree char *studies = ep_settings_studies_folder (self->document->settings);
   move_simulated_strap (self);
   ep_task_queue (self->owner, &task,
                  &(Errand){ self, self->folder, ep_intern (studies),
-                            *ep_workspace_patient (self->desk->workspace),
+                            *ep_workspace_patient (self->document->workspace),
                             .position = self->position },
                  sizeof (Errand));
   enter (self, EP_SURVEYOR_STARTING, NULL);
@@ -336,7 +337,7 @@ ep_surveyor_recorded_s (const EpSurveyor *self)
   if (self->phase != EP_SURVEYOR_RECORDING)
     return self->phase == EP_SURVEYOR_MEASURING ? self->plan.length_s : 0;
   return MIN ((gdouble) (samples_arrived (self) - self->first_sample)
-                  / ep_desk_rate_hz (self->desk),
+                  / ep_document_rate_hz (self->document),
               self->plan.length_s);
 }
 

@@ -1,8 +1,8 @@
 /* A guided survey as its widgets see it: it loads, records and measures without ever waiting. */
 #pragma once
 
-#include "engine/survey.h"
-#include "ui/model/desk.h"
+#include "formats/survey/survey-folder.h"
+#include "ui/model/document.h"
 
 typedef enum {
   EP_SURVEYOR_READY,
@@ -14,14 +14,14 @@ typedef enum {
 
 /* Its members are for reading, but for `plan` and `position` while it is ready. */
 typedef struct {
-  EpDesk *desk;
+  EpDocument *document;
   GtkWidget *owner;
   EpCallback changed;
   gpointer data;
 
   EpSurveyorPhase phase;
-  EpText folder;     /* of the desk's study, or NULL */
-  EpText visited;    /* a sites file that is shown in place of the desk's survey, or NULL */
+  EpText folder;     /* of the document's study, or NULL */
+  EpText visited;    /* a sites file that is shown in place of the document's survey, or NULL */
   gboolean of_study; /* that file is another study's survey */
   EpPatient patient; /* of that study */
   EpSurvey *survey;  /* never NULL */
@@ -38,18 +38,19 @@ typedef struct {
   guint timer;
 } EpSurveyor;
 
-/* Starts on the survey of the desk's study. @changed is called while @owner is on the screen. */
-void ep_surveyor_init (EpSurveyor *self, EpDesk *desk, GtkWidget *owner, EpCallback changed,
+/* Starts on the survey of the document's study. @changed is called while @owner is on the screen.
+ */
+void ep_surveyor_init (EpSurveyor *self, EpDocument *document, GtkWidget *owner, EpCallback changed,
                        gpointer data);
 
 /* Abandons a position that is being recorded. */
 void ep_surveyor_stop (EpSurveyor *self);
 void ep_surveyor_clear (EpSurveyor *self);
 
-/* Follows the desk's study and set-up. */
+/* Follows the document's study and set-up. */
 void ep_surveyor_follow (EpSurveyor *self);
 
-/* Shows the sites file @path; or, with NULL, the survey of the desk's study again. */
+/* Shows the sites file @path; or, with NULL, the survey of the document's study again. */
 void ep_surveyor_visit (EpSurveyor *self, const char *path);
 
 /* Whether the running source could go on with the visited survey; and does so, in its study. */

@@ -1,7 +1,7 @@
 /* The parts of the survey's window. */
 #pragma once
 
-#include "report/survey-painter.h"
+#include "render/survey-painter.h"
 #include "ui/survey/surveyor.h"
 
 /* The chest from the front, with the strap where it goes next and the quality of each site. */

@@ -6,7 +6,7 @@
 #define RATE_FROM_MS 60.0
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *widget;
   GtkWidget *form;
   GtkWidget *chosen;
@@ -33,15 +33,15 @@ static void
 refresh (gpointer data)
 {
   Bar *self = data;
-  const EpViewer *viewer = self->viewer;
-  const gboolean shown = viewer->measuring && ep_viewer_workspace (viewer) != NULL;
+  const EpViewState *viewer = self->viewer;
+  const gboolean shown = viewer->measuring && ep_view_state_workspace (viewer) != NULL;
   gtk_widget_set_visible (self->widget, shown);
   gtk_widget_set_visible (self->chosen, viewer->caliper >= 0);
   gtk_widget_set_visible (self->hint, viewer->caliper < 0);
   if (!shown || viewer->caliper < 0)
     return;
-  const EpCaliper *caliper
-      = &g_array_index (ep_viewer_workspace (viewer)->edits->calipers, EpCaliper, viewer->caliper);
+  const EpCaliper *caliper = &g_array_index (ep_view_state_workspace (viewer)->edits->calipers,
+                                             EpCaliper, viewer->caliper);
   if (caliper->name != self->caliper.name || caliper->marching != self->caliper.marching
       || caliper->from_sample != self->caliper.from_sample) {
     self->caliper = *caliper;
@@ -55,21 +55,21 @@ on_changed (gpointer data)
   const Bar *self = data;
   if (self->viewer->caliper < 0)
     return;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (self->viewer)->edits);
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (self->viewer)->edits);
   EpCaliper *caliper = &g_array_index (edits->calipers, EpCaliper, self->viewer->caliper);
   caliper->name = self->caliper.name;
   caliper->marching = self->caliper.marching;
-  ep_desk_edit (self->viewer->desk, edits, FALSE);
+  ep_document_edit (self->viewer->document, edits, FALSE);
 }
 
 static void
 on_remove (gpointer data)
 {
-  EpViewer *viewer = ((Bar *) data)->viewer;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (viewer)->edits);
+  EpViewState *viewer = ((Bar *) data)->viewer;
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (viewer)->edits);
   g_array_remove_index (edits->calipers, (guint) viewer->caliper);
   viewer->caliper = -1;
-  ep_desk_edit (viewer->desk, edits, FALSE);
+  ep_document_edit (viewer->document, edits, FALSE);
 }
 
 /* For those without a pointer: it spans the chosen beat's cycle, and the arrow keys move its end.
@@ -77,22 +77,22 @@ on_remove (gpointer data)
 static void
 on_add (gpointer data)
 {
-  EpViewer *viewer = ((Bar *) data)->viewer;
-  ep_viewer_freeze (viewer);
-  const EpBeat *beat = ep_viewer_beat (viewer);
-  const gdouble sample = ep_viewer_moment (viewer);
+  EpViewState *viewer = ((Bar *) data)->viewer;
+  ep_view_state_freeze (viewer);
+  const EpBeat *beat = ep_view_state_beat (viewer);
+  const gdouble sample = ep_view_state_moment (viewer);
   const gdouble length_ms
       = beat != NULL && !isnan (beat->time.cycle_ms) ? beat->time.cycle_ms : 100;
-  const EpCaliper caliper = { sample - length_ms * ep_desk_rate_hz (viewer->desk) / 1000, sample,
-                              (gint) ep_viewer_lead (viewer), NAN, ep_text ("") };
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (viewer)->edits);
+  const EpCaliper caliper = { sample - length_ms * ep_document_rate_hz (viewer->document) / 1000,
+                              sample, (gint) ep_view_state_lead (viewer), NAN, ep_text ("") };
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (viewer)->edits);
   viewer->caliper = (gint) edits->calipers->len;
   g_array_append_val (edits->calipers, caliper);
-  ep_desk_edit (viewer->desk, edits, FALSE);
+  ep_document_edit (viewer->document, edits, FALSE);
 }
 
 GtkWidget *
-ep_caliper_bar_new (EpViewer *viewer)
+ep_caliper_bar_new (EpViewState *viewer)
 {
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
   Bar *self = ep_state_new (widget, sizeof *self, NULL);

@@ -7,7 +7,7 @@
 #define SLOWEST_MM_S 25.0
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *bar;
   GtkWidget *options;
   GtkWidget *pages;
@@ -20,10 +20,10 @@ static void
 refresh (gpointer data)
 {
   Bar *self = data;
-  const EpViewer *viewer = self->viewer;
-  if (ep_viewer_workspace (viewer) == NULL)
+  const EpViewState *viewer = self->viewer;
+  if (ep_view_state_workspace (viewer) == NULL)
     return;
-  g_autoptr (GPtrArray) pages = ep_viewer_pages (viewer);
+  g_autoptr (GPtrArray) pages = ep_view_state_pages (viewer);
   g_autoptr (GPtrArray) titles = g_ptr_array_new_with_free_func (g_free);
   self->page = (gint) pages->len;
   for (guint i = 0; i < pages->len; i++) {
@@ -45,22 +45,22 @@ static void
 on_bar_changed (gpointer data)
 {
   Bar *self = data;
-  EpViewer *viewer = self->viewer;
+  EpViewState *viewer = self->viewer;
   if (ep_form_changed (self->bar) == &self->page) {
-    ep_viewer_show_page (viewer, (guint) self->page);
+    ep_view_state_show_page (viewer, (guint) self->page);
     return;
   }
   viewer->speed_mm_s = SLOWEST_MM_S * (1 << self->speed);
-  g_settings_set_double (viewer->desk->settings, "speed", viewer->speed_mm_s);
-  ep_viewer_changed (viewer, EP_CHANGE_OPTIONS);
+  g_settings_set_double (viewer->document->settings, "speed", viewer->speed_mm_s);
+  ep_view_state_changed (viewer, EP_CHANGE_OPTIONS);
 }
 
 static void
 on_options_changed (gpointer data)
 {
   Bar *self = data;
-  ep_viewer_set_n_lanes (self->viewer, (guint) self->n_lanes);
-  ep_viewer_changed (self->viewer, EP_CHANGE_OPTIONS);
+  ep_view_state_set_n_lanes (self->viewer, (guint) self->n_lanes);
+  ep_view_state_changed (self->viewer, EP_CHANGE_OPTIONS);
 }
 
 static void
@@ -74,15 +74,15 @@ remove_page (EpSetup *setup, EpText page)
 static void
 save_page (gpointer data, const char *name)
 {
-  EpViewer *viewer = ((Bar *) data)->viewer;
-  if (*name == '\0' || ep_viewer_workspace (viewer) == NULL)
+  EpViewState *viewer = ((Bar *) data)->viewer;
+  if (*name == '\0' || ep_view_state_workspace (viewer) == NULL)
     return;
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (viewer));
   viewer->page = ep_text (name);
   remove_page (setup, viewer->page);
   for (guint lane = 0; lane < viewer->n_lanes; lane++)
     ep_setup_add_lane (setup, name, viewer->leads[lane]);
-  ep_desk_set_setup (viewer->desk, setup, _ ("Page \"%s\" saved"), name);
+  ep_document_set_setup (viewer->document, setup, _ ("Page \"%s\" saved"), name);
 }
 
 static void
@@ -99,18 +99,18 @@ on_save_page (gpointer data)
 static void
 on_delete_page (gpointer data)
 {
-  EpViewer *viewer = ((Bar *) data)->viewer;
+  EpViewState *viewer = ((Bar *) data)->viewer;
   if (viewer->page == NULL) {
-    ep_desk_say (viewer->desk, "%s", _ ("These lanes are not a saved page"));
+    ep_document_say (viewer->document, "%s", _ ("These lanes are not a saved page"));
     return;
   }
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_viewer_setup (viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (viewer));
   remove_page (setup, viewer->page);
-  ep_desk_set_setup (viewer->desk, setup, _ ("Page \"%s\" deleted"), viewer->page);
+  ep_document_set_setup (viewer->document, setup, _ ("Page \"%s\" deleted"), viewer->page);
 }
 
 GtkWidget *
-ep_trace_bar_new (EpViewer *viewer)
+ep_trace_bar_new (EpViewState *viewer)
 {
   static const char *const speeds[]
       = { N_ ("25 mm/s"), N_ ("50 mm/s"), N_ ("100 mm/s"), N_ ("200 mm/s"), N_ ("400 mm/s"), NULL };

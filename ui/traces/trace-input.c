@@ -29,9 +29,9 @@ is_near (const EpTraceView *self, gdouble sample, gdouble x_px)
 static EpGrip
 grip_mark (const EpTraceView *self, guint lane, gdouble x_px)
 {
-  const EpFindings *findings = self->viewer->findings;
-  for (guint i = 0; findings != NULL && i < findings->marked->len; i++) {
-    const EpMarked *marked = findings->marked->pdata[i];
+  const EpMapResults *results = self->viewer->results;
+  for (guint i = 0; results != NULL && i < results->marked->len; i++) {
+    const EpMarked *marked = results->marked->pdata[i];
     const gdouble sample = marked->marks[self->leads[lane]].sample;
     for (gint kind = 0;
          ep_trace_view_shows_intervals (self) && marked->measured && kind < EP_N_LANDMARKS;
@@ -55,7 +55,7 @@ grip_at (const EpTraceView *self, gdouble x_px, gdouble y_px)
     return (EpGrip){ EP_GRIP_NONE, lane };
   if (!self->viewer->measuring)
     return grip_mark (self, lane, x_px);
-  const GArray *calipers = ep_viewer_workspace (self->viewer)->edits->calipers;
+  const GArray *calipers = ep_view_state_workspace (self->viewer)->edits->calipers;
   /* A caliper is held in its own lane, so that the next can start on the same spot in another. */
   for (gint i = (gint) calipers->len - 1; i >= 0; i--) {
     const EpCaliper *caliper = &g_array_index (calipers, EpCaliper, i);
@@ -75,7 +75,7 @@ snap (const EpTraceView *self, guint lane, gdouble sample)
 {
   const gdouble x_px = ep_sweep_x_px (&self->sweep, sample);
   const EpGrip mark = grip_mark (self, lane, x_px);
-  const GArray *beats = ep_viewer_workspace (self->viewer)->beats;
+  const GArray *beats = ep_view_state_workspace (self->viewer)->beats;
   const gint beat = ep_beats_nearest (beats, sample);
   if (mark.kind != EP_GRIP_PAPER)
     return mark.sample;
@@ -88,7 +88,7 @@ static void
 drag_caliper (EpTraceView *self, gdouble sample, gboolean snapping)
 {
   EpGrip *grip = &self->grip;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (self->viewer)->edits);
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (self->viewer)->edits);
   if (grip->kind == EP_GRIP_NEW_CALIPER) {
     const EpCaliper caliper = { snapping ? snap (self, grip->lane, grip->sample) : grip->sample,
                                 .lead = (gint) self->leads[grip->lane], .name = ep_text ("") };
@@ -102,21 +102,21 @@ drag_caliper (EpTraceView *self, gdouble sample, gboolean snapping)
   *(grip->kind == EP_GRIP_CALIPER_END ? &caliper->to_sample : &caliper->from_sample)
       = snapping ? snap (self, grip->lane, sample) : sample;
   caliper->amplitude = NAN;
-  ep_desk_edit (self->viewer->desk, edits, grip->moved);
+  ep_document_edit (self->viewer->document, edits, grip->moved);
 }
 
 static void
 drag_landmark (const EpTraceView *self, gdouble sample)
 {
-  EpDesk *desk = self->viewer->desk;
-  g_autoptr (EpEdits) edits = ep_edits_copy (desk->workspace->edits);
+  EpDocument *document = self->viewer->document;
+  g_autoptr (EpEdits) edits = ep_edits_copy (document->workspace->edits);
   ep_edits_set_landmark (edits, self->grip.beat_sample, (EpLandmarkKind) self->grip.index, sample,
-                         ep_desk_rate_hz (desk));
-  ep_desk_edit (desk, edits, self->grip.moved);
+                         ep_document_rate_hz (document));
+  ep_document_edit (document, edits, self->grip.moved);
 }
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   EpRecording *recording;
   EpSetup *setup;
   EpCaliper caliper;
@@ -143,7 +143,7 @@ static void
 store_amplitude (gpointer data, const GError *error)
 {
   const Reading *reading = data;
-  const EpWorkspace *workspace = ep_viewer_workspace (reading->viewer);
+  const EpWorkspace *workspace = ep_view_state_workspace (reading->viewer);
   if (error != NULL || workspace == NULL || workspace->recording != reading->recording)
     return;
   for (guint i = 0; i < workspace->edits->calipers->len; i++) {
@@ -154,7 +154,7 @@ store_amplitude (gpointer data, const GError *error)
       continue;
     g_autoptr (EpEdits) edits = ep_edits_copy (workspace->edits);
     g_array_index (edits->calipers, EpCaliper, i).amplitude = reading->caliper.amplitude;
-    ep_desk_edit (reading->viewer->desk, edits, TRUE);
+    ep_document_edit (reading->viewer->document, edits, TRUE);
   }
 }
 
@@ -170,7 +170,7 @@ clear_reading (gpointer data)
 static void
 on_drag_begin (EpTraceView *self, gdouble x_px, gdouble y_px)
 {
-  EpViewer *viewer = self->viewer;
+  EpViewState *viewer = self->viewer;
   if (!is_usable (self))
     return;
   gtk_widget_grab_focus (GTK_WIDGET (self));
@@ -180,7 +180,7 @@ on_drag_begin (EpTraceView *self, gdouble x_px, gdouble y_px)
     viewer->beat_sample = self->grip.beat_sample;
   if (self->grip.kind == EP_GRIP_CALIPER_START || self->grip.kind == EP_GRIP_CALIPER_END)
     viewer->caliper = self->grip.index;
-  ep_viewer_changed (viewer, EP_CHANGE_LANES | EP_CHANGE_POSITION);
+  ep_view_state_changed (viewer, EP_CHANGE_LANES | EP_CHANGE_POSITION);
 }
 
 static void
@@ -194,10 +194,10 @@ on_drag_update (EpTraceView *self, gdouble dx_px, gdouble dy_px, GtkEventControl
   const gdouble sample = CLAMP (grip->sample + moved_samples, ep_sweep_sample (&self->sweep, 0),
                                 self->viewer->end_sample);
   if (grip->kind == EP_GRIP_PAPER)
-    ep_viewer_scroll_to (self->viewer, grip->sample - moved_samples);
+    ep_view_state_scroll_to (self->viewer, grip->sample - moved_samples);
   else if (grip->kind == EP_GRIP_MARK)
-    ep_viewer_set_mark (self->viewer, grip->beat_sample, self->leads[grip->lane], sample,
-                        grip->moved);
+    ep_view_state_set_mark (self->viewer, grip->beat_sample, self->leads[grip->lane], sample,
+                            grip->moved);
   else if (grip->kind == EP_GRIP_LANDMARK)
     drag_landmark (self, sample);
   else
@@ -210,7 +210,7 @@ static void
 put_cursor (EpTraceView *self, gdouble x_px)
 {
   self->viewer->beat_sample = self->viewer->cursor_sample = ep_sweep_sample (&self->sweep, x_px);
-  ep_viewer_changed (self->viewer, EP_CHANGE_POSITION | EP_CHANGE_LANES);
+  ep_view_state_changed (self->viewer, EP_CHANGE_POSITION | EP_CHANGE_LANES);
 }
 
 static void
@@ -223,7 +223,7 @@ on_drag_end (EpTraceView *self, gdouble dx_px, gdouble dy_px, GtkGestureDrag *dr
   gtk_gesture_drag_get_start_point (drag, &x_px, NULL);
   if (grip.kind == EP_GRIP_NONE || !is_usable (self))
     return;
-  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
   if (!grip.moved && (grip.kind == EP_GRIP_PAPER || grip.kind == EP_GRIP_NEW_CALIPER)) {
     put_cursor (self, x_px);
   } else if (grip.moved && (grip.kind == EP_GRIP_CALIPER_START || grip.kind == EP_GRIP_CALIPER_END)
@@ -243,7 +243,7 @@ on_secondary (EpTraceView *self, gint n_presses, gdouble x_px, gdouble y_px)
   self->viewer->lane = lane_at (self, y_px);
   if (self->viewer->motion == EP_MOTION_FROZEN)
     put_cursor (self, x_px);
-  ep_viewer_changed (self->viewer, EP_CHANGE_LANES);
+  ep_view_state_changed (self->viewer, EP_CHANGE_LANES);
   gtk_popover_set_pointing_to (GTK_POPOVER (self->menu),
                                &(GdkRectangle){ (gint) x_px, (gint) y_px, 1, 1 });
   gtk_popover_popup (GTK_POPOVER (self->menu));
@@ -264,14 +264,14 @@ on_motion (EpTraceView *self, gdouble x_px, gdouble y_px)
 static gboolean
 on_scroll (EpTraceView *self, gdouble dx, gdouble dy, GtkEventController *scroll)
 {
-  EpViewer *viewer = self->viewer;
+  EpViewState *viewer = self->viewer;
   if (!is_usable (self))
     return FALSE;
   if ((gtk_event_controller_get_current_event_state (scroll) & GDK_CONTROL_MASK) != 0)
-    ep_viewer_magnify (viewer, viewer->lane, pow (G_SQRT2, -dy));
+    ep_view_state_magnify (viewer, viewer->lane, pow (G_SQRT2, -dy));
   else if (viewer->motion == EP_MOTION_FROZEN)
-    ep_viewer_scroll_to (viewer,
-                         viewer->end_sample + (dx + dy) * SCROLL_SHARE * viewer->span_samples);
+    ep_view_state_scroll_to (viewer,
+                             viewer->end_sample + (dx + dy) * SCROLL_SHARE * viewer->span_samples);
   return TRUE;
 }
 

@@ -1,5 +1,5 @@
 /* What lies over the traces: scales, references, marks, events and calipers. */
-#include "report/paint.h"
+#include "render/paint.h"
 #include "ui/kit/ink.h"
 #include "ui/traces/trace-view.h"
 
@@ -20,7 +20,7 @@ static const GdkRGBA alarm_shade = { 1, 0.3f, 0.25f, 0.18f };
 typedef struct {
   EpInk ink;
   const EpTraceView *view;
-  const EpViewer *viewer;
+  const EpViewState *viewer;
   const EpWorkspace *workspace;
   gdouble width_px;
   gdouble height_px;
@@ -62,7 +62,7 @@ draw_scales (const Page *page)
 {
   for (guint lane = 0; lane < page->view->n_lanes; lane++) {
     const guint lead = page->view->leads[lane];
-    const gdouble range = ep_viewer_scale (page->viewer, lead)->range;
+    const gdouble range = ep_view_state_scale (page->viewer, lead)->range;
     if (isnan (range))
       continue;
     const gdouble step = ep_step_below (0.7 * range);
@@ -101,7 +101,8 @@ draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
     ep_ink_rect (&page->ink, colour, x_px - 5.5, top_px, 11, 9);
   ep_ink_rect (&page->ink, colour, x_of (page, mark->second_sample) - 1, top_px + height_px / 2, 2,
                height_px / 2);
-  ep_ink_rect (&page->ink, &blue, x_of (page, mark->recovery_sample) - 1, top_px, 2, height_px / 2);
+  ep_ink_rect (&page->ink, &blue, x_of (page, mark->repolarisation_sample) - 1, top_px, 2,
+               height_px / 2);
   if (!figures || !mapped || page->lane_px < page->text_px)
     return;
   g_autofree char *number = ep_paint_number (mark->lat_ms, 0.1);
@@ -151,7 +152,7 @@ draw_intervals (const Page *page, const EpIntervals *intervals)
 static void
 draw_beat (const Page *page, const EpMarked *marked)
 {
-  const EpBeat *chosen = ep_viewer_beat (page->viewer);
+  const EpBeat *chosen = ep_view_state_beat (page->viewer);
   const gboolean is_chosen = chosen != NULL && chosen->time.sample == marked->time.sample;
   const gboolean still = page->viewer->motion == EP_MOTION_FROZEN;
   const gdouble x_px = x_of (page, marked->time.sample);
@@ -242,8 +243,8 @@ draw_caliper (const Page *page, const EpCaliper *caliper, gboolean chosen)
   draw_rule (page, colour, caliper->from_sample, 1);
   draw_rule (page, colour, caliper->to_sample, 1);
   draw_band (page, colour, from_sample, to_sample, y_px, 2);
-  g_autofree char *figures
-      = ep_caliper_text (caliper, page->workspace->setup, ep_desk_rate_hz (page->viewer->desk));
+  g_autofree char *figures = ep_caliper_text (caliper, page->workspace->setup,
+                                              ep_document_rate_hz (page->viewer->document));
   const char *name = ep_text_or_empty (caliper->name);
   g_autofree char *text = g_strconcat (name, *name != '\0' ? ": " : "", figures, NULL);
   ep_ink_text (&page->ink, colour, text, page->text_px + 2,
@@ -253,17 +254,17 @@ draw_caliper (const Page *page, const EpCaliper *caliper, gboolean chosen)
 void
 ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
 {
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   const EpSweep *sweep = &self->sweep;
   const Page page = {
     { GTK_WIDGET (self), snapshot },
     self,
     viewer,
-    ep_viewer_workspace (viewer),
+    ep_view_state_workspace (viewer),
     gtk_widget_get_width (GTK_WIDGET (self)),
     gtk_widget_get_height (GTK_WIDGET (self)),
     ep_trace_view_lane_px (self),
-    ep_desk_rate_hz (viewer->desk) / 1000 / sweep->samples_per_column / sweep->scale,
+    ep_document_rate_hz (viewer->document) / 1000 / sweep->samples_per_column / sweep->scale,
     self->large                         ? 24
     : ep_trace_view_lane_px (self) > 95 ? 17
                                         : 15,
@@ -272,8 +273,8 @@ ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
   };
   draw_scales (&page);
   draw_events (&page);
-  for (guint i = 0; viewer->findings != NULL && i < viewer->findings->marked->len; i++) {
-    const EpMarked *marked = viewer->findings->marked->pdata[i];
+  for (guint i = 0; viewer->results != NULL && i < viewer->results->marked->len; i++) {
+    const EpMarked *marked = viewer->results->marked->pdata[i];
     if (MAX (marked->window_end_sample, marked->time.sample) >= page.first_sample
         && MIN (marked->window_start_sample, marked->time.sample) <= page.end_sample)
       draw_beat (&page, marked);

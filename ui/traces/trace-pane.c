@@ -1,6 +1,6 @@
 /* The traces between their two margins: each lane's name, and its time in the chosen beat. */
-#include "analysis/detector.h"
-#include "report/paint.h"
+#include "beats/detector.h"
+#include "render/paint.h"
 #include "ui/kit/ink.h"
 #include "ui/kit/lead-picker.h"
 #include "ui/traces/trace-view.h"
@@ -19,7 +19,7 @@ typedef struct {
 } Lane;
 
 struct Pane {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *widget;
   GtkWidget *picker;
   Lane lanes[EP_MAX_LANES];
@@ -46,8 +46,8 @@ static void
 show_figure (const Pane *self, const Lane *lane)
 {
   const guint lead = self->viewer->leads[lane->index];
-  const EpSetup *setup = ep_viewer_setup (self->viewer);
-  const EpBeat *beat = ep_viewer_beat (self->viewer);
+  const EpSetup *setup = ep_view_state_setup (self->viewer);
+  const EpBeat *beat = ep_view_state_beat (self->viewer);
   /* The figures go with the marks, which give way to the landmarks of the intervals. */
   const gboolean marked = beat != NULL && (self->viewer->wishes & EP_WISH_INTERVALS) == 0;
   const EpMark *mark = marked ? &beat->marks[lead] : NULL;
@@ -80,21 +80,22 @@ static void
 show_lanes (gpointer data)
 {
   const Pane *self = data;
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   /* Room for the longest name, so that the traces stay put while the channels scroll. */
   glong n_chars = 3;
-  for (guint lead = 0; lead < ep_viewer_setup (viewer)->leads->len; lead++)
-    n_chars = CLAMP (g_utf8_strlen (ep_setup_lead (ep_viewer_setup (viewer), lead)->name, -1) + 1,
-                     n_chars, MAX_NAME_CHARS);
+  for (guint lead = 0; lead < ep_view_state_setup (viewer)->leads->len; lead++)
+    n_chars
+        = CLAMP (g_utf8_strlen (ep_setup_lead (ep_view_state_setup (viewer), lead)->name, -1) + 1,
+                 n_chars, MAX_NAME_CHARS);
   for (guint i = 0; i < EP_MAX_LANES; i++) {
     const Lane *lane = &self->lanes[i];
     gtk_widget_set_visible (lane->button, i < viewer->n_lanes);
     gtk_widget_set_visible (lane->figure, i < viewer->n_lanes);
     if (i >= viewer->n_lanes)
       continue;
-    const char *name = ep_setup_lead (ep_viewer_setup (viewer), viewer->leads[i])->name;
+    const char *name = ep_setup_lead (ep_view_state_setup (viewer), viewer->leads[i])->name;
     g_autofree char *title = g_strdup_printf (_ ("Lane %u: %s"), i + 1, name);
-    const GdkRGBA colour = ep_trace_colour (ep_viewer_colour (viewer, i));
+    const GdkRGBA colour = ep_trace_colour (ep_view_state_colour (viewer, i));
     gtk_label_set_width_chars (GTK_LABEL (lane->name), (gint) n_chars);
     gtk_label_set_max_width_chars (GTK_LABEL (lane->name), (gint) n_chars);
     ep_set_text (lane->name, name);
@@ -110,18 +111,18 @@ static void
 on_picked (gpointer data, gint lead)
 {
   const Pane *self = data;
-  if (ep_viewer_workspace (self->viewer) != NULL
-      && lead < (gint) ep_viewer_setup (self->viewer)->leads->len)
-    ep_viewer_set_lane (self->viewer, self->viewer->lane, (guint) lead);
+  if (ep_view_state_workspace (self->viewer) != NULL
+      && lead < (gint) ep_view_state_setup (self->viewer)->leads->len)
+    ep_view_state_set_lane (self->viewer, self->viewer->lane, (guint) lead);
 }
 
 static void
 on_lane_clicked (const Lane *lane)
 {
   const Pane *self = lane->pane;
-  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  const EpSetup *setup = ep_view_state_setup (self->viewer);
   self->viewer->lane = lane->index;
-  ep_viewer_changed (self->viewer, EP_CHANGE_LANES);
+  ep_view_state_changed (self->viewer, EP_CHANGE_LANES);
   GtkAllocation place;
   gtk_widget_get_allocation (lane->button, &place);
   gtk_popover_set_pointing_to (GTK_POPOVER (self->picker), &place);
@@ -138,7 +139,7 @@ new_margin (const char *css_class)
 }
 
 GtkWidget *
-ep_trace_pane_new (EpViewer *viewer, gboolean large)
+ep_trace_pane_new (EpViewState *viewer, gboolean large)
 {
   GtkWidget *names = new_margin ("names");
   GtkWidget *figures = new_margin ("figures");
@@ -163,7 +164,7 @@ ep_trace_pane_new (EpViewer *viewer, gboolean large)
   }
   g_signal_connect_swapped (self->picker, "closed", G_CALLBACK (gtk_widget_grab_focus), view);
   ep_watch (viewer, EP_CHANGE_LANES, widget, show_lanes, self);
-  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_OPTIONS, widget, show_figures, self);
+  ep_watch (viewer, EP_CHANGE_MAPS | EP_CHANGE_OPTIONS, widget, show_figures, self);
   ep_set_style (widget, "large", large);
   return ep_styled (ep_styled (ep_tall (widget), "traces"), "ground");
 }

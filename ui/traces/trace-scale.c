@@ -18,7 +18,7 @@ least_range (EpKind kind)
                                                                 : 0.4;
 }
 
-static EpEnvelope
+static EpLaneExtremes
 envelope_of (const EpTraceView *self, guint lane)
 {
   const EpSweep *sweep = &self->sweep;
@@ -29,11 +29,11 @@ envelope_of (const EpTraceView *self, guint lane)
     lowest = fminf (lowest, fminf (columns[k].first, columns[k].second));
     highest = fmaxf (highest, fmaxf (columns[k].first, columns[k].second));
   }
-  return (EpEnvelope){ self->leads[lane], lowest, highest, self->viewer->end_sample };
+  return (EpLaneExtremes){ self->leads[lane], lowest, highest, self->viewer->end_sample };
 }
 
 static void
-fit (EpLeadScale *scale, const EpEnvelope *seen, EpKind kind)
+fit (EpLeadScale *scale, const EpLaneExtremes *seen, EpKind kind)
 {
   scale->range = MAX (HEADROOM * (seen->highest - seen->lowest), least_range (kind));
   scale->centre = (seen->highest + seen->lowest) / 2;
@@ -42,13 +42,13 @@ fit (EpLeadScale *scale, const EpEnvelope *seen, EpKind kind)
 static void
 judge (EpTraceView *self, guint lane)
 {
-  const EpViewer *viewer = self->viewer;
-  const gdouble rate_hz = ep_desk_rate_hz (viewer->desk);
-  EpLeadScale *scale = ep_viewer_scale (viewer, self->leads[lane]);
-  const EpEnvelope now = envelope_of (self, lane);
+  const EpViewState *viewer = self->viewer;
+  const gdouble rate_hz = ep_document_rate_hz (viewer->document);
+  EpLeadScale *scale = ep_view_state_scale (viewer, self->leads[lane]);
+  const EpLaneExtremes now = envelope_of (self, lane);
   if (!isfinite (now.highest - now.lowest))
     return;
-  EpEnvelope *seen = &self->envelopes[lane];
+  EpLaneExtremes *seen = &self->envelopes[lane];
   const gboolean still = viewer->motion == EP_MOTION_FROZEN;
   if (still || seen->lead != now.lead || seen->since_sample > now.since_sample
       || isnan (scale->range))
@@ -67,7 +67,7 @@ judge (EpTraceView *self, guint lane)
         || isnan (scale->centre))
       scale->centre = (now.highest + now.lowest) / 2;
   } else if (outside || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale->range)) {
-    fit (scale, seen, ep_setup_lead (ep_viewer_setup (viewer), now.lead)->kind);
+    fit (scale, seen, ep_setup_lead (ep_view_state_setup (viewer), now.lead)->kind);
   }
   if (ripe)
     *seen = now;
@@ -82,7 +82,7 @@ ep_trace_view_fit (EpTraceView *self)
   /* Nothing jumps under the pointer. */
   for (guint lane = 0; lane < self->n_lanes; lane++)
     if ((due && self->grip.kind == EP_GRIP_NONE)
-        || isnan (ep_viewer_scale (self->viewer, self->leads[lane])->range))
+        || isnan (ep_view_state_scale (self->viewer, self->leads[lane])->range))
       judge (self, lane);
   if (due)
     self->fitted_us = now_us;

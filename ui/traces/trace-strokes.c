@@ -16,7 +16,7 @@ static void
 place_strokes (const EpTraceView *self, guint lane, EpColumn *strokes)
 {
   const EpSweep *sweep = &self->sweep;
-  const EpLeadScale *scale = ep_viewer_scale (self->viewer, self->leads[lane]);
+  const EpLeadScale *scale = ep_view_state_scale (self->viewer, self->leads[lane]);
   const gdouble lane_px = ep_trace_view_lane_px (self) * sweep->scale;
   const gfloat middle_px = (gfloat) ((lane + 0.5) * lane_px);
   const gfloat spill_px = (gfloat) (SPILL_LANES * lane_px);

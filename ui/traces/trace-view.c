@@ -63,7 +63,7 @@ ep_trace_view_lane_of (const EpTraceView *self, gint lead)
 gint
 ep_trace_view_landmark_lane (const EpTraceView *self, const EpLandmark *landmark)
 {
-  const EpSetup *setup = ep_viewer_setup (self->viewer);
+  const EpSetup *setup = ep_view_state_setup (self->viewer);
   if (landmark->lead < 0 || landmark->lead >= (gint) setup->leads->len)
     return 0;
   const gint own = ep_trace_view_lane_of (self, landmark->lead);
@@ -79,21 +79,21 @@ static gdouble
 span_at (EpTraceView *self, gdouble speed_mm_s)
 {
   GtkWidget *widget = GTK_WIDGET (self);
-  const EpDesk *desk = self->viewer->desk;
-  return gtk_widget_get_width (widget) / ep_pixels_per_mm (widget, desk->settings) / speed_mm_s
-         * ep_desk_rate_hz (desk);
+  const EpDocument *document = self->viewer->document;
+  return gtk_widget_get_width (widget) / ep_pixels_per_mm (widget, document->settings) / speed_mm_s
+         * ep_document_rate_hz (document);
 }
 
 /* Tells the viewer how much time the view shows. */
 static void
 measure (EpTraceView *self)
 {
-  EpViewer *viewer = self->viewer;
-  if (ep_viewer_workspace (viewer) == NULL || gtk_widget_get_width (GTK_WIDGET (self)) <= 0)
+  EpViewState *viewer = self->viewer;
+  if (ep_view_state_workspace (viewer) == NULL || gtk_widget_get_width (GTK_WIDGET (self)) <= 0)
     return;
   const gboolean opening = viewer->fit_speed;
   viewer->fit_speed = FALSE;
-  const gdouble length = (gdouble) ep_viewer_workspace (viewer)->recording->n_samples;
+  const gdouble length = (gdouble) ep_view_state_workspace (viewer)->recording->n_samples;
   while (opening && viewer->speed_mm_s < 400 && span_at (self, 2 * viewer->speed_mm_s) >= length)
     viewer->speed_mm_s *= 2;
   const gdouble old_span = viewer->span_samples;
@@ -105,17 +105,17 @@ measure (EpTraceView *self)
     const gdouble behind
         = old_span > 0 && !opening ? (viewer->end_sample - viewer->beat_sample) / old_span : 0.5;
     const gdouble beat_sample = viewer->beat_sample;
-    ep_viewer_scroll_to (viewer, beat_sample + behind * viewer->span_samples);
+    ep_view_state_scroll_to (viewer, beat_sample + behind * viewer->span_samples);
     viewer->beat_sample = beat_sample;
   }
-  ep_viewer_changed (viewer, EP_CHANGE_POSITION | (opening ? EP_CHANGE_OPTIONS : 0));
+  ep_view_state_changed (viewer, EP_CHANGE_POSITION | (opening ? EP_CHANGE_OPTIONS : 0));
 }
 
 /* The latest QRS or stimulus by now, or NaN. */
 static gdouble
-find_trigger (const EpViewer *viewer)
+find_trigger (const EpViewState *viewer)
 {
-  const GArray *beats = ep_viewer_workspace (viewer)->beats;
+  const GArray *beats = ep_view_state_workspace (viewer)->beats;
   for (gint i = ep_beats_nearest (beats, viewer->end_sample); i >= 0; i--) {
     const EpBeatTime *beat = &g_array_index (beats, EpBeatTime, i);
     if (beat->sample <= viewer->end_sample)
@@ -129,7 +129,7 @@ find_trigger (const EpViewer *viewer)
 static EpSweep
 plan_sweep (EpTraceView *self)
 {
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   const gint scale = gtk_widget_get_scale_factor (GTK_WIDGET (self));
   const gint width = gtk_widget_get_width (GTK_WIDGET (self)) * scale;
   EpSweep sweep = { .width = (guint) width,
@@ -159,10 +159,10 @@ static gboolean
 should_wait (EpTraceView *self, const EpSweep *sweep, EpSpan ready)
 {
   const gdouble last
-      = (gdouble) ep_recording_extent (ep_viewer_workspace (self->viewer)->recording).end;
+      = (gdouble) ep_recording_extent (ep_view_state_workspace (self->viewer)->recording).end;
   const gboolean at_the_edge = self->viewer->motion != EP_MOTION_FROZEN
-                               || ep_viewer_workspace (self->viewer)->acquisition != NULL;
-  const gdouble slack = at_the_edge ? SLACK_S * ep_desk_rate_hz (self->viewer->desk) : 0;
+                               || ep_view_state_workspace (self->viewer)->acquisition != NULL;
+  const gdouble slack = at_the_edge ? SLACK_S * ep_document_rate_hz (self->viewer->document) : 0;
   const gdouble needed
       = MIN ((gdouble) sweep->drawn.end, (last - slack) / sweep->samples_per_column - 1);
   if (ready.start <= sweep->drawn.start
@@ -186,12 +186,12 @@ should_wait (EpTraceView *self, const EpSweep *sweep, EpSpan ready)
 static void
 refresh (EpTraceView *self)
 {
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   if (self->feed == NULL || gtk_widget_get_width (GTK_WIDGET (self)) <= 0
       || viewer->span_samples <= 0)
     return;
   EpSweep sweep = plan_sweep (self);
-  EpTraceOrder order = { ep_viewer_setup (viewer), .n_leads = viewer->n_lanes,
+  EpTraceOrder order = { ep_view_state_setup (viewer), .n_leads = viewer->n_lanes,
                          .samples_per_column = sweep.samples_per_column };
   memcpy (order.leads, viewer->leads, sizeof order.leads);
   const gint64 now = (gint64) floor (viewer->end_sample / sweep.samples_per_column);
@@ -247,7 +247,7 @@ on_tick (GtkWidget *widget, GdkFrameClock *clock, gpointer unused)
   EpTraceView *self = EP_TRACE_VIEW (widget);
   if (must_breathe (self))
     return G_SOURCE_CONTINUE;
-  ep_viewer_advance (self->viewer);
+  ep_view_state_advance (self->viewer);
   refresh (self);
   return G_SOURCE_CONTINUE;
 }
@@ -258,7 +258,7 @@ on_wake (gpointer data)
   EpTraceView *self = data;
   g_autoptr (GError) error = self->feed != NULL ? ep_trace_feed_take_error (self->feed) : NULL;
   if (error != NULL)
-    ep_desk_say (self->viewer->desk, "%s", error->message);
+    ep_document_say (self->viewer->document, "%s", error->message);
   if (self->tick == 0)
     refresh (self);
   return G_SOURCE_CONTINUE;
@@ -273,20 +273,20 @@ free_feed (gpointer feed)
 static void
 on_changed (EpTraceView *self, guint changes)
 {
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   GtkWidget *widget = GTK_WIDGET (self);
   if ((changes & EP_CHANGE_WORKSPACE) != 0) {
     ep_task_dispose (free_feed, g_steal_pointer (&self->feed));
-    if (ep_viewer_workspace (viewer) != NULL)
-      self->feed = ep_trace_feed_new (ep_viewer_workspace (viewer)->recording, self->wake);
+    if (ep_view_state_workspace (viewer) != NULL)
+      self->feed = ep_trace_feed_new (ep_view_state_workspace (viewer)->recording, self->wake);
     self->n_lanes = 0;
     self->grip.kind = EP_GRIP_NONE;
   }
   if (self->feed != NULL && (changes & EP_CHANGE_LANES) != 0) {
     for (guint lane = 0; lane < viewer->n_lanes; lane++)
-      self->colours[lane] = ep_viewer_colour (viewer, lane);
+      self->colours[lane] = ep_view_state_colour (viewer, lane);
     for (guint lane = 0; lane < self->n_lanes; lane++)
-      if (self->leads[lane] >= ep_viewer_setup (viewer)->leads->len)
+      if (self->leads[lane] >= ep_view_state_setup (viewer)->leads->len)
         self->n_lanes = 0;
   }
   const gboolean moving = self->feed != NULL && viewer->motion != EP_MOTION_FROZEN;
@@ -405,7 +405,7 @@ ep_trace_view_init (EpTraceView *self)
 }
 
 GtkWidget *
-ep_trace_view_new (EpViewer *viewer, gboolean large)
+ep_trace_view_new (EpViewState *viewer, gboolean large)
 {
   EpTraceView *self
       = g_object_new (ep_trace_view_get_type (), "hexpand", TRUE, "vexpand", TRUE, "focusable",

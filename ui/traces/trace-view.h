@@ -40,13 +40,13 @@ typedef struct {
   gdouble lowest;
   gdouble highest;
   gdouble since_sample;
-} EpEnvelope;
+} EpLaneExtremes;
 
 G_DECLARE_FINAL_TYPE (EpTraceView, ep_trace_view, EP, TRACE_VIEW, GtkGLArea)
 
 struct _EpTraceView {
   GtkGLArea parent;
-  EpViewer *viewer;
+  EpViewState *viewer;
   gboolean large;
 
   /* What is on the screen. It lags the viewer until new columns are ready, so nothing flickers. */
@@ -65,14 +65,14 @@ struct _EpTraceView {
   guint tick;
   gint64 waiting_since_us;
   gint64 fitted_us;
-  EpEnvelope envelopes[EP_MAX_LANES];
+  EpLaneExtremes envelopes[EP_MAX_LANES];
   EpGrip grip;
   GtkWidget *menu;
   EpPipeline pipeline;
   GLuint texture;
 };
 
-GtkWidget *ep_trace_view_new (EpViewer *viewer, gboolean large);
+GtkWidget *ep_trace_view_new (EpViewState *viewer, gboolean large);
 
 /* In logical pixels; NaN where a moving sweep does not show @sample. */
 gdouble ep_sweep_x_px (const EpSweep *sweep, gdouble sample);

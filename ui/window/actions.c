@@ -5,17 +5,17 @@
 static gboolean
 is_possible (const EpStage *stage, EpNeeds needs)
 {
-  const EpWorkspace *workspace = stage->desk->workspace;
-  const EpFindings *findings = stage->viewer->findings;
+  const EpWorkspace *workspace = stage->document->workspace;
+  const EpMapResults *results = stage->viewer->results;
   if (needs == EP_NEEDS_NOTHING || workspace == NULL)
     return needs == EP_NEEDS_NOTHING;
   switch (needs) {
   case EP_NEEDS_SOURCE:
     return ep_workspace_is_running (workspace);
   case EP_NEEDS_BEAT:
-    return ep_viewer_beat (stage->viewer) != NULL;
+    return ep_view_state_beat (stage->viewer) != NULL;
   case EP_NEEDS_MAP:
-    return findings != NULL && findings->n_maps > 0 && findings->maps[0] != NULL;
+    return results != NULL && results->n_maps > 0 && results->maps[0] != NULL;
   case EP_NEEDS_UNDO:
     return workspace->undo->len > 0;
   case EP_NEEDS_REDO:
@@ -98,8 +98,8 @@ on_key (EpStage *stage, guint key, guint code, GdkModifierType modifiers, GtkEve
             : GTK_IS_TEXT (focus) && key != GDK_KEY_r && key != GDK_KEY_s)
     return FALSE;
   if (alone && key >= GDK_KEY_1 && key < GDK_KEY_1 + MAX_PAGE_KEYS
-      && stage->desk->workspace != NULL) {
-    ep_viewer_show_page (stage->viewer, key - GDK_KEY_1);
+      && stage->document->workspace != NULL) {
+    ep_view_state_show_page (stage->viewer, key - GDK_KEY_1);
     return TRUE;
   }
   for (const EpAction *action = ep_actions; action->title != NULL; action++)

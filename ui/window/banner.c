@@ -5,7 +5,7 @@
 #define LOW_DISK_S 600.0
 
 typedef struct {
-  EpDesk *desk;
+  EpDocument *document;
   GtkWidget *window;
   GtkWidget *widget;
   GtkWidget *simulated;
@@ -21,26 +21,26 @@ add (GString *text, const char *heading, const char *detail)
 }
 
 static const GError *
-record_error (const EpDesk *desk)
+record_error (const EpDocument *document)
 {
-  if (ep_desk_is_recording (desk))
+  if (ep_document_is_recording (document))
     return NULL;
-  return desk->start_error != NULL ? desk->start_error : desk->workspace->record_error;
+  return document->start_error != NULL ? document->start_error : document->workspace->record_error;
 }
 
 /* Returns whether one of the lines is an alarm. */
 static gboolean
-describe (const EpDesk *desk, GString *text)
+describe (const EpDocument *document, GString *text)
 {
-  const EpWorkspace *workspace = desk->workspace;
-  const GError *error = record_error (desk);
+  const EpWorkspace *workspace = document->workspace;
+  const GError *error = record_error (document);
   if (error != NULL)
     add (text,
          g_error_matches (error, EP_ERROR, EP_ERROR_DISK_FULL) ? _ ("DISK FULL, NOT RECORDING")
                                                                : _ ("NOT RECORDING"),
          error->message);
-  if (ep_saver_problem (workspace->saver) != NULL)
-    add (text, _ ("EDITS NOT SAVED"), ep_saver_problem (workspace->saver));
+  if (ep_edits_worker_problem (workspace->edits_worker) != NULL)
+    add (text, _ ("EDITS NOT SAVED"), ep_edits_worker_problem (workspace->edits_worker));
   if (workspace->acquisition == NULL) {
     const gboolean alarm = text->len > 0;
     const GPtrArray *warnings = workspace->recording->warnings;
@@ -68,9 +68,9 @@ static void
 refresh (gpointer data)
 {
   const Banner *self = data;
-  const EpWorkspace *workspace = self->desk->workspace;
+  const EpWorkspace *workspace = self->document->workspace;
   g_autoptr (GString) text = g_string_new (NULL);
-  const gboolean alarm = workspace != NULL && describe (self->desk, text);
+  const gboolean alarm = workspace != NULL && describe (self->document, text);
   const gboolean simulated = workspace != NULL && workspace->recording->stream->simulated;
   if (alarm && !gtk_widget_has_css_class (self->widget, "alarm"))
     gdk_display_beep (gtk_widget_get_display (self->widget));
@@ -81,7 +81,7 @@ refresh (gpointer data)
   ep_set_style (self->widget, "notice", !alarm && text->len > 0);
   gtk_widget_set_visible (self->simulated, simulated);
   gtk_widget_set_visible (self->elsewhere, self->window != NULL && workspace != NULL
-                                               && record_error (self->desk) != NULL
+                                               && record_error (self->document) != NULL
                                                && ep_workspace_is_running (workspace));
   gtk_widget_set_visible (self->widget, simulated || text->len > 0);
 }
@@ -90,8 +90,8 @@ static void
 record_in (gpointer data, const char *folder)
 {
   const Banner *self = data;
-  if (self->desk->workspace != NULL)
-    ep_desk_record (self->desk, folder);
+  if (self->document->workspace != NULL)
+    ep_document_record (self->document, folder);
 }
 
 static void
@@ -103,11 +103,11 @@ on_elsewhere (gpointer data)
 }
 
 GtkWidget *
-ep_banner_new (EpDesk *desk, GtkWidget *window)
+ep_banner_new (EpDocument *document, GtkWidget *window)
 {
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 2 * EP_GAP_PX), "banner");
   Banner *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Banner){ desk,
+  *self = (Banner){ document,
                     window,
                     widget,
                     ep_label (_ ("SIMULATED"), "chip"),
@@ -118,6 +118,6 @@ ep_banner_new (EpDesk *desk, GtkWidget *window)
   gtk_box_append (GTK_BOX (widget), self->simulated);
   gtk_box_append (GTK_BOX (widget), self->label);
   gtk_box_append (GTK_BOX (widget), self->elsewhere);
-  ep_watch_always (desk, EP_CHANGE_STATE, widget, refresh, self);
+  ep_watch_always (document, EP_CHANGE_STATE, widget, refresh, self);
   return widget;
 }

@@ -7,31 +7,31 @@
 static gdouble
 need_cursor (EpStage *stage)
 {
-  ep_viewer_freeze (stage->viewer);
+  ep_view_state_freeze (stage->viewer);
   if (isnan (stage->viewer->cursor_sample))
-    ep_desk_say (stage->desk, "%s", _ ("Click a trace first, to place the cursor"));
+    ep_document_say (stage->document, "%s", _ ("Click a trace first, to place the cursor"));
   return stage->viewer->cursor_sample;
 }
 
 void
 ep_do_mark (EpStage *stage)
 {
-  EpViewer *viewer = stage->viewer;
-  const EpBeat *beat = ep_viewer_beat (viewer);
+  EpViewState *viewer = stage->viewer;
+  const EpBeat *beat = ep_view_state_beat (viewer);
   const gdouble sample = need_cursor (stage);
   if (!isnan (sample))
-    ep_viewer_set_mark (viewer, beat->time.sample, ep_viewer_lead (viewer), sample, FALSE);
+    ep_view_state_set_mark (viewer, beat->time.sample, ep_view_state_lead (viewer), sample, FALSE);
 }
 
 void
 ep_do_unmark (EpStage *stage)
 {
-  EpViewer *viewer = stage->viewer;
-  const EpBeat *beat = ep_viewer_beat (viewer);
-  if (beat->marks[ep_viewer_lead (viewer)].status == EP_STATUS_MANUAL)
-    ep_viewer_set_mark (viewer, beat->time.sample, ep_viewer_lead (viewer), NAN, FALSE);
+  EpViewState *viewer = stage->viewer;
+  const EpBeat *beat = ep_view_state_beat (viewer);
+  if (beat->marks[ep_view_state_lead (viewer)].status == EP_STATUS_MANUAL)
+    ep_view_state_set_mark (viewer, beat->time.sample, ep_view_state_lead (viewer), NAN, FALSE);
   else
-    ep_desk_say (stage->desk, "%s", _ ("The chosen lane's mark was not set by hand"));
+    ep_document_say (stage->document, "%s", _ ("The chosen lane's mark was not set by hand"));
 }
 
 void
@@ -39,58 +39,60 @@ ep_do_reference (EpStage *stage)
 {
   const gdouble sample = need_cursor (stage);
   if (!isnan (sample))
-    ep_desk_say (stage->desk, "%s",
-                 ep_viewer_toggle_beat (stage->viewer, offsetof (EpEdits, references), sample)
-                     ? _ ("Reference mark placed")
-                     : _ ("Reference mark removed"));
+    ep_document_say (
+        stage->document, "%s",
+        ep_view_state_toggle_beat (stage->viewer, offsetof (EpEdits, references), sample)
+            ? _ ("Reference mark placed")
+            : _ ("Reference mark removed"));
 }
 
 void
 ep_do_next_doubtful (EpStage *stage)
 {
-  EpViewer *viewer = stage->viewer;
-  ep_viewer_freeze (viewer);
-  const EpBeat *beat = ep_viewer_beat (viewer);
-  const gint lead = ep_beat_next_doubtful (beat, (gint) ep_viewer_lead (viewer));
+  EpViewState *viewer = stage->viewer;
+  ep_view_state_freeze (viewer);
+  const EpBeat *beat = ep_view_state_beat (viewer);
+  const gint lead = ep_beat_next_doubtful (beat, (gint) ep_view_state_lead (viewer));
   if (lead < 0) {
-    ep_desk_say (stage->desk, "%s", _ ("This beat has no doubtful mark"));
+    ep_document_say (stage->document, "%s", _ ("This beat has no doubtful mark"));
     return;
   }
   const char *reason = beat->marks[lead].reason;
-  ep_desk_say (stage->desk, "%s: %s", ep_setup_lead (ep_viewer_setup (viewer), (guint) lead)->name,
-               reason != NULL ? reason : _ ("doubtful"));
-  ep_viewer_show_lead (viewer, (guint) lead);
+  ep_document_say (stage->document, "%s: %s",
+                   ep_setup_lead (ep_view_state_setup (viewer), (guint) lead)->name,
+                   reason != NULL ? reason : _ ("doubtful"));
+  ep_view_state_show_lead (viewer, (guint) lead);
 }
 
 static void
-nudge_caliper (EpViewer *viewer, gdouble shift_samples)
+nudge_caliper (EpViewState *viewer, gdouble shift_samples)
 {
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_viewer_workspace (viewer)->edits);
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (viewer)->edits);
   EpCaliper *caliper = &g_array_index (edits->calipers, EpCaliper, viewer->caliper);
   caliper->to_sample += shift_samples;
   caliper->amplitude = NAN;
-  ep_desk_edit (viewer->desk, edits, FALSE);
+  ep_document_edit (viewer->document, edits, FALSE);
 }
 
 void
 ep_do_nudge (EpStage *stage, gint shift_us)
 {
-  EpViewer *viewer = stage->viewer;
-  const EpBeat *beat = ep_viewer_beat (viewer);
-  const gdouble rate_hz = ep_desk_rate_hz (stage->desk);
+  EpViewState *viewer = stage->viewer;
+  const EpBeat *beat = ep_view_state_beat (viewer);
+  const gdouble rate_hz = ep_document_rate_hz (stage->document);
   const gdouble shift_samples = shift_us / US_PER_S * rate_hz;
   if (viewer->motion != EP_MOTION_FROZEN) {
-    ep_viewer_freeze (viewer);
+    ep_view_state_freeze (viewer);
     return;
   }
   if (viewer->measuring && viewer->caliper >= 0) {
     nudge_caliper (viewer, shift_samples);
     return;
   }
-  const guint lead = ep_viewer_lead (viewer);
+  const guint lead = ep_view_state_lead (viewer);
   gdouble sample = beat != NULL ? beat->marks[lead].sample : (gdouble) NAN;
   /* A key that repeats is ahead of the analysis. */
-  const GArray *marks = stage->desk->workspace->edits->marks;
+  const GArray *marks = stage->document->workspace->edits->marks;
   for (guint i = 0; beat != NULL && i < marks->len; i++) {
     const EpMarkEdit *edit = &g_array_index (marks, EpMarkEdit, i);
     if (edit->lead == (gint) lead
@@ -98,41 +100,41 @@ ep_do_nudge (EpStage *stage, gint shift_us)
       sample = edit->sample;
   }
   if (beat != NULL && !isnan (sample)) {
-    ep_viewer_set_mark (viewer, beat->time.sample, lead, sample + shift_samples, FALSE);
+    ep_view_state_set_mark (viewer, beat->time.sample, lead, sample + shift_samples, FALSE);
     return;
   }
   /* Without a mark the keys move the cursor, so that F3 can place one. */
-  viewer->cursor_sample = ep_viewer_moment (viewer) + shift_samples;
-  ep_viewer_changed (viewer, EP_CHANGE_POSITION);
+  viewer->cursor_sample = ep_view_state_moment (viewer) + shift_samples;
+  ep_view_state_changed (viewer, EP_CHANGE_POSITION);
 }
 
 void
 ep_do_exclude_lead (EpStage *stage)
 {
-  ep_viewer_toggle_lead (stage->viewer, ep_viewer_lead (stage->viewer));
+  ep_view_state_toggle_lead (stage->viewer, ep_view_state_lead (stage->viewer));
 }
 
 gboolean
 ep_is_lead_excluded (const EpStage *stage)
 {
-  const guint lead = ep_viewer_lead (stage->viewer);
-  const EpBeat *beat = ep_viewer_beat (stage->viewer);
-  return ep_setup_lead (ep_viewer_setup (stage->viewer), lead)->use == EP_USE_EXCLUDED
+  const guint lead = ep_view_state_lead (stage->viewer);
+  const EpBeat *beat = ep_view_state_beat (stage->viewer);
+  return ep_setup_lead (ep_view_state_setup (stage->viewer), lead)->use == EP_USE_EXCLUDED
          || (beat != NULL && beat->marks[lead].status == EP_STATUS_BAD);
 }
 
 void
 ep_do_exclude_beat (EpStage *stage)
 {
-  ep_viewer_freeze (stage->viewer);
-  ep_viewer_toggle_beat (stage->viewer, offsetof (EpEdits, excluded_beats),
-                         ep_viewer_beat (stage->viewer)->time.sample);
+  ep_view_state_freeze (stage->viewer);
+  ep_view_state_toggle_beat (stage->viewer, offsetof (EpEdits, excluded_beats),
+                             ep_view_state_beat (stage->viewer)->time.sample);
 }
 
 gboolean
 ep_is_beat_excluded (const EpStage *stage)
 {
-  return stage->viewer->findings->excluded;
+  return stage->viewer->results->excluded;
 }
 
 static gint
@@ -145,26 +147,26 @@ shape_at (const GArray *beats, gdouble sample)
 void
 ep_do_exclude_shape (EpStage *stage)
 {
-  const EpWorkspace *workspace = stage->desk->workspace;
-  const EpBeatTime time = ep_viewer_beat (stage->viewer)->time;
+  const EpWorkspace *workspace = stage->document->workspace;
+  const EpBeatTime time = ep_view_state_beat (stage->viewer)->time;
   gdouble sample = time.sample;
   for (guint i = 0; i < workspace->edits->excluded_shapes->len; i++) {
     const gdouble example = g_array_index (workspace->edits->excluded_shapes, EpBeatEdit, i).sample;
     sample = shape_at (workspace->beats, example) == time.shape ? example : sample;
   }
   const gboolean out
-      = ep_viewer_toggle_beat (stage->viewer, offsetof (EpEdits, excluded_shapes), sample);
-  ep_desk_say (stage->desk, "%s",
-               out ? _ ("Beats of this shape are left out")
-                   : _ ("Beats of this shape are put back"));
+      = ep_view_state_toggle_beat (stage->viewer, offsetof (EpEdits, excluded_shapes), sample);
+  ep_document_say (stage->document, "%s",
+                   out ? _ ("Beats of this shape are left out")
+                       : _ ("Beats of this shape are put back"));
 }
 
 void
 ep_do_only_shape (EpStage *stage)
 {
-  EpViewer *viewer = stage->viewer;
-  viewer->shape = viewer->shape < 0 ? ep_viewer_beat (viewer)->time.shape : -1;
-  ep_viewer_changed (viewer, EP_CHANGE_OPTIONS);
+  EpViewState *viewer = stage->viewer;
+  viewer->shape = viewer->shape < 0 ? ep_view_state_beat (viewer)->time.shape : -1;
+  ep_view_state_changed (viewer, EP_CHANGE_OPTIONS);
 }
 
 gboolean
@@ -176,5 +178,5 @@ ep_is_only_shape (const EpStage *stage)
 void
 ep_do_undo (EpStage *stage, gint redo)
 {
-  ep_desk_undo (stage->desk, redo);
+  ep_document_undo (stage->document, redo);
 }

@@ -6,9 +6,9 @@
 void
 ep_do_record (EpStage *stage)
 {
-  const EpRemoteState server = ep_desk_server (stage->desk);
+  const EpRemoteState server = ep_document_server (stage->document);
   if (server.in_control)
-    ep_remote_record (ep_acquisition_source (stage->desk->workspace->acquisition),
+    ep_remote_record (ep_acquisition_source (stage->document->workspace->acquisition),
                       !server.recording);
   else
     ep_do_record_here (stage);
@@ -17,16 +17,16 @@ ep_do_record (EpStage *stage)
 gboolean
 ep_is_recording_here (const EpStage *stage)
 {
-  return ep_desk_is_recording (stage->desk);
+  return ep_document_is_recording (stage->document);
 }
 
 void
 ep_do_record_here (EpStage *stage)
 {
-  if (ep_desk_is_recording (stage->desk))
-    ep_desk_stop_recording (stage->desk);
+  if (ep_document_is_recording (stage->document))
+    ep_document_stop_recording (stage->document);
   else
-    ep_desk_record (stage->desk, NULL);
+    ep_document_record (stage->document, NULL);
 }
 
 void
@@ -40,10 +40,10 @@ static void
 start_study (gpointer data)
 {
   EpStage *stage = data;
-  if (stage->desk->source == NULL)
+  if (stage->document->source == NULL)
     return;
   /* Starting the source afresh keeps one patient's last seconds out of the next one's session. */
-  ep_desk_open (stage->desk, &(EpOpening){ .source = stage->desk->source }, NAN);
+  ep_document_open (stage->document, &(EpOpenRequest){ .source = stage->document->source }, NAN);
 }
 
 void
@@ -67,9 +67,9 @@ void
 ep_do_bookmark (EpStage *stage)
 {
   g_autofree char *text = g_strdup_printf (
-      _ ("Bookmark %u"), count_events (stage->desk->workspace, EP_EVENT_BOOKMARK) + 1);
-  ep_desk_log (stage->desk, ep_viewer_moment (stage->viewer), EP_EVENT_BOOKMARK, text);
-  ep_desk_say (stage->desk, "%s", text);
+      _ ("Bookmark %u"), count_events (stage->document->workspace, EP_EVENT_BOOKMARK) + 1);
+  ep_document_log (stage->document, ep_view_state_moment (stage->viewer), EP_EVENT_BOOKMARK, text);
+  ep_document_say (stage->document, "%s", text);
 }
 
 /* An entry belongs to the moment at which it was asked for, however long the typing takes. */
@@ -84,19 +84,19 @@ static void
 on_typed (gpointer data, const char *text)
 {
   const Entry *entry = data;
-  EpDesk *desk = entry->stage->desk;
-  if (*text == '\0' || desk->workspace == NULL || desk->serial != entry->serial)
+  EpDocument *document = entry->stage->document;
+  if (*text == '\0' || document->workspace == NULL || document->serial != entry->serial)
     return;
   if (entry->kind != NULL) {
-    ep_desk_log (desk, entry->sample, entry->kind, text);
+    ep_document_log (document, entry->sample, entry->kind, text);
     return;
   }
-  g_autoptr (EpEdits) edits = ep_edits_copy (desk->workspace->edits);
-  const gint index = ep_edits_find (edits->kept, entry->sample, ep_desk_rate_hz (desk));
+  g_autoptr (EpEdits) edits = ep_edits_copy (document->workspace->edits);
+  const gint index = ep_edits_find (edits->kept, entry->sample, ep_document_rate_hz (document));
   if (index < 0)
     return;
   g_array_index (edits->kept, EpKeptBeat, index).name = ep_text (text);
-  ep_desk_edit (desk, edits, FALSE);
+  ep_document_edit (document, edits, FALSE);
 }
 
 static void
@@ -104,7 +104,7 @@ ask (Entry asked, const char *heading, const char *body, const char *text)
 {
   if (ep_dialog_raise (asked.stage->window, heading))
     return;
-  asked.serial = asked.stage->desk->serial;
+  asked.serial = asked.stage->document->serial;
   Entry *entry = g_memdup2 (&asked, sizeof asked);
   g_object_set_data_full (G_OBJECT (asked.stage->window), heading, entry, g_free);
   ep_ask_text (asked.stage->window, heading, body, text, on_typed, entry);
@@ -113,28 +113,28 @@ ask (Entry asked, const char *heading, const char *body, const char *text)
 void
 ep_do_note (EpStage *stage)
 {
-  ask ((Entry){ stage, EP_EVENT_NOTE, ep_viewer_moment (stage->viewer) }, _ ("Note"),
+  ask ((Entry){ stage, EP_EVENT_NOTE, ep_view_state_moment (stage->viewer) }, _ ("Note"),
        _ ("It goes into the log at this moment."), "");
 }
 
 void
 ep_do_drug (EpStage *stage)
 {
-  ask ((Entry){ stage, EP_EVENT_DRUG, ep_viewer_moment (stage->viewer) }, _ ("Drug"),
+  ask ((Entry){ stage, EP_EVENT_DRUG, ep_view_state_moment (stage->viewer) }, _ ("Drug"),
        _ ("The drug, its dose and its route, such as: adenosine 12 mg IV."), "");
 }
 
 void
 ep_do_keep (EpStage *stage)
 {
-  const GArray *all = stage->desk->workspace->edits->kept;
-  const gdouble sample = ep_viewer_beat (stage->viewer)->time.sample;
-  const gint index = ep_edits_find (all, sample, ep_desk_rate_hz (stage->desk));
+  const GArray *all = stage->document->workspace->edits->kept;
+  const gdouble sample = ep_view_state_beat (stage->viewer)->time.sample;
+  const gint index = ep_edits_find (all, sample, ep_document_rate_hz (stage->document));
   const EpKeptBeat kept
       = index >= 0 ? g_array_index (all, EpKeptBeat, index)
                    : (EpKeptBeat){ sample, ep_text_printf (_ ("Kept beat %u"), all->len + 1) };
   if (index < 0)
-    ep_viewer_keep (stage->viewer, offsetof (EpEdits, kept), &kept);
+    ep_view_state_keep (stage->viewer, offsetof (EpEdits, kept), &kept);
   ask ((Entry){ stage, NULL, sample }, _ ("Name this beat"),
        _ ("The beat is kept with its marks and map, in the log, under Studies and in the report."),
        kept.name);

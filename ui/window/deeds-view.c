@@ -6,12 +6,13 @@
 void
 ep_do_freeze (EpStage *stage)
 {
-  const EpViewer *viewer = stage->viewer;
+  const EpViewState *viewer = stage->viewer;
   if (viewer->motion == EP_MOTION_FROZEN
-      || (viewer->motion == EP_MOTION_PLAYING && ep_workspace_is_running (stage->desk->workspace)))
-    ep_viewer_resume (stage->viewer);
+      || (viewer->motion == EP_MOTION_PLAYING
+          && ep_workspace_is_running (stage->document->workspace)))
+    ep_view_state_resume (stage->viewer);
   else
-    ep_viewer_freeze (stage->viewer);
+    ep_view_state_freeze (stage->viewer);
 }
 
 gboolean
@@ -24,48 +25,48 @@ void
 ep_do_play (EpStage *stage)
 {
   if (stage->viewer->motion == EP_MOTION_FROZEN)
-    ep_viewer_play (stage->viewer);
+    ep_view_state_play (stage->viewer);
   else
-    ep_viewer_freeze (stage->viewer);
+    ep_view_state_freeze (stage->viewer);
 }
 
 void
 ep_do_step_beat (EpStage *stage, gint beats)
 {
-  ep_viewer_step_beat (stage->viewer, beats);
+  ep_view_state_step_beat (stage->viewer, beats);
 }
 
 void
 ep_do_scroll_time (EpStage *stage, gint direction)
 {
-  ep_viewer_scroll_to (stage->viewer,
-                       stage->viewer->end_sample + direction * stage->viewer->span_samples / 2);
+  ep_view_state_scroll_to (stage->viewer,
+                           stage->viewer->end_sample + direction * stage->viewer->span_samples / 2);
 }
 
 void
 ep_do_scroll_channels (EpStage *stage, gint channels)
 {
-  ep_viewer_scroll_channels (stage->viewer, channels, FALSE);
+  ep_view_state_scroll_channels (stage->viewer, channels, FALSE);
 }
 
 void
 ep_do_page_channels (EpStage *stage, gint pages)
 {
-  ep_viewer_scroll_channels (stage->viewer, pages, TRUE);
+  ep_view_state_scroll_channels (stage->viewer, pages, TRUE);
 }
 
 void
 ep_do_step_lane (EpStage *stage, gint lanes)
 {
-  EpViewer *viewer = stage->viewer;
+  EpViewState *viewer = stage->viewer;
   viewer->lane = (guint) CLAMP ((gint) viewer->lane + lanes, 0, (gint) viewer->n_lanes - 1);
-  ep_viewer_changed (viewer, EP_CHANGE_LANES);
+  ep_view_state_changed (viewer, EP_CHANGE_LANES);
 }
 
 void
 ep_do_magnify (EpStage *stage, gint steps)
 {
-  ep_viewer_magnify (stage->viewer, stage->viewer->lane, pow (G_SQRT2, steps));
+  ep_view_state_magnify (stage->viewer, stage->viewer->lane, pow (G_SQRT2, steps));
 }
 
 void
@@ -79,8 +80,8 @@ ep_do_calipers (EpStage *stage)
 {
   stage->viewer->measuring = !stage->viewer->measuring;
   if (stage->viewer->measuring)
-    ep_viewer_freeze (stage->viewer);
-  ep_viewer_changed (stage->viewer, EP_CHANGE_OPTIONS);
+    ep_view_state_freeze (stage->viewer);
+  ep_view_state_changed (stage->viewer, EP_CHANGE_OPTIONS);
 }
 
 gboolean
@@ -93,8 +94,8 @@ void
 ep_do_safe_colours (EpStage *stage)
 {
   stage->viewer->palette = ep_is_safe_colours (stage) ? EP_PALETTE_CLINICAL : EP_PALETTE_SAFE;
-  g_settings_set_boolean (stage->desk->settings, "safe-palette", ep_is_safe_colours (stage));
-  ep_viewer_changed (stage->viewer, EP_CHANGE_OPTIONS);
+  g_settings_set_boolean (stage->document->settings, "safe-palette", ep_is_safe_colours (stage));
+  ep_view_state_changed (stage->viewer, EP_CHANGE_OPTIONS);
 }
 
 gboolean
@@ -108,8 +109,8 @@ ep_do_side_by_side (EpStage *stage)
 {
   stage->side_by_side = !stage->side_by_side;
   if (stage->side_by_side)
-    ep_viewer_freeze (stage->viewer);
-  ep_viewer_changed (stage->viewer, EP_CHANGE_OPTIONS);
+    ep_view_state_freeze (stage->viewer);
+  ep_view_state_changed (stage->viewer, EP_CHANGE_OPTIONS);
 }
 
 gboolean
@@ -121,9 +122,9 @@ ep_is_side_by_side (const EpStage *stage)
 void
 ep_do_review (EpStage *stage)
 {
-  const EpStage *second
-      = ep_window_new (gtk_window_get_application (GTK_WINDOW (stage->window)), stage->desk, TRUE);
-  ep_viewer_go_to (second->viewer, ep_viewer_moment (stage->viewer));
+  const EpStage *second = ep_window_new (gtk_window_get_application (GTK_WINDOW (stage->window)),
+                                         stage->document, TRUE);
+  ep_view_state_go_to (second->viewer, ep_view_state_moment (stage->viewer));
 }
 
 void

@@ -6,7 +6,7 @@
 #define STALE_AFTER_S 4.0
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *record;
   GtkWidget *record_icon;
   GtkWidget *record_label;
@@ -20,10 +20,11 @@ typedef struct {
 static void
 show_record (const Header *self, const EpWorkspace *workspace)
 {
-  const EpDesk *desk = self->viewer->desk;
-  const EpRemoteState server = ep_desk_server (desk);
-  const gboolean recording
-      = server.in_control ? server.recording : workspace != NULL && ep_desk_is_recording (desk);
+  const EpDocument *document = self->viewer->document;
+  const EpRemoteState server = ep_document_server (document);
+  const gboolean recording = server.in_control
+                                 ? server.recording
+                                 : workspace != NULL && ep_document_is_recording (document);
   if (recording != gtk_widget_has_css_class (self->record, "destructive-action")) {
     ep_set_style (self->record, "destructive-action", recording);
     gtk_image_set_from_icon_name (GTK_IMAGE (self->record_icon),
@@ -42,15 +43,15 @@ show_record (const Header *self, const EpWorkspace *workspace)
                  server.in_control ? _ ("Record on server") : _ ("Record a copy"));
     return;
   }
-  if (!recording || desk->starting || workspace->stopping) {
-    ep_set_text (self->record_label, !recording       ? _ ("Record")
-                                     : desk->starting ? _ ("Starting…")
-                                                      : _ ("Saving…"));
+  if (!recording || document->starting || workspace->stopping) {
+    ep_set_text (self->record_label, !recording           ? _ ("Record")
+                                     : document->starting ? _ ("Starting…")
+                                                          : _ ("Saving…"));
     return;
   }
   g_autofree char *clock = ep_clock_text (
       (gdouble) (ep_recording_extent (workspace->recording).end - workspace->record_start)
-          / ep_desk_rate_hz (desk),
+          / ep_document_rate_hz (document),
       0);
   ep_set_printf (self->record_label, _ ("Stop  %s"), clock);
 }
@@ -59,10 +60,10 @@ static void
 refresh (gpointer data)
 {
   const Header *self = data;
-  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
   show_record (self, workspace);
   /* The buttons take their places while a source or file opens, so none slides under a click. */
-  const char *opening = self->viewer->desk->opening;
+  const char *opening = self->viewer->document->opening;
   const gboolean live = workspace != NULL ? workspace->acquisition != NULL
                                           : opening != NULL && !g_path_is_absolute (opening);
   gtk_widget_set_visible (self->record, live);
@@ -99,7 +100,7 @@ new_button (GtkWidget *child, const char *name, const char *action, const char *
 }
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *cycle;
   GtkWidget *rate;
 } Rate;
@@ -108,17 +109,17 @@ static void
 show_rate (gpointer data)
 {
   const Rate *self = data;
-  const EpViewer *viewer = self->viewer;
-  const EpBeat *beat = ep_viewer_beat (viewer);
+  const EpViewState *viewer = self->viewer;
+  const EpBeat *beat = ep_view_state_beat (viewer);
   const gboolean stale
       = beat == NULL
         || (viewer->motion != EP_MOTION_FROZEN
             && viewer->end_sample - beat->time.sample
-                   > STALE_AFTER_S * ep_desk_rate_hz (viewer->desk))
+                   > STALE_AFTER_S * ep_document_rate_hz (viewer->document))
         || (viewer->motion == EP_MOTION_LIVE
-            && ep_acquisition_state (ep_viewer_workspace (viewer)->acquisition).silent);
+            && ep_acquisition_state (ep_view_state_workspace (viewer)->acquisition).silent);
   /* Not the beat's own figure: a first beat borrows the next one's for its search window. */
-  const GArray *beats = stale ? NULL : ep_viewer_workspace (viewer)->beats;
+  const GArray *beats = stale ? NULL : ep_view_state_workspace (viewer)->beats;
   const gint index = stale ? -1 : ep_beats_nearest (beats, beat->time.sample);
   const gdouble cycle_ms
       = index >= 0 ? g_array_index (beats, EpBeatTime, index).cycle_ms : (gdouble) NAN;
@@ -147,7 +148,7 @@ new_unit (const char *text)
 }
 
 GtkWidget *
-ep_rate_label_new (EpViewer *viewer)
+ep_rate_label_new (EpViewState *viewer)
 {
   const Rate rate = { viewer, new_figure (4), new_figure (3) };
   GtkWidget *widget = EP_ROW (new_unit (_ ("CL")), rate.cycle, new_unit (_ ("ms")), rate.rate,
@@ -155,7 +156,7 @@ ep_rate_label_new (EpViewer *viewer)
   Rate *self = ep_state_new (widget, sizeof *self, NULL);
   *self = rate;
   gtk_widget_set_valign (widget, GTK_ALIGN_CENTER);
-  ep_watch (viewer, EP_CHANGE_FINDINGS | EP_CHANGE_STATE, widget, show_rate, self);
+  ep_watch (viewer, EP_CHANGE_MAPS | EP_CHANGE_STATE, widget, show_rate, self);
   return ep_styled (widget, "rate");
 }
 

@@ -1,6 +1,6 @@
 /* The offer, at the start, to mend the sessions that a crash left open. */
-#include "store/recover.h"
-#include "store/study.h"
+#include "store/session/recover.h"
+#include "store/studies/studies.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
@@ -38,16 +38,16 @@ on_mended (gpointer data, const GError *error)
 {
   const Search *search = data;
   if (search->n_sessions > 0)
-    ep_desk_say (search->stage->desk,
-                 ngettext ("%u session recovered: it is under Studies",
-                           "%u sessions recovered: they are under Studies", search->n_sessions),
-                 search->n_sessions);
+    ep_document_say (search->stage->document,
+                     ngettext ("%u session recovered: it is under Studies",
+                               "%u sessions recovered: they are under Studies", search->n_sessions),
+                     search->n_sessions);
 }
 
 static void
 run (EpStage *stage, const EpTask *task)
 {
-  g_autofree char *folder = ep_settings_studies_folder (stage->desk->settings);
+  g_autofree char *folder = ep_settings_studies_folder (stage->document->settings);
   ep_task_run (stage->window, task, &(Search){ stage, ep_intern (folder) }, sizeof (Search));
 }
 

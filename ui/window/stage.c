@@ -28,21 +28,21 @@ static void
 open_waiting_source (gpointer data)
 {
   const EpStage *stage = data;
-  ep_desk_open (
-      stage->desk,
-      &(EpOpening){ .source = g_object_get_data (G_OBJECT (stage->window), "ep-waiting-source") },
-      NAN);
+  ep_document_open (stage->document,
+                    &(EpOpenRequest){ .source = g_object_get_data (G_OBJECT (stage->window),
+                                                                   "ep-waiting-source") },
+                    NAN);
 }
 
 void
-ep_stage_open (EpStage *stage, const EpOpening *opening, gdouble start_sample)
+ep_stage_open (EpStage *stage, const EpOpenRequest *opening, gdouble start_sample)
 {
-  if (!ep_desk_is_recording (stage->desk)) {
-    ep_desk_open (stage->desk, opening, start_sample);
+  if (!ep_document_is_recording (stage->document)) {
+    ep_document_open (stage->document, opening, start_sample);
   } else if (opening->path != NULL) {
-    g_autoptr (EpDesk) desk = ep_desk_new (stage->desk->settings);
-    ep_window_new (gtk_window_get_application (GTK_WINDOW (stage->window)), desk, FALSE);
-    ep_desk_open (desk, opening, start_sample);
+    g_autoptr (EpDocument) document = ep_document_new (stage->document->settings);
+    ep_window_new (gtk_window_get_application (GTK_WINDOW (stage->window)), document, FALSE);
+    ep_document_open (document, opening, start_sample);
   } else {
     g_object_set_data_full (G_OBJECT (stage->window), "ep-waiting-source",
                             g_strdup (opening->source), g_free);
@@ -55,5 +55,5 @@ ep_stage_open (EpStage *stage, const EpOpening *opening, gdouble start_sample)
 void
 ep_stage_open_path (gpointer stage, const char *path)
 {
-  ep_stage_open (stage, &(EpOpening){ .path = path }, NAN);
+  ep_stage_open (stage, &(EpOpenRequest){ .path = path }, NAN);
 }

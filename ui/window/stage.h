@@ -1,15 +1,15 @@
 /* A window of the workstation, as its actions and dialogs see it. */
 #pragma once
 
-#include "ui/model/viewer.h"
+#include "ui/model/view-state.h"
 
 typedef struct {
   GtkWidget *window;
-  EpViewer *viewer;
-  EpDesk *desk;
+  EpViewState *viewer;
+  EpDocument *document;
   GtkWidget *maps;
   GtkWidget *panels;
-  gboolean second; /* it reviews the desk of another window */
+  gboolean second; /* it reviews the document of another window */
   gboolean side_by_side;
 } EpStage;
 
@@ -18,7 +18,7 @@ GtkWidget *ep_stage_dialog (EpStage *stage, const char *title, gint width_px, gi
 
 /* Opens a file or a source here. While this window records, a file opens in a new one, and a source
  * only once the operator has agreed to stop. */
-void ep_stage_open (EpStage *stage, const EpOpening *opening, gdouble start_sample);
+void ep_stage_open (EpStage *stage, const EpOpenRequest *opening, gdouble start_sample);
 
 /* An EpTextCallback that opens the file @path on the EpStage @stage. */
 void ep_stage_open_path (gpointer stage, const char *path);

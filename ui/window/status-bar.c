@@ -2,7 +2,7 @@
 #include "ui/window/window.h"
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *hint;
   GtkWidget *disk;
   GtkWidget *beats;
@@ -10,7 +10,7 @@ typedef struct {
 } Status;
 
 static const char *
-hint_for (const EpViewer *viewer)
+hint_for (const EpViewState *viewer)
 {
   if (viewer->motion != EP_MOTION_FROZEN)
     return _ (
@@ -28,7 +28,7 @@ show_disk (const Status *self, const EpWorkspace *workspace)
   const gdouble left_s = workspace->recorder != NULL
                              ? ep_recorder_state (workspace->recorder).disk_left_s
                              : (gdouble) NAN;
-  const gdouble searched = ep_scanner_progress (workspace->scanner);
+  const gdouble searched = ep_beat_worker_progress (workspace->beat_worker);
   if (left_s >= 3 * 86400)
     ep_set_printf (self->disk, _ ("disk: %.0f days left"), floor (left_s / 86400));
   else if (left_s >= 7200)
@@ -58,23 +58,23 @@ static void
 refresh (gpointer data)
 {
   const Status *self = data;
-  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
-  const EpFindings *findings = self->viewer->findings;
+  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
+  const EpMapResults *results = self->viewer->results;
   ep_set_text (self->hint, hint_for (self->viewer));
   show_disk (self, workspace);
-  if (findings != NULL && findings->error != NULL)
-    ep_set_text (self->hint, ep_text (findings->error->message));
-  gtk_widget_set_visible (self->beats, findings != NULL && findings->n_skipped > 0
+  if (results != NULL && results->error != NULL)
+    ep_set_text (self->hint, ep_text (results->error->message));
+  gtk_widget_set_visible (self->beats, results != NULL && results->n_skipped > 0
                                            && self->viewer->motion == EP_MOTION_LIVE);
-  if (findings != NULL)
-    ep_set_printf (self->beats, _ ("beats not mapped live: %u"), findings->n_skipped);
+  if (results != NULL)
+    ep_set_printf (self->beats, _ ("beats not mapped live: %u"), results->n_skipped);
   const gint64 lost = count_lost (workspace);
   const gboolean windowed = ep_recording_is_windowed (workspace->recording);
   if (windowed)
     ep_set_text (self->lost, _ ("triggered windows only: F8"));
   else if (lost > 0)
     ep_set_printf (self->lost, _ ("%.3f s lost"),
-                   (gdouble) lost / ep_desk_rate_hz (self->viewer->desk));
+                   (gdouble) lost / ep_document_rate_hz (self->viewer->document));
   else
     ep_set_text (self->lost, _ ("0 lost"));
   ep_set_style (self->lost, "doubtful", lost > 0 && !windowed);
@@ -88,7 +88,7 @@ on_said (GtkWidget *widget, const char *text)
 }
 
 GtkWidget *
-ep_status_bar_new (EpViewer *viewer)
+ep_status_bar_new (EpViewState *viewer)
 {
   const Status status = { viewer, ep_wide (ep_short_label ("", NULL)), ep_label ("", NULL),
                           ep_label ("", "doubtful"), ep_label ("", NULL) };
@@ -97,8 +97,9 @@ ep_status_bar_new (EpViewer *viewer)
                 (GtkWidget *const[]){ status.hint, status.disk, status.beats, status.lost, NULL });
   Status *self = ep_state_new (widget, sizeof *self, NULL);
   *self = status;
-  ep_watch (viewer, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_FINDINGS,
+  ep_watch (viewer, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_MAPS,
             widget, refresh, self);
-  g_signal_connect_object (viewer->desk, "said", G_CALLBACK (on_said), widget, G_CONNECT_SWAPPED);
+  g_signal_connect_object (viewer->document, "said", G_CALLBACK (on_said), widget,
+                           G_CONNECT_SWAPPED);
   return ep_styled (widget, "status");
 }

@@ -14,7 +14,7 @@
 #define MOVING_EVERY_US 500000
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *widget;
   gdouble first_sample; /* of what it shows when it is zoomed */
   gdouble zoom_samples; /* 0 for the whole */
@@ -34,10 +34,11 @@ typedef struct {
 static Axis
 whole_axis (const Timeline *self)
 {
-  const EpWorkspace *workspace = ep_viewer_workspace (self->viewer);
+  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
   const EpSpan extent = ep_recording_extent (workspace->recording);
-  const gdouble least
-      = workspace->acquisition != NULL ? LEAST_LIVE_S * ep_desk_rate_hz (self->viewer->desk) : 1;
+  const gdouble least = workspace->acquisition != NULL
+                            ? LEAST_LIVE_S * ep_document_rate_hz (self->viewer->document)
+                            : 1;
   const gdouble width_px = MAX (gtk_widget_get_width (self->widget), 1);
   return (Axis){ (gdouble) extent.start, MAX ((gdouble) ep_span_length (extent), least) / width_px,
                  width_px, gtk_widget_get_height (self->widget) - AXIS_PX };
@@ -130,13 +131,13 @@ paint_trace (Timeline *self, cairo_t *cr, const Axis *axis)
 {
   const gint64 first = (gint64) floor (axis->first_sample / axis->samples_per_px);
   const guint width = (guint) axis->width_px;
-  const EpTraceOrder order = { ep_viewer_setup (self->viewer),
-                               { ep_viewer_lead (self->viewer) },
+  const EpTraceOrder order = { ep_view_state_setup (self->viewer),
+                               { ep_view_state_lead (self->viewer) },
                                1,
                                axis->samples_per_px,
                                { first, first + width } };
   if (self->feed == NULL)
-    self->feed = ep_trace_feed_new (ep_viewer_workspace (self->viewer)->recording, self->wake);
+    self->feed = ep_trace_feed_new (ep_view_state_workspace (self->viewer)->recording, self->wake);
   ep_trace_feed_order (self->feed, &order);
   g_autofree EpColumn *columns = g_new (EpColumn, width);
   ep_trace_feed_take (self->feed, &order, columns);
@@ -172,8 +173,8 @@ paint_events (cairo_t *cr, const Axis *axis, const EpWorkspace *workspace)
 {
   const gdouble end_sample = (gdouble) ep_recording_extent (workspace->recording).end;
   cairo_set_source_rgb (cr, 0.88, 0.2, 0.18);
-  for (guint i = 0; i < workspace->takes->len; i++) {
-    const EpSpan span = g_array_index (workspace->takes, EpTake, i).span;
+  for (guint i = 0; i < workspace->sessions->len; i++) {
+    const EpSpan span = g_array_index (workspace->sessions, EpRecordedSession, i).span;
     add_band (cr, axis, (gdouble) span.start, MIN ((gdouble) span.end, end_sample), 3);
   }
   const gboolean windowed = ep_recording_is_windowed (workspace->recording);
@@ -199,19 +200,19 @@ static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
   Timeline *self = data;
-  const EpViewer *viewer = self->viewer;
-  const gdouble rate_hz = ep_desk_rate_hz (viewer->desk);
+  const EpViewState *viewer = self->viewer;
+  const gdouble rate_hz = ep_document_rate_hz (viewer->document);
   const Axis axis = axis_of (self);
   cairo_set_source_rgba (cr, 1, 1, 1, 0.17);
   add_band (cr, &axis, viewer->end_sample - viewer->span_samples,
             MIN (viewer->end_sample,
-                 (gdouble) ep_recording_extent (ep_viewer_workspace (viewer)->recording).end),
+                 (gdouble) ep_recording_extent (ep_view_state_workspace (viewer)->recording).end),
             axis.height_px);
   cairo_fill (cr);
-  paint_events (cr, &axis, ep_viewer_workspace (viewer));
+  paint_events (cr, &axis, ep_view_state_workspace (viewer));
   if (axis.samples_per_px * width_px < TRACE_UNDER_S * rate_hz)
     paint_trace (self, cr, &axis);
-  paint_cycles (cr, &axis, ep_viewer_workspace (viewer)->beats);
+  paint_cycles (cr, &axis, ep_view_state_workspace (viewer)->beats);
   paint_axis (cr, &axis, rate_hz);
 }
 
@@ -262,9 +263,9 @@ static void
 go_to (Timeline *self, gdouble x_px)
 {
   const Axis axis = axis_of (self);
-  const EpSpan extent = ep_recording_extent (ep_viewer_workspace (self->viewer)->recording);
-  ep_viewer_go_to (self->viewer, CLAMP (axis.first_sample + x_px * axis.samples_per_px,
-                                        (gdouble) extent.start, (gdouble) extent.end));
+  const EpSpan extent = ep_recording_extent (ep_view_state_workspace (self->viewer)->recording);
+  ep_view_state_go_to (self->viewer, CLAMP (axis.first_sample + x_px * axis.samples_per_px,
+                                            (gdouble) extent.start, (gdouble) extent.end));
 }
 
 static void
@@ -305,7 +306,7 @@ static gboolean
 on_key (Timeline *self, guint key)
 {
   const Axis axis = axis_of (self);
-  const gdouble sample = ep_viewer_moment (self->viewer);
+  const gdouble sample = ep_view_state_moment (self->viewer);
   if (key == GDK_KEY_Page_Up || key == GDK_KEY_Page_Down)
     zoom (self, sample, 0.5, key == GDK_KEY_Page_Up ? 0.25 : 4);
   else if (key == GDK_KEY_Left || key == GDK_KEY_Right)
@@ -323,7 +324,7 @@ clear_timeline (gpointer data)
 }
 
 GtkWidget *
-ep_timeline_new (EpViewer *viewer)
+ep_timeline_new (EpViewState *viewer)
 {
   Timeline *self = g_new0 (Timeline, 1);
   GtkWidget *widget = ep_canvas_new (_ ("Timeline"), paint, NULL, self);

@@ -6,7 +6,7 @@ static const gdouble rates[] = { 0.02, 0.1, 0.25, 0.5, 1, 2, 4, 8 };
 #define USUAL_RATE 4
 
 typedef struct {
-  EpViewer *viewer;
+  EpViewState *viewer;
   GtkWidget *play;
   GtkWidget *clock;
   gint rate;
@@ -16,7 +16,7 @@ static void
 refresh (gpointer data)
 {
   const Transport *self = data;
-  const EpViewer *viewer = self->viewer;
+  const EpViewState *viewer = self->viewer;
   const gboolean still = viewer->motion == EP_MOTION_FROZEN;
   const char *name = still ? _ ("Play") : _ ("Pause");
   if (g_strcmp0 (name, gtk_widget_get_tooltip_text (self->play)) != 0) {
@@ -24,8 +24,8 @@ refresh (gpointer data)
                                                              : "media-playback-pause-symbolic");
     ep_hinted (ep_named (self->play, name), name);
   }
-  g_autofree char *clock
-      = ep_clock_text (ep_viewer_moment (viewer) / ep_desk_rate_hz (viewer->desk), still ? 3 : 0);
+  g_autofree char *clock = ep_clock_text (
+      ep_view_state_moment (viewer) / ep_document_rate_hz (viewer->document), still ? 3 : 0);
   ep_set_text (self->clock, clock);
 }
 
@@ -37,7 +37,7 @@ on_rate (gpointer data)
 }
 
 GtkWidget *
-ep_transport_new (EpViewer *viewer)
+ep_transport_new (EpViewState *viewer)
 {
   static const char *const names[]
       = { "0.02×", "0.1×", "0.25×", "0.5×", "1×", "2×", "4×", "8×", NULL };
@@ -54,8 +54,7 @@ ep_transport_new (EpViewer *viewer)
   gtk_widget_set_hexpand (controls, FALSE);
   gtk_box_append (GTK_BOX (widget), controls);
   gtk_box_append (GTK_BOX (widget), ep_timeline_new (viewer));
-  ep_watch (viewer, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_FINDINGS, widget, refresh,
-            self);
+  ep_watch (viewer, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_MAPS, widget, refresh, self);
   return ep_with_help (
       widget, N_ ("Timeline"),
       N_ ("The whole session: a dot for each beat's cycle length, blue lines for events, red for "

@@ -2,7 +2,7 @@
 #include "ui/window/window.h"
 
 typedef struct {
-  EpDesk *desk;
+  EpDocument *document;
   GtkWidget *title;
   GtkWidget *detail;
   GtkWidget *again;
@@ -12,23 +12,23 @@ static void
 refresh (gpointer data)
 {
   const Welcome *self = data;
-  const EpDesk *desk = self->desk;
-  const GError *error = desk->open_error;
-  ep_set_text (self->title, desk->opening != NULL        ? _ ("Opening…")
-                            : error == NULL              ? _ ("Nothing is open")
-                            : desk->refused.path != NULL ? _ ("The file cannot be opened")
-                                                         : _ ("The source cannot be started"));
-  ep_set_text (self->detail, desk->opening != NULL ? desk->opening
-                             : error != NULL       ? ep_text (error->message)
-                                                   : "");
+  const EpDocument *document = self->document;
+  const GError *error = document->open_error;
+  ep_set_text (self->title, document->opening != NULL        ? _ ("Opening…")
+                            : error == NULL                  ? _ ("Nothing is open")
+                            : document->refused.path != NULL ? _ ("The file cannot be opened")
+                                                             : _ ("The source cannot be started"));
+  ep_set_text (self->detail, document->opening != NULL ? document->opening
+                             : error != NULL           ? ep_text (error->message)
+                                                       : "");
   gtk_widget_set_visible (self->again, error != NULL);
 }
 
 static void
 try_again (gpointer data)
 {
-  EpDesk *desk = ((Welcome *) data)->desk;
-  ep_desk_open (desk, &desk->refused, NAN);
+  EpDocument *document = ((Welcome *) data)->document;
+  ep_document_open (document, &document->refused, NAN);
 }
 
 GtkWidget *
@@ -38,7 +38,7 @@ ep_welcome_new (EpStage *stage)
       = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing",
                       3 * EP_GAP_PX, "halign", GTK_ALIGN_CENTER, "valign", GTK_ALIGN_CENTER, NULL);
   Welcome *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Welcome){ stage->desk, ep_label ("", "title-1"), ep_paragraph ("", "title-4"),
+  *self = (Welcome){ stage->document, ep_label ("", "title-1"), ep_paragraph ("", "title-4"),
                      ep_button (_ ("Try again"), try_again, self) };
   gtk_label_set_max_width_chars (GTK_LABEL (self->detail), 60);
   gtk_box_append (GTK_BOX (widget), self->title);
@@ -47,6 +47,6 @@ ep_welcome_new (EpStage *stage)
                   EP_ROW (self->again, ep_action_button (_ ("Choose a source…"), "view.sources"),
                           ep_action_button (_ ("Open a file…"), "view.open"),
                           ep_action_button (_ ("Studies…"), "view.studies")));
-  ep_watch (stage->desk, EP_CHANGE_STATE, widget, refresh, self);
+  ep_watch (stage->document, EP_CHANGE_STATE, widget, refresh, self);
   return widget;
 }

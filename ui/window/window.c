@@ -40,7 +40,7 @@ show_live_pane (Window *self, gboolean shown)
     gtk_box_remove (GTK_BOX (self->traces), g_steal_pointer (&self->live_pane));
     return;
   }
-  g_autoptr (EpViewer) follower = ep_viewer_new_follower (self->stage.viewer);
+  g_autoptr (EpViewState) follower = ep_view_state_new_follower (self->stage.viewer);
   self->live_pane = ep_styled (ep_trace_pane_new (follower, FALSE), "live");
   gtk_box_prepend (GTK_BOX (self->traces), self->live_pane);
 }
@@ -50,7 +50,7 @@ refresh (gpointer data)
 {
   Window *self = data;
   GtkWindow *window = GTK_WINDOW (self->stage.window);
-  const EpWorkspace *workspace = self->stage.desk->workspace;
+  const EpWorkspace *workspace = self->stage.document->workspace;
   const gboolean live = workspace != NULL && workspace->acquisition != NULL;
   self->stage.side_by_side = self->stage.side_by_side && live;
   show_live_pane (self, self->stage.side_by_side);
@@ -61,7 +61,7 @@ refresh (gpointer data)
     ep_split_set_share (self->down, self->mapless ? CONTROLS_PX : MAP_SHARE);
   }
 
-  const gboolean awake = !self->stage.second && ep_desk_is_recording (self->stage.desk);
+  const gboolean awake = !self->stage.second && ep_document_is_recording (self->stage.document);
   GtkApplication *application = gtk_window_get_application (window);
   if (application == NULL || awake == (self->inhibition != 0))
     return;
@@ -112,9 +112,9 @@ on_failed (GtkWidget *window, const char *heading, const char *text)
   EpStage *stage = ep_state (window);
   if (stage->second || !gtk_widget_get_realized (window))
     return;
-  if (g_error_matches (stage->desk->open_error, EP_ERROR, EP_ERROR_NEEDS_RATE))
+  if (g_error_matches (stage->document->open_error, EP_ERROR, EP_ERROR_NEEDS_RATE))
     ep_show_rate_question (stage);
-  else if (stage->desk->workspace != NULL || stage->desk->open_error == NULL)
+  else if (stage->document->workspace != NULL || stage->document->open_error == NULL)
     ep_tell (window, heading, text);
 }
 
@@ -136,7 +136,7 @@ destroy_window (gpointer window)
 static gboolean
 on_close_request (Window *self)
 {
-  if (self->stage.second || !ep_desk_is_recording (self->stage.desk))
+  if (self->stage.second || !ep_document_is_recording (self->stage.document))
     return FALSE;
   ep_ask (self->stage.window, _ ("Stop recording?"),
           _ ("Closing the window ends this session. What has been recorded is kept."),
@@ -149,7 +149,7 @@ on_unrealize (Window *self)
 {
   if (self->stage.second)
     return;
-  GSettings *settings = self->stage.desk->settings;
+  GSettings *settings = self->stage.document->settings;
   GtkWindow *window = GTK_WINDOW (self->stage.window);
   gint width_px = 0;
   gint height_px = 0;
@@ -159,8 +159,8 @@ on_unrealize (Window *self)
   g_settings_set_boolean (settings, "maximized", gtk_window_is_maximized (window));
   g_settings_set_double (settings, "traces-share",
                          CLAMP (ep_split_share (self->across), 0.1, 0.95));
-  g_signal_emit_by_name (self->stage.desk, "leaving");
-  ep_desk_close (self->stage.desk);
+  g_signal_emit_by_name (self->stage.document, "leaving");
+  ep_document_close (self->stage.document);
 }
 
 static gboolean
@@ -187,7 +187,7 @@ static GtkWidget *
 build_views (Window *self)
 {
   EpStage *stage = &self->stage;
-  EpViewer *viewer = stage->viewer;
+  EpViewState *viewer = stage->viewer;
   self->traces = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, NULL);
   gtk_box_append (GTK_BOX (self->traces), ep_trace_pane_new (viewer, FALSE));
   GtkWidget *left = ep_box (GTK_ORIENTATION_VERTICAL, 0,
@@ -208,21 +208,21 @@ build_views (Window *self)
   GtkWidget *right = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                              (GtkWidget *const[]){ ep_map_bar_new (stage), self->down, NULL });
   self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, right,
-                               g_settings_get_double (stage->desk->settings, "traces-share"));
+                               g_settings_get_double (stage->document->settings, "traces-share"));
   return ep_box (GTK_ORIENTATION_VERTICAL, 0,
                  (GtkWidget *const[]){ self->across, ep_transport_new (viewer),
                                        ep_status_bar_new (viewer), NULL });
 }
 
 EpStage *
-ep_window_new (GtkApplication *application, EpDesk *desk, gboolean second)
+ep_window_new (GtkApplication *application, EpDocument *document, gboolean second)
 {
   adw_style_manager_set_color_scheme (adw_style_manager_get_default (),
                                       ADW_COLOR_SCHEME_FORCE_DARK);
   /* Nothing slides or fades: it would cost frames that the traces need. */
   g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
   gtk_window_set_default_icon_name (EP_APP_ID);
-  GSettings *settings = desk->settings;
+  GSettings *settings = document->settings;
   GtkWidget *window
       = g_object_new (ADW_TYPE_APPLICATION_WINDOW, "application", application, "title",
                       second ? _ ("Epicard review") : "Epicard", "default-width",
@@ -231,7 +231,7 @@ ep_window_new (GtkApplication *application, EpDesk *desk, gboolean second)
   if (!second && g_settings_get_boolean (settings, "maximized"))
     maximize (window);
   Window *self = ep_state_new (window, sizeof *self, clear_window);
-  self->stage = (EpStage){ window, ep_viewer_new (desk), desk, .second = second };
+  self->stage = (EpStage){ window, ep_view_state_new (document), document, .second = second };
   EpStage *stage = &self->stage;
   /* First in line, so that the views are off the screen before they hear that nothing is open. */
   self->pages = ep_tall (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
@@ -244,13 +244,13 @@ ep_window_new (GtkApplication *application, EpDesk *desk, gboolean second)
   adw_application_window_set_content (
       ADW_APPLICATION_WINDOW (window),
       ep_box (GTK_ORIENTATION_VERTICAL, 0,
-              (GtkWidget *const[]){ ep_header_new (stage), ep_banner_new (desk, window),
+              (GtkWidget *const[]){ ep_header_new (stage), ep_banner_new (document, window),
                                     self->toasts, NULL }));
 
-  g_signal_connect_object (desk, "said", G_CALLBACK (on_said), window, G_CONNECT_SWAPPED);
-  g_signal_connect_object (desk, "failed", G_CALLBACK (on_failed), window, G_CONNECT_SWAPPED);
+  g_signal_connect_object (document, "said", G_CALLBACK (on_said), window, G_CONNECT_SWAPPED);
+  g_signal_connect_object (document, "failed", G_CALLBACK (on_failed), window, G_CONNECT_SWAPPED);
   if (second)
-    g_signal_connect_object (desk, "leaving", G_CALLBACK (gtk_window_destroy), window,
+    g_signal_connect_object (document, "leaving", G_CALLBACK (gtk_window_destroy), window,
                              G_CONNECT_SWAPPED);
   g_signal_connect_swapped (window, "close-request", G_CALLBACK (on_close_request), self);
   g_signal_connect_swapped (window, "unrealize", G_CALLBACK (on_unrealize), self);

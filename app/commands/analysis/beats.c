@@ -1,5 +1,5 @@
-#include "analysis/detector.h"
-#include "app/commands/analysis/options.h"
+#include "app/options/values.h"
+#include "beats/detector.h"
 
 #include <stdio.h>
 

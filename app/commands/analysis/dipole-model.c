@@ -1,6 +1,6 @@
-#include "analysis/laplacian/dipoles.h"
-#include "app/commands/analysis/options.h"
-#include "report/picture.h"
+#include "app/options/values.h"
+#include "laplacian/dipoles.h"
+#include "render/picture.h"
 
 #include <stdio.h>
 

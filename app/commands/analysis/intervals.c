@@ -1,6 +1,6 @@
-#include "analysis/intervals.h"
-#include "analysis/protocols.h"
-#include "app/commands/analysis/options.h"
+#include "ep-study/intervals.h"
+#include "app/options/values.h"
+#include "ep-study/protocols.h"
 
 #include <stdio.h>
 

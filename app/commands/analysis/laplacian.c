@@ -1,6 +1,6 @@
-#include "analysis/laplacian/ensemble.h"
-#include "app/commands/analysis/options.h"
-#include "report/survey-painter.h"
+#include "app/options/values.h"
+#include "laplacian/ensemble.h"
+#include "render/survey-painter.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,8 @@
 /* What `epicard map` has been asked for. */
 #pragma once
 
-#include "analysis/mapper.h"
-#include "app/commands/analysis/options.h"
+#include "app/options/values.h"
+#include "mapping/mapper.h"
 
 /* --show takes these after the kinds of map. */
 enum { EP_SHOW_TIMING = EP_N_MAP_KINDS, EP_SHOW_RING };

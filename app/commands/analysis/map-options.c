@@ -1,6 +1,6 @@
 /* The options of `epicard map`. */
 #include "app/commands/analysis/map-job.h"
-#include "report/picture.h"
+#include "render/picture.h"
 #include "store/file.h"
 
 enum {

@@ -1,9 +1,9 @@
 /* The pictures of `epicard map`. */
 #include "app/commands/analysis/map-job.h"
-#include "report/movie.h"
-#include "report/picture.h"
-#include "report/ring-painter.h"
-#include "report/timing-painter.h"
+#include "render/movie.h"
+#include "render/picture.h"
+#include "render/ring-painter.h"
+#include "render/timing-painter.h"
 #include "store/file.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
-#include "analysis/belt.h"
-#include "analysis/detector.h"
 #include "app/commands/analysis/map-job.h"
+#include "beats/detector.h"
+#include "mapping/belt.h"
 
 #include <stdio.h>
 
@@ -27,7 +27,7 @@ print_marks (const EpMapJob *job, const EpBeat *beat, guint number)
     ep_print_number (FALSE, mark->speed_m_s, 4);
     ep_print_number (
         FALSE, mark->direction_deg < 359.95 ? mark->direction_deg : 0 * mark->direction_deg, 1);
-    ep_print_number (FALSE, mark->recovery_sample / rate_of (job), 6);
+    ep_print_number (FALSE, mark->repolarisation_sample / rate_of (job), 6);
     if (job->details) {
       ep_print_number (FALSE, mark->confidence, 2);
       ep_print_number (FALSE, mark->second_sample / rate_of (job), 6);
@@ -118,7 +118,8 @@ mark (const EpMapJob *job, guint index, GError **error)
   EpMarkFlags flags
       = job->show < EP_N_MAP_KINDS ? ep_map_kind_info (job->show)->flags : EP_MARK_ACTIVATION;
   for (guint i = 0; i < setup->leads->len; i++)
-    flags |= ep_lead_kind (ep_setup_lead (setup, i)) == EP_KIND_UNIPOLAR ? EP_MARK_RECOVERY : 0;
+    flags
+        |= ep_lead_kind (ep_setup_lead (setup, i)) == EP_KIND_UNIPOLAR ? EP_MARK_REPOLARISATION : 0;
   flags |= ep_beat_is_excluded (job->beats, index, edits, rate_of (job)) ? EP_MARK_EXCLUDED : 0;
   const EpBeatTime time = ep_beats_time (job->beats, index);
   return job->average > 1 ? ep_marker_average (job->marker, job->beats, index, (guint) job->average,

@@ -7,4 +7,4 @@ commands = [
   'nearfield',
   'report',
 ]
-app_sources += files('map-options.c', 'map-picture.c', 'options.c')
+app_sources += files('map-options.c', 'map-picture.c')

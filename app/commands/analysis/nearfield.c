@@ -1,6 +1,6 @@
-#include "analysis/nearfield-trigger.h"
-#include "app/commands/analysis/options.h"
-#include "app/commands/files/nearfield-options.h"
+#include "app/options/nearfield-options.h"
+#include "app/options/values.h"
+#include "nearfield/trigger.h"
 
 #include <stdio.h>
 

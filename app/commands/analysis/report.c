@@ -1,4 +1,4 @@
-#include "app/commands/analysis/options.h"
+#include "app/options/values.h"
 #include "report/study-report.h"
 #include "store/file.h"
 

@@ -1,6 +1,6 @@
-#include "analysis/beat.h"
-#include "analysis/detector.h"
-#include "app/commands/files/input.h"
+#include "activation/beat.h"
+#include "app/options/input.h"
+#include "beats/detector.h"
 #include "formats/export.h"
 #include "store/file.h"
 
@@ -74,12 +74,14 @@ mark_first_beat (const EpInput *input, EpSpan span, gdouble **marks, GError **er
         || ep_beat_is_excluded (beats, i, input->edits, stream->rate_hz))
       continue;
     g_autoptr (EpMarker) marker = ep_marker_new (input->recording, input->setup);
-    g_autoptr (EpBeat) beat = ep_marker_mark (marker, time, input->edits, EP_MARK_RECOVERY, error);
+    g_autoptr (EpBeat) beat
+        = ep_marker_mark (marker, time, input->edits, EP_MARK_REPOLARISATION, error);
     *marks = g_new (gdouble, 2 * stream->n_channels);
     for (guint c = 0; beat != NULL && c < stream->n_channels; c++) {
       const gboolean mapped = ep_status_is_mapped (beat->marks[c].status);
       (*marks)[c] = mapped ? beat->marks[c].sample : (gdouble) NAN;
-      (*marks)[stream->n_channels + c] = mapped ? beat->marks[c].recovery_sample : (gdouble) NAN;
+      (*marks)[stream->n_channels + c]
+          = mapped ? beat->marks[c].repolarisation_sample : (gdouble) NAN;
     }
     return beat != NULL;
   }
@@ -120,7 +122,7 @@ run (const EpCommand *command, char **arguments, GError **error)
   request.setup = input.setup;
   request.edits = input.edits;
   request.activation_samples = marks;
-  request.recovery_samples = marks != NULL ? marks + input.setup->n_channels : NULL;
+  request.repolarisation_samples = marks != NULL ? marks + input.setup->n_channels : NULL;
   ep_command_catch_signals ();
   if (!ep_formats_export (input.recording, operands[1], &request, error))
     return FALSE;

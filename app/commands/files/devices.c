@@ -1,5 +1,5 @@
-#include "app/command.h"
-#include "sources/source.h"
+#include "app/options/command.h"
+#include "sources/sources.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "app/commands/files/input.h"
+#include "app/options/input.h"
 
 #include <stdio.h>
 

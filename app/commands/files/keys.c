@@ -1,6 +1,6 @@
 #include "sources/remote/keys.h"
 
-#include "app/command.h"
+#include "app/options/command.h"
 
 #include <stdio.h>
 

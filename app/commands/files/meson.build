@@ -1,4 +1,3 @@
-app_sources += files('acquiring.c', 'input.c', 'nearfield-options.c')
 commands = [
   'devices',
   'record',

@@ -1,8 +1,9 @@
-#include "app/commands/analysis/options.h"
-#include "app/commands/files/acquiring.h"
-#include "app/commands/files/nearfield-options.h"
-#include "engine/recorder/recorder.h"
+#include "app/options/acquiring.h"
+#include "app/options/nearfield-options.h"
+#include "app/options/values.h"
+#include "engine/recorder.h"
 #include "formats/formats.h"
+#include "sources/sources.h"
 #include "store/file.h"
 
 #include <stdio.h>
@@ -149,10 +150,10 @@ run (const EpCommand *command, char **arguments, GError **error)
   ep_output_free (trial);
   ep_command_catch_signals ();
   g_autoptr (EpSource) source = ep_sources_open (options.source, error);
-  g_autoptr (EpSetup) setup = source != NULL
-                                  ? ep_formats_make_setup (source->stream, source->setup,
-                                                           options.profile, options.layout, error)
-                                  : NULL;
+  g_autoptr (EpSetup) setup
+      = source != NULL
+            ? ep_setup_make (source->stream, source->setup, options.profile, options.layout, error)
+            : NULL;
   if (setup == NULL)
     return FALSE;
   g_autoptr (EpStream) stream = ep_setup_describe (setup, source->stream);

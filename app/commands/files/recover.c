@@ -1,5 +1,5 @@
-#include "store/recover.h"
-#include "app/command.h"
+#include "store/session/recover.h"
+#include "app/options/command.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
-#include "app/commands/files/acquiring.h"
-#include "app/commands/files/input.h"
+#include "app/options/acquiring.h"
+#include "app/options/input.h"
 #include "engine/server/server.h"
 #include "sources/remote/local.h"
 
@@ -11,13 +11,13 @@
 
 /* Tells the operator what happens until the server ends. */
 static void
-serve (EpServer *server, EpStation *station)
+serve (EpServer *server, EpServedSource *served_source)
 {
   g_autofree char *told = g_strdup ("");
   guint n_refusals = 0;
-  while (!ep_command_interrupted () && ep_server_step (server, station)) {
+  while (!ep_command_interrupted () && ep_server_step (server, served_source)) {
     g_autofree char *before = told;
-    told = ep_station_warning (station);
+    told = ep_served_source_warning (served_source);
     if (told[0] != '\0' && !g_str_equal (told, before))
       ep_command_warn ("%s", told);
     /* A refused client keeps trying, and must not fill the log. */
@@ -54,14 +54,14 @@ run (const EpCommand *command, char **arguments, GError **error)
   };
   g_auto (GStrv) operands
       = ep_command_parse (command, arguments, ep_acquiring_entries (&options), entries, 0, error);
-  EpStationPlan plan = { options.source,
-                         options.profile,
-                         options.layout,
-                         options.output,
-                         options.force,
-                         studies,
-                         record || options.output != NULL,
-                         HISTORY_S };
+  EpServePlan plan = { options.source,
+                       options.profile,
+                       options.layout,
+                       options.output,
+                       options.force,
+                       studies,
+                       record || options.output != NULL,
+                       HISTORY_S };
   if (operands == NULL || !ep_input_seconds ("--history", history, &plan.history_s, error))
     return FALSE;
   if (options.source == NULL)
@@ -72,17 +72,18 @@ run (const EpCommand *command, char **arguments, GError **error)
   signal (SIGPIPE, SIG_IGN);
   signal (SIGHUP, SIG_IGN);
   g_autoptr (EpServer) server = ep_server_new (listen != NULL ? listen : "", keys, error);
-  g_autoptr (EpStation) station = server != NULL ? ep_station_new (&plan, error) : NULL;
-  if (station == NULL)
+  g_autoptr (EpServedSource) served_source
+      = server != NULL ? ep_served_source_new (&plan, error) : NULL;
+  if (served_source == NULL)
     return FALSE;
   g_autoptr (EpFile) notice
       = announce ? ep_local_server_announce (ep_server_address (server)) : NULL;
   printf ("remote:%s\n", ep_server_address (server));
   fflush (stdout);
-  serve (server, station);
+  serve (server, served_source);
   if (notice != NULL)
     unlink (notice->path);
-  return ep_station_finish (station, error);
+  return ep_served_source_finish (served_source, error);
 }
 
 const EpCommand ep_command_serve = { "serve", "--source SPEC [--listen HOST:PORT] [-o OUT.h5]",

@@ -1,5 +1,5 @@
-#include "app/commands/files/input.h"
-#include "store/recover.h"
+#include "app/options/input.h"
+#include "store/session/recover.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
-backend_sources += files(
+engine_sources += files(
   'requests.c',
+  'served-source.c',
   'server.c',
-  'station.c',
 )

@@ -9,7 +9,7 @@
 
 typedef struct {
   EpDispatcher *dispatcher;
-  EpStation *station;
+  EpServedSource *served_source;
   JsonObject *request;
   JsonObject *reply;
   GBytes **payload;
@@ -19,12 +19,12 @@ typedef struct {
 static gboolean
 answer_hello (const Call *call, GError **error)
 {
-  EpAcquisition *acquisition = call->station->acquisition;
+  EpAcquisition *acquisition = call->served_source->acquisition;
   const EpSource *source = ep_acquisition_source (acquisition);
   JsonObject *values = json_object_new ();
   JsonArray *gains = json_array_new ();
-  ep_description_write (call->reply, ep_acquisition_stream (acquisition), call->station->setup,
-                        source);
+  ep_description_write (call->reply, ep_acquisition_stream (acquisition),
+                        call->served_source->setup, source);
   for (guint i = 0; i < source->controls->len; i++)
     json_object_set_double_member (values, g_array_index (source->controls, EpControl, i).key,
                                    ep_acquisition_control (acquisition, i));
@@ -38,9 +38,9 @@ answer_hello (const Call *call, GError **error)
 static gboolean
 answer_read (const Call *call, GError **error)
 {
-  const EpRing *ring = ep_acquisition_ring (call->station->acquisition);
+  const EpRing *ring = ep_acquisition_ring (call->served_source->acquisition);
   const gsize row_bytes
-      = ep_acquisition_stream (call->station->acquisition)->n_channels * sizeof (EpSample);
+      = ep_acquisition_stream (call->served_source->acquisition)->n_channels * sizeof (EpSample);
   const gint64 from = ep_message_count (call->request, "from");
   if (from < 0)
     return ep_fail (error, EP_ERROR_USAGE, "\"from\" must be a sample's number");
@@ -60,31 +60,33 @@ answer_read (const Call *call, GError **error)
 static gboolean
 answer_status (const Call *call, GError **error)
 {
-  const EpStation *station = call->station;
+  const EpServedSource *served_source = call->served_source;
   JsonObject *reply = call->reply;
-  g_autofree char *warning = ep_station_warning (station);
+  g_autofree char *warning = ep_served_source_warning (served_source);
   json_object_set_string_member (reply, "warning", warning);
-  json_object_set_boolean_member (
-      reply, "stopped", station->stopped || ep_acquisition_state (station->acquisition).ended);
-  json_object_set_boolean_member (reply, "ended", ep_station_has_ended (station));
+  json_object_set_boolean_member (reply, "stopped",
+                                  served_source->stopped
+                                      || ep_acquisition_state (served_source->acquisition).ended);
+  json_object_set_boolean_member (reply, "ended", ep_served_source_has_ended (served_source));
   json_object_set_string_member (reply, "controller", call->dispatcher->name);
   json_object_set_boolean_member (reply, "yours", call->in_control);
-  json_object_set_boolean_member (reply, "recording", station->recorder != NULL);
-  if (station->recorder != NULL) {
-    g_autofree char *file = g_filename_display_basename (station->path);
+  json_object_set_boolean_member (reply, "recording", served_source->recorder != NULL);
+  if (served_source->recorder != NULL) {
+    g_autofree char *file = g_filename_display_basename (served_source->path);
     json_object_set_string_member (reply, "file", file);
-    json_object_set_double_member (reply, "recorded_s",
-                                   (gdouble) ep_recorder_state (station->recorder).durable_samples
-                                       / ep_acquisition_stream (station->acquisition)->rate_hz);
+    json_object_set_double_member (
+        reply, "recorded_s",
+        (gdouble) ep_recorder_state (served_source->recorder).durable_samples
+            / ep_acquisition_stream (served_source->acquisition)->rate_hz);
   }
   const gint64 cursor = ep_message_count (call->request, "log");
   const guint first
-      = cursor >= 0 && cursor < station->log->len ? (guint) cursor : station->log->len;
-  const guint end = MIN (first + MAX_EVENTS, station->log->len);
+      = cursor >= 0 && cursor < served_source->log->len ? (guint) cursor : served_source->log->len;
+  const guint end = MIN (first + MAX_EVENTS, served_source->log->len);
   JsonArray *events = json_array_new ();
   for (guint i = first; i < end; i++)
     json_array_add_object_element (
-        events, ep_fields_write (ep_event_fields, &g_array_index (station->log, EpEvent, i)));
+        events, ep_fields_write (ep_event_fields, &g_array_index (served_source->log, EpEvent, i)));
   json_object_set_array_member (reply, "events", events);
   json_object_set_int_member (reply, "log", end);
   return TRUE;
@@ -119,7 +121,7 @@ release_control (const Call *call, GError **error)
 static gboolean
 set_control (const Call *call, GError **error)
 {
-  const GArray *controls = ep_acquisition_source (call->station->acquisition)->controls;
+  const GArray *controls = ep_acquisition_source (call->served_source->acquisition)->controls;
   const gdouble value = ep_message_number (call->request, "value");
   char text[EP_SINK_TEXT_BYTES];
   if (!isfinite (value))
@@ -127,7 +129,7 @@ set_control (const Call *call, GError **error)
   for (guint i = 0; i < controls->len; i++) {
     const EpControl *control = &g_array_index (controls, EpControl, i);
     if (g_str_equal (control->key, ep_message_text (call->request, "key"))) {
-      ep_acquisition_set_control (call->station->acquisition, i,
+      ep_acquisition_set_control (call->served_source->acquisition, i,
                                   ep_control_settle (control, value, text));
       return TRUE;
     }
@@ -138,7 +140,7 @@ set_control (const Call *call, GError **error)
 static gboolean
 set_gains (const Call *call, GError **error)
 {
-  const EpSource *source = ep_acquisition_source (call->station->acquisition);
+  const EpSource *source = ep_acquisition_source (call->served_source->acquisition);
   g_autoptr (GArray) wanted = ep_numbers_read (call->request, "gains");
   char text[EP_SINK_TEXT_BYTES];
   if (wanted->len == 0 || wanted->len != source->gains->len)
@@ -147,17 +149,17 @@ set_gains (const Call *call, GError **error)
                     source->stream->n_channels);
   g_autofree gdouble *gains = g_new (gdouble, wanted->len);
   for (guint c = 0; c < wanted->len; c++)
-    gains[c] = ep_acquisition_gain (call->station->acquisition, c);
+    gains[c] = ep_acquisition_gain (call->served_source->acquisition, c);
   ep_source_settle_gains (source, (gconstpointer) wanted->data, gains, text);
   for (guint c = 0; c < wanted->len; c++)
-    ep_acquisition_set_gain (call->station->acquisition, c, gains[c]);
+    ep_acquisition_set_gain (call->served_source->acquisition, c, gains[c]);
   return TRUE;
 }
 
 static gboolean
 add_note (const Call *call, GError **error)
 {
-  EpAcquisition *acquisition = call->station->acquisition;
+  EpAcquisition *acquisition = call->served_source->acquisition;
   const gint64 sample = ep_message_count (call->request, "sample");
   const char *kind = ep_message_text (call->request, "kind");
   const char *text = ep_message_text (call->request, "text");
@@ -166,7 +168,7 @@ add_note (const Call *call, GError **error)
                     "a note needs a \"sample\", a \"kind\" of bookmark, note or drug, and a "
                     "\"text\" of %d bytes at most",
                     MAX_NOTE_BYTES);
-  if (call->station->log->len >= MAX_LOG_FOR_NOTES)
+  if (call->served_source->log->len >= MAX_LOG_FOR_NOTES)
     return ep_fail (error, EP_ERROR_LIMIT, "the server's log is full");
   const gint64 newest = ep_ring_span (ep_acquisition_ring (acquisition)).end;
   ep_acquisition_log (acquisition, (gdouble) MIN (sample, newest), kind, text);
@@ -176,7 +178,7 @@ add_note (const Call *call, GError **error)
 static gboolean
 quit (const Call *call, GError **error)
 {
-  return call->dispatcher->quitting = ep_station_stop (call->station, error);
+  return call->dispatcher->quitting = ep_served_source_stop (call->served_source, error);
 }
 
 static gboolean
@@ -186,7 +188,8 @@ dispatch (const Call *call, GError **error)
     const char *op;
     gboolean needs_control;
     gboolean (*answer) (const Call *call, GError **error);
-    gboolean (*act) (EpStation *station, GError **error); /* where there is no `answer` */
+    gboolean (*act) (EpServedSource *served_source,
+                     GError **error); /* where there is no `answer` */
   } operations[] = {
     { "hello", FALSE, answer_hello },
     { "read", FALSE, answer_read },
@@ -197,10 +200,10 @@ dispatch (const Call *call, GError **error)
     { "gains", TRUE, set_gains },
     { "note", TRUE, add_note },
     { "quit", TRUE, quit },
-    { "record", TRUE, NULL, ep_station_record },
-    { "end-recording", TRUE, NULL, ep_station_end_recording },
-    { "start", TRUE, NULL, ep_station_start },
-    { "stop", TRUE, NULL, ep_station_stop },
+    { "record", TRUE, NULL, ep_served_source_record },
+    { "end-recording", TRUE, NULL, ep_served_source_end_recording },
+    { "start", TRUE, NULL, ep_served_source_start },
+    { "stop", TRUE, NULL, ep_served_source_stop },
   };
   for (gsize i = 0; i < G_N_ELEMENTS (operations); i++) {
     if (!g_str_equal (operations[i].op, ep_message_text (call->request, "op")))
@@ -208,7 +211,7 @@ dispatch (const Call *call, GError **error)
     if (operations[i].needs_control && !call->in_control)
       return ep_fail (error, EP_ERROR_PERMISSION, "take control of the server first");
     return operations[i].answer != NULL ? operations[i].answer (call, error)
-                                        : operations[i].act (call->station, error);
+                                        : operations[i].act (call->served_source, error);
   }
   return ep_fail (error, EP_ERROR_USAGE, "there is no such \"op\"");
 }
@@ -218,7 +221,7 @@ ep_dispatcher_answer (EpDispatcher *self, GBytes *request, GBytes **payload)
 {
   g_autoptr (GError) error = NULL;
   g_autoptr (JsonObject) parsed = ep_frame_parse (request, &error);
-  Call call = { self, self->station, parsed, json_object_new (), payload };
+  Call call = { self, self->served_source, parsed, json_object_new (), payload };
   if (g_get_monotonic_time () - self->held_us > LEASE_US)
     release_control (&call, NULL);
   call.in_control = parsed != NULL && self->token[0] != '\0'
@@ -229,8 +232,8 @@ ep_dispatcher_answer (EpDispatcher *self, GBytes *request, GBytes **payload)
   }
   if (call.in_control)
     self->held_us = g_get_monotonic_time ();
-  const EpSpan held = ep_ring_span (ep_acquisition_ring (self->station->acquisition));
-  json_object_set_string_member (call.reply, "run", self->station->run);
+  const EpSpan held = ep_ring_span (ep_acquisition_ring (self->served_source->acquisition));
+  json_object_set_string_member (call.reply, "run", self->served_source->run);
   json_object_set_int_member (call.reply, "oldest", held.start);
   json_object_set_int_member (call.reply, "next", held.end);
   return call.reply;

@@ -1,11 +1,11 @@
 /* The server's answers, apart from any socket. See docs/server.md. */
 #pragma once
 
-#include "engine/server/station.h"
+#include "engine/server/served-source.h"
 
-/* Start from zeros, with `station` set. */
+/* Start from zeros, with `served_source` set. */
 typedef struct {
-  EpStation *station;
+  EpServedSource *served_source;
   char token[64]; /* of the client that holds control, or "" */
   char name[64];
   gint64 held_us;   /* when that client was last heard */

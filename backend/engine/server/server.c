@@ -140,19 +140,19 @@ answer_client (EpServer *self)
 }
 
 gboolean
-ep_server_step (EpServer *self, EpStation *station)
+ep_server_step (EpServer *self, EpServedSource *served_source)
 {
   EpDispatcher *dispatcher = &self->dispatcher;
   zmq_pollitem_t items[]
       = { { self->clients, .events = ZMQ_POLLIN }, { self->doorman, .events = ZMQ_POLLIN } };
   zmq_poll (items, self->doorman != NULL ? 2 : 1, STEP_MS);
-  dispatcher->station = station;
-  ep_station_poll (station);
+  dispatcher->served_source = served_source;
+  ep_served_source_poll (served_source);
   if (self->doorman != NULL)
     judge_key (self);
   for (guint i = 0; i < BURST && !dispatcher->quitting && answer_client (self); i++)
     continue;
-  if (!ep_station_has_ended (station) || dispatcher->served_us == 0)
+  if (!ep_served_source_has_ended (served_source) || dispatcher->served_us == 0)
     dispatcher->served_us = g_get_monotonic_time ();
   return !dispatcher->quitting && g_get_monotonic_time () - dispatcher->served_us < FAREWELL_US;
 }

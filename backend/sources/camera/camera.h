@@ -1,7 +1,7 @@
 /* A still camera on USB. Every function may wait for it: never call one on the GTK thread. */
 #pragma once
 
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 typedef struct {
   EpText model;

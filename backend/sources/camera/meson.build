@@ -1,6 +1,6 @@
 gphoto = dependency('libgphoto2', required: get_option('camera'), include_type: 'system')
-backend_deps += gphoto
-backend_sources += files(gphoto.found() ? 'gphoto.c' : 'absent.c')
+engine_deps += gphoto
+engine_sources += files(gphoto.found() ? 'gphoto.c' : 'absent.c')
 
 # The tests compile the stand-in in any case, so that it is checked too.
 if gphoto.found() and get_option('tests')
@@ -9,6 +9,6 @@ if gphoto.found() and get_option('tests')
     'absent.c',
     c_args: strict_warnings,
     include_directories: include_directories('../..'),
-    dependencies: backend_deps,
+    dependencies: library_deps,
   )
 endif

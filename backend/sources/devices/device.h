@@ -3,8 +3,8 @@
 #pragma once
 
 #include "core/event.h"
+#include "sources/common/source.h"
 #include "sources/devices/usb.h"
-#include "sources/source.h"
 
 #define EP_DEVICE_WAIT_MS 50
 

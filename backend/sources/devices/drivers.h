@@ -1,7 +1,7 @@
 /* The front ends. See docs/front-ends.md. */
 #pragma once
 
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 extern const EpDriver ep_biosemi_driver;
 extern const EpDriver ep_mux_driver;

@@ -1,4 +1,4 @@
-backend_sources += files(
+engine_sources += files(
   'biosemi-frames.c',
   'biosemi.c',
   'dataq-scans.c',

@@ -1,5 +1,5 @@
 /* The multiplexed front end of up to 320 channels. Its blocks are parsed in formats/. */
-#include "formats/mux-blocks.h"
+#include "formats/mux/mux-blocks.h"
 #include "sources/devices/device.h"
 #include "sources/devices/drivers.h"
 

@@ -22,7 +22,7 @@ gboolean
 ep_keys_load (const char *path, gboolean of_server, EpKeys *keys, GError **error)
 {
   g_autoptr (JsonObject) file
-      = ep_document_load (path, of_server ? SERVER_FORMAT : CLIENT_FORMAT, 1, error);
+      = ep_json_file_load (path, of_server ? SERVER_FORMAT : CLIENT_FORMAT, 1, error);
   if (file == NULL)
     return FALSE;
   return (read_key (file, "public", keys->public_key) && read_key (file, "secret", keys->secret_key)
@@ -35,7 +35,7 @@ ep_keys_load (const char *path, gboolean of_server, EpKeys *keys, GError **error
 gboolean
 ep_keys_allow (const char *path, GBytes *client_key)
 {
-  g_autoptr (JsonObject) file = ep_document_load (path, SERVER_FORMAT, 1, NULL);
+  g_autoptr (JsonObject) file = ep_json_file_load (path, SERVER_FORMAT, 1, NULL);
   JsonObject *clients = ep_json_object (file, "clients");
   char key[EP_KEY_CHARACTERS + 1];
   if (clients == NULL || g_bytes_get_size (client_key) != KEY_BYTES)
@@ -79,7 +79,7 @@ add_client (const char *folder, JsonObject *server, const char *name, GError **e
   json_object_set_string_member (client, "server", ep_message_text (server, "public"));
   json_object_set_string_member (ep_json_object (server, "clients"), name,
                                  ep_message_text (client, "public"));
-  return ep_document_save (client, path, CLIENT_FORMAT, 1, error);
+  return ep_json_file_save (client, path, CLIENT_FORMAT, 1, error);
 }
 
 gboolean
@@ -90,7 +90,7 @@ ep_keys_make (const char *folder, const char *const *added, const char *const *r
   if (g_mkdir_with_parents (folder, 0700) != 0)
     return ep_fail_errno (error, errno, folder);
   g_autoptr (JsonObject) server = g_file_test (path, G_FILE_TEST_EXISTS)
-                                      ? ep_document_load (path, SERVER_FORMAT, 1, error)
+                                      ? ep_json_file_load (path, SERVER_FORMAT, 1, error)
                                       : new_pair (error);
   if (server == NULL)
     return FALSE;
@@ -102,9 +102,9 @@ ep_keys_make (const char *folder, const char *const *added, const char *const *r
     json_object_remove_member (ep_json_object (server, "clients"), *revoked);
   }
   /* Saved after each, so that no failure leaves a key that the server does not know. */
-  gboolean sound = ep_document_save (server, path, SERVER_FORMAT, 1, error);
+  gboolean sound = ep_json_file_save (server, path, SERVER_FORMAT, 1, error);
   for (; sound && added != NULL && *added != NULL; added++)
     sound = add_client (folder, server, *added, error)
-            && ep_document_save (server, path, SERVER_FORMAT, 1, error);
+            && ep_json_file_save (server, path, SERVER_FORMAT, 1, error);
   return sound;
 }

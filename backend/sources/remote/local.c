@@ -1,6 +1,6 @@
 #include "sources/remote/local.h"
 
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 #include <fcntl.h>
 #include <gio/gio.h>

@@ -1,4 +1,4 @@
-backend_sources += files(
+engine_sources += files(
   'description.c',
   'keys.c',
   'line.c',

@@ -1,7 +1,7 @@
 /* What server and client share of the protocol in docs/server.md. */
 #pragma once
 
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 #define EP_PROTOCOL_VERSION 1
 #define EP_SERVER_PORT 7455

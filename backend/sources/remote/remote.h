@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/event.h"
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 extern const EpDriver ep_remote_driver;
 

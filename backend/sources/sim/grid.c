@@ -1,6 +1,6 @@
 /* A beating unipolar grid for load. Every electrode sees one waveform, as late as an elliptic
  * wavefront reaches it, so that a sample costs two look-ups. */
-#include "maps/builtin.h"
+#include "geometry/builtin-layouts.h"
 #include "sources/sim/scenario.h"
 
 #define CYCLE_MS 500.0

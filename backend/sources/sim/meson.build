@@ -1,4 +1,4 @@
-backend_sources += files(
+engine_sources += files(
   'ep.c',
   'field.c',
   'grid.c',

@@ -1,5 +1,5 @@
 /* A plaque of 312 bipoles over a healed infarct, on the 320-channel multiplexed system. */
-#include "maps/builtin.h"
+#include "geometry/builtin-layouts.h"
 #include "sources/sim/field.h"
 #include "sources/sim/rig.h"
 

@@ -1,7 +1,7 @@
 /* A strap of six ring sensors on the chest. Under it a circle of dipoles spreads from the place
  * where the wave breaks through, and a deeper one makes the T wave. */
-#include "analysis/laplacian/dipoles.h"
-#include "analysis/laplacian/leads.h"
+#include "laplacian/dipoles.h"
+#include "laplacian/leads.h"
 #include "sources/sim/rig.h"
 
 #define N_SENSORS 6

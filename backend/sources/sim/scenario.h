@@ -2,8 +2,8 @@
  * in the table of sim.c. */
 #pragma once
 
-#include "sources/pacer.h"
-#include "sources/source.h"
+#include "sources/common/pacer.h"
+#include "sources/common/source.h"
 
 typedef struct EpSim EpSim;
 

@@ -1,6 +1,6 @@
 /* The simulator, `sim:SCENARIO`. */
 #pragma once
 
-#include "sources/source.h"
+#include "sources/common/source.h"
 
 extern const EpDriver ep_sim_driver;

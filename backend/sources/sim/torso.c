@@ -1,5 +1,5 @@
 /* A heart in a torso tank, excited from within the wall: needles, a sock and the tank's surface. */
-#include "maps/builtin.h"
+#include "geometry/builtin-layouts.h"
 #include "sources/sim/field.h"
 #include "sources/sim/rig.h"
 

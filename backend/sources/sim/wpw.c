@@ -1,6 +1,6 @@
 /* Wolff-Parkinson-White: a belt of 24 bipoles round the atrioventricular groove. Atria and
  * ventricles are two cylinders that meet there; angles run from the crux, left side first. */
-#include "maps/builtin.h"
+#include "geometry/builtin-layouts.h"
 #include "sources/sim/field.h"
 #include "sources/sim/rig.h"
 

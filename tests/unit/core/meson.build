@@ -8,7 +8,7 @@ if get_option('b_sanitize') == 'none'
     c_args: ['-fsanitize=thread', '-g', cc.get_supported_arguments('-Wno-tsan')],
     link_args: '-fsanitize=thread',
     include_directories: [backend_include, test_include],
-    dependencies: backend_deps,
+    dependencies: library_deps,
   )
   # It needs an address space that is not randomised, on kernels that randomise many bits.
   test(

@@ -1,1 +1,4 @@
-unit_tests = ['leads']
+unit_tests = [
+  'leads',
+  'set-up',
+]

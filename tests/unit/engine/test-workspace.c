@@ -1,5 +1,5 @@
 /* The threads behind the window, without the window. */
-#include "engine/analyst.h"
+#include "engine/map-worker.h"
 #include "engine/trace-feed.h"
 #include "engine/workspace.h"
 #include "support/support.h"
@@ -13,7 +13,7 @@
   g_assert_cmpint (g_get_monotonic_time (), <, deadline)
 
 static EpWorkspace *
-open_workspace (EpOpening opening)
+open_workspace (EpOpenRequest opening)
 {
   g_autoptr (GError) error = NULL;
   opening.budget_bytes = 1 << 28;
@@ -29,45 +29,46 @@ end_of (EpWorkspace *workspace)
 }
 
 static gboolean
-has_beat (EpAnalyst *analyst, gdouble sample)
+has_beat (EpMapWorker *map_worker, gdouble sample)
 {
-  g_autoptr (EpFindings) findings = ep_analyst_findings (analyst);
-  return findings != NULL && findings->beat != NULL
-         && fabs (findings->beat->time.sample - sample) < 10;
+  g_autoptr (EpMapResults) results = ep_map_worker_results (map_worker);
+  return results != NULL && results->beat != NULL
+         && fabs (results->beat->time.sample - sample) < 10;
 }
 
-static EpGoal
+static EpMapGoal
 goal_of (const EpWorkspace *workspace)
 {
-  return (EpGoal){ workspace->setup,
-                   workspace->edits,
-                   .now_sample = INFINITY,
-                   .other_sample = NAN,
-                   .shape = -1,
-                   .n_maps = 1,
-                   .maps[0].request = { EP_MAP_ACTIVATION, 0, FALSE, NAN, NAN, NAN, NAN } };
+  return (EpMapGoal){ workspace->setup,
+                      workspace->edits,
+                      .now_sample = INFINITY,
+                      .other_sample = NAN,
+                      .shape = -1,
+                      .n_maps = 1,
+                      .maps[0].request = { EP_MAP_ACTIVATION, 0, FALSE, NAN, NAN, NAN, NAN } };
 }
 
 static guint
 compare_with_replay (const GPtrArray *live, const char *path, gint64 first_sample)
 {
-  EpWorkspace *replay = open_workspace ((EpOpening){ .path = path });
-  POLL_UNTIL (replay, ep_scanner_searched (replay->scanner, replay->setup) == end_of (replay));
-  EpAnalyst *analyst = ep_analyst_new (replay->recording, replay->scanner, NULL);
+  EpWorkspace *replay = open_workspace ((EpOpenRequest){ .path = path });
+  POLL_UNTIL (replay,
+              ep_beat_worker_searched (replay->beat_worker, replay->setup) == end_of (replay));
+  EpMapWorker *map_worker = ep_map_worker_new (replay->recording, replay->beat_worker, NULL);
   const gdouble tenth_ms = replay->recording->stream->rate_hz / 10000;
   guint n_compared = 0;
   for (guint i = 0; i < live->len; i++) {
     const EpMarked *marked = live->pdata[i];
-    EpGoal goal = goal_of (replay);
+    EpMapGoal goal = goal_of (replay);
     goal.beat_sample = marked->time.sample - (gdouble) first_sample;
     if (goal.beat_sample < 50000 * tenth_ms
         || goal.beat_sample > (gdouble) end_of (replay) - 5000 * tenth_ms)
       continue;
-    ep_analyst_set_goal (analyst, &goal);
-    POLL_UNTIL (replay, has_beat (analyst, goal.beat_sample));
-    g_autoptr (EpFindings) findings = ep_analyst_findings (analyst);
+    ep_map_worker_set_goal (map_worker, &goal);
+    POLL_UNTIL (replay, has_beat (map_worker, goal.beat_sample));
+    g_autoptr (EpMapResults) results = ep_map_worker_results (map_worker);
     for (guint lead = 0; lead < marked->n_marks; lead++) {
-      const EpMark *mark = &findings->beat->marks[lead];
+      const EpMark *mark = &results->beat->marks[lead];
       g_assert_cmpint (mark->status, ==, marked->marks[lead].status);
       if (!ep_status_is_mapped (mark->status))
         continue;
@@ -77,7 +78,7 @@ compare_with_replay (const GPtrArray *live, const char *path, gint64 first_sampl
       n_compared++;
     }
   }
-  ep_analyst_free (analyst);
+  ep_map_worker_free (map_worker);
   ep_workspace_free (replay);
   return n_compared;
 }
@@ -87,23 +88,23 @@ a_replay_gives_the_marks_of_the_live_run (gconstpointer source)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *path = g_build_filename (folder, "session.h5", NULL);
-  EpWorkspace *live = open_workspace ((EpOpening){ .source = source, .history_s = 1 });
+  EpWorkspace *live = open_workspace ((EpOpenRequest){ .source = source, .history_s = 1 });
   const gint64 second = (gint64) live->recording->stream->rate_hz;
-  EpAnalyst *analyst = ep_analyst_new (live->recording, live->scanner, NULL);
-  EpGoal goal = goal_of (live);
+  EpMapWorker *map_worker = ep_map_worker_new (live->recording, live->beat_worker, NULL);
+  EpMapGoal goal = goal_of (live);
   goal.following = TRUE;
   POLL_UNTIL (live, end_of (live) > 2 * second);
   const gint64 first_sample = ep_workspace_record_start (live);
   g_assert_cmpint (first_sample, >, 0);
   ep_workspace_record (live, path, first_sample);
-  POLL_UNTIL (live,
-              (ep_analyst_set_goal (analyst, &goal), end_of (live) > first_sample + 8 * second));
+  POLL_UNTIL (live, (ep_map_worker_set_goal (map_worker, &goal),
+                     end_of (live) > first_sample + 8 * second));
   ep_workspace_stop_recording (live);
   POLL_UNTIL (live, live->recorder == NULL);
-  g_autoptr (EpFindings) findings = ep_analyst_findings (analyst);
-  ep_analyst_free (analyst);
+  g_autoptr (EpMapResults) results = ep_map_worker_results (map_worker);
+  ep_map_worker_free (map_worker);
   ep_workspace_free (live);
-  g_assert_cmpuint (compare_with_replay (findings->marked, path, first_sample), >, 40);
+  g_assert_cmpuint (compare_with_replay (results->marked, path, first_sample), >, 40);
 }
 
 static void
@@ -112,7 +113,7 @@ a_session_is_reviewed_from_its_start_while_it_is_recorded (void)
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *path = g_build_filename (folder, "session.h5", NULL);
   EpWorkspace *live
-      = open_workspace ((EpOpening){ .source = "sim:ramp,channels=3,rate=1000,speed=max" });
+      = open_workspace ((EpOpenRequest){ .source = "sim:ramp,channels=3,rate=1000,speed=max" });
   EpRing *ring = ep_acquisition_ring (live->acquisition);
   const gint place = ep_acquisition_hold (live->acquisition, ep_ring_span (ring).end);
   const gint64 first = ep_ring_span (ring).end;
@@ -141,7 +142,7 @@ edits_are_undone_and_reach_the_session_on_its_own_clock (void)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *path = g_build_filename (folder, "session.h5", NULL);
-  EpWorkspace *live = open_workspace ((EpOpening){ .source = "sim:ramp,channels=3,rate=1000" });
+  EpWorkspace *live = open_workspace ((EpOpenRequest){ .source = "sim:ramp,channels=3,rate=1000" });
   POLL_UNTIL (live, end_of (live) > 500);
   ep_workspace_record (live, path, 200);
   for (guint lead = 0; lead < 3; lead++) {
@@ -156,7 +157,7 @@ edits_are_undone_and_reach_the_session_on_its_own_clock (void)
   /* It is closed at once, perhaps before the file is there. */
   ep_workspace_free (live);
 
-  EpWorkspace *replay = open_workspace ((EpOpening){ .path = path });
+  EpWorkspace *replay = open_workspace ((EpOpenRequest){ .path = path });
   g_assert_cmpuint (replay->edits->marks->len, ==, 1);
   g_assert_cmpfloat (g_array_index (replay->edits->marks, EpMarkEdit, 0).sample, ==, 210);
   g_assert_cmpstr (ep_workspace_patient (replay)->name, ==, "Doe");
@@ -176,7 +177,7 @@ has_event (const EpWorkspace *workspace, const char *kind, guint count)
 static void
 a_shock_is_logged_with_its_start_and_end (void)
 {
-  EpWorkspace *live = open_workspace ((EpOpening){ .source = "sim:plaque" });
+  EpWorkspace *live = open_workspace ((EpOpenRequest){ .source = "sim:plaque" });
   const GArray *controls = ep_acquisition_source (live->acquisition)->controls;
   for (guint i = 0; i < controls->len; i++)
     if (g_str_equal (g_array_index (controls, EpControl, i).key, "shock"))

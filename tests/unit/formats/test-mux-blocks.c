@@ -1,4 +1,4 @@
-#include "formats/mux-blocks.h"
+#include "formats/mux/mux-blocks.h"
 #include "support/support.h"
 
 #define BLOCK_BYTES EP_MUX_BLOCK_BYTES (EP_MUX_BOARDS)

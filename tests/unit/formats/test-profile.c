@@ -1,5 +1,5 @@
 #include "dsp/leads.h"
-#include "formats/profile.h"
+#include "formats/setup/profile.h"
 #include "support/support.h"
 
 static EpSetup *

@@ -1,4 +1,4 @@
-#include "store/checksum.h"
+#include "store/session/checksum.h"
 
 /* The definition, word by word. */
 static guint32

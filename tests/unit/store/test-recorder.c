@@ -1,7 +1,8 @@
-#include "engine/recorder/recorder.h"
+#include "engine/recorder.h"
 #include "ramp.h"
+#include "sources/sources.h"
 #include "store/file.h"
-#include "store/session.h"
+#include "store/session/session.h"
 
 #define WIDTH 4
 

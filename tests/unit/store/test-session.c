@@ -1,6 +1,6 @@
 #include "ramp.h"
-#include "store/recover.h"
-#include "store/session.h"
+#include "store/session/recover.h"
+#include "store/session/session.h"
 
 #define WIDTH 3
 

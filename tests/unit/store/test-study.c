@@ -1,6 +1,6 @@
 #include "store/edits-file.h"
 #include "store/file.h"
-#include "store/study.h"
+#include "store/studies/studies.h"
 #include "support/support.h"
 
 #include <signal.h>

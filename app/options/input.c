@@ -1,0 +1,105 @@
+#include "app/options/input.h"
+
+#include "formats/formats.h"
+#include "store/edits-file.h"
+
+static gboolean
+parse_rate (const char *text, gdouble *rate_hz, GError **error)
+{
+  char *end = NULL;
+  *rate_hz = g_ascii_strtod (text, &end);
+  return (*end == '\0' && *rate_hz > 0)
+         || ep_fail (error, EP_ERROR_USAGE, "--rate %s: give a number of Hz above 0", text);
+}
+
+gboolean
+ep_input_seconds (const char *option, const char *text, gdouble *seconds, GError **error)
+{
+  if (text == NULL)
+    return TRUE;
+  char *end = NULL;
+  *seconds = g_ascii_strtod (text, &end);
+  return (end > text && *end == '\0' && *seconds >= 0 && *seconds <= 1e9)
+         || ep_fail (error, EP_ERROR_USAGE, "%s %s: give a number of seconds, from 0", option,
+                     text);
+}
+
+const GOptionEntry *
+ep_input_entries (EpInput *input)
+{
+  const GOptionEntry entries[] = {
+    { "rate", 0, 0, G_OPTION_ARG_STRING, &input->rate,
+      N_ ("The sampling rate of a file that states none"), "HZ" },
+    { "unit", 0, 0, G_OPTION_ARG_STRING, &input->unit, N_ ("The unit of a file that states none"),
+      "U" },
+    { "kind", 0, 0, G_OPTION_ARG_STRING, &input->kind, N_ ("What the electrograms are"),
+      "unipolar|bipolar" },
+    { "transpose", 0, 0, G_OPTION_ARG_NONE, &input->transpose,
+      N_ ("A MAT matrix is frames by leads"), NULL },
+    { "profile", 0, 0, G_OPTION_ARG_FILENAME, &input->profile,
+      N_ ("A rig profile, by name or path"), "PROFILE" },
+    { "layout", 0, 0, G_OPTION_ARG_FILENAME, &input->layout,
+      N_ ("Where the electrodes lie, by name or path"), "L" },
+    { NULL },
+  };
+  G_STATIC_ASSERT (sizeof entries <= sizeof input->entries);
+  memcpy (input->entries, entries, sizeof entries);
+  return input->entries;
+}
+
+static gint
+kind_of (const EpInput *input)
+{
+  return input->kind != NULL ? ep_name_index (ep_kind_names, input->kind) : -1;
+}
+
+gboolean
+ep_input_check (EpInput *input, GError **error)
+{
+  const gint kind = kind_of (input);
+  if (input->kind != NULL && (kind < 0 || !ep_kind_is_electrogram ((EpKind) kind)))
+    return ep_fail (error, EP_ERROR_USAGE, "--kind %s: choose unipolar or bipolar", input->kind);
+  if (input->rate != NULL && !parse_rate (input->rate, &input->rate_hz, error))
+    return FALSE;
+  if (input->unit != NULL && ep_unit_to_mv (input->unit) == 0
+      && !ep_names_match (input->unit, "mmHg"))
+    return ep_fail (error, EP_ERROR_USAGE, "--unit %s: choose V, mV, uV, nV or mmHg", input->unit);
+  return TRUE;
+}
+
+gboolean
+ep_input_open (EpInput *input, const char *path, GError **error)
+{
+  if (!ep_input_check (input, error))
+    return FALSE;
+  const gint kind = kind_of (input);
+  const EpOpenOptions options
+      = { input->rate_hz, input->unit, input->transpose, input->to_describe };
+  input->recording = ep_formats_open (path, &options, error);
+  if (input->recording == NULL)
+    return FALSE;
+  for (guint i = 0; i < input->recording->warnings->len; i++)
+    ep_command_warn ("%s", (const char *) input->recording->warnings->pdata[i]);
+  input->edits = ep_edits_load (input->recording, error);
+  if (input->edits == NULL)
+    return FALSE;
+  const EpSetup *own = input->edits->setup != NULL ? input->edits->setup : input->recording->setup;
+  input->setup
+      = ep_setup_make (input->recording->stream, own, input->profile, input->layout, error);
+  if (input->setup != NULL && kind >= 0)
+    ep_setup_set_electrogram_kind (input->setup, (EpKind) kind);
+  return input->setup != NULL;
+}
+
+void
+ep_input_clear (EpInput *input)
+{
+  g_free (input->rate);
+  g_free (input->unit);
+  g_free (input->kind);
+  g_free (input->profile);
+  g_free (input->layout);
+  g_clear_pointer (&input->recording, ep_recording_unref);
+  g_clear_pointer (&input->edits, ep_edits_unref);
+  g_clear_pointer (&input->setup, ep_setup_unref);
+}

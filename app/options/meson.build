@@ -1,0 +1,7 @@
+app_sources += files(
+  'acquiring.c',
+  'command.c',
+  'input.c',
+  'nearfield-options.c',
+  'values.c',
+)

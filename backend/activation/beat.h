@@ -1,0 +1,87 @@
+/* The marks of one beat. They are a function of the samples round it, the set-up and the edits,
+ * and of nothing that came before: so live, replay and the commands agree, and any beat of a long
+ * session costs the same. */
+#pragma once
+
+#include "dsp/leads.h"
+
+typedef enum {
+  EP_STATUS_OK,
+  EP_STATUS_MANUAL,
+  EP_STATUS_LOW,
+  EP_STATUS_BAD,
+  EP_STATUS_OUTLIER,
+  EP_STATUS_EXCLUDED,
+  EP_STATUS_GAP,
+} EpStatus;
+
+extern const char *const ep_status_names[];
+
+static inline gboolean
+ep_status_is_mapped (EpStatus status)
+{
+  return status == EP_STATUS_OK || status == EP_STATUS_MANUAL;
+}
+
+/* Unknown values are NaN. */
+typedef struct {
+  EpStatus status;
+  const char *reason; /* a few translated words on why it has no mark, or is doubtful; or NULL */
+  gdouble sample;
+  gdouble lat_ms;
+  gdouble amplitude_mv;
+  gdouble confidence; /* 0 to 1 */
+  gboolean doubtful;
+  gboolean fractionated;
+  gdouble second_sample; /* the other deflection of a double potential */
+  gdouble speed_m_s;
+  gdouble direction_deg;
+  gdouble repolarisation_sample;
+} EpMark;
+
+/* Reference-counted and constant. */
+typedef struct {
+  EpBeatTime time;
+  gdouble window_start_sample;
+  gdouble window_end_sample;
+  guint n_marks;
+  EpMark *marks;      /* one for each lead */
+  gint earliest;      /* a lead, or -1 */
+  GArray *spikes;     /* gdouble: the pacing spikes in and just before the window */
+  EpSignals *signals; /* every lead, over the window at least; pacing spikes are taken out */
+  gdouble period_ms;  /* the cycle, where activation fills it as in re-entry; otherwise 0 */
+} EpBeat;
+
+EpBeat *ep_beat_ref (const EpBeat *beat);
+void ep_beat_unref (EpBeat *beat);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpBeat, ep_beat_unref)
+
+typedef enum {
+  EP_MARK_ACTIVATION = 0,
+  EP_MARK_REPOLARISATION = 1 << 0, /* also the T wave, which needs later samples */
+  EP_MARK_EXCLUDED = 1 << 1,       /* the operator has left this beat out */
+} EpMarkFlags;
+
+/* Holds what beats share, such as each electrode's neighbours. One thread at a time. */
+typedef struct EpMarker EpMarker;
+
+EpMarker *ep_marker_new (EpRecording *recording, const EpSetup *setup);
+void ep_marker_free (EpMarker *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMarker, ep_marker_free)
+
+/* The samples that marking @time reads: live, wait until its end has arrived. */
+EpSpan ep_marker_span (const EpMarker *self, const EpBeatTime *time, EpMarkFlags flags);
+
+/* @edits may be NULL. Fails only where the recording cannot be read. */
+EpBeat *ep_marker_mark (EpMarker *self, const EpBeatTime *time, const EpEdits *edits,
+                        EpMarkFlags flags, GError **error);
+
+/* Marks the mean of those of the EpBeatTime @beats that have the shape of @beats[@index] and that
+ * @edits do not leave out: the @most nearest to it, aligned on their references. The result lies
+ * at the time of @beats[@index]. @n_averaged, unless NULL, gets how many there were. */
+EpBeat *ep_marker_average (EpMarker *self, const GArray *beats, guint index, guint most,
+                           const EpEdits *edits, EpMarkFlags flags, guint *n_averaged,
+                           GError **error);
+
+/* The next doubtful or contradicted lead after @lead (-1 to start), going round; or -1. */
+gint ep_beat_next_doubtful (const EpBeat *beat, gint lead);

@@ -1,0 +1,6 @@
+library_sources += files(
+  'agreement.c',
+  'beat.c',
+  'marker.c',
+  'repolarisation.c',
+)

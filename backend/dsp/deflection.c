@@ -1,0 +1,195 @@
+#include "dsp/deflection.h"
+
+#include "dsp/order.h"
+
+#define SHARP_MS 0.6 /* the deviations of the two Gaussians that slopes are taken through */
+#define BROAD_MS 2.0
+#define MAX_HALF 24
+#define CLEAR 12.0F /* times the noise */
+#define N_BLOCKS 32
+#define DISTINCT_MS 10.0
+#define LARGE 0.4F
+#define MAX_PEAKS 32
+
+/* Marks a sample that may not be scored. It is no deflection, and hides the foot of any beside it.
+ */
+#define BLANK (-G_MAXFLOAT)
+
+void
+ep_scorer_init (EpScorer *self, guint n_samples, gdouble rate_hz)
+{
+  *self = (EpScorer){ n_samples, rate_hz, NULL, g_new (gfloat, n_samples + 1),
+                      g_new (gfloat, n_samples + 1) };
+}
+
+void
+ep_scorer_clear (EpScorer *self)
+{
+  g_clear_pointer (&self->scores, g_free);
+  g_clear_pointer (&self->spare, g_free);
+}
+
+EP_VECTORISED static void
+add_tap (gfloat *restrict scores, const gfloat *restrict early, const gfloat *restrict late,
+         gfloat weight, gsize n)
+{
+  for (gsize i = 0; i < n; i++)
+    scores[i] += weight * (early[i] - late[i]);
+}
+
+EP_VECTORISED static void
+rectify (gfloat *restrict out, const gfloat *restrict in, gfloat level, gsize n)
+{
+  for (gsize i = 0; i < n; i++)
+    out[i] = fabsf (in[i] - level);
+}
+
+/* The fall of the values in mV/ms. Returns how far the kernel reaches. */
+static gint64
+take_slope (EpScorer *self, EpSpan known, gdouble deviation_ms)
+{
+  const gdouble deviation = deviation_ms * self->rate_hz / 1000;
+  const gint64 half = (gint64) CLAMP (2.6 * deviation + 0.5, 1, MAX_HALF);
+  gdouble weights[MAX_HALF + 1];
+  gdouble total = 0;
+  for (gint64 k = 1; k <= half; k++) {
+    weights[k] = (gdouble) k * exp ((gdouble) (1 - k * k) / (2 * deviation * deviation));
+    total += 2 * (gdouble) k * weights[k];
+  }
+  const gint64 first = known.start + half;
+  const gsize n = (gsize) MAX (known.end - half - first, 0);
+  memset (self->scores, 0, self->n_samples * sizeof (gfloat));
+  for (gint64 k = 1; n > 0 && k <= half; k++)
+    add_tap (self->scores + first, self->values + first - k, self->values + first + k,
+             (gfloat) (weights[k] / total * self->rate_hz / 1000), n);
+  return half;
+}
+
+/* From the quieter blocks, in each of which the largest of the scores is about two deviations. */
+static gfloat
+measure_noise (const gfloat *sizes, EpSpan span)
+{
+  const gsize length = (gsize) ep_span_length (span) / N_BLOCKS;
+  gfloat peaks[N_BLOCKS];
+  if (length < 2)
+    return 0;
+  for (guint b = 0; b < N_BLOCKS; b++)
+    peaks[b] = ep_range (sizes + span.start + b * length, length).high;
+  return ep_quantile (peaks, N_BLOCKS, 0.25) / (gfloat) (0.55 * log ((gdouble) length) + 0.15);
+}
+
+static void
+blank (EpScorer *self, gint64 start, gint64 end)
+{
+  for (gint64 i = MAX (start, 0); i < MIN (end, self->n_samples); i++)
+    self->scores[i] = BLANK;
+}
+
+static void
+score_at_scale (EpScorer *self, EpMethod method, EpSpan known, const GArray *blanks,
+                gdouble deviation_ms)
+{
+  const gsize n = (gsize) ep_span_length (known);
+  gint64 half = 0;
+  if (method == EP_METHOD_PEAK) {
+    gfloat some[31];
+    for (gsize i = 0; i < G_N_ELEMENTS (some); i++)
+      some[i] = self->values[(gsize) known.start + i * n / G_N_ELEMENTS (some)];
+    rectify (self->spare + known.start, self->values + known.start,
+             ep_median (some, G_N_ELEMENTS (some)), n);
+  } else {
+    half = take_slope (self, known, deviation_ms);
+    rectify (self->spare + known.start, self->scores + known.start, 0, n);
+  }
+  if (method != EP_METHOD_DOWNSLOPE)
+    memcpy (self->scores + known.start, self->spare + known.start, n * sizeof (gfloat));
+  self->noise = measure_noise (self->spare, (EpSpan){ known.start + half, known.end - half });
+  blank (self, 0, known.start + half);
+  blank (self, known.end - half, self->n_samples);
+  for (guint i = 0; blanks != NULL && i < blanks->len; i++)
+    blank (self, g_array_index (blanks, EpSpan, i).start - half / 2,
+           g_array_index (blanks, EpSpan, i).end + half / 2);
+}
+
+void
+ep_scorer_score (EpScorer *self, const gfloat *values, EpMethod method, EpSpan known, EpSpan window,
+                 const GArray *blanks)
+{
+  self->values = values;
+  score_at_scale (self, method, known, blanks, SHARP_MS);
+  window = ep_span_intersect (window, known);
+  if (method != EP_METHOD_PEAK && ep_span_length (window) > 0
+      && ep_range (self->scores + window.start, (gsize) ep_span_length (window)).high
+             < CLEAR * self->noise)
+    score_at_scale (self, method, known, blanks, BROAD_MS);
+}
+
+/* Whether the score falls well away from @peak on one @side before it meets a blank or a higher
+ * score. The tail of a spike, and a ripple on a slope, do not. */
+static gboolean
+stands_out (const EpScorer *self, gint64 peak, gint64 side)
+{
+  const gfloat top = self->scores[peak];
+  for (gint64 i = peak + side; i >= 0 && i < self->n_samples; i += side) {
+    const gfloat score = self->scores[i];
+    if (score == BLANK || score > top || (score == top && side < 0))
+      return FALSE;
+    if (score < 0.75F * top)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+gdouble
+ep_refine_peak (const gfloat *scores, gint64 peak)
+{
+  const gdouble before = scores[peak - 1];
+  const gdouble after = scores[peak + 1];
+  const gdouble bend = before - 2 * (gdouble) scores[peak] + after;
+  return (gdouble) peak + (bend < 0 ? (before - after) / (2 * bend) : 0);
+}
+
+static guint
+collect_peaks (const EpScorer *self, EpSpan window, gfloat least, gint64 *peaks)
+{
+  const gfloat *scores = self->scores;
+  const gint64 distinct = llround (DISTINCT_MS * self->rate_hz / 1000);
+  guint n = 0;
+  for (gint64 i = window.start; i < window.end; i++) {
+    if (scores[i] <= least || scores[i] < scores[i + 1] || !stands_out (self, i, -1)
+        || !stands_out (self, i, 1))
+      continue;
+    if (n == 0 || (i - peaks[n - 1] >= distinct && n < MAX_PEAKS))
+      peaks[n++] = i;
+    else if (scores[i] > scores[peaks[n - 1]])
+      peaks[n - 1] = i;
+  }
+  return n;
+}
+
+EpDeflection
+ep_scorer_find (const EpScorer *self, EpSpan window)
+{
+  EpDeflection found = { NAN, 0, NAN, 0, 0 };
+  window = ep_span_intersect (window, (EpSpan){ 1, (gint64) self->n_samples - 1 });
+  if (ep_span_length (window) == 0)
+    return found;
+  const gfloat *scores = self->scores;
+  const gfloat highest = ep_range (scores + window.start, (gsize) ep_span_length (window)).high;
+  gint64 peaks[MAX_PEAKS];
+  guint n = collect_peaks (self, window, MAX (0.2F * highest, 0), peaks);
+  if (n == 0)
+    n = collect_peaks (self, window, 0, peaks);
+  for (guint i = 0; i < n; i++) {
+    const gfloat score = scores[peaks[i]];
+    if (score > found.score)
+      found = (EpDeflection){ ep_refine_peak (scores, peaks[i]), score, found.position, found.score,
+                              0 };
+    else if (score > found.second_score)
+      found = (EpDeflection){ found.position, found.score, ep_refine_peak (scores, peaks[i]), score,
+                              0 };
+  }
+  for (guint i = 0; i < n; i++)
+    found.n_large += scores[peaks[i]] >= MAX (LARGE * found.score, 5 * self->noise);
+  return found;
+}

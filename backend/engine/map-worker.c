@@ -1,0 +1,484 @@
+#include "engine/map-worker.h"
+
+#include "beats/detector.h"
+#include "engine/worker.h"
+
+#define POLL_US 2000
+#define PARTIAL_POLL_US 100000
+#define MAX_MARKED 256
+#define MAX_AVERAGED 16
+/* Further behind than this, a map is of no use to whoever watches. */
+#define MAX_LAG_S 5.0
+
+struct EpMapWorker {
+  EpWorker worker;
+  EpRecording *recording;
+  EpBeatWorker *beat_worker;
+
+  /* Under the mutex. Both goals hold references to their set-up and edits. */
+  EpMapGoal wanted;
+  EpMapResults *results;
+
+  /* The thread's own. */
+  EpMapGoal goal;
+  GArray *beats;
+  EpMarker *marker;
+  guint generation; /* rises whenever marks may have changed */
+  EpMarkFlags flags;
+  EpBeat *beat;
+  guint beat_generation;
+  gint64 beat_read_to; /* less than its span's end where a live beat was marked too soon */
+  gboolean excluded;
+  guint n_averaged;
+  EpBeat *other;
+  guint other_generation;
+  EpMap *maps[EP_MAX_MAPS];
+  gboolean maps_stale;
+  EpTemplate *template;
+  gdouble template_sample;
+  EpPaceMatch *match;
+  GPtrArray *marked;
+  guint n_followed;
+  guint n_skipped;
+  GError *error;
+};
+
+static void
+assign (EpMapGoal *to, const EpMapGoal *from)
+{
+  g_autoptr (EpSetup) old_setup = (EpSetup *) to->setup;
+  g_autoptr (EpEdits) old_edits = (EpEdits *) to->edits;
+  *to = *from;
+  if (from->setup != NULL) {
+    ep_setup_ref (from->setup);
+    ep_edits_ref (from->edits);
+  }
+}
+
+static void
+clear_marked (gpointer data)
+{
+  EpMarked *marked = data;
+  g_free (marked->marks);
+  g_array_unref (marked->spikes);
+}
+
+static void
+release_marked (gpointer marked)
+{
+  g_atomic_rc_box_release_full (marked, clear_marked);
+}
+
+static void
+clear_findings (gpointer data)
+{
+  EpMapResults *results = data;
+  ep_setup_unref (results->setup);
+  g_clear_pointer (&results->beat, ep_beat_unref);
+  for (guint i = 0; i < results->n_maps; i++)
+    g_clear_pointer (&results->maps[i], ep_map_unref);
+  g_ptr_array_unref (results->marked);
+  g_clear_pointer (&results->match, ep_pace_match_unref);
+  g_clear_error (&results->error);
+}
+
+void
+ep_map_results_unref (EpMapResults *results)
+{
+  g_atomic_rc_box_release_full (results, clear_findings);
+}
+
+static const EpBeatTime *
+beat_at (const EpMapWorker *self, gint index)
+{
+  return &g_array_index (self->beats, EpBeatTime, index);
+}
+
+static const EpMarked *
+marked_at (const EpMapWorker *self, guint index)
+{
+  return self->marked->pdata[index];
+}
+
+static gboolean
+is_excluded (const EpMapWorker *self, gint index)
+{
+  return ep_beat_is_excluded (self->beats, (guint) index, self->goal.edits,
+                              self->recording->stream->rate_hz);
+}
+
+/* The index of the first kept beat at or after @sample. */
+static guint
+find_marked (const EpMapWorker *self, gdouble sample)
+{
+  guint index = 0;
+  while (index < self->marked->len && marked_at (self, index)->time.sample < sample)
+    index++;
+  return index;
+}
+
+static void
+keep (EpMapWorker *self, const EpBeat *beat, guint number, gboolean excluded)
+{
+  EpMarked *marked = g_atomic_rc_box_new (EpMarked);
+  *marked = (EpMarked){ beat->time,
+                        beat->window_start_sample,
+                        beat->window_end_sample,
+                        beat->n_marks,
+                        g_memdup2 (beat->marks, beat->n_marks * sizeof (EpMark)),
+                        g_array_ref (beat->spikes),
+                        excluded,
+                        self->generation };
+  marked->measured = self->goal.measuring
+                     && ep_intervals_measure (self->recording, self->goal.setup, self->beats,
+                                              number, self->goal.edits, &marked->intervals, NULL);
+  const guint index = find_marked (self, beat->time.sample);
+  if (index < self->marked->len && marked_at (self, index)->time.sample == beat->time.sample)
+    g_ptr_array_remove_index (self->marked, index);
+  g_ptr_array_insert (self->marked, (gint) index, marked);
+  if (self->marked->len > MAX_MARKED)
+    g_ptr_array_remove_index (self->marked, index > MAX_MARKED / 2 ? 0 : MAX_MARKED);
+}
+
+/* Forgets the beats that the beat worker no longer has. Returns whether there were any. */
+static gboolean
+forget_lost_beats (EpMapWorker *self)
+{
+  const guint before = self->marked->len;
+  for (guint i = before; i-- > 0;) {
+    const gdouble sample = marked_at (self, i)->time.sample;
+    const gint index = ep_beats_nearest (self->beats, sample);
+    if (index < 0 || beat_at (self, index)->sample != sample)
+      g_ptr_array_remove_index (self->marked, i);
+  }
+  return self->marked->len < before;
+}
+
+static EpBeat *
+mark (EpMapWorker *self, gint index, EpMarkFlags flags)
+{
+  const gboolean excluded = is_excluded (self, index);
+  g_clear_error (&self->error);
+  const EpBeatTime time = ep_beats_time (self->beats, (guint) index);
+  EpBeat *beat = ep_marker_mark (self->marker, &time, self->goal.edits,
+                                 flags | (excluded ? EP_MARK_EXCLUDED : 0), &self->error);
+  if (beat != NULL)
+    keep (self, beat, (guint) index, excluded);
+  return beat;
+}
+
+/* The end of the samples that the goal needs of a beat. */
+static gint64
+needed_end (const EpMapWorker *self, gint index)
+{
+  const EpBeatTime *time = beat_at (self, index);
+  const EpStream *stream = self->recording->stream;
+  gint64 end = ep_marker_span (self->marker, time, self->flags).end;
+  if (self->goal.measuring)
+    end = MAX (end, ep_intervals_span (stream, self->goal.setup, time).end);
+  if (self->goal.matching)
+    end = MAX (end, ep_pace_match_span (stream, self->goal.setup, time->sample).end);
+  return end;
+}
+
+static gboolean
+has_arrived (const EpMapWorker *self, gint index, gint64 end)
+{
+  if (self->recording->ops->extent == NULL)
+    return beat_at (self, index)->sample <= self->goal.now_sample;
+  return needed_end (self, index) <= end;
+}
+
+/* The beat to map while following. Sets @waiting where a later one is not whole yet. */
+static gint
+choose_next (EpMapWorker *self, gint64 end, gboolean *waiting)
+{
+  gint newest = ep_beats_nearest (self->beats, MIN (self->goal.now_sample, (gdouble) end));
+  while (newest >= 0 && !has_arrived (self, newest, end))
+    newest--;
+  *waiting = newest + 1 < (gint) self->beats->len && self->recording->ops->extent != NULL;
+  if (self->goal.shape >= 0) {
+    while (newest >= 0 && beat_at (self, newest)->shape != self->goal.shape)
+      newest--;
+    return newest;
+  }
+  const gint shown
+      = self->beat != NULL ? ep_beats_nearest (self->beats, self->beat->time.sample) : -1;
+  if (shown < 0 || shown >= newest)
+    return newest;
+  const gdouble lag = beat_at (self, newest)->sample - beat_at (self, shown + 1)->sample;
+  const gint next = lag > MAX_LAG_S * self->recording->stream->rate_hz ? newest : shown + 1;
+  self->n_followed++;
+  self->n_skipped += (guint) (next - shown - 1);
+  return next;
+}
+
+static gboolean
+is_current (const EpMapWorker *self, const EpBeat *beat, guint generation, gint index)
+{
+  if (beat == NULL || index < 0)
+    return beat == NULL && index < 0;
+  return generation == self->generation && beat->time.sample == beat_at (self, index)->sample;
+}
+
+static void
+update_beat (EpMapWorker *self, gint index, gint64 end)
+{
+  const gint64 read_to = index >= 0 ? MIN (end, needed_end (self, index)) : 0;
+  if (is_current (self, self->beat, self->beat_generation, index) && read_to == self->beat_read_to)
+    return;
+  g_clear_pointer (&self->beat, ep_beat_unref);
+  self->beat = index >= 0 ? mark (self, index, self->flags) : NULL;
+  self->beat_generation = self->generation;
+  self->beat_read_to = read_to;
+  self->excluded = index >= 0 && is_excluded (self, index);
+  self->n_averaged = 0;
+  if (self->beat != NULL && self->goal.averaged && !self->excluded) {
+    ep_beat_unref (self->beat);
+    self->beat = ep_marker_average (self->marker, self->beats, (guint) index, MAX_AVERAGED,
+                                    self->goal.edits, self->flags, &self->n_averaged, &self->error);
+  }
+  self->maps_stale = TRUE;
+}
+
+static void
+update_other (EpMapWorker *self)
+{
+  const gint index = isnan (self->goal.other_sample)
+                         ? -1
+                         : ep_beats_nearest (self->beats, self->goal.other_sample);
+  if (is_current (self, self->other, self->other_generation, index))
+    return;
+  /* A live beat is still wanted when its samples have left the ring. */
+  if (self->other != NULL && index >= 0 && self->other->time.sample == beat_at (self, index)->sample
+      && self->other->time.sample < (gdouble) ep_recording_extent (self->recording).start)
+    return;
+  g_clear_pointer (&self->other, ep_beat_unref);
+  self->other = index >= 0 ? mark (self, index, self->flags) : NULL;
+  self->other_generation = self->generation;
+  self->maps_stale = TRUE;
+}
+
+static void
+update_match (EpMapWorker *self)
+{
+  const GArray *templates = self->goal.edits->templates;
+  g_clear_pointer (&self->match, ep_pace_match_unref);
+  if (!self->goal.matching || templates->len == 0 || self->beat == NULL)
+    return;
+  const gdouble sample = g_array_index (templates, EpBeatEdit, templates->len - 1).sample;
+  if (self->template == NULL || sample != self->template_sample) {
+    g_clear_pointer (&self->template, ep_template_free);
+    self->template = ep_template_new (self->recording, self->goal.setup, sample,
+                                      self->error == NULL ? &self->error : NULL);
+    self->template_sample = sample;
+  }
+  if (self->template != NULL)
+    self->match
+        = ep_template_match (self->template, self->recording, self->beat->time.sample, NULL);
+}
+
+static void
+update_maps (EpMapWorker *self)
+{
+  for (guint i = 0; i < EP_MAX_MAPS; i++) {
+    g_clear_pointer (&self->maps[i], ep_map_unref);
+    if (i >= self->goal.n_maps)
+      continue;
+    const EpMapOrder *order = &self->goal.maps[i];
+    const EpBeat *beat = order->of_other ? self->other : self->beat;
+    EpMapRequest request = order->request;
+    request.other = self->other;
+    if (isnan (request.cursor_sample) && beat != NULL)
+      request.cursor_sample = beat->time.sample;
+    self->maps[i] = ep_marker_map (self->marker, beat, self->goal.edits, &request,
+                                   self->error == NULL ? &self->error : NULL);
+  }
+  self->maps_stale = FALSE;
+}
+
+/* Marks one more of the beats in @span. Returns whether there was one. */
+static gboolean
+mark_within (EpMapWorker *self, EpSpan span, gint64 end)
+{
+  const EpSpan wanted = ep_span_intersect (span, ep_recording_extent (self->recording));
+  const gint last = ep_beats_nearest (self->beats, (gdouble) wanted.end);
+  for (gint i = last; ep_span_length (wanted) > 0 && i >= 0 && i > last - MAX_MARKED / 2; i--) {
+    const gdouble sample = beat_at (self, i)->sample;
+    if (sample < (gdouble) wanted.start)
+      break;
+    if (self->goal.following ? self->beat == NULL || sample > self->beat->time.sample
+                             : self->recording->ops->extent != NULL && !has_arrived (self, i, end))
+      continue;
+    const guint at = find_marked (self, sample);
+    if (at < self->marked->len && marked_at (self, at)->time.sample == sample
+        && marked_at (self, at)->generation == self->generation)
+      continue;
+    g_autoptr (EpBeat) beat = mark (self, i, EP_MARK_ACTIVATION);
+    return beat != NULL;
+  }
+  return FALSE;
+}
+
+static void
+publish (EpMapWorker *self)
+{
+  EpMapResults *results = g_atomic_rc_box_new0 (EpMapResults);
+  results->setup = ep_setup_ref (self->goal.setup);
+  results->beat = self->beat != NULL ? ep_beat_ref (self->beat) : NULL;
+  results->excluded = self->excluded;
+  results->n_averaged = self->n_averaged;
+  results->n_maps = self->goal.n_maps;
+  for (guint i = 0; i < results->n_maps; i++)
+    results->maps[i] = self->maps[i] != NULL ? ep_map_ref (self->maps[i]) : NULL;
+  results->marked = g_ptr_array_new_full (self->marked->len, release_marked);
+  for (guint i = 0; i < self->marked->len; i++)
+    g_ptr_array_add (results->marked, g_atomic_rc_box_acquire (self->marked->pdata[i]));
+  results->error = self->error != NULL ? g_error_copy (self->error) : NULL;
+  results->match = self->match != NULL ? ep_pace_match_ref (self->match) : NULL;
+  results->n_followed = self->n_followed;
+  results->n_skipped = self->n_skipped;
+
+  g_mutex_lock (&self->worker.mutex);
+  g_autoptr (EpMapResults) old = self->results;
+  self->results = results;
+  g_mutex_unlock (&self->worker.mutex);
+  ep_worker_announce (&self->worker);
+}
+
+static gboolean
+same_number (gdouble first, gdouble second)
+{
+  return first == second || (isnan (first) && isnan (second));
+}
+
+static gboolean
+same_maps (const EpMapGoal *first, const EpMapGoal *second)
+{
+  gboolean same = first->n_maps == second->n_maps;
+  for (guint i = 0; same && i < first->n_maps; i++) {
+    const EpMapRequest *a = &first->maps[i].request;
+    const EpMapRequest *b = &second->maps[i].request;
+    same = first->maps[i].of_other == second->maps[i].of_other && a->kind == b->kind
+           && a->array == b->array && a->polar == b->polar && same_number (a->step, b->step)
+           && same_number (a->low, b->low) && same_number (a->high, b->high)
+           && same_number (a->cursor_sample, b->cursor_sample);
+  }
+  return same;
+}
+
+static void
+adopt (EpMapWorker *self, const EpMapGoal *goal)
+{
+  EpMarkFlags flags = EP_MARK_ACTIVATION;
+  for (guint i = 0; i < goal->n_maps; i++)
+    flags |= ep_map_kind_info (goal->maps[i].request.kind)->flags;
+  if (goal->setup != self->goal.setup) {
+    if (self->goal.setup != NULL && goal->setup->leads->len != self->goal.setup->leads->len) {
+      g_ptr_array_set_size (self->marked, 0);
+      g_clear_pointer (&self->other, ep_beat_unref);
+    }
+    g_clear_pointer (&self->template, ep_template_free);
+    g_clear_pointer (&self->marker, ep_marker_free);
+    self->marker = ep_marker_new (self->recording, goal->setup);
+  }
+  if (goal->setup != self->goal.setup || goal->edits != self->goal.edits || flags != self->flags
+      || goal->averaged != self->goal.averaged || goal->measuring != self->goal.measuring
+      || goal->matching != self->goal.matching) {
+    self->generation++;
+    self->maps_stale = TRUE;
+  }
+  /* What passed while the view stood still was not skipped. */
+  if (goal->following && !self->goal.following) {
+    g_clear_pointer (&self->beat, ep_beat_unref);
+    self->maps_stale = TRUE;
+  }
+  self->maps_stale = self->maps_stale || !same_maps (goal, &self->goal);
+  self->flags = flags;
+  assign (&self->goal, goal);
+}
+
+static gint64
+step (gpointer data)
+{
+  EpMapWorker *self = data;
+  EpMapGoal goal = { 0 };
+  g_mutex_lock (&self->worker.mutex);
+  assign (&goal, &self->wanted);
+  g_mutex_unlock (&self->worker.mutex);
+  if (goal.setup == NULL)
+    return EP_WORKER_IDLE;
+  adopt (self, &goal);
+  assign (&goal, &(EpMapGoal){ 0 });
+
+  g_autoptr (GArray) old_beats = self->beats;
+  self->beats = ep_beat_worker_beats (self->beat_worker);
+  const gboolean forgot = self->beats != old_beats && forget_lost_beats (self);
+  const gint64 end = ep_recording_extent (self->recording).end;
+  gboolean waiting = FALSE;
+  const gint index = self->goal.following ? choose_next (self, end, &waiting)
+                                          : ep_beats_nearest (self->beats, self->goal.beat_sample);
+  update_beat (self, index, end);
+  update_other (self);
+  const gboolean remapped = self->maps_stale;
+  if (remapped) {
+    update_maps (self);
+    update_match (self);
+  }
+  if (remapped || mark_within (self, self->goal.wanted, end)
+      || mark_within (self, self->goal.further, end) || forgot) {
+    publish (self);
+    return self->error == NULL ? EP_WORKER_AGAIN : EP_WORKER_IDLE;
+  }
+  if (index >= 0 && self->recording->ops->extent != NULL && !has_arrived (self, index, end))
+    return PARTIAL_POLL_US;
+  return waiting ? POLL_US : EP_WORKER_IDLE;
+}
+
+EpMapWorker *
+ep_map_worker_new (EpRecording *recording, EpBeatWorker *beat_worker, GSource *wake)
+{
+  EpMapWorker *self = g_new0 (EpMapWorker, 1);
+  self->recording = ep_recording_ref (recording);
+  self->beat_worker = ep_beat_worker_ref (beat_worker);
+  self->marked = g_ptr_array_new_with_free_func (release_marked);
+  ep_worker_start (&self->worker, "marks", step, self, wake);
+  return self;
+}
+
+void
+ep_map_worker_free (EpMapWorker *self)
+{
+  ep_worker_stop (&self->worker);
+  assign (&self->wanted, &(EpMapGoal){ 0 });
+  assign (&self->goal, &(EpMapGoal){ 0 });
+  for (guint i = 0; i < EP_MAX_MAPS; i++)
+    g_clear_pointer (&self->maps[i], ep_map_unref);
+  g_clear_pointer (&self->results, ep_map_results_unref);
+  g_clear_pointer (&self->beats, g_array_unref);
+  g_clear_pointer (&self->marker, ep_marker_free);
+  g_clear_pointer (&self->beat, ep_beat_unref);
+  g_clear_pointer (&self->other, ep_beat_unref);
+  g_clear_pointer (&self->template, ep_template_free);
+  g_clear_pointer (&self->match, ep_pace_match_unref);
+  g_clear_error (&self->error);
+  g_ptr_array_unref (self->marked);
+  ep_beat_worker_unref (self->beat_worker);
+  ep_recording_unref (self->recording);
+  g_free (self);
+}
+
+void
+ep_map_worker_set_goal (EpMapWorker *self, const EpMapGoal *goal)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
+  assign (&self->wanted, goal);
+  ep_worker_poke (&self->worker);
+}
+
+EpMapResults *
+ep_map_worker_results (EpMapWorker *self)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
+  return self->results != NULL ? g_atomic_rc_box_acquire (self->results) : NULL;
+}

@@ -1,0 +1,405 @@
+#include "engine/recorder.h"
+
+#include "nearfield/trigger.h"
+#include "store/file.h"
+#include "store/session/session.h"
+#include "store/study.h"
+
+#include <stdatomic.h>
+
+/* A sample waits for two commits at most, so it is on the disk within a second. */
+#define COMMIT_PERIOD_US 400000
+#define IDLE_US 10000
+#define MAX_REVIEWS 200
+
+struct EpRecorder {
+  EpAcquisition *acquisition;
+  char *path;
+  gboolean overwrite;
+  EpSetup *setup;
+  EpPatient patient;
+  gint64 first_sample;
+  EpNearfieldPlan nearfield;
+  gint place;
+  GThread *thread;
+
+  /* The thread's own. */
+  EpSessionWriter *writer;
+  EpStream *stream;
+  EpSample *rows;
+  EpNearfieldTrigger *trigger; /* NULL for one continuous file */
+  guint n_parts;
+  guint n_windows;
+  gint64 part_sample;   /* where the present file starts */
+  gint64 stored_sample; /* with a trigger, storing lags behind `next_sample` */
+  gint64 next_sample;
+  guint log_cursor;
+  GArray *events; /* read from the log, and waiting for the samples that they belong to */
+  GError *error;  /* anybody's once `ended` */
+
+  _Atomic gint64 end_sample;
+  _Atomic gboolean ended;
+  _Atomic gint64 durable_samples;
+  _Atomic gint64 lost_samples;
+  _Atomic gdouble disk_left_s;
+
+  GMutex mutex; /* for the two below; never held over a disk access */
+  GArray *beats;
+  GArray *parts;
+};
+
+static gboolean
+note_part (EpRecorder *self, GError **error)
+{
+  const EpEvent event = {
+    0, ep_text (self->nearfield.windows_only ? EP_EVENT_WINDOWS : EP_EVENT_SETTING),
+    ep_text_printf (self->nearfield.windows_only
+                        ? _ ("Triggered windows only, from beat %u and %.6f s of the recording")
+                        : _ ("Continuous, from beat %u and %.6f s of the recording"),
+                    self->n_windows + 1,
+                    (gdouble) (self->part_sample - self->first_sample) / self->stream->rate_hz)
+  };
+  return self->trigger == NULL || ep_session_add_event (self->writer, &event, error);
+}
+
+static gboolean
+open_part (EpRecorder *self, GError **error)
+{
+  g_autoptr (EpStream) stream = ep_stream_copy (self->stream);
+  stream->start_time_us += llround ((gdouble) self->part_sample / stream->rate_hz * 1e6);
+  const EpSessionDescription description
+      = { stream, self->setup, self->patient, NULL, self->nearfield.windows_only };
+  const gboolean first = ++self->n_parts == 1;
+  g_autofree char *path
+      = first ? g_strdup (self->path) : ep_session_free_path (self->path, self->n_parts);
+  self->writer = ep_session_create (path, &description,
+                                    first && self->overwrite ? EP_SESSION_OVERWRITE : 0, error);
+  if (self->writer == NULL)
+    return FALSE;
+  const EpRecorderPart part
+      = { ep_intern (path), self->part_sample,
+          self->n_parts <= MAX_REVIEWS ? ep_session_review (self->writer) : NULL };
+  g_mutex_lock (&self->mutex);
+  g_array_append_val (self->parts, part);
+  g_mutex_unlock (&self->mutex);
+  return note_part (self, error);
+}
+
+static void
+publish_length (EpRecorder *self)
+{
+  atomic_store (&self->durable_samples,
+                self->part_sample - self->first_sample + ep_session_durable_samples (self->writer));
+}
+
+static gboolean
+close_part (EpRecorder *self, gint64 end, GError **error)
+{
+  const gboolean closed = ep_session_close (self->writer, end - self->part_sample, error);
+  publish_length (self);
+  g_clear_pointer (&self->writer, ep_session_writer_free);
+  return closed;
+}
+
+/* Stores the entries of the log up to @until_sample. Gaps are logged here, as the session has them.
+ */
+static gboolean
+store_events (EpRecorder *self, gint64 until_sample, GError **error)
+{
+  ep_acquisition_read_log (self->acquisition, &self->log_cursor, self->events);
+  guint n_waiting = 0;
+  gboolean sound = TRUE;
+  for (guint i = 0; sound && i < self->events->len; i++) {
+    EpEvent event = g_array_index (self->events, EpEvent, i);
+    if (event.sample > (gdouble) until_sample) {
+      g_array_index (self->events, EpEvent, n_waiting++) = event;
+      continue;
+    }
+    event.sample -= (gdouble) self->part_sample;
+    if (event.sample >= 0 && !g_str_equal (event.kind, EP_EVENT_GAP))
+      sound = ep_session_add_event (self->writer, &event, error);
+  }
+  g_array_set_size (self->events, n_waiting);
+  return sound;
+}
+
+static gboolean
+store_beats (EpRecorder *self, GError **error)
+{
+  g_mutex_lock (&self->mutex);
+  gsize n_beats = 0;
+  g_autofree EpBeatTime *beats = g_array_steal (self->beats, &n_beats);
+  g_mutex_unlock (&self->mutex);
+  for (gsize i = 0; i < n_beats; i++) {
+    beats[i].sample -= (gdouble) self->part_sample;
+    beats[i].stimulus_sample -= (gdouble) self->part_sample;
+    if (beats[i].sample >= 0 && !ep_session_add_beat (self->writer, &beats[i], error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* What lies before this belongs in the present file, whatever triggers later. */
+static gint64
+settled_sample (const EpRecorder *self)
+{
+  return self->trigger != NULL ? MAX (
+             ep_nearfield_trigger_lead_in (self->trigger, self->next_sample), self->stored_sample)
+                               : self->next_sample;
+}
+
+static gboolean
+commit (EpRecorder *self, GError **error)
+{
+  if (!store_events (self, settled_sample (self), error) || !store_beats (self, error)
+      || !ep_session_commit (self->writer, error))
+    return FALSE;
+  const EpStream *stream = self->stream;
+  const gint64 free_bytes = ep_session_free_bytes (self->writer);
+  publish_length (self);
+  if (free_bytes >= 0)
+    atomic_store (&self->disk_left_s,
+                  (gdouble) free_bytes
+                      / (stream->rate_hz * stream->n_channels * sizeof (EpSample)));
+  return TRUE;
+}
+
+/* Moves on to @sample, logging the samples before it as lost. */
+static gboolean
+skip_to (EpRecorder *self, gint64 sample, GError **error)
+{
+  const gint64 n_lost = sample - self->next_sample;
+  if (n_lost <= 0)
+    return TRUE;
+  const gdouble lost_s = (gdouble) n_lost / self->stream->rate_hz;
+  const gboolean overrun
+      = self->next_sample < ep_ring_span (ep_acquisition_ring (self->acquisition)).start
+        && self->next_sample > self->first_sample;
+  const EpEvent event = { (gdouble) (self->next_sample - self->part_sample), ep_text (EP_EVENT_GAP),
+                          ep_text_printf (overrun ? _ ("The disk fell behind: %.3f s lost")
+                                                  : _ ("No data for %.3f s"),
+                                          lost_s) };
+  atomic_fetch_add (&self->lost_samples, n_lost);
+  self->next_sample = sample;
+  return ep_session_add_event (self->writer, &event, error);
+}
+
+static gboolean
+append (EpRecorder *self, EpBlock block, GError **error)
+{
+  self->stored_sample = block.start + block.n_samples;
+  block.start -= self->part_sample;
+  return ep_session_append (self->writer, &block, error);
+}
+
+static EpBlock
+read_ring (const EpRecorder *self, EpSpan span)
+{
+  return ep_ring_read (ep_acquisition_ring (self->acquisition), span,
+                       ep_stream_block_samples (self->stream), self->rows);
+}
+
+/* Stores what is not yet stored of @span, which the trigger has seen. */
+static gboolean
+store_span (EpRecorder *self, EpSpan span, GError **error)
+{
+  for (;;) {
+    const EpBlock block
+        = read_ring (self, (EpSpan){ MAX (span.start, self->stored_sample), span.end });
+    if (block.n_samples == 0)
+      return TRUE;
+    if (!append (self, block, error))
+      return FALSE;
+  }
+}
+
+static gboolean
+store_between (EpRecorder *self, gint64 end, GError **error)
+{
+  return self->nearfield.windows_only || store_span (self, (EpSpan){ 0, end }, error);
+}
+
+/* A file ends only once the next one's first beat has come, so that none is empty. */
+static gboolean
+store_window (EpRecorder *self, EpSpan window, GError **error)
+{
+  const guint per_file = self->nearfield.beats_per_file;
+  if (per_file > 0 && self->n_windows > 0 && self->n_windows % per_file == 0) {
+    const gint64 cut
+        = MAX (ep_nearfield_trigger_lead_in (self->trigger, window.end), self->stored_sample);
+    if (!store_between (self, cut, error) || !store_events (self, cut - 1, error)
+        || !store_beats (self, error) || !close_part (self, cut, error))
+      return FALSE;
+    self->part_sample = self->stored_sample = cut;
+    if (!open_part (self, error))
+      return FALSE;
+  }
+  self->n_windows++;
+  const EpSpan kept = ep_nearfield_trigger_keep (self->trigger, window);
+  return store_between (self, kept.start, error) && store_span (self, kept, error);
+}
+
+/* With no @block, nothing more follows. */
+static gboolean
+store_triggered (EpRecorder *self, const EpBlock *block, GError **error)
+{
+  g_autoptr (GArray) windows = g_array_new (FALSE, FALSE, sizeof (EpSpan));
+  if (block != NULL)
+    ep_nearfield_trigger_push (self->trigger, block, windows);
+  else
+    ep_nearfield_trigger_finish (self->trigger, windows);
+  for (guint i = 0; i < windows->len; i++)
+    if (!store_window (self, g_array_index (windows, EpSpan, i), error))
+      return FALSE;
+  return store_between (self, block != NULL ? settled_sample (self) : self->next_sample, error);
+}
+
+static gboolean
+store_block (EpRecorder *self, EpBlock block, GError **error)
+{
+  if (!skip_to (self, block.start, error))
+    return FALSE;
+  self->next_sample += block.n_samples;
+  const gboolean stored
+      = self->trigger != NULL ? store_triggered (self, &block, error) : append (self, block, error);
+  ep_acquisition_advance (self->acquisition, self->place, settled_sample (self));
+  return stored;
+}
+
+static gboolean
+copy_samples (EpRecorder *self, GError **error)
+{
+  const EpRing *ring = ep_acquisition_ring (self->acquisition);
+  const guint most = ep_stream_block_samples (self->stream);
+  const gulong idle_us
+      = ep_acquisition_source (self->acquisition)->unpaced ? IDLE_US / 20 : IDLE_US;
+  for (gint64 due_us = 0;;) {
+    if (g_get_monotonic_time () >= due_us) {
+      due_us = g_get_monotonic_time () + COMMIT_PERIOD_US;
+      if (!commit (self, error))
+        return FALSE;
+      /* A slow disk must spend its time on samples, not on one commit after another. */
+      due_us = MAX (due_us, g_get_monotonic_time () + COMMIT_PERIOD_US / 2);
+    }
+    /* These come before the read, so that an empty block proves that nothing is left. */
+    const gboolean source_ended = ep_acquisition_state (self->acquisition).ended;
+    const gint64 arrived = ep_ring_span (ring).end;
+    const gint64 end = atomic_load (&self->end_sample);
+    const EpBlock block = read_ring (self, (EpSpan){ self->next_sample, end });
+    if (block.n_samples > 0 && !store_block (self, block, error))
+      return FALSE;
+    if (block.n_samples == 0 && (source_ended || arrived >= end))
+      return (self->trigger == NULL || store_triggered (self, NULL, error))
+             && skip_to (self, MIN (arrived, end), error) && store_events (self, end, error)
+             && store_beats (self, error);
+    if (block.n_samples < most && block.start + block.n_samples >= arrived)
+      g_usleep (idle_us);
+  }
+}
+
+static gpointer
+record (gpointer data)
+{
+  EpRecorder *self = data;
+  const EpNearfieldRule rule = ep_nearfield_rule_of (self->setup);
+  const gboolean triggers = ep_nearfield_plan_triggers (&self->nearfield);
+  if (!triggers || ep_nearfield_rule_check (&rule, self->stream, &self->error)) {
+    self->trigger = triggers ? ep_nearfield_trigger_new (self->stream, &rule) : NULL;
+    const gboolean copied = open_part (self, &self->error) && copy_samples (self, &self->error);
+    if (self->writer != NULL)
+      close_part (self, self->next_sample, copied ? &self->error : NULL);
+  }
+  ep_acquisition_release (self->acquisition, self->place);
+  atomic_store (&self->ended, TRUE);
+  return NULL;
+}
+
+EpRecorder *
+ep_recorder_start (EpAcquisition *acquisition, const EpRecorderPlan *plan)
+{
+  EpRecorder *self = g_new0 (EpRecorder, 1);
+  self->acquisition = ep_acquisition_ref (acquisition);
+  self->path = g_strdup (plan->path);
+  self->overwrite = plan->overwrite;
+  self->setup = plan->setup != NULL ? ep_setup_copy (plan->setup)
+                                    : ep_setup_new (ep_acquisition_stream (acquisition));
+  self->patient = plan->patient;
+  self->nearfield = plan->nearfield;
+  self->stream = ep_setup_describe (self->setup, ep_acquisition_stream (acquisition));
+  self->rows
+      = g_new (EpSample, (gsize) ep_stream_block_samples (self->stream) * self->stream->n_channels);
+  self->parts = g_array_new (FALSE, FALSE, sizeof (EpRecorderPart));
+  self->first_sample = self->part_sample = self->stored_sample = self->next_sample
+      = plan->first_sample;
+  self->end_sample = plan->n_samples > 0 ? plan->first_sample + plan->n_samples : G_MAXINT64;
+  self->disk_left_s = NAN;
+  self->events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
+  self->beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime));
+  g_mutex_init (&self->mutex);
+  self->place = ep_acquisition_hold (acquisition, plan->first_sample);
+  self->thread = g_thread_new ("recorder", record, self);
+  return self;
+}
+
+void
+ep_recorder_add_beat (EpRecorder *self, const EpBeatTime *beat)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  if (!atomic_load (&self->ended))
+    g_array_append_vals (self->beats, beat, 1);
+}
+
+void
+ep_recorder_stop (EpRecorder *self)
+{
+  const gint64 arrived = ep_ring_span (ep_acquisition_ring (self->acquisition)).end;
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  if (arrived < atomic_load (&self->end_sample))
+    atomic_store (&self->end_sample, arrived);
+}
+
+EpRecorderState
+ep_recorder_state (EpRecorder *self)
+{
+  const gboolean ended = atomic_load (&self->ended);
+  return (EpRecorderState){ ended, atomic_load (&self->durable_samples),
+                            atomic_load (&self->lost_samples), atomic_load (&self->disk_left_s) };
+}
+
+const GError *
+ep_recorder_error (EpRecorder *self)
+{
+  return atomic_load (&self->ended) ? self->error : NULL;
+}
+
+gboolean
+ep_recorder_take_part (EpRecorder *self, EpRecorderPart *part)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  if (self->parts->len == 0)
+    return FALSE;
+  *part = g_array_index (self->parts, EpRecorderPart, 0);
+  g_array_remove_index (self->parts, 0);
+  return TRUE;
+}
+
+void
+ep_recorder_free (EpRecorder *self)
+{
+  ep_recorder_stop (self);
+  g_thread_join (self->thread);
+  ep_acquisition_unref (self->acquisition);
+  ep_setup_unref (self->setup);
+  for (EpRecorderPart part; ep_recorder_take_part (self, &part);)
+    g_clear_pointer (&part.review, ep_recording_unref);
+  g_array_unref (self->parts);
+  g_clear_pointer (&self->trigger, ep_nearfield_trigger_free);
+  ep_stream_unref (self->stream);
+  g_free (self->rows);
+  g_clear_error (&self->error);
+  g_array_unref (self->events);
+  g_array_unref (self->beats);
+  g_mutex_clear (&self->mutex);
+  g_free (self->path);
+  g_free (self);
+}

@@ -1,0 +1,236 @@
+/* The signal is scanned in pieces that lie on a fixed grid, and everything else waits for the scan:
+ * that is why the steps change nothing. */
+#include "ep-study/protocols.h"
+
+#include "ep-study/rhythm.h"
+
+#define PIECE_MS 1000.0
+#define MARGIN_MS 100.0
+#define ANSWER_MS 700.0
+#define SLOWEST_DRIVE_MS 1600.0
+#define RETURN_MS 2500.0 /* after a train, this long passes before it is judged, */
+#define PAUSE_MS 8000.0  /* or this long where no beat comes */
+
+struct EpProtocols {
+  EpProtocolContext context;
+  EpRhythm rhythm;
+  GArray *pulses; /* EpPulse: the train in hand, and any that follow it */
+  guint n_answered;
+  gdouble last_stimulus;
+  gdouble gap_sample; /* where the first gap since the last stimulus starts, or infinity */
+};
+
+static const struct {
+  const char *name;
+  gdouble highest_ms; /* in a human */
+} findings[EP_N_FINDINGS] = {
+  { N_ ("Sinus cycle"), NAN },
+  { N_ ("Sinus node recovery time"), 1500 },
+  { N_ ("Corrected recovery time"), 525 },
+  { N_ ("Sino-atrial conduction time"), 125 },
+  { N_ ("Atrial refractory period"), NAN },
+  { N_ ("AV nodal refractory period"), NAN },
+  { N_ ("Ventricular refractory period"), NAN },
+  { N_ ("Retrograde refractory period"), NAN },
+  { N_ ("Wenckebach cycle"), NAN },
+  { N_ ("Retrograde block cycle"), NAN },
+  { N_ ("Tachycardia cycle"), NAN },
+  { N_ ("Post-pacing interval"), NAN },
+  { N_ ("Post-pacing interval less the cycle"), NAN },
+};
+
+const char *
+ep_finding_name (EpFindingKind kind)
+{
+  return _ (findings[kind].name);
+}
+
+gboolean
+ep_finding_is_unusual (const EpRules *rules, EpFindingKind kind, gdouble value_ms)
+{
+  return rules->species == EP_SPECIES_HUMAN && round (value_ms) > findings[kind].highest_ms;
+}
+
+EpProtocols *
+ep_protocols_new (EpRecording *recording, const EpSetup *setup)
+{
+  EpProtocols *self = g_new0 (EpProtocols, 1);
+  self->context = (EpProtocolContext){
+    ep_recording_ref (recording),
+    ep_setup_ref (setup),
+    ep_catheters_find (setup),
+    recording->stream->rate_hz / 1000 * ep_species_time_scale (setup->rules.species),
+    .scanned = MAX (ep_recording_extent (recording).start, 0),
+  };
+  for (guint i = 0; i < EP_N_FINDINGS; i++)
+    self->context.summary.findings[i] = (EpFinding){ NAN, NAN, NAN };
+  self->pulses = g_array_new (FALSE, FALSE, sizeof (EpPulse));
+  self->last_stimulus = -INFINITY;
+  self->gap_sample = INFINITY;
+  return self;
+}
+
+void
+ep_protocols_free (EpProtocols *self)
+{
+  ep_recording_unref (self->context.recording);
+  ep_setup_unref (self->context.setup);
+  g_array_unref (self->pulses);
+  g_free (self);
+}
+
+const EpProtocolSummary *
+ep_protocols_summary (const EpProtocols *self)
+{
+  return &self->context.summary;
+}
+
+static void
+follow_rhythm (EpProtocols *self, gdouble from, gdouble to)
+{
+  EpProtocolContext *context = &self->context;
+  for (gint index; (index = ep_context_beat_between (context, from, to)) >= 0;) {
+    const EpBeatTime *beat = &g_array_index (context->beats, EpBeatTime, index);
+    const gdouble start = beat->sample - beat->cycle_ms / ep_context_ms (context, 1);
+    ep_rhythm_take (&self->rhythm, context, beat,
+                    start > self->last_stimulus + 450 * context->per_ms);
+    from = nextafter (beat->sample, INFINITY);
+  }
+}
+
+static gboolean
+scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
+{
+  EpProtocolContext *context = &self->context;
+  const gint64 margin = (gint64) (MARGIN_MS * context->recording->stream->rate_hz / 1000);
+  g_autoptr (EpTracing) tracing = ep_tracing_read (
+      context->recording, context->setup, &context->catheters,
+      (EpSpan){ piece.start - margin, piece.end + margin }, (gdouble) piece.start, error);
+  if (tracing == NULL)
+    return FALSE;
+  const gdouble gap = tracing->known.end < MIN (piece.end, last_sample - margin)
+                          ? (gdouble) MAX (tracing->known.end, piece.start)
+                          : (gdouble) INFINITY;
+  gdouble from = (gdouble) piece.start;
+  context->scanned = piece.end;
+  /* A stimulus at the seam of two pieces may be timed a little differently in each. */
+  for (guint i = 0; i < tracing->stimuli->len; i++) {
+    const EpStimulus stimulus = g_array_index (tracing->stimuli, EpStimulus, i);
+    if (stimulus.sample < (gdouble) piece.start - (gdouble) margin / 4
+        || stimulus.sample >= (gdouble) piece.end
+        || stimulus.sample < self->last_stimulus + 0.3 * (gdouble) margin)
+      continue;
+    follow_rhythm (self, from, stimulus.sample);
+    from = MAX (from, stimulus.sample);
+    const gboolean racing = self->rhythm.racing && self->rhythm.n_against == 0;
+    const gdouble before
+        = gap < stimulus.sample && gap > self->last_stimulus ? gap : (gdouble) INFINITY;
+    const EpPulse pulse
+        = { stimulus, MIN (self->gap_sample, before), ep_rhythm_cycle_ms (&self->rhythm, FALSE),
+            racing ? ep_rhythm_cycle_ms (&self->rhythm, TRUE) : (gdouble) NAN };
+    g_array_append_val (self->pulses, pulse);
+    self->last_stimulus = stimulus.sample;
+    self->gap_sample = INFINITY;
+  }
+  if (gap >= self->last_stimulus)
+    self->gap_sample = MIN (self->gap_sample, gap);
+  follow_rhythm (self, from, (gdouble) piece.end);
+  return TRUE;
+}
+
+/* How many of the pulses make the first train: it ends where the stimuli slow down. */
+static guint
+first_train (const EpProtocols *self)
+{
+  const EpPulse *pulses = &g_array_index (self->pulses, EpPulse, 0);
+  gdouble longest = SLOWEST_DRIVE_MS * self->context.per_ms;
+  for (guint i = 1; i < self->pulses->len; i++) {
+    const gdouble cycle = pulses[i].stimulus.sample - pulses[i - 1].stimulus.sample;
+    if (cycle > longest || isfinite (pulses[i].gap_sample))
+      return i;
+    longest = 1.25 * MAX (cycle, pulses[1].stimulus.sample - pulses[0].stimulus.sample);
+  }
+  return self->pulses->len;
+}
+
+/* Answers one pulse or judges one train, where the scan has gone far enough; sets *@done if so. */
+static gboolean
+judge (EpProtocols *self, gboolean ended, gboolean *done, GError **error)
+{
+  EpProtocolContext *context = &self->context;
+  const guint n_pulses = self->pulses->len;
+  const gdouble scanned = ended ? (gdouble) INFINITY : (gdouble) context->scanned;
+  *done = FALSE;
+  if (n_pulses == 0)
+    return TRUE;
+  EpPulse *pulses = &g_array_index (self->pulses, EpPulse, 0);
+  const guint next = self->n_answered;
+  if (next < n_pulses && pulses[next].stimulus.sample + ANSWER_MS * context->per_ms <= scanned) {
+    *done = TRUE;
+    self->n_answered++;
+    return ep_pulse_answer (context, &pulses[next],
+                            next + 1 < n_pulses ? pulses[next + 1].stimulus.sample : (gdouble) NAN,
+                            error);
+  }
+  const guint n = first_train (self);
+  const gdouble last = pulses[n - 1].stimulus.sample;
+  const gboolean beating
+      = ep_context_beat_between (context, last + ANSWER_MS * context->per_ms, scanned) >= 0;
+  if (next < n
+      || (n == n_pulses && last + (beating ? RETURN_MS : PAUSE_MS) * context->per_ms > scanned))
+    return TRUE;
+  *done = TRUE;
+  const gboolean judged = ep_train_conclude (
+      context, pulses, n,
+      n < n_pulses ? MIN (pulses[n].stimulus.sample, pulses[n].gap_sample) : self->gap_sample,
+      error);
+  g_array_remove_range (self->pulses, 0, n);
+  self->n_answered -= n;
+  return judged;
+}
+
+gboolean
+ep_protocols_step (EpProtocols *self, const GArray *beats, gint64 settled_sample, gboolean ended,
+                   GArray *events, gboolean *more, GError **error)
+{
+  EpProtocolContext *context = &self->context;
+  *more = FALSE;
+  if (context->catheters.n_leads == 0)
+    return TRUE;
+  context->beats = beats;
+  context->events = events;
+  const EpSpan extent = ep_recording_extent (context->recording);
+  const gdouble per_ms = context->recording->stream->rate_hz / 1000;
+  const gint64 length = (gint64) ceil (PIECE_MS * per_ms);
+  const gint64 limit = ended ? MIN (settled_sample, extent.end)
+                             : MIN (settled_sample, extent.end - (gint64) (2 * MARGIN_MS * per_ms));
+  if (!judge (self, ended && context->scanned >= limit, more, error))
+    return FALSE;
+  if (*more)
+    return TRUE;
+  /* What a live recording has dropped in the meantime is a gap. */
+  if (context->scanned < extent.start) {
+    self->gap_sample = MIN (self->gap_sample, (gdouble) context->scanned);
+    context->scanned = extent.start;
+  }
+  const gint64 end = (context->scanned / length + 1) * length;
+  *more = ended ? context->scanned < limit : end <= limit;
+  return !*more
+         || scan (self, (EpSpan){ context->scanned, MIN (end, limit) }, ended ? limit : G_MAXINT64,
+                  error);
+}
+
+gboolean
+ep_protocols_run (EpRecording *recording, const EpSetup *setup, const GArray *beats, GArray *events,
+                  EpProtocolSummary *summary, const EpProgress *progress, GError **error)
+{
+  g_autoptr (EpProtocols) self = ep_protocols_new (recording, setup);
+  const gint64 end = ep_recording_extent (recording).end;
+  for (gboolean more = TRUE; more;)
+    if (!ep_protocols_step (self, beats, end, TRUE, events, &more, error)
+        || !ep_progress_step (progress, (gdouble) self->context.scanned / (gdouble) MAX (end, 1),
+                              error))
+      return FALSE;
+  *summary = self->context.summary;
+  return TRUE;
+}

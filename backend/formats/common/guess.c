@@ -1,0 +1,144 @@
+/* A sensible set-up for a file that has only names, units and perhaps filters. */
+#include "formats/common/reader.h"
+
+#define BIPOLAR_HIGHPASS_HZ 10
+#define LANES_PER_PAGE 16
+
+/* A catheter's poles: "d", "prox", "1-2", "34". */
+#define POLES                                                                                      \
+  "[ _-]*(d|m|p|ds|md|px|dist(al)?|mid|prox(imal)?|os|\\d+([ ,_-]+[a-z]*\\d+)?)?( "                \
+  "?(bi|uni)\\w*)?$"
+
+static const char *const surface_names[]
+    = { "I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6", NULL };
+
+/* The first row that fits a name wins. */
+static const struct {
+  const char *pattern;
+  EpKind kind;
+  const char *group;
+} guesses[] = {
+  { "^(stim|stm|pace|pacing|pacer)(ulus|ulator)?[ _-]*\\d*$", EP_KIND_STIMULUS, "" },
+  { "^(status|trig(ger)?|marker|events?|sync|resp\\w*|spo2|pleth|temp\\w*)[ _-]*\\d*$",
+    EP_KIND_OTHER, "" },
+  { "^(bp|abp|art|lvp|rvp|cvp|pap|aop|press(ure)?)[ _-]*\\d*$", EP_KIND_PRESSURE, "" },
+  { "^(lead[ _-]*|ml)?(i|ii|iii|avr|avl|avf|v[1-9]r?|v[xyz]|mcl\\d)$|^(ecg|ekg)", EP_KIND_ECG,
+    "ECG" },
+  { "^(his|hbe|hb)" POLES, EP_KIND_BIPOLAR, "HIS" },
+  { "^[dp]?cs" POLES, EP_KIND_BIPOLAR, "CS" },
+  { "^rv(a|ot)?" POLES, EP_KIND_BIPOLAR, "RV" },
+  { "^hra" POLES, EP_KIND_BIPOLAR, "HRA" },
+  { "^(abl|map|rf)" POLES, EP_KIND_BIPOLAR, "ABL" },
+  { "^(halo|lasso|pv|duo)" POLES, EP_KIND_BIPOLAR, "" },
+};
+
+static gboolean
+matches (const char *pattern, const char *name)
+{
+  return g_regex_match_simple (pattern, name, G_REGEX_CASELESS, 0);
+}
+
+/* "A1-A2" and "Ls 3-4" name neighbouring poles; "A-012" and "3-12" name a place in an array. */
+static gboolean
+names_a_pair (const GRegex *pair, const char *name)
+{
+  gint poles[2];
+  return g_regex_match (pair, name, 0, NULL) && ep_reader_integers (name, poles, 2) == 2
+         && ABS (poles[0] - poles[1]) == 1;
+}
+
+static void
+guess_by_name (EpStream *stream)
+{
+  for (gsize g = G_N_ELEMENTS (guesses); g-- > 0;) {
+    g_autoptr (GRegex) regex = g_regex_new (guesses[g].pattern, G_REGEX_CASELESS, 0, NULL);
+    guint n_found = 0;
+    for (guint i = 0; i < stream->n_channels; i++)
+      n_found += (guint) g_regex_match (regex, stream->channels[i].name, 0, NULL);
+    /* No catheter has so many poles: RV1 to RV64 is an array. And V1 to V40 is no ECG. */
+    const gboolean array = guesses[g].kind == EP_KIND_BIPOLAR && n_found > 24;
+    const gboolean numbered = guesses[g].kind == EP_KIND_ECG && ep_stream_find (stream, "V10") >= 0;
+    for (guint i = 0; i < stream->n_channels && !array; i++) {
+      EpChannel *channel = &stream->channels[i];
+      if (channel->kind != EP_KIND_UNIPOLAR && channel->group[0] == '\0'
+          && guesses[g].group[0] != '\0')
+        continue;
+      if (!g_regex_match (regex, channel->name, 0, NULL)
+          || (numbered && matches ("^v\\d$", channel->name)))
+        continue;
+      channel->kind = guesses[g].kind == EP_KIND_BIPOLAR && matches ("uni", channel->name)
+                          ? EP_KIND_UNIPOLAR
+                          : guesses[g].kind;
+      channel->group = ep_text (guesses[g].group);
+    }
+  }
+}
+
+static void
+guess_kinds (EpStream *stream, const EpFilter *filters)
+{
+  static const char *const pressures[] = { "mmHg", "mm Hg", "kPa", "cmH2O", NULL };
+  guess_by_name (stream);
+  g_autoptr (GRegex) pair
+      = g_regex_new ("^[a-z ]*\\d+ ?- ?[a-z ]*\\d+$", G_REGEX_CASELESS, 0, NULL);
+  guint n_pairs = 0;
+  guint n_alike = 0;
+  for (guint i = 0; i < stream->n_channels; i++) {
+    n_pairs += (guint) names_a_pair (pair, stream->channels[i].name);
+    n_alike += (guint) g_regex_match (pair, stream->channels[i].name, 0, NULL);
+  }
+  for (guint i = 0; i < stream->n_channels; i++) {
+    EpChannel *channel = &stream->channels[i];
+    if (ep_name_index (pressures, channel->unit) >= 0)
+      channel->kind = EP_KIND_PRESSURE;
+    else if (ep_unit_to_mv (channel->unit) == 0 && channel->kind != EP_KIND_STIMULUS
+             && channel->kind != EP_KIND_PRESSURE)
+      channel->kind = EP_KIND_OTHER;
+    else if (channel->kind == EP_KIND_UNIPOLAR
+             && ((filters != NULL && filters[i].highpass_hz >= BIPOLAR_HIGHPASS_HZ)
+                 || (3 * n_pairs > 2 * n_alike && g_regex_match (pair, channel->name, 0, NULL))))
+      channel->kind = EP_KIND_BIPOLAR;
+  }
+}
+
+static void
+add_pages (EpSetup *setup)
+{
+  static const char *const catheters[] = { "HRA", "HIS", "CS", "ABL", "RV", NULL };
+  static const char *const preferred[] = { "I", "II", "V1", "III", "aVF", "V6", NULL };
+  g_autoptr (GArray) study = g_array_new (FALSE, FALSE, sizeof (guint));
+  for (gsize p = 0; preferred[p] != NULL && study->len < 3; p++) {
+    const gint lead = ep_setup_find (setup, preferred[p]);
+    if (lead >= 0 && ep_setup_lead (setup, (guint) lead)->kind == EP_KIND_ECG)
+      g_array_append_val (study, lead);
+  }
+  const guint n_surface = study->len;
+  for (gsize g = 0; catheters[g] != NULL; g++)
+    for (guint i = 0; i < setup->n_channels; i++)
+      if (g_str_equal (ep_setup_lead (setup, i)->group, catheters[g]))
+        g_array_append_val (study, i);
+  for (guint i = 0; study->len > n_surface && i < MIN (study->len, LANES_PER_PAGE); i++)
+    ep_setup_add_lane (setup, _ ("Basic study"), g_array_index (study, guint, i));
+
+  gint surface[G_N_ELEMENTS (surface_names) - 1];
+  for (gsize i = 0; i < G_N_ELEMENTS (surface); i++) {
+    surface[i] = ep_setup_find (setup, surface_names[i]);
+    if (surface[i] < 0)
+      return;
+  }
+  for (gsize i = 0; i < G_N_ELEMENTS (surface); i++)
+    ep_setup_add_lane (setup, _ ("12-lead"), (guint) surface[i]);
+}
+
+void
+ep_reader_guess_setup (EpRecording *recording, const EpFilter *filters)
+{
+  guess_kinds (recording->stream, filters);
+  recording->setup = ep_setup_new (recording->stream);
+  for (guint i = 0; filters != NULL && i < recording->stream->n_channels; i++) {
+    EpFilter *filter = &ep_setup_lead (recording->setup, i)->filter;
+    if (filters[i].highpass_hz > 0 && filters[i].lowpass_hz > filters[i].highpass_hz)
+      *filter = (EpFilter){ filters[i].highpass_hz, filters[i].lowpass_hz, 0 };
+  }
+  add_pages (recording->setup);
+}

@@ -1,0 +1,6 @@
+library_sources += files(
+  'excerpt.c',
+  'guess.c',
+  'reader.c',
+  'writer.c',
+)

@@ -1,0 +1,101 @@
+#include "formats/common/reader.h"
+
+gboolean
+ep_reader_set_stream (EpRecording *recording, const char *path, guint64 n_channels,
+                      gdouble stated_rate_hz, const EpOpenOptions *options, GError **error)
+{
+  const gdouble rate_hz = stated_rate_hz != 0 ? stated_rate_hz : options->rate_hz;
+  recording->stream = ep_stream_new (n_channels, rate_hz != 0 ? rate_hz : 1, error);
+  if (recording->stream == NULL) {
+    g_prefix_error (error, "%s: ", path);
+    return FALSE;
+  }
+  return rate_hz != 0
+         || ep_fail (error, EP_ERROR_NEEDS_RATE,
+                     "%s: the file states no sampling rate; give it with --rate HZ", path);
+}
+
+gint64
+ep_reader_time_us (gint year, gint month, gint day, gint hour, gint minute, gdouble second)
+{
+  g_autoptr (GDateTime) time = g_date_time_new_local (year, month, day, hour, minute, second);
+  return time != NULL
+             ? g_date_time_to_unix (time) * G_USEC_PER_SEC + g_date_time_get_microsecond (time)
+             : 0;
+}
+
+guint
+ep_reader_integers (const char *text, gint *numbers, guint most)
+{
+  guint n_found = 0;
+  while (n_found < most && *(text += strcspn (text, "0123456789")) != '\0') {
+    char *end = NULL;
+    const guint64 number = g_ascii_strtoull (text, &end, 10);
+    numbers[n_found++] = (gint) MIN (number, 1000000000);
+    text = end;
+  }
+  return n_found;
+}
+
+void
+ep_runs_add (GArray *runs, EpRecording *recording, gint64 start, gint64 first_row, gint64 n_rows)
+{
+  EpRun *last = runs->len > 0 ? &g_array_index (runs, EpRun, runs->len - 1) : NULL;
+  const EpRun run = { start, first_row, n_rows };
+  ep_spans_append (recording->gaps, (EpSpan){ recording->n_samples, start });
+  recording->n_samples = start + n_rows;
+  if (last != NULL && last->start + last->n_rows == start
+      && last->first_row + last->n_rows == first_row)
+    last->n_rows += n_rows;
+  else if (n_rows > 0)
+    g_array_append_val (runs, run);
+}
+
+gboolean
+ep_runs_read (const GArray *runs, EpRecording *recording, EpSpan span, EpRowsFunc read,
+              EpSample *rows, GError **error)
+{
+  const EpStream *stream = recording->stream;
+  guint low = 0;
+  for (guint high = runs->len; low < high;) {
+    const guint middle = (low + high) / 2;
+    const EpRun *run = &g_array_index (runs, EpRun, middle);
+    if (run->start + run->n_rows <= span.start)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  gint64 done = span.start;
+  for (; low < runs->len && g_array_index (runs, EpRun, low).start < span.end; low++) {
+    const EpRun *run = &g_array_index (runs, EpRun, low);
+    const EpSpan part = ep_span_intersect (span, (EpSpan){ run->start, run->start + run->n_rows });
+    const gint64 shift = run->first_row - run->start;
+    ep_stream_fill_missing (stream, rows + (done - span.start) * stream->n_channels,
+                            (gsize) (part.start - done));
+    if (!read (recording, (EpSpan){ part.start + shift, part.end + shift },
+               rows + (part.start - span.start) * stream->n_channels, error))
+      return FALSE;
+    done = part.end;
+  }
+  ep_stream_fill_missing (stream, rows + (done - span.start) * stream->n_channels,
+                          (gsize) (span.end - done));
+  return TRUE;
+}
+
+void
+ep_reader_fill_units (EpRecording *recording, const char *unit)
+{
+  guint n_unstated = 0;
+  for (guint i = 0; i < recording->stream->n_channels; i++) {
+    EpChannel *channel = &recording->stream->channels[i];
+    if (channel->unit == NULL) {
+      channel->unit = ep_text (unit != NULL ? unit : "mV");
+      n_unstated++;
+    }
+  }
+  if (n_unstated > 0 && unit == NULL)
+    ep_recording_warn (
+        recording,
+        "%s: %u of the channels state no unit, and are taken as mV; give --unit if that is wrong",
+        recording->path, n_unstated);
+}

@@ -1,0 +1,5 @@
+library_sources += files(
+  'edf-header.c',
+  'edf-write.c',
+  'edf.c',
+)

@@ -1,0 +1,4 @@
+library_sources += files(
+  'intan-header.c',
+  'intan.c',
+)

@@ -1,0 +1,143 @@
+/* MAT files: a Utah struct with `potvals`, or a bare matrix. */
+#include "formats/common/reader.h"
+#include "formats/mat/mat.h"
+
+typedef struct {
+  EpRecording parent;
+  EpMatValue *root;
+  const EpMatValue *matrix;
+  gsize sample_step;
+  gsize channel_step;
+} Utah;
+
+static gboolean
+recognise (const EpFileHead *head)
+{
+  return head->text == NULL && ep_mat_recognise (head->bytes);
+}
+
+static gboolean
+read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
+           EpSample *rows, GError **error)
+{
+  const Utah *self = (Utah *) recording;
+  const EpStream *stream = recording->stream;
+  for (gint64 n = span.start; n < span.end; n++, rows += stream->n_channels)
+    for (guint i = 0; i < (channels != NULL ? n_channels : stream->n_channels); i++) {
+      const guint c = channels != NULL ? channels[i] : i;
+      const gdouble value
+          = ep_mat_number (self->matrix, (gsize) n * self->sample_step + c * self->channel_step);
+      if (stream->sample_type == EP_SAMPLE_COUNTS)
+        rows[c].count = (gint32) value;
+      else
+        rows[c].value = fabs (value) <= (gdouble) G_MAXFLOAT ? (gfloat) value : NAN;
+    }
+  return TRUE;
+}
+
+static void
+clear (EpRecording *recording)
+{
+  g_clear_pointer (&((Utah *) recording)->root, ep_mat_free);
+}
+
+/* Finds the largest matrix of numbers, and the next largest's size. */
+static void
+find_largest (const EpMatValue *parent, const EpMatValue **holder, const EpMatValue **largest,
+              gsize *runner_up)
+{
+  for (guint i = 0; i < parent->children->len; i++) {
+    const EpMatValue *child = parent->children->pdata[i];
+    const gsize count = child->is_text ? 0 : ep_mat_count (child);
+    *runner_up = MAX (*runner_up, MIN (count, ep_mat_count (*largest)));
+    if (count > ep_mat_count (*largest)) {
+      *largest = child;
+      *holder = parent;
+    }
+    find_largest (child, holder, largest, runner_up);
+  }
+}
+
+static void
+describe_channels (EpStream *stream, const EpMatValue *holder)
+{
+  EpText unit = ep_mat_text (ep_mat_child (holder, "unit|units"));
+  const EpMatValue *bad = ep_mat_child (holder, "leadinfo");
+  const EpMatValue *names = ep_mat_child (holder, "leadnames");
+  const EpMatValue *units = ep_mat_child (holder, "leadunits");
+  /* Utah's own tools write "um" for microvolts. */
+  unit = ep_names_match (unit, "um") || ep_names_match (unit, "uv") ? ep_text ("uV")
+         : ep_names_match (unit, "mv")                              ? ep_text ("mV")
+                                                                    : unit;
+  /* A flag on every lead is some other code, and says nothing against any. */
+  gboolean tells = FALSE;
+  for (guint i = 0; ep_mat_count (bad) == stream->n_channels && i < stream->n_channels; i++)
+    tells = tells || ep_mat_number (bad, i) == 0;
+  for (guint i = 0; i < stream->n_channels; i++) {
+    EpChannel *channel = &stream->channels[i];
+    channel->unit = unit[0] != '\0' ? unit : NULL;
+    channel->bad = tells && ep_mat_number (bad, i) != 0;
+    if (names != NULL && names->children->len == stream->n_channels
+        && ep_mat_text (names->children->pdata[i])[0] != '\0')
+      channel->name = ep_mat_text (names->children->pdata[i]);
+    if (units != NULL && units->children->len == stream->n_channels)
+      channel->unit = ep_mat_text (units->children->pdata[i]);
+  }
+}
+
+static EpRecording *
+open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+{
+  static const EpRecordingOps ops = { .read = read_span, .clear = clear };
+  const char *path = head->file->path;
+  Utah *self = ep_recording_new (sizeof *self, &ops);
+  g_autoptr (EpRecording) recording = &self->parent;
+  self->root = ep_mat_read (head->file, error);
+  if (self->root == NULL)
+    return NULL;
+  const EpMatValue *holder = ep_mat_holder (self->root, "potvals");
+  gsize runner_up = 0;
+  self->matrix = ep_mat_child (holder, "potvals");
+  if (holder == NULL && ep_mat_holder (self->root, "fac") != NULL) {
+    ep_fail (error, EP_ERROR_FOREIGN, "%s: holds geometry, not signals; give it with --layout",
+             path);
+    return NULL;
+  }
+  if (holder == NULL)
+    find_largest (self->root, &holder, &self->matrix, &runner_up);
+  if (ep_mat_count (self->matrix) < 2 || runner_up == ep_mat_count (self->matrix)) {
+    ep_fail (error, EP_ERROR_FOREIGN,
+             "%s: no single matrix in it is clearly the signals; save them as `potvals`, leads by "
+             "frames",
+             path);
+    return NULL;
+  }
+  const EpMatValue *matrix = self->matrix;
+  const EpMatValue *rate = ep_mat_child (holder, "samplefrequency|fs|srate|rate_hz|sampling_rate");
+  const gboolean transpose = options->transpose || matrix->n_columns == 1;
+  const gsize n_channels = transpose ? matrix->n_columns : matrix->n_rows;
+  self->sample_step = transpose ? 1 : matrix->n_rows;
+  self->channel_step = transpose ? matrix->n_rows : 1;
+  if (n_channels > EP_MAX_CHANNELS) {
+    ep_fail (error, EP_ERROR_LIMIT,
+             "%s: %zu channels, but the limit is %d; if leads and frames are the other way round, "
+             "see --transpose",
+             path, n_channels, EP_MAX_CHANNELS);
+    return NULL;
+  }
+  if (!ep_reader_set_stream (recording, path, n_channels,
+                             ep_mat_count (rate) == 1 ? ep_mat_number (rate, 0) : 0, options,
+                             error))
+    return NULL;
+  recording->n_samples = (gint64) (ep_mat_count (matrix) / n_channels);
+  recording->format = ep_text ("mat");
+  recording->stream->origin = ep_text ("MAT file");
+  recording->stream->sample_type
+      = matrix->type <= EP_MAT_INT32 ? EP_SAMPLE_COUNTS : EP_SAMPLE_FLOATS;
+  recording->stream->simulated = ep_mat_count (ep_mat_child (holder, "simulated")) == 1
+                                 && ep_mat_number (ep_mat_child (holder, "simulated"), 0) != 0;
+  describe_channels (recording->stream, holder);
+  return g_steal_pointer (&recording);
+}
+
+const EpReader ep_utah_reader = { recognise, open_mat };

@@ -1,0 +1,4 @@
+library_sources += files(
+  'mux-blocks.c',
+  'mux.c',
+)

@@ -1,0 +1,4 @@
+library_sources += files(
+  'sites-file.c',
+  'survey-folder.c',
+)

@@ -1,0 +1,235 @@
+/* Signal CSV: `time_s,II (mV),BP (mmHg),...`. The header, the time column and units are optional.
+ */
+#include "formats/text/text-rows.h"
+
+#define MAX_TITLE_ROWS 200
+
+typedef struct {
+  GPtrArray *names; /* the header's cells; empty where there is none */
+  GPtrArray *units; /* those of a row of units under it; likewise */
+  guint width;
+  guint n_remarks; /* the last columns, which hold words */
+} Header;
+
+static gboolean
+recognise (const EpFileHead *head)
+{
+  return head->text != NULL;
+}
+
+/* Under a header of its own width, a row of numbers stays one even if its first cell is wrong. */
+static gboolean
+row_is_numeric (const EpTextReader *text, gboolean headed)
+{
+  guint n_numbers = 0;
+  guint n_words = 0;
+  for (guint i = 0; i < ep_text_n_cells (text); i++) {
+    gdouble value = 0;
+    const char *cell = ep_text_cell (text, i);
+    const gboolean numeric
+        = ep_text_parse_number (text, cell, &value)
+          || (cell[strspn (cell, "0123456789,.-")] == '\0' && strpbrk (cell, "0123456789") != NULL);
+    /* `time_s,1,2,3` is a header. */
+    if (!numeric && ((i == 0 && !headed) || ep_unit_to_mv (cell) != 0))
+      return FALSE;
+    n_words += !numeric;
+    n_numbers += numeric && cell[0] != '\0';
+  }
+  return n_numbers > n_words || (headed && n_numbers > 0 && n_numbers == n_words);
+}
+
+static void
+keep_row (const EpTextReader *text, GPtrArray *cells)
+{
+  g_ptr_array_set_size (cells, 0);
+  for (guint i = 0; i < ep_text_n_filled (text); i++)
+    g_ptr_array_add (cells, g_strdup (ep_text_cell (text, i)));
+}
+
+static gboolean
+is_unit_row (const EpTextReader *text)
+{
+  guint n_voltages = 0;
+  for (guint i = 0; i < ep_text_n_cells (text); i++) {
+    g_autofree char *cell = g_strdelimit (g_strdup (ep_text_cell (text, i)), "()[]'", ' ');
+    n_voltages += ep_unit_to_mv (cell) != 0;
+  }
+  return 2 * n_voltages >= ep_text_n_filled (text);
+}
+
+/* Whether the row is 1, 2, 3 ...: the names that channels have when they have none. */
+static gboolean
+counts_up (const EpTextReader *text)
+{
+  for (guint i = 0; i < ep_text_n_filled (text); i++) {
+    g_autofree char *number = g_strdup_printf ("%u", i + 1);
+    if (!g_str_equal (ep_text_cell (text, i), number))
+      return FALSE;
+  }
+  return ep_text_n_filled (text) >= 4;
+}
+
+static gdouble time_scale (const Header *header, guint column);
+
+static gboolean
+starts_with_time (const EpTextReader *text)
+{
+  return g_ascii_tolower (*ep_text_cell (text, 0)) == 't';
+}
+
+static guint
+count_remarks (const EpTextReader *text, guint width)
+{
+  guint n_values = width;
+  for (gdouble value = 0; n_values > 1; n_values--) {
+    const char *cell = ep_text_cell (text, n_values - 1);
+    if (ep_text_parse_number (text, cell, &value) || strpbrk (cell, "0123456789#") != NULL
+        || strcasestr (cell, "inf") != NULL)
+      break;
+  }
+  return width - n_values;
+}
+
+/* Leaves @text before the first row of numbers. */
+static gboolean
+read_header (EpTextReader *text, Header *header, GError **error)
+{
+  for (guint n = 0; n < MAX_TITLE_ROWS && ep_text_next_row (text); n++) {
+    const gboolean headed
+        = header->names->len == ep_text_n_filled (text) && time_scale (header, 0) > 0;
+    if (row_is_numeric (text, headed) && !(n == 0 && counts_up (text))) {
+      header->width = ep_text_n_filled (text);
+      header->n_remarks = count_remarks (text, header->names->len);
+      ep_text_seek (text, ep_text_place (text));
+      return TRUE;
+    }
+    const gboolean units
+        = header->names->len > 0
+          && (is_unit_row (text)
+              || (headed && strlen (ep_text_cell (text, 0)) <= 4 && !starts_with_time (text)));
+    g_ptr_array_set_size (header->units, 0);
+    keep_row (text, units ? header->units : header->names);
+  }
+  return ep_text_check (text, error)
+         && ep_fail (
+             error, EP_ERROR_FOREIGN,
+             "%s: this text holds no rows of numbers, so it is not a recording that Epicard reads",
+             ep_text_path (text));
+}
+
+static void
+split_heading (const Header *header, guint column, EpText *name, EpText *unit)
+{
+  const char *heading = column < header->names->len ? header->names->pdata[column] : "";
+  ep_heading_split (heading, name, unit);
+  const char *mark = strrchr (*name, '_');
+  if (**unit == '\0' && mark != NULL && mark > *name && strlen (mark) > 2
+      && ep_unit_to_mv (mark + 1) != 0) {
+    *unit = ep_text (mark + 1);
+    *name = ep_text_printf ("%.*s", (int) (mark - *name), *name);
+  }
+  if (**unit == '\0' && column < header->units->len) {
+    g_autofree char *cell = g_strdelimit (g_strdup (header->units->pdata[column]), "()[]'", ' ');
+    *unit = ep_text (g_strstrip (cell));
+  }
+  /* The header may have been put in capitals. */
+  static const char *const spellings[] = { "mV", "uV", "V", "nV", "mmHg", NULL };
+  const gint known = ep_name_index (spellings, *unit);
+  if (known >= 0)
+    *unit = ep_text (spellings[known]);
+}
+
+/* Seconds per unit of a time column; 0 for a channel; -1 for a time in an unknown unit. */
+static gdouble
+time_scale (const Header *header, guint column)
+{
+  static const char *const units[]
+      = { "",        "s",       "sec",     "secs",         "second",
+          "seconds", "ms",      "msec",    "millisecond",  "milliseconds",
+          "us",      "\u00b5s", "\u03bcs", "microseconds", "ns",
+          "min",     NULL };
+  static const gdouble seconds[]
+      = { 1, 1, 1, 1, 1, 1, 1e-3, 1e-3, 1e-3, 1e-3, 1e-6, 1e-6, 1e-6, 1e-6, 1e-9, 60 };
+  EpText name = NULL;
+  EpText unit = NULL;
+  split_heading (header, column, &name, &unit);
+  g_auto (GStrv) parts = g_regex_split_simple (
+      "^#?(?:(?:elapsed[ _])?time(?:[ _]?stamp)?|zeit|temps|t(?![a-z0-9]))(?:[ _/-]*(?:in )?)",
+      name, G_REGEX_CASELESS, 0);
+  if (g_strv_length (parts) != 2 || ep_unit_to_mv (unit) != 0)
+    return 0;
+  const gint index = ep_name_index (units, parts[1][0] != '\0' ? parts[1] : unit);
+  return index >= 0 ? seconds[index] : parts[1][0] == '\0' && column == 0 ? -1 : 0;
+}
+
+static gboolean
+plan_table (const EpTextReader *text, const Header *header, EpTextTable *table, GError **error)
+{
+  static const char *const counters[]
+      = { "", "#", "index", "sample", "samples", "sample #", "frame", "row", NULL };
+  const guint width = header->names->len > 0 ? header->names->len : header->width;
+  if (header->names->len > 1 && ep_name_index (counters, header->names->pdata[0]) >= 0)
+    table->first_column = 1;
+  for (guint i = 0; i < MIN (header->names->len, EP_MAX_CHANNELS + 2) && table->time_column < 0;
+       i++) {
+    const char *heading = header->names->pdata[i];
+    table->time_to_s = strchr ("tTeEzZ#", heading[0]) != NULL ? time_scale (header, i) : 0;
+    if (table->time_to_s < 0)
+      return ep_fail (error, EP_ERROR_DAMAGED, "%s: the unit of \"%s\" is unknown; use s, ms or us",
+                      ep_text_path (text), heading);
+    if (table->time_to_s > 0)
+      table->time_column = (gint) i;
+  }
+  table->n_remarks = header->names->len > 0 ? header->n_remarks : 0;
+  const guint n_others = table->first_column + (table->time_column >= 0) + table->n_remarks;
+  table->n_channels = width - MIN (n_others, width);
+  return TRUE;
+}
+
+static void
+name_channels (EpRecording *recording, const Header *header, const EpTextTable *table)
+{
+  for (guint c = 0, column = table->first_column; c < table->n_channels; c++, column++) {
+    column += (gint) column == table->time_column;
+    EpChannel *channel = &recording->stream->channels[c];
+    EpText name = NULL;
+    EpText unit = NULL;
+    split_heading (header, column, &name, &unit);
+    channel->name = name[0] != '\0' ? name : channel->name;
+    channel->unit = unit[0] != '\0' ? unit : NULL;
+  }
+  const char *time = table->time_column >= 0 ? header->names->pdata[table->time_column] : "";
+  if (header->units->len == 0 && (ep_names_match (time, "time") || ep_names_match (time, "t")))
+    ep_recording_warn (
+        recording,
+        "%s: \"%s\" states no unit, and is taken as seconds; write time_ms if that is wrong",
+        recording->path, time);
+}
+
+static EpRecording *
+open_csv (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+{
+  g_autoptr (EpTextReader) text = ep_text_open (head->file->path, error);
+  g_autoptr (GPtrArray) names = g_ptr_array_new_with_free_func (g_free);
+  g_autoptr (GPtrArray) units = g_ptr_array_new_with_free_func (g_free);
+  Header header = { names, units, 0 };
+  EpTextTable table = { .format = "csv", .time_column = -1, .sample_type = EP_SAMPLE_FLOATS };
+  if (text == NULL || !read_header (text, &header, error))
+    return NULL;
+  /* One cell over several columns is a title; over two, the second may be a decimal comma's. */
+  if (names->len == 1 && header.width > 2)
+    g_ptr_array_set_size (names, 0);
+  if (!plan_table (text, &header, &table, error))
+    return NULL;
+  EpRecording *recording = ep_text_rows_open (g_steal_pointer (&text), &table, options, error);
+  if (recording == NULL)
+    return NULL;
+  recording->stream->origin = ep_text ("CSV");
+  name_channels (recording, &header, &table);
+  if (table.n_remarks > 0)
+    ep_recording_warn (recording, "%s: the columns from \"%s\" on hold words, and are left out",
+                       recording->path, (const char *) names->pdata[names->len - table.n_remarks]);
+  return recording;
+}
+
+const EpReader ep_csv_reader = { recognise, open_csv };

@@ -1,0 +1,11 @@
+library_sources += files(
+  'cardiolab.c',
+  'csv-write.c',
+  'csv.c',
+  'labsystem.c',
+  'stamps.c',
+  'text-cells.c',
+  'text-columns.c',
+  'text-rows.c',
+  'text.c',
+)

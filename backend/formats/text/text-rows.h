@@ -1,0 +1,31 @@
+/* A recording whose samples are the rows of a table of text. It is read once to check and index it,
+ * and again where samples are asked for. */
+#pragma once
+
+#include "formats/common/reader.h"
+#include "formats/text/text.h"
+
+typedef struct {
+  const char *format;
+  guint first_column; /* of the channels */
+  guint n_channels;
+  guint n_remarks;  /* columns after the channels, which are not read */
+  gint time_column; /* -1 for none; it may lie among the channels */
+  gdouble time_to_s;
+  gdouble rate_hz; /* where the header states it */
+  EpSampleType sample_type;
+} EpTextTable;
+
+/* Takes @text, whose next row is the first of the samples. */
+EpRecording *ep_text_rows_open (EpTextReader *text, const EpTextTable *table,
+                                const EpOpenOptions *options, GError **error);
+
+/* Warns where @recording has not the @n_promised samples that its header's @field states. */
+void ep_text_rows_expect (EpRecording *recording, const char *field, gdouble n_promised);
+
+/* Splits `key: value` or `key = value`, in place, with or without a spreadsheet's quotes and
+ * padding. Returns the value, or NULL where @line has another key. */
+char *ep_text_value_of (char *line, const char *key);
+
+/* The number at the start of @text, such as ".5Hz" or "0,5 Hz"; 0 where there is none. */
+gdouble ep_text_leading_number (const char *text);

@@ -1,0 +1,5 @@
+library_sources += files(
+  'wfdb-annotations.c',
+  'wfdb-write.c',
+  'wfdb.c',
+)

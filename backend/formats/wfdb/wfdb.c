@@ -1,0 +1,341 @@
+/* PhysioNet's WFDB records: NAME.hea, its signal files and NAME.atr. */
+#include "formats/wfdb/wfdb.h"
+
+#include "formats/common/reader.h"
+#include "formats/text/text.h"
+
+#include <fcntl.h>
+
+#define DEFAULT_RATE_HZ 250
+#define DEFAULT_GAIN 200
+#define MAX_FRAME_SAMPLES 4096
+#define READ_WORDS 65536
+
+typedef struct {
+  EpFile *file; /* shared by consecutive signals */
+  guint format;
+  guint frame_samples;
+  gint64 skew;
+  gint64 byte_offset;
+  guint position;    /* of its first sample in a frame of its file */
+  guint frame_words; /* of its file */
+  gint64 n_frames;   /* that its file holds */
+} Signal;
+
+typedef struct {
+  EpRecording parent;
+  GArray *signals;
+  guint frame_samples; /* of the fastest signal */
+} Wfdb;
+
+static gboolean
+is_header (const EpFileHead *head)
+{
+  return head->text != NULL
+         && g_regex_match_simple (
+             "^(\\n#.*)*\\n[\\w-]+(/\\d+)?[ \\t]+\\d+.*(\\n#.*)*\\n(\\S+\\.[a-z]\\w*|~)[ \\t]+\\d+",
+             head->text, G_REGEX_RAW, 0);
+}
+
+static gboolean
+recognise (const EpFileHead *head)
+{
+  const char *path = head->file->path;
+  g_autofree char *header = ep_path_with_extension (path, ".hea");
+  return is_header (head)
+         || ((ep_path_has_extension (path, ".hea") || ep_path_has_extension (path, ".dat"))
+             && g_file_test (header, G_FILE_TEST_IS_REGULAR));
+}
+
+/* The bits that a sample takes; 0 for a format that is not read. */
+static guint
+format_bits (guint format)
+{
+  switch (format) {
+  case 16:
+  case 24:
+  case 32:
+    return format;
+  case 61:
+  case 160:
+    return 16;
+  case 80:
+    return 8;
+  case 212:
+    return 12;
+  default:
+    return 0;
+  }
+}
+
+static gint32
+decode (guint format, const guint8 *bytes, gsize word)
+{
+  const guint bits = format_bits (format);
+  const guint8 *at = bytes + word * bits / 8;
+  gint32 count = 0;
+  if (format == 212)
+    count = ((word % 2 == 0 ? at[0] | (at[1] & 0x0f) << 8 : at[1] | (at[0] & 0xf0) << 4) ^ 0x800)
+            - 0x800;
+  else if (format == 80)
+    count = at[0] - 128;
+  else if (format == 160)
+    count = (at[0] | at[1] << 8) - 32768;
+  else if (format == 61)
+    count = (gint16) (at[0] << 8 | at[1]);
+  else
+    count = ep_little_endian (at, bits / 8);
+  return count == -((gint64) 1 << (bits - 1)) ? EP_COUNT_MISSING : count;
+}
+
+static gboolean
+read_piece (const Wfdb *self, EpSpan span, GByteArray *buffer, EpSample *rows, GError **error)
+{
+  const guint width = self->signals->len;
+  const Signal *loaded = NULL;
+  for (guint c = 0; c < width; c++) {
+    const Signal *signal = &g_array_index (self->signals, Signal, c);
+    const gint64 first = span.start / self->frame_samples + signal->skew;
+    const gint64 end
+        = MIN ((span.end - 1) / self->frame_samples + 1 + signal->skew, signal->n_frames);
+    /* Format 212 packs words in pairs. */
+    const gint64 first_word = first * signal->frame_words / 2 * 2;
+    const guint bits = format_bits (signal->format);
+    if (first < end
+        && (loaded == NULL || loaded->file != signal->file || loaded->skew != signal->skew)) {
+      g_byte_array_set_size (buffer,
+                             (guint) (((end * signal->frame_words - first_word) * bits + 7) / 8));
+      if (!ep_file_read (signal->file, signal->byte_offset + first_word * bits / 8, buffer->data,
+                         buffer->len, error))
+        return FALSE;
+      loaded = signal;
+    }
+    for (gint64 n = span.start; n < span.end; n++) {
+      const gint64 frame = n / self->frame_samples + signal->skew;
+      const gint64 word = frame * signal->frame_words + signal->position
+                          + n % self->frame_samples * signal->frame_samples / self->frame_samples;
+      rows[(n - span.start) * width + c].count
+          = frame < end ? decode (signal->format, buffer->data, (gsize) (word - first_word))
+                        : EP_COUNT_MISSING;
+    }
+  }
+  return TRUE;
+}
+
+static gboolean
+read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
+           EpSample *rows, GError **error)
+{
+  g_autoptr (GByteArray) buffer = g_byte_array_new ();
+  const guint width = recording->stream->n_channels;
+  const gint64 most = READ_WORDS / width;
+  for (gint64 start = span.start; start < span.end; start += most)
+    if (!read_piece ((Wfdb *) recording, (EpSpan){ start, MIN (start + most, span.end) }, buffer,
+                     rows + (start - span.start) * width, error))
+      return FALSE;
+  return TRUE;
+}
+
+static void
+clear_signal (gpointer data)
+{
+  ep_file_unref (((Signal *) data)->file);
+}
+
+static void
+clear (EpRecording *recording)
+{
+  g_array_unref (((Wfdb *) recording)->signals);
+}
+
+/* Cuts the next word from *@line; "" where there is none. */
+static char *
+next_word (char **line)
+{
+  char *word = *line;
+  *line += strcspn (*line, " \t");
+  if (**line != '\0')
+    *(*line)++ = '\0';
+  *line += strspn (*line, " \t");
+  return word;
+}
+
+/* The number that follows @mark in @word, or @usual. */
+static gint64
+number_after (const char *word, char mark, gint64 usual)
+{
+  const char *found = strchr (word, mark);
+  const gint64 number = found != NULL ? g_ascii_strtoll (found + 1, NULL, 10) : usual;
+  return CLAMP (number, G_MININT32, G_MAXINT32);
+}
+
+static void
+describe_channel (char *line, guint bits, EpChannel *channel)
+{
+  const char *gain_word = next_word (&line);
+  next_word (&line);
+  const gint64 zero = g_ascii_strtoll (next_word (&line), NULL, 10);
+  for (guint skipped = 0; skipped < 3; skipped++)
+    next_word (&line);
+  const gdouble gain = g_ascii_strtod (gain_word, NULL);
+  const char *unit = strchr (gain_word, '/');
+  channel->scale = 1 / (isnormal (gain) ? gain : DEFAULT_GAIN);
+  channel->offset = (gdouble) -number_after (gain_word, '(', zero) * channel->scale;
+  channel->unit = ep_text (unit != NULL ? unit + 1 : "mV");
+  channel->name = *line != '\0' ? ep_text (line) : channel->name;
+  channel->rail_high = (gint) (((gint64) 1 << (bits - 1)) - 1);
+  channel->rail_low = -channel->rail_high;
+}
+
+static gboolean
+read_signal (Wfdb *self, const EpTextReader *text, char *line, GError **error)
+{
+  const char *name = next_word (&line);
+  const char *format = next_word (&line);
+  Signal signal = { .format = (guint) g_ascii_strtoull (format, NULL, 10),
+                    .frame_samples = (guint) number_after (format, 'x', 1),
+                    .skew = number_after (format, ':', 0),
+                    .byte_offset = number_after (format, '+', 0) };
+  if (format_bits (signal.format) == 0)
+    return ep_text_fail (
+        text, error, EP_ERROR_UNSUPPORTED,
+        "format \"%.20s\" is not read; convert the record to 16, 24, 32, 80 or 212", format);
+  if (signal.frame_samples < 1 || signal.frame_samples > MAX_FRAME_SAMPLES || signal.skew < 0
+      || signal.byte_offset < 0)
+    return ep_text_fail (
+        text, error, EP_ERROR_LIMIT,
+        "\"%.40s\" has a negative skew or offset, or is past the limit of %d samples a frame",
+        format, MAX_FRAME_SAMPLES);
+  if (strchr (name, '/') != NULL)
+    return ep_text_fail (text, error, EP_ERROR_DAMAGED,
+                         "the signal file \"%.80s\" must lie beside the header", name);
+  g_autofree char *folder = g_path_get_dirname (ep_text_path (text));
+  g_autofree char *path = g_build_filename (folder, name, NULL);
+  const Signal *last = self->signals->len > 0
+                           ? &g_array_index (self->signals, Signal, self->signals->len - 1)
+                           : NULL;
+  if (last != NULL && g_str_equal (last->file->path, path)) {
+    if (last->format != signal.format)
+      return ep_text_fail (text, error, EP_ERROR_DAMAGED,
+                           "the signals of \"%.80s\" differ in format", name);
+    signal.file = ep_file_ref (last->file);
+    signal.position = last->position + last->frame_samples;
+    signal.byte_offset = last->byte_offset;
+  } else
+    signal.file = ep_file_open (path, O_RDONLY, error);
+  if (signal.file == NULL)
+    return FALSE;
+  describe_channel (line, format_bits (signal.format),
+                    &self->parent.stream->channels[self->signals->len]);
+  self->frame_samples = MAX (self->frame_samples, signal.frame_samples);
+  g_array_append_val (self->signals, signal);
+  return TRUE;
+}
+
+/* Comments often describe the patient, so they are kept where anonymising will find them. */
+static char *
+next_entry (EpTextReader *text, GString *comments)
+{
+  char *line = NULL;
+  while ((line = ep_text_next_line (text)) != NULL && *line == '#')
+    if (comments->len < EP_MAX_LINE_BYTES)
+      g_string_append_printf (comments, "%s\n", line + strspn (line, "# "));
+  return line;
+}
+
+static gboolean
+measure (Wfdb *self, gint64 n_promised, GError **error)
+{
+  EpRecording *recording = &self->parent;
+  EpStream *stream = recording->stream;
+  gint64 n_frames = G_MAXINT64;
+  for (guint c = self->signals->len; c-- > 0;) {
+    Signal *signal = &g_array_index (self->signals, Signal, c);
+    const gboolean shared = c + 1 < self->signals->len && signal[1].file == signal->file;
+    signal->frame_words = shared ? signal[1].frame_words : signal->position + signal->frame_samples;
+    signal->n_frames = MAX (signal->file->size - signal->byte_offset, 0) * 8
+                       / format_bits (signal->format) / signal->frame_words;
+    n_frames = MIN (n_frames, signal->n_frames);
+    if (signal->frame_samples < self->frame_samples)
+      stream->channels[c].native_rate_hz = stream->rate_hz * signal->frame_samples;
+  }
+  stream->rate_hz *= self->frame_samples;
+  if (stream->rate_hz > EP_MAX_RATE_HZ)
+    return ep_fail (error, EP_ERROR_LIMIT, "%s: a sampling rate of %.10g Hz: the limit is 1 MHz",
+                    recording->path, stream->rate_hz);
+  if (n_frames == 0)
+    return ep_fail (error, EP_ERROR_DAMAGED, "%s: a signal file holds no samples; copy it again",
+                    recording->path);
+  recording->complete = n_promised <= n_frames;
+  if (!recording->complete)
+    ep_recording_warn (recording,
+                       "%s: the number of samples is %lld, but the signal files hold %lld",
+                       recording->path, (long long) n_promised, (long long) n_frames);
+  recording->n_samples
+      = (n_promised > 0 ? MIN (n_promised, n_frames) : n_frames) * self->frame_samples;
+  return TRUE;
+}
+
+static gboolean
+read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GError **error)
+{
+  EpRecording *recording = &self->parent;
+  g_autoptr (GString) comments = g_string_new (NULL);
+  char *line = next_entry (text, comments);
+  if (line == NULL)
+    return ep_text_check (text, error)
+           && ep_text_fail (text, error, EP_ERROR_DAMAGED, "the header has no record line");
+  if (strchr (next_word (&line), '/') != NULL)
+    return ep_text_fail (text, error, EP_ERROR_UNSUPPORTED,
+                         "a record of several segments; open the header of one segment");
+  const guint64 n_signals = g_ascii_strtoull (next_word (&line), NULL, 10);
+  const gdouble rate_hz = g_ascii_strtod (next_word (&line), NULL);
+  const gint64 n_promised = g_ascii_strtoll (next_word (&line), NULL, 10);
+  const char *time = next_word (&line);
+  if (!ep_reader_set_stream (recording, recording->path, n_signals,
+                             rate_hz != 0 || options->rate_hz != 0 ? rate_hz : DEFAULT_RATE_HZ,
+                             options, error))
+    return FALSE;
+  gint clock[3];
+  gint date[3];
+  if (ep_reader_integers (time, clock, 3) == 3 && ep_reader_integers (line, date, 3) == 3
+      && strchr (time, ':') != NULL)
+    recording->stream->start_time_us
+        = ep_reader_time_us (date[2], date[1], date[0], clock[0], clock[1],
+                             g_ascii_strtod (strrchr (time, ':') + 1, NULL));
+  while ((line = next_entry (text, comments)) != NULL && self->signals->len < n_signals)
+    if (!read_signal (self, text, line, error))
+      return FALSE;
+  if (!ep_text_check (text, error))
+    return FALSE;
+  if (self->signals->len < n_signals)
+    return ep_text_fail (text, error, EP_ERROR_DAMAGED,
+                         "the header ends after %u of its %u signals; copy it again",
+                         self->signals->len, (guint) n_signals);
+  recording->stream->simulated = g_str_has_prefix (comments->str, "Simulated");
+  recording->patient.notes = ep_text (g_strstrip (comments->str));
+  return measure (self, n_promised, error);
+}
+
+static EpRecording *
+open_record (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+{
+  static const EpRecordingOps ops = { .read = read_span, .clear = clear };
+  g_autofree char *path = is_header (head) ? g_strdup (head->file->path)
+                                           : ep_path_with_extension (head->file->path, ".hea");
+  Wfdb *self = ep_recording_new (sizeof *self, &ops);
+  g_autoptr (EpRecording) recording = &self->parent;
+  recording->path = ep_text (path);
+  recording->format = ep_text ("wfdb");
+  self->signals = g_array_new (FALSE, TRUE, sizeof (Signal));
+  g_array_set_clear_func (self->signals, clear_signal);
+  g_autoptr (EpTextReader) text = ep_text_open (path, error);
+  if (text == NULL || !read_header (self, text, options, error))
+    return NULL;
+  recording->stream->origin = ep_text ("WFDB");
+  g_autofree char *annotations = ep_path_with_extension (path, ".atr");
+  ep_wfdb_read_annotations (recording, annotations, self->frame_samples);
+  return g_steal_pointer (&recording);
+}
+
+const EpReader ep_wfdb_reader = { recognise, open_record };

@@ -1,0 +1,5 @@
+library_sources += files(
+  'builtin-layouts.c',
+  'mesh.c',
+  'neighbours.c',
+)

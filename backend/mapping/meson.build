@@ -1,0 +1,9 @@
+library_sources += files(
+  'belt.c',
+  'fibrillation.c',
+  'map.c',
+  'mapper.c',
+  'projection.c',
+  'quantities.c',
+  'surface.c',
+)

@@ -1,0 +1,258 @@
+/* Where a map lies in a view, and what lies under a point of it. */
+#include "geometry/vector.h"
+#include "mapping/map.h"
+
+#define N_CELLS 24
+#define OPENING_PITCH_DEG 15.0
+
+gdouble
+ep_projection_text_px (const EpProjection *projection)
+{
+  return CLAMP (MIN (projection->width_px / 32, projection->height_px / 21), 15, 30);
+}
+
+gdouble
+ep_projection_bar_px (const EpProjection *projection)
+{
+  return 5.2 * ep_projection_text_px (projection);
+}
+
+void
+ep_projection_apply (const EpProjection *projection, const gfloat position_mm[3], gdouble view[3])
+{
+  for (guint i = 0; i < 3; i++) {
+    const gdouble *row = projection->rows[i];
+    view[i]
+        = ep_vector_dot ((EpVector){ row[0], row[1], row[2] }, ep_vector_of (position_mm)) + row[3];
+  }
+}
+
+/* The sites, then the vertices. */
+static EpVector
+point_of (const EpMap *map, guint index)
+{
+  return ep_vector_of (
+      index < map->sites->len
+          ? g_array_index (map->sites, EpSite, index).position_mm
+          : g_array_index (map->vertices, EpVertex, index - map->sites->len).position_mm);
+}
+
+typedef struct {
+  EpVector centre;
+  EpVector size;
+  gdouble radius;
+} Bounds;
+
+static Bounds
+bounds_of (const EpMap *map)
+{
+  const guint n_points = map->sites->len + map->vertices->len;
+  EpVector low = n_points > 0 ? point_of (map, 0) : (EpVector){ 0 };
+  EpVector high = low;
+  for (guint i = 0; i < n_points; i++) {
+    const EpVector at = point_of (map, i);
+    low = (EpVector){ MIN (low.x, at.x), MIN (low.y, at.y), MIN (low.z, at.z) };
+    high = (EpVector){ MAX (high.x, at.x), MAX (high.y, at.y), MAX (high.z, at.z) };
+  }
+  Bounds bounds = { .size = ep_vector_minus (high, low) };
+  bounds.centre = ep_vector_add (low, 0.5, bounds.size);
+  for (guint i = 0; i < n_points; i++)
+    bounds.radius = MAX (bounds.radius, ep_vector_distance (point_of (map, i), bounds.centre));
+  bounds.radius = bounds.radius > 0 ? bounds.radius : 10;
+  return bounds;
+}
+
+EpProjection
+ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px, gdouble height_px)
+{
+  EpProjection projection = { .width_px = width_px, .height_px = height_px };
+  const Bounds bounds = bounds_of (map);
+  const gdouble text_px = ep_projection_text_px (&projection);
+  const gdouble room_px = MAX (width_px - ep_projection_bar_px (&projection), 1);
+  const gdouble least_mm = map->solid ? 2 * bounds.radius : bounds.radius / 4;
+  const gdouble scale
+      = exp2 (camera->zoom_steps)
+        * MIN (MAX (room_px - 2 * text_px, 1) / MAX (bounds.size.x, least_mm),
+               MAX (height_px - (map->solid ? 3 : 5) * text_px, 1) / MAX (bounds.size.y, least_mm));
+  EpVector axes[3] = { { 1, 0, 0 }, { 0, -1, 0 }, { 0, 0, -1 } };
+  if (map->solid) {
+    const gdouble yaw = camera->yaw_deg * G_PI / 180;
+    const gdouble pitch = (camera->pitch_deg + OPENING_PITCH_DEG) * G_PI / 180;
+    axes[0] = (EpVector){ cos (yaw), -sin (yaw), 0 };
+    axes[2] = (EpVector){ sin (yaw) * cos (pitch), cos (yaw) * cos (pitch), -sin (pitch) };
+    axes[1] = ep_vector_cross (axes[2], axes[0]);
+  }
+  const gdouble scales[3] = { scale, scale, 0.9 / bounds.radius };
+  const gdouble middle[3] = { room_px / 2 + camera->pan_x_px, height_px / 2 + camera->pan_y_px, 0 };
+  for (guint i = 0; i < 3; i++) {
+    const EpVector row = ep_vector_times (scales[i], axes[i]);
+    const gdouble whole[4]
+        = { row.x, row.y, row.z, middle[i] - ep_vector_dot (row, bounds.centre) };
+    memcpy (projection.rows[i], whole, sizeof whole);
+  }
+  return projection;
+}
+
+EpCamera
+ep_map_face_earliest (const EpMap *map)
+{
+  if (!map->solid || map->earliest < 0)
+    return (EpCamera){ 0 };
+  const EpVector inward = ep_vector_unit (
+      ep_vector_minus (bounds_of (map).centre, point_of (map, (guint) map->earliest)));
+  const gdouble pitch_deg = -atan2 (inward.z, hypot (inward.x, inward.y)) * 180 / G_PI;
+  return (EpCamera){ .yaw_deg = atan2 (inward.x, inward.y) * 180 / G_PI,
+                     .pitch_deg = CLAMP (pitch_deg, -50, 50) - OPENING_PITCH_DEG };
+}
+
+typedef struct {
+  gdouble corners[3][3];
+} Triangle;
+
+static Triangle
+project_triangle (const EpMap *map, const EpProjection *projection, guint first)
+{
+  Triangle triangle;
+  for (guint k = 0; k < 3; k++)
+    ep_projection_apply (projection, g_array_index (map->vertices, EpVertex, first + k).position_mm,
+                         triangle.corners[k]);
+  return triangle;
+}
+
+/* The depth of @triangle at a point, with each corner's share in it; NaN outside. */
+static gdouble
+pierce (const Triangle *triangle, gdouble x_px, gdouble y_px, gdouble shares[3])
+{
+  gdouble area = 0;
+  for (guint k = 0; k < 3; k++) {
+    const gdouble *a = triangle->corners[(k + 1) % 3];
+    const gdouble *b = triangle->corners[(k + 2) % 3];
+    shares[k] = (a[0] - x_px) * (b[1] - y_px) - (a[1] - y_px) * (b[0] - x_px);
+    area += shares[k];
+  }
+  gdouble depth = 0;
+  for (guint k = 0; k < 3; k++) {
+    shares[k] /= area;
+    if (!(shares[k] >= -1e-6))
+      return NAN;
+    depth += shares[k] * triangle->corners[k][2];
+  }
+  return depth;
+}
+
+/* The view is cut into cells, each with the triangles that touch it. */
+struct EpOcclusion {
+  EpProjection projection;
+  GArray *triangles;
+  GArray *cells[N_CELLS][N_CELLS];
+};
+
+static guint
+cell_of (gdouble at_px, gdouble size_px)
+{
+  const gdouble cell = at_px / size_px * N_CELLS;
+  return cell >= 0 ? (guint) MIN (cell, N_CELLS - 1) : 0;
+}
+
+EpOcclusion *
+ep_occlusion_new (const EpMap *map, const EpProjection *projection)
+{
+  EpOcclusion *self = g_new0 (EpOcclusion, 1);
+  self->projection = *projection;
+  self->triangles = g_array_new (FALSE, FALSE, sizeof (Triangle));
+  for (guint t = 0; map->solid && t < map->vertices->len / 3; t++) {
+    const Triangle triangle = project_triangle (map, projection, 3 * t);
+    g_array_append_val (self->triangles, triangle);
+    guint low[2] = { N_CELLS, N_CELLS };
+    guint high[2] = { 0, 0 };
+    for (guint i = 0; i < 6; i++) {
+      const guint cell = cell_of (triangle.corners[i / 2][i % 2],
+                                  i % 2 == 0 ? projection->width_px : projection->height_px);
+      low[i % 2] = MIN (low[i % 2], cell);
+      high[i % 2] = MAX (high[i % 2], cell);
+    }
+    for (guint x = low[0]; x <= high[0]; x++)
+      for (guint y = low[1]; y <= high[1]; y++) {
+        if (self->cells[x][y] == NULL)
+          self->cells[x][y] = g_array_new (FALSE, FALSE, sizeof (guint));
+        g_array_append_val (self->cells[x][y], t);
+      }
+  }
+  return self;
+}
+
+void
+ep_occlusion_free (EpOcclusion *self)
+{
+  for (guint i = 0; i < N_CELLS * N_CELLS; i++)
+    g_clear_pointer (&self->cells[i / N_CELLS][i % N_CELLS], g_array_unref);
+  g_array_unref (self->triangles);
+  g_free (self);
+}
+
+gboolean
+ep_occlusion_hides (const EpOcclusion *self, const gfloat position_mm[3])
+{
+  gdouble view[3];
+  gdouble shares[3];
+  ep_projection_apply (&self->projection, position_mm, view);
+  const GArray *cell = self->cells[cell_of (view[0], self->projection.width_px)]
+                                  [cell_of (view[1], self->projection.height_px)];
+  for (guint i = 0; cell != NULL && i < cell->len; i++)
+    if (pierce (&g_array_index (self->triangles, Triangle, g_array_index (cell, guint, i)), view[0],
+                view[1], shares)
+        < view[2] - 0.04)
+      return TRUE;
+  return FALSE;
+}
+
+gint
+ep_map_site_at (const EpMap *map, const EpProjection *projection, gdouble x_px, gdouble y_px,
+                gdouble reach_px)
+{
+  g_autoptr (EpOcclusion) occlusion = ep_occlusion_new (map, projection);
+  gint nearest = -1;
+  for (guint i = 0; i < map->sites->len; i++) {
+    const gfloat *position_mm = g_array_index (map->sites, EpSite, i).position_mm;
+    gdouble view[3];
+    ep_projection_apply (projection, position_mm, view);
+    const gdouble distance_px = hypot (view[0] - x_px, view[1] - y_px);
+    if (distance_px <= reach_px && !ep_occlusion_hides (occlusion, position_mm)) {
+      reach_px = distance_px;
+      nearest = (gint) i;
+    }
+  }
+  return nearest;
+}
+
+gdouble
+ep_map_value_at (const EpMap *map, const EpProjection *projection, gdouble x_px, gdouble y_px,
+                 gfloat position_mm[3])
+{
+  gdouble nearest = INFINITY;
+  gdouble value = NAN;
+  EpVector place = { NAN, NAN, NAN };
+  if (!map->solid)
+    place = (EpVector){ (x_px - projection->rows[0][3]) / projection->rows[0][0],
+                        (y_px - projection->rows[1][3]) / projection->rows[1][1], 0 };
+  for (guint first = 0; first + 2 < map->vertices->len; first += 3) {
+    const Triangle triangle = project_triangle (map, projection, first);
+    gdouble shares[3];
+    const gdouble depth = pierce (&triangle, x_px, y_px, shares);
+    if (!(depth < nearest))
+      continue;
+    nearest = depth;
+    value = 0;
+    place = (EpVector){ 0 };
+    for (guint k = 0; k < 3; k++) {
+      const EpVertex *vertex = &g_array_index (map->vertices, EpVertex, first + k);
+      value += shares[k] * (gdouble) vertex->value;
+      place = ep_vector_add (place, shares[k], ep_vector_of (vertex->position_mm));
+    }
+  }
+  if (position_mm != NULL)
+    ep_vector_store (place, position_mm);
+  const gdouble middle = (map->scale.low + map->scale.high) / 2;
+  return map->scale.cyclic ? middle + ep_wrap (value - middle, map->scale.high - map->scale.low)
+                           : value;
+}

@@ -1,0 +1,4 @@
+library_sources += files(
+  'nearfield.c',
+  'trigger.c',
+)

@@ -1,0 +1,301 @@
+/* What lies over the bands of a map. */
+#include "dsp/order.h"
+#include "geometry/vector.h"
+#include "render/map-painter.h"
+#include "render/paint.h"
+
+#define BLACK 0x101010
+#define WHITE 0xFFFFFF
+#define AMBER 0xFFC53D
+
+typedef struct {
+  cairo_t *cr;
+  const EpMap *map;
+  const EpProjection *projection;
+  const EpMapStyle *style;
+  const EpTheme *theme;
+  const EpOcclusion *occlusion;
+  gdouble text_px;
+  gdouble dot_px;
+} Overlay;
+
+static gboolean
+locate (const Overlay *self, const gfloat position_mm[3], gdouble view[3])
+{
+  ep_projection_apply (self->projection, position_mm, view);
+  return !ep_occlusion_hides (self->occlusion, position_mm);
+}
+
+static gdouble
+px_per_mm (const EpProjection *projection)
+{
+  const gdouble *row = projection->rows[0];
+  return ep_vector_length ((EpVector){ row[0], row[1], row[2] });
+}
+
+static guint32
+band_colour (const Overlay *self, guint band)
+{
+  return ep_map_band_rgb (self->map, self->style->palette, band);
+}
+
+static void
+stroke_with_halo (cairo_t *cr, guint32 colour, guint32 halo, gdouble line_px)
+{
+  ep_paint_colour (cr, halo, 0.9);
+  cairo_set_line_width (cr, line_px + 2);
+  cairo_stroke_preserve (cr);
+  ep_paint_colour (cr, colour, 1);
+  cairo_set_line_width (cr, line_px);
+  cairo_stroke (cr);
+}
+
+static void
+trace_segments (const Overlay *self, const GArray *segments, gboolean heads)
+{
+  for (guint i = 0; i < segments->len; i++) {
+    const EpSegment *segment = &g_array_index (segments, EpSegment, i);
+    gdouble from[3];
+    gdouble to[3];
+    if (!locate (self, segment->from_mm, from))
+      continue;
+    ep_projection_apply (self->projection, segment->to_mm, to);
+    ep_paint_line (self->cr, from[0], from[1], to[0], to[1]);
+    const gdouble dx = 0.35 * (from[0] - to[0]);
+    const gdouble dy = 0.35 * (from[1] - to[1]);
+    for (gint side = -1; heads && side <= 1; side += 2)
+      ep_paint_line (self->cr, to[0], to[1], to[0] + dx + side * dy / 2,
+                     to[1] + dy - side * dx / 2);
+  }
+}
+
+static void
+paint_guides (const Overlay *self)
+{
+  cairo_t *cr = self->cr;
+  for (guint i = 0; i < self->map->guides->len; i++) {
+    const EpGuide *guide = &g_array_index (self->map->guides, EpGuide, i);
+    gdouble from[3];
+    gdouble to[3];
+    ep_projection_apply (self->projection, guide->line.from_mm, from);
+    ep_projection_apply (self->projection, guide->line.to_mm, to);
+    cairo_save (cr);
+    cairo_set_dash (cr, (gdouble[]){ 0.4 * self->text_px }, 1, 0);
+    ep_paint_line (cr, from[0], from[1], to[0], to[1]);
+    stroke_with_halo (cr, BLACK, WHITE, 1.2);
+    cairo_translate (cr, from[0], from[1]);
+    cairo_rotate (cr, atan2 (to[1] - from[1], to[0] - from[0]));
+    const EpTextStyle style = { 0.7 * self->text_px, 0, 1 };
+    cairo_translate (cr, self->text_px, -self->dot_px - 1);
+    cairo_rectangle (cr, -2, 0, ep_paint_text_width (cr, style, guide->name) + 4,
+                     -1.3 * style.size_px);
+    ep_paint_colour (cr, WHITE, 0.75);
+    cairo_fill (cr);
+    ep_paint_colour (cr, BLACK, 1);
+    ep_paint_text (cr, 0, 0, style, guide->name);
+    cairo_restore (cr);
+  }
+}
+
+static void
+paint_site (const Overlay *self, const EpSite *site, gdouble x, gdouble y)
+{
+  cairo_t *cr = self->cr;
+  const gdouble dot_px = self->dot_px;
+  const gdouble large_px = MAX (1.7 * dot_px, self->text_px / 4);
+  if (isnan (site->value)) {
+    ep_paint_symbol (cr, EP_SYMBOL_CROSS, x, y, MAX (dot_px, 2.5));
+    stroke_with_halo (cr, self->theme->faint, self->theme->ground, 1.4);
+  } else if (self->map->vertices->len == 0 && site->state != EP_SITE_FILLED) {
+    /* With no surface, the sites carry the colours. */
+    ep_paint_symbol (cr, site->lead < 0 ? EP_SYMBOL_DIAMOND : EP_SYMBOL_DOT, x, y,
+                     self->text_px / 2.6);
+    ep_paint_outlined (cr, band_colour (self, ep_scale_band (&self->map->scale, site->value)),
+                       BLACK, 1);
+  } else if (site->lead < 0 || site->state == EP_SITE_MANUAL) {
+    ep_paint_symbol (cr, site->lead < 0 ? EP_SYMBOL_DIAMOND : EP_SYMBOL_SQUARE, x, y, large_px);
+    ep_paint_outlined (cr, WHITE, BLACK, 1.2);
+  } else if (site->state == EP_SITE_DOUBTFUL) {
+    ep_paint_symbol (cr, EP_SYMBOL_TRIANGLE, x, y, large_px);
+    ep_paint_outlined (cr, AMBER, BLACK, 1.2);
+  } else if (site->state == EP_SITE_FILLED) {
+    ep_paint_symbol (cr, EP_SYMBOL_DOT, x, y, large_px);
+    stroke_with_halo (cr, BLACK, WHITE, 1);
+  } else if (self->map->arrows->len == 0) {
+    ep_paint_symbol (cr, EP_SYMBOL_DOT, x, y, dot_px);
+    ep_paint_colour (cr, BLACK, 0.75);
+    cairo_fill (cr);
+  }
+}
+
+typedef struct {
+  gdouble nearness; /* first, to sort by */
+  gdouble x, y;
+  const EpSite *site;
+} Placed;
+
+static void
+paint_sites (const Overlay *self)
+{
+  const EpMap *map = self->map;
+  g_autoptr (GArray) placed = g_array_new (FALSE, FALSE, sizeof (Placed));
+  gdouble view[3];
+  for (guint i = 0; i < map->sites->len; i++) {
+    const EpSite *site = &g_array_index (map->sites, EpSite, i);
+    if (locate (self, site->position_mm, view))
+      g_array_append_vals (placed, &(Placed){ -view[2], view[0], view[1], site }, 1);
+  }
+  g_array_sort (placed, ep_compare_doubles);
+  for (guint i = 0; i < placed->len; i++) {
+    const Placed *one = &g_array_index (placed, Placed, i);
+    paint_site (self, one->site, one->x, one->y);
+  }
+  for (guint i = 0; i < placed->len; i++) {
+    const Placed *one = &g_array_index (placed, Placed, i);
+    if (one->site->lead >= 0 && one->site->lead == self->style->selected_lead) {
+      ep_paint_symbol (self->cr, EP_SYMBOL_DOT, one->x, one->y, 0.65 * self->text_px);
+      stroke_with_halo (self->cr, WHITE, BLACK, 2.5);
+    }
+  }
+  if (map->earliest < 0)
+    return;
+  const gboolean seen
+      = locate (self, g_array_index (map->sites, EpSite, map->earliest).position_mm, view);
+  ep_paint_symbol (self->cr, EP_SYMBOL_STAR, view[0], view[1], 0.6 * self->text_px);
+  if (seen)
+    ep_paint_outlined (self->cr, WHITE, BLACK, 1.5);
+  /* Behind the surface, only its outline shows. */
+  ep_paint_colour (self->cr, WHITE, 0.6);
+  cairo_set_line_width (self->cr, 1.2);
+  cairo_stroke (self->cr);
+}
+
+static void
+paint_singularities (const Overlay *self)
+{
+  for (guint i = 0; i < self->map->singularities->len; i++) {
+    const EpSingularity *one = &g_array_index (self->map->singularities, EpSingularity, i);
+    gdouble view[3];
+    if (!locate (self, one->position_mm, view))
+      continue;
+    ep_paint_symbol (self->cr, EP_SYMBOL_DOT, view[0], view[1], 0.7 * self->text_px);
+    ep_paint_outlined (self->cr, WHITE, BLACK, 1.5);
+    ep_paint_text (self->cr, view[0], view[1], (EpTextStyle){ 1.1 * self->text_px, 0.5, 0.5, TRUE },
+                   one->clockwise ? "↻" : "↺");
+  }
+}
+
+static void
+paint_colour_bar (const Overlay *self)
+{
+  cairo_t *cr = self->cr;
+  const EpScale *scale = &self->map->scale;
+  const guint n_bands = ep_scale_n_bands (scale);
+  const gdouble bar_px = ep_projection_bar_px (self->projection);
+  const gdouble left = self->projection->width_px - bar_px + 0.3 * self->text_px;
+  const gdouble top = 2.4 * self->text_px;
+  const gdouble band_px = (self->projection->height_px - top - 1.2 * self->text_px) / n_bands;
+  if (band_px <= 0)
+    return;
+  /* Time runs down the bar, and any other quantity up it. */
+  const gboolean down = g_str_equal (self->map->unit, "ms") && self->map->ramp != EP_RAMP_SIGNED;
+  const guint every = (guint) ep_round_step (MAX (1.5 * self->text_px / band_px, 1));
+  for (guint edge = 0; edge <= n_bands; edge++) {
+    const gdouble y = top + band_px * (down ? edge : n_bands - edge);
+    const gdouble value = MIN (scale->low + edge * scale->step, scale->high);
+    if (edge < n_bands) {
+      cairo_rectangle (cr, left, y, self->text_px, down ? band_px : -band_px);
+      ep_paint_outlined (cr, band_colour (self, edge), BLACK, 0.5);
+    }
+    if (llround (scale->low / scale->step + edge) % every != 0
+        || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))
+      continue;
+    g_autofree char *label = ep_paint_number (value, scale->step >= 5 ? 1 : scale->step);
+    ep_paint_colour (cr, self->theme->ink, 1);
+    ep_paint_text (cr, left + 1.35 * self->text_px, y, (EpTextStyle){ self->text_px, 0, 0.5 },
+                   label);
+  }
+  ep_paint_colour (cr, self->theme->ink, 1);
+  ep_paint_text (cr, left, 0.4 * self->text_px, (EpTextStyle){ self->text_px, 0, 0, TRUE, bar_px },
+                 self->map->unit);
+}
+
+/* Returns where it ends. */
+static gdouble
+paint_scale_bar (const Overlay *self, gdouble y)
+{
+  const gdouble scale = px_per_mm (self->projection);
+  const gdouble length_mm = ep_round_step (self->projection->width_px / 16 / scale);
+  const gdouble left = 0.8 * self->text_px;
+  const gdouble right = left + length_mm * scale;
+  /* In a narrow view it gives way to the name of the earliest site. */
+  if (!self->map->to_scale
+      || (self->map->earliest >= 0
+          && self->projection->width_px - ep_projection_bar_px (self->projection) - right
+                 < 16 * self->text_px))
+    return left;
+  g_autofree char *label = g_strdup_printf ("%g mm", length_mm);
+  ep_paint_line (self->cr, left, y, right, y);
+  ep_paint_line (self->cr, left, y - 4, left, y + 4);
+  ep_paint_line (self->cr, right, y - 4, right, y + 4);
+  stroke_with_halo (self->cr, self->theme->ink, self->theme->ground, 2);
+  return right + 1.6 * self->text_px
+         + ep_paint_text (self->cr, right + 0.4 * self->text_px, y,
+                          (EpTextStyle){ self->text_px, 0, 0.5 }, label);
+}
+
+static void
+name_earliest (const Overlay *self, gdouble x, gdouble y)
+{
+  const EpSite *site = &g_array_index (self->map->sites, EpSite, self->map->earliest);
+  const gdouble room_px = self->projection->width_px - ep_projection_bar_px (self->projection) - x
+                          - 1.4 * self->text_px;
+  g_autofree char *number = ep_paint_number (site->value, 0.1);
+  g_autofree char *label = g_strdup_printf ("%s  %s %s", site->name, number, self->map->unit);
+  if (room_px < 3 * self->text_px)
+    return;
+  ep_paint_symbol (self->cr, EP_SYMBOL_STAR, x + 0.5 * self->text_px, y, 0.5 * self->text_px);
+  ep_paint_outlined (self->cr, WHITE, BLACK, 1.2);
+  ep_paint_colour (self->cr, self->theme->ink, 1);
+  ep_paint_text (self->cr, x + 1.4 * self->text_px, y,
+                 (EpTextStyle){ self->text_px, 0, 0.5, TRUE, room_px }, label);
+}
+
+void
+ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *projection,
+                      const EpMapStyle *style)
+{
+  g_autoptr (EpOcclusion) occlusion = ep_occlusion_new (map, projection);
+  const gdouble text_px = ep_projection_text_px (projection);
+  const gdouble pitch_px
+      = MIN (projection->width_px, projection->height_px) / sqrt (map->sites->len + 1);
+  const Overlay self = { cr,
+                         map,
+                         projection,
+                         style,
+                         ep_theme (style->dark),
+                         occlusion,
+                         text_px,
+                         CLAMP (pitch_px / 12, 0.8, text_px / 5) };
+  cairo_save (cr);
+  cairo_new_path (cr);
+  cairo_set_line_cap (cr, CAIRO_LINE_CAP_ROUND);
+  cairo_set_line_join (cr, CAIRO_LINE_JOIN_ROUND);
+  trace_segments (&self, map->blocks, FALSE);
+  stroke_with_halo (cr, BLACK, WHITE, text_px / 4);
+  trace_segments (&self, map->arrows, TRUE);
+  stroke_with_halo (cr, BLACK, WHITE, text_px / 12);
+  paint_guides (&self);
+  paint_sites (&self);
+  paint_singularities (&self);
+  gboolean any_value = FALSE;
+  for (guint i = 0; i < map->sites->len; i++)
+    any_value = any_value || !isnan (g_array_index (map->sites, EpSite, i).value);
+  if (any_value)
+    paint_colour_bar (&self);
+  const gdouble y = projection->height_px - 1.1 * text_px;
+  const gdouble x = map->sites->len > 0 ? paint_scale_bar (&self, y) : 0;
+  if (map->earliest >= 0)
+    name_earliest (&self, x, y);
+  cairo_restore (cr);
+}

@@ -1,0 +1,15 @@
+library_sources += files(
+  'chart.c',
+  'curve-painter.c',
+  'map-overlay.c',
+  'map-surface.c',
+  'match-painter.c',
+  'movie.c',
+  'nearfield-painter.c',
+  'overview-painter.c',
+  'paint.c',
+  'picture.c',
+  'ring-painter.c',
+  'survey-painter.c',
+  'timing-painter.c',
+)

@@ -1,0 +1,5 @@
+engine_sources += files(
+  'pacer.c',
+  'source.c',
+  'spec.c',
+)

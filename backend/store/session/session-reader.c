@@ -1,0 +1,310 @@
+#include "store/session/seal.h"
+#include "store/session/session-private.h"
+
+#include <fcntl.h>
+
+#define LIBRARY_CHUNK_ROWS 256
+
+static gboolean
+fail_span (const EpSession *self, EpSpan span, GError **error)
+{
+  const gdouble rate_hz = self->parent.stream->rate_hz;
+  return ep_fail (
+      error, EP_ERROR_DAMAGED,
+      "%s: the samples from %.6f to %.6f s are damaged; `epicard verify` lists all such ranges",
+      self->parent.path, (gdouble) span.start / rate_hz, (gdouble) span.end / rate_hz);
+}
+
+/* Sets *@rows to the chunk that starts at @first_row, or to NULL where there is none. */
+static gboolean
+load_chunk (EpSession *self, gint64 first_row, const EpSample **rows, GError **error)
+{
+  gint64 offset = self->chunk_offset;
+  if (self->read_path == EP_READ_BY_JOURNAL)
+    offset = ep_journal_find_chunk (self->journal, first_row);
+  else if ((offset < 0 || self->chunk->span.start != first_row)
+           && !ep_seal_find_chunk (self->journal->file, self->root_offset, first_row, &offset,
+                                   error))
+    return FALSE;
+  *rows = NULL;
+  if (offset < (gint64) sizeof (EpRecordHead) || offset >= EP_UNSEALED)
+    return TRUE;
+  if (offset != self->chunk_offset) {
+    self->chunk_offset = -1;
+    if (!ep_journal_get (self->journal, offset - (gint64) sizeof (EpRecordHead), self->chunk,
+                         error))
+      return FALSE;
+    self->chunk_offset = offset;
+  }
+  if (self->chunk->span.start == first_row)
+    *rows = ep_record_payload (self->chunk);
+  return TRUE;
+}
+
+static gboolean
+read_part (EpSession *self, EpSpan part, const guint *channels, guint n_channels, EpSample *rows,
+           GError **error)
+{
+  const EpStream *stream = self->parent.stream;
+  const gsize width = stream->n_channels;
+  const gsize n_rows = (gsize) ep_span_length (part);
+  const gint64 first_row = part.start - part.start % self->chunk_rows;
+  const EpSpan whole
+      = { first_row, MIN (first_row + self->chunk_rows, MAX (self->parent.n_samples, part.end)) };
+  const EpSample *stored = NULL;
+  g_autoptr (GError) cause = NULL;
+  if (!load_chunk (self, first_row, &stored, &cause))
+    return cause->code == EP_ERROR_DAMAGED
+               ? fail_span (self, whole, error)
+               : ep_fail (error, (EpErrorCode) cause->code, "%s", cause->message);
+  if (stored == NULL) {
+    ep_stream_fill_missing (stream, rows, n_rows);
+    return self->read_path == EP_READ_BY_JOURNAL
+           || ep_span_length (ep_recording_next_run (&self->parent, part)) == 0
+           || fail_span (self, whole, error);
+  }
+  stored += (gsize) (part.start - first_row) * width;
+  if (channels == NULL || n_channels > width / 8)
+    memcpy (rows, stored, n_rows * width * sizeof *rows);
+  else
+    for (gsize n = 0; n < n_rows; n++)
+      for (guint i = 0; i < n_channels; i++)
+        rows[n * width + channels[i]] = stored[n * width + channels[i]];
+  return TRUE;
+}
+
+static gboolean
+read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
+           EpSample *rows, GError **error)
+{
+  EpSession *self = (EpSession *) recording;
+  if (self->read_path == EP_READ_BY_LIBRARY)
+    return ep_hdf_read_rows (self->signals, recording->stream, span, rows)
+           || fail_span (self, span, error);
+  for (EpSpan part = { span.start, span.start }; part.end < span.end; part.start = part.end) {
+    part.end = MIN ((part.start / self->chunk_rows + 1) * self->chunk_rows, span.end);
+    if (!read_part (self, part, channels, n_channels,
+                    rows + (part.start - span.start) * recording->stream->n_channels, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static void
+clear (EpRecording *recording)
+{
+  EpSession *self = (EpSession *) recording;
+  ep_hid_clear (&self->signals);
+  g_clear_pointer (&self->journal, ep_journal_unref);
+  g_free (self->chunk);
+}
+
+static EpSession *
+session_new (const EpRecordingOps *ops, const char *path)
+{
+  EpSession *self = ep_recording_new (sizeof *self, ops);
+  self->parent.format = ep_text ("session");
+  self->parent.path = ep_text (path);
+  self->chunk_offset = -1;
+  return self;
+}
+
+static void
+make_chunk_buffer (EpSession *self)
+{
+  const EpTableShape *shape = &self->journal->opening.tables[EP_TABLE_SIGNALS];
+  self->chunk_rows = shape->chunk_rows;
+  self->chunk = ep_record_new (ep_table_chunk_bytes (shape));
+}
+
+static gboolean
+read_growing (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
+              EpSample *rows, GError **error)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&recording->mutex);
+  return read_span (recording, span, channels, n_channels, rows, error);
+}
+
+static EpSpan
+growing_extent (EpRecording *recording)
+{
+  return (EpSpan){ 0, ep_journal_length (((EpSession *) recording)->journal) };
+}
+
+EpRecording *
+ep_session_follow (EpJournal *journal, const EpSessionDescription *description)
+{
+  static const EpRecordingOps ops = { read_growing, clear, growing_extent };
+  EpSession *self = session_new (&ops, journal->file->path);
+  self->journal = ep_journal_ref (journal);
+  self->read_path = EP_READ_BY_JOURNAL;
+  self->parent.stream = ep_stream_ref (description->stream);
+  self->parent.setup = ep_setup_ref (description->setup);
+  self->parent.patient = description->patient;
+  self->parent.complete = FALSE;
+  make_chunk_buffer (self);
+  return &self->parent;
+}
+
+static void
+take_events (EpRecording *recording, const GArray *rows)
+{
+  g_autoptr (GString) text = g_string_new (NULL);
+  for (guint i = 0; i < rows->len;) {
+    const EpEventRow *first = &g_array_index (rows, EpEventRow, i);
+    g_autofree char *kind = g_strndup (first->kind, sizeof first->kind);
+    g_string_truncate (text, 0);
+    do {
+      const char *piece = g_array_index (rows, EpEventRow, i).text;
+      g_string_append_len (text, piece, (gssize) strnlen (piece, sizeof first->text));
+    } while (++i < rows->len && g_array_index (rows, EpEventRow, i).kind[0] == '\0');
+    if (fabs (first->sample) < (gdouble) EP_MAX_SAMPLES)
+      ep_events_add (recording->events, first->sample, kind, text->str);
+  }
+}
+
+static void
+take_tables (EpSession *self)
+{
+  EpRecording *recording = &self->parent;
+  g_array_unref (recording->gaps);
+  recording->gaps = ep_journal_merge_gaps (self->journal, recording->n_samples);
+  take_events (recording, self->journal->rows[EP_TABLE_EVENTS]);
+  const GArray *beats = self->journal->rows[EP_TABLE_BEATS];
+  gdouble last = -1;
+  for (guint i = 0; i < beats->len; i++) {
+    const EpBeatTime *beat = &g_array_index (beats, EpBeatTime, i);
+    if (beat->sample > last && beat->sample < (gdouble) recording->n_samples) {
+      g_array_append_vals (recording->beats, beat, 1);
+      last = beat->sample;
+    }
+  }
+}
+
+/* Checks the header against the opening of the journal, and notes how it was sealed. */
+static gboolean
+check_header (EpSession *self, GError **error)
+{
+  const EpJournal *journal = self->journal;
+  const gsize size = (gsize) journal->start_offset;
+  g_autofree guint8 *header = g_try_malloc0 (MAX (size, EP_END_OFFSET + sizeof (gint64)));
+  if (header == NULL)
+    return ep_fail (error, EP_ERROR_LIMIT, "%s: past the limit of this computer's memory",
+                    self->parent.path);
+  if (!ep_file_read (journal->file, 0, header, size, error))
+    return FALSE;
+  memcpy (&self->root_offset, header + journal->opening.tables[EP_TABLE_SIGNALS].index_offset,
+          sizeof self->root_offset);
+  self->header_changed
+      = ep_seal_header_crc (header, size, &journal->opening) != journal->opening.header_crc;
+  return TRUE;
+}
+
+static void
+warn_unfinished (EpSession *self)
+{
+  EpRecording *recording = &self->parent;
+  const gdouble length_s = (gdouble) recording->n_samples / recording->stream->rate_hz;
+  if (ep_file_is_locked (self->journal->file))
+    ep_recording_warn (recording, "%s: it is still being recorded; this is its first %.3f s",
+                       recording->path, length_s);
+  else if (self->was_sealed)
+    ep_recording_warn (recording,
+                       "%s: the file is cut short or its index is damaged, and %.3f s are whole; "
+                       "copy it again, or keep those with `epicard recover`",
+                       recording->path, length_s);
+  else
+    ep_recording_warn (recording,
+                       "%s: the recording was interrupted after %.3f s; `epicard recover` makes it "
+                       "an ordinary HDF5 file",
+                       recording->path, length_s);
+}
+
+/* The index is written last, from left to right, so any loss at the end of the file shows here. */
+static gboolean
+index_reaches_end (EpSession *self)
+{
+  g_autoptr (GArray) gaps = ep_journal_merge_gaps (self->journal, self->parent.n_samples);
+  const EpSpan last_gap
+      = gaps->len > 0 ? g_array_index (gaps, EpSpan, gaps->len - 1) : (EpSpan){ 0, 0 };
+  const gint64 last
+      = (last_gap.end == self->parent.n_samples ? last_gap.start : self->parent.n_samples) - 1;
+  gint64 offset = 0;
+  EpRecordHead head = { 0 };
+  return last < 0
+         || (ep_seal_find_chunk (self->journal->file, self->root_offset,
+                                 last - last % self->chunk_rows, &offset, NULL)
+             && offset > 0
+             && ep_file_read (self->journal->file, offset - (gint64) sizeof head, &head,
+                              sizeof head, NULL)
+             && head.offset == offset - (gint64) sizeof head);
+}
+
+static gboolean
+choose_path (EpSession *self, hid_t file, GError **error)
+{
+  EpRecording *recording = &self->parent;
+  EpJournal *journal = self->journal;
+  const gboolean own = ep_journal_get_opening (journal, recording->stream->n_channels);
+  gint64 end = 0;
+  if (!ep_file_read (journal->file, EP_END_OFFSET, &end, sizeof end, error)
+      || (own && !check_header (self, error)))
+    return FALSE;
+  haddr_t stated_size = 0;
+  H5Fget_eoa (file, &stated_size);
+  self->was_sealed = end != EP_UNSEALED;
+  self->stated_samples = recording->n_samples;
+  if (self->header_changed)
+    ep_recording_warn (recording,
+                       "%s: its description does not match its checksum: another program has "
+                       "changed it, or it is damaged",
+                       recording->path);
+  recording->complete = self->was_sealed && stated_size <= (haddr_t) journal->file->size
+                        && ep_header_read_tables (file, journal);
+  if (recording->complete && (!own || self->header_changed)) {
+    self->read_path = EP_READ_BY_LIBRARY;
+    self->signals = H5Dopen2 (file, "signals", H5P_DEFAULT);
+    self->chunk_rows
+        = own ? journal->opening.tables[EP_TABLE_SIGNALS].chunk_rows : LIBRARY_CHUNK_ROWS;
+    return TRUE;
+  }
+  if (!own)
+    return ep_fail (
+        error, EP_ERROR_DAMAGED,
+        "%s: the session is cut short or damaged before its first sample; copy it again",
+        recording->path);
+  make_chunk_buffer (self);
+  recording->complete = recording->complete && index_reaches_end (self);
+  self->read_path = recording->complete ? EP_READ_BY_INDEX : EP_READ_BY_JOURNAL;
+  return TRUE;
+}
+
+EpSession *
+ep_session_read (EpFile *file, GError **error)
+{
+  static const EpRecordingOps ops = { read_span, clear, NULL };
+  EpSession *self = session_new (&ops, file->path);
+  g_autoptr (EpRecording) recording = &self->parent;
+  g_auto (EpHid) header = ep_header_open (file->path, error);
+  gint64 journal_offset = 0;
+  if (header < 0 || !ep_header_read (header, recording, &journal_offset, error))
+    return NULL;
+  self->journal = ep_journal_new (file, journal_offset);
+  if (!choose_path (self, header, error))
+    return NULL;
+  if (self->read_path == EP_READ_BY_JOURNAL) {
+    if (!ep_journal_replay (self->journal, error))
+      return NULL;
+    recording->n_samples = self->journal->n_samples;
+    warn_unfinished (self);
+  }
+  take_tables (self);
+  return (EpSession *) g_steal_pointer (&recording);
+}
+
+EpRecording *
+ep_session_open (const char *path, GError **error)
+{
+  g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
+  return file != NULL ? (EpRecording *) ep_session_read (file, error) : NULL;
+}

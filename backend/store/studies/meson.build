@@ -1,0 +1,4 @@
+library_sources += files(
+  'backup.c',
+  'studies.c',
+)

@@ -1,4 +1,0 @@
-unit_tests = [
-  'painters',
-]
-unit_sources = files('../analysis/simulated.c')

@@ -1,4 +1,0 @@
-unit_tests = [
-  'scenarios',
-]
-unit_sources = files('../analysis/simulated.c')

@@ -1,0 +1,66 @@
+/* The workspace as the windows see it: it opens, records and edits without ever waiting, and tells
+ * them what has changed. Besides "changed" it emits "said" (text, for a toast), "failed"
+ * (heading, text) and, when its first window closes, "leaving". */
+#pragma once
+
+#include "engine/workspace.h"
+#include "sources/remote/remote.h"
+#include "ui/model/change.h"
+
+G_DECLARE_FINAL_TYPE (EpDocument, ep_document, EP, DOCUMENT, GObject)
+
+/* Its members are for reading. */
+struct _EpDocument {
+  GObject parent;
+  GSettings *settings;
+  EpWorkspace *workspace; /* NULL while nothing is open */
+  EpText source;          /* the specification of the workspace's source, or NULL */
+  EpText study;           /* the folder that the next session goes to; NULL for a new study */
+  EpText opening;         /* what is being opened, or NULL */
+  GError *open_error;     /* why the last thing could not be opened, or NULL */
+  EpOpenRequest refused;  /* that thing; its strings are interned */
+  gdouble start_sample;   /* where the views of a file start, or NaN */
+  gboolean starting;      /* a session's folder is being made */
+  GError *start_error;    /* why that failed, or NULL */
+  gint64 start_from;
+
+  GSource *wake;
+  guint timer;
+  guint serial;
+};
+
+EpDocument *ep_document_new (GSettings *settings);
+
+/* Replaces the workspace, which must not be recording. A file that cannot be opened leaves it. The
+ * history and budget of @opening come from the settings. */
+void ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_sample);
+void ep_document_close (EpDocument *self);
+
+void ep_document_changed (EpDocument *self, EpChange changes);
+void ep_document_say (EpDocument *self, const char *format, ...) G_GNUC_PRINTF (2, 3);
+void ep_document_fail (EpDocument *self, const char *heading, const GError *error);
+
+/* The rest needs a workspace. To change edits or set-up, change a copy and hand that back. */
+gdouble ep_document_rate_hz (const EpDocument *self);
+void ep_document_edit (EpDocument *self, const EpEdits *edits, gboolean amend);
+void ep_document_set_setup (EpDocument *self, const EpSetup *setup, const char *format, ...)
+    G_GNUC_PRINTF (3, 4);
+void ep_document_undo (EpDocument *self, gboolean redo);
+void ep_document_log (EpDocument *self, gdouble sample, const char *kind, const char *text);
+
+/* These are in document-study.c. */
+gboolean ep_document_is_recording (const EpDocument *self);
+
+/* The server that the source comes from; zeros where there is none. Needs no workspace. */
+EpRemoteState ep_document_server (const EpDocument *self);
+
+/* Starts a session in the study, or in a new one within @studies_folder unless that is NULL. */
+void ep_document_record (EpDocument *self, const char *studies_folder);
+void ep_document_stop_recording (EpDocument *self);
+void ep_document_set_patient (EpDocument *self, const EpPatient *patient);
+
+/* Later sessions go to the study in @folder, of @patient; both NULL for a new one. */
+void ep_document_set_study (EpDocument *self, const char *folder, const EpPatient *patient);
+
+/* The folder that pictures of the workspace are kept in; NULL before its first session. */
+char *ep_document_folder (const EpDocument *self);
