@@ -3,9 +3,8 @@
 
 #include "render/paint.h"
 #include "render/picture.h"
-#include "report/study-report.h"
+#include "report/paper.h"
 
-#define EP_MM_PT (72 / 25.4)
 #define EP_MARGIN_PT (15 * EP_MM_PT)
 #define EP_TEXT_PT 9.0
 

@@ -1,28 +1,8 @@
 /* The sections of the report. */
 #pragma once
 
-#include "ep-study/protocols.h"
-#include "report/pages.h"
-
-typedef struct {
-  EpPages *pages;
-  EpRecording *recording;
-  const EpSetup *setup;
-  const EpEdits *edits;
-  const GArray *beats;
-  const GArray *recognised; /* EpEvent: what the protocol recogniser found */
-  const GArray *log;        /* EpEvent: that, the recording's and the operator's */
-  const EpProtocolSummary *summary;
-  const char *folder;
-  EpPalette palette;
-  const EpProgress *progress;
-} EpDraft;
-
-/* "12:41.3", from the start of the recording. */
-char *ep_draft_clock (const EpDraft *draft, gdouble sample);
-
-/* The first beat that the start of the recording does not cut, or -1. */
-gint ep_draft_first_beat (const EpDraft *draft);
+#include "laplacian/survey.h"
+#include "report/draft.h"
 
 gboolean ep_draft_add_measurements (const EpDraft *draft, GError **error);
 gboolean ep_draft_add_strips (const EpDraft *draft, GError **error);

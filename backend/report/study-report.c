@@ -9,39 +9,12 @@
 #define MOST_LOG_ROWS 1000
 #define SAME_EVENT_S 0.05
 
-const char *const ep_paper_names[] = { "a4", "letter", NULL };
-
 struct EpReport {
   EpPaper paper;
   EpPages pages;
   EpText subject; /* heads every page */
   gboolean simulated;
 };
-
-void
-ep_paper_size (EpPaper paper, gdouble *width_pt, gdouble *height_pt)
-{
-  *width_pt = paper == EP_PAPER_A4 ? 210 * EP_MM_PT : 8.5 * 72;
-  *height_pt = paper == EP_PAPER_A4 ? 297 * EP_MM_PT : 11.0 * 72;
-}
-
-char *
-ep_draft_clock (const EpDraft *draft, gdouble sample)
-{
-  const gdouble tenths = round (fmax (sample, 0) / draft->recording->stream->rate_hz * 10);
-  return g_strdup_printf ("%.0f:%04.1f", floor (tenths / 600), fmod (tenths, 600) / 10);
-}
-
-gint
-ep_draft_first_beat (const EpDraft *draft)
-{
-  const gdouble least
-      = draft->setup->rules.window_ms / 2 * draft->recording->stream->rate_hz / 1000;
-  if (draft->beats->len == 0)
-    return -1;
-  return draft->beats->len > 1 && g_array_index (draft->beats, EpBeatTime, 0).sample < least ? 1
-                                                                                             : 0;
-}
 
 static void
 add_detail (EpPages *pages, const char *label, const char *text)
@@ -143,13 +116,13 @@ merge_events (GArray *log, const GArray *events, gdouble reach_samples)
 typedef struct {
   const EpProgress *whole;
   gdouble start;
-} Stage;
+} ProgressThird;
 
 static gboolean
-report_stage (gdouble fraction, gpointer data)
+report_third (gdouble fraction, gpointer data)
 {
-  const Stage *stage = data;
-  return ep_progress_step (stage->whole, stage->start + MIN (fraction, 1) / 3, NULL);
+  const ProgressThird *third = data;
+  return ep_progress_step (third->whole, third->start + MIN (fraction, 1) / 3, NULL);
 }
 
 static GArray *
@@ -169,14 +142,14 @@ EpReport *
 ep_report_new (const EpReportRequest *request, const EpProgress *progress, GError **error)
 {
   EpRecording *recording = request->recording;
-  Stage stage = { progress, 0 };
-  const EpProgress part = { report_stage, &stage };
+  ProgressThird third = { progress, 0 };
+  const EpProgress part = { report_third, &third };
   g_autoptr (EpEdits) edits
       = request->edits != NULL ? ep_edits_ref (request->edits) : ep_edits_new ();
   g_autoptr (GArray) beats = find_beats (request, edits, &part, error);
   g_autoptr (GArray) recognised = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   EpProtocolSummary summary;
-  stage.start = 1.0 / 3;
+  third.start = 1.0 / 3;
   if (beats == NULL
       || !ep_protocols_run (recording, request->setup, beats, recognised, &summary, &part, error))
     return NULL;
@@ -203,7 +176,7 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
                           request->folder != NULL ? request->folder : own_folder,
                           request->palette,
                           &part };
-  stage.start = 2.0 / 3;
+  third.start = 2.0 / 3;
   add_front (&draft, patient);
   if (!ep_draft_add_measurements (&draft, error) || !ep_draft_add_strips (&draft, error)
       || !ep_draft_add_maps (&draft, error)

@@ -2,19 +2,9 @@
 #pragma once
 
 #include "laplacian/survey.h"
+#include "report/paper.h"
 
 #include <cairo.h>
-
-typedef enum {
-  EP_PAPER_A4,
-  EP_PAPER_LETTER,
-} EpPaper;
-
-/* NULL-terminated. */
-extern const char *const ep_paper_names[];
-
-/* Upright, in points of 1/72 inch. */
-void ep_paper_size (EpPaper paper, gdouble *width_pt, gdouble *height_pt);
 
 /* Borrowed only until ep_report_new() returns. */
 typedef struct {

@@ -1,5 +1,6 @@
 /* MAT 7.3, which is HDF5. matio refuses those that other programs than MATLAB write. */
-#include "formats/mat/mat.h"
+#include "formats/mat/mat-hdf5.h"
+
 #include "store/session/hdf.h"
 
 #define MAX_DEPTH 16

@@ -1,60 +1,10 @@
-/* The variables of a MAT file, as a tree. */
+/* Reads a MAT file of any version. */
 #pragma once
 
+#include "formats/mat/mat-value.h"
 #include "store/file.h"
-
-/* The storage types of MAT 5. */
-typedef enum {
-  EP_MAT_INT8 = 1,
-  EP_MAT_UINT8 = 2,
-  EP_MAT_INT16 = 3,
-  EP_MAT_UINT16 = 4,
-  EP_MAT_INT32 = 5,
-  EP_MAT_UINT32 = 6,
-  EP_MAT_SINGLE = 7,
-  EP_MAT_DOUBLE = 9,
-  EP_MAT_INT64 = 12,
-  EP_MAT_UINT64 = 13,
-} EpMatType;
-
-/* An array of numbers or text, or else a container: the file, a cell array, a struct array (whose
- * children are its elements) or one such element (whose children are its fields). */
-typedef struct {
-  char *name;
-  gsize n_rows;
-  gsize n_columns;
-  GBytes *data; /* column after column; NULL for a container */
-  EpMatType type;
-  gboolean swapped;
-  gboolean is_text;
-  GPtrArray *children;
-} EpMatValue;
 
 /* Whether @head, the first 128 bytes of a file, is that of a MAT file of version 5 to 7.3. */
 gboolean ep_mat_recognise (const guint8 *head);
 
 EpMatValue *ep_mat_read (const EpFile *file, GError **error);
-
-/* Adds an empty child to @parent, which may be NULL. */
-EpMatValue *ep_mat_new (EpMatValue *parent, const char *name);
-void ep_mat_free (EpMatValue *value);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMatValue, ep_mat_free)
-
-/* The bytes of one number; 0 where @type is none of the above. */
-gsize ep_mat_type_bytes (guint type);
-
-/* How many numbers @value holds; 0 where it is NULL or a container. */
-gsize ep_mat_count (const EpMatValue *value);
-gdouble ep_mat_number (const EpMatValue *value, gsize index);
-
-/* "" unless @value is text. */
-EpText ep_mat_text (const EpMatValue *value);
-
-/* The child of @parent called one of @names ("pts|node"), or NULL. */
-const EpMatValue *ep_mat_child (const EpMatValue *parent, const char *names);
-
-/* The first container, at any depth, with such a child. */
-const EpMatValue *ep_mat_holder (const EpMatValue *root, const char *names);
-
-/* Version 7.3, through libhdf5. */
-gboolean ep_mat_read_hdf5 (const EpFile *file, EpMatValue *root, GError **error);

@@ -1,6 +1,7 @@
 library_sources += files(
   'layout.c',
   'profile-leads.c',
+  'profile-reader.c',
   'profile-save.c',
   'profile.c',
 )

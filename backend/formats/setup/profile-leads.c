@@ -1,5 +1,5 @@
-/* The [channels], [derived] and [laplacians] sections of a rig profile. */
-#include "formats/setup/profile-private.h"
+#include "formats/setup/profile-leads.h"
+
 #include "laplacian/leads.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* Writes a set-up as a rig profile. */
 #include "core/cell.h"
-#include "formats/setup/profile-private.h"
+#include "formats/setup/profile-reader.h"
 #include "formats/setup/profile.h"
 
 #define LEAD_HEADER                                                                                \

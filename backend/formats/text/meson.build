@@ -6,6 +6,7 @@ library_sources += files(
   'stamps.c',
   'text-cells.c',
   'text-columns.c',
+  'text-lines.c',
   'text-rows.c',
   'text.c',
 )

@@ -1,4 +1,4 @@
-/* What the layers of the text reader share: lines in text.c, cells in text-cells.c. */
+/* What the layers of the text reader share: lines in text-lines.c, cells in text-cells.c. */
 #pragma once
 
 #include "formats/text/text.h"
@@ -22,6 +22,9 @@ struct EpTextReader {
   GString *row;
   GPtrArray *cells; /* into `row` */
 };
+
+/* Tells the encoding from the first bytes, and moves past a byte order mark. */
+gboolean ep_text_find_encoding (EpTextReader *self, GError **error);
 
 /* Puts the next line, blank or not, in `line`. */
 gboolean ep_text_read_line (EpTextReader *self);

@@ -22,9 +22,9 @@ wave_mv (gdouble ms)
 {
   const gdouble near = ms / 1.5;
   const gdouble far = ms / 14;
-  const gdouble recovery = (ms - 190) / 25;
+  const gdouble t_wave = (ms - 190) / 25;
   return -6 * near / (1 + near * near) * exp (-far * far / 8) - 9 * far * exp (-far * far)
-         + 3 * recovery * exp (-recovery * recovery);
+         + 3 * t_wave * exp (-t_wave * t_wave);
 }
 
 static gboolean

@@ -8,6 +8,7 @@ engine_sources += files(
   'ramp.c',
   'rig.c',
   'rings.c',
+  'scenario.c',
   'sim.c',
   'stimulator.c',
   'tissue.c',

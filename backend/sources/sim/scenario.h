@@ -5,6 +5,8 @@
 #include "sources/common/pacer.h"
 #include "sources/common/source.h"
 
+#include <stdio.h>
+
 typedef struct EpSim EpSim;
 
 typedef struct {
@@ -36,7 +38,8 @@ struct EpSim {
   EpPacer pacer;
   EpSample *rows;
   guint block_samples;
-  struct EpTruth *truth;
+  FILE *truth_file; /* of true times; NULL unless one was asked for */
+  char *truth_path;
 };
 
 /* Gives @sim a stream of counts of @count_mv each, with rails at +-@rail_counts. */

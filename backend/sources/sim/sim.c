@@ -19,56 +19,6 @@ SCENARIOS
 static const EpScenario *const scenarios[] = { SCENARIOS NULL };
 #undef ROW
 
-struct EpTruth {
-  FILE *file;
-  char *path;
-};
-
-gboolean
-ep_sim_make_stream (EpSim *sim, guint n_channels, gdouble rate_hz, gdouble count_mv,
-                    gint rail_counts, GError **error)
-{
-  EpStream *stream = ep_stream_new (n_channels, rate_hz, error);
-  if (stream == NULL)
-    return FALSE;
-  stream->simulated = TRUE;
-  stream->origin = ep_text_printf (_ ("Simulator (%s)"), sim->scenario->name);
-  for (guint i = 0; i < n_channels; i++) {
-    stream->channels[i].scale = count_mv;
-    stream->channels[i].rail_low = -rail_counts;
-    stream->channels[i].rail_high = rail_counts;
-  }
-  sim->source.stream = stream;
-  return TRUE;
-}
-
-gboolean
-ep_sim_make_sized_stream (EpSim *sim, EpSpec *spec, gdouble lowest_hz, GError **error)
-{
-  gint64 n_channels = 64;
-  gdouble rate_hz = 2000;
-  return ep_spec_integer (spec, "channels", 1, EP_MAX_CHANNELS, &n_channels, error)
-         && ep_spec_number (spec, "rate", lowest_hz, EP_MAX_RATE_HZ, &rate_hz, error)
-         && ep_sim_make_stream (sim, (guint) n_channels, rate_hz, 0.001, G_MAXINT16, error);
-}
-
-guint
-ep_sim_add_control (EpSim *sim, EpControl control)
-{
-  const guint index = sim->source.controls->len;
-  g_assert (index < EP_SIM_MAX_CONTROLS);
-  ep_source_add_control (&sim->source, control);
-  sim->values[index] = control.value;
-  return index;
-}
-
-void
-ep_sim_tell_truth (EpSim *sim, gint64 beat, const char *channel, gdouble time_s)
-{
-  if (sim->truth != NULL)
-    fprintf (sim->truth->file, "%" G_GINT64_FORMAT ",%s,%.6f\n", beat, channel, time_s);
-}
-
 static gboolean
 poll_sim (EpSource *source, EpSink *sink, GError **error)
 {
@@ -80,8 +30,8 @@ poll_sim (EpSource *source, EpSink *sink, GError **error)
   sim->scenario->render (sim, block.start, block.n_samples, sim->rows);
   sim->next += block.n_samples;
   sink->write (sink, &block);
-  if (sim->truth != NULL && fflush (sim->truth->file) != 0)
-    return ep_fail_errno (error, errno, sim->truth->path);
+  if (sim->truth_file != NULL && fflush (sim->truth_file) != 0)
+    return ep_fail_errno (error, errno, sim->truth_path);
   return TRUE;
 }
 
@@ -114,11 +64,8 @@ clear_sim (EpSource *source)
   EpSim *sim = (EpSim *) source;
   if (sim->scenario->clear != NULL)
     sim->scenario->clear (sim);
-  if (sim->truth != NULL) {
-    fclose (sim->truth->file);
-    g_free (sim->truth->path);
-  }
-  g_free (sim->truth);
+  g_clear_pointer (&sim->truth_file, fclose);
+  g_free (sim->truth_path);
   g_free (sim->rows);
   g_free (sim->gains);
 }
@@ -155,8 +102,8 @@ open_truth (EpSim *sim, const char *path, GError **error)
   if (file == NULL)
     return ep_fail_errno (error, errno, path);
   fputs (header, file);
-  sim->truth = g_new (struct EpTruth, 1);
-  *sim->truth = (struct EpTruth){ file, g_strdup (path) };
+  sim->truth_file = file;
+  sim->truth_path = g_strdup (path);
   return TRUE;
 }
 

@@ -48,11 +48,11 @@ load (EpStimulator *self, EpHeart *heart, EpPacingOrder order, gint64 ready_ms)
 void
 ep_stimulator_start (EpStimulator *self, EpHeart *heart, EpPacingOrder order, gint64 ready_ms)
 {
-  self->stage = order.pacing == EP_PACING_STUDY ? 1 : 0;
-  load (self, heart, self->stage > 0 ? study[0] : order, ready_ms);
+  self->protocol_step = order.pacing == EP_PACING_STUDY ? 1 : 0;
+  load (self, heart, self->protocol_step > 0 ? study[0] : order, ready_ms);
 }
 
-/* The next stage is loaded only after the rest, once it is known what rhythm it meets. */
+/* The next step is loaded only after the rest, once it is known what rhythm it meets. */
 static void
 finish (EpStimulator *self, gint64 now_ms)
 {
@@ -91,8 +91,9 @@ ep_stimulator_tick (EpStimulator *self, EpHeart *heart, gint64 now_ms, EpFiring 
 {
   const EpPacingOrder *order = &self->order;
   if (order->pacing == EP_PACING_NONE) {
-    if (self->stage > 0 && self->stage < G_N_ELEMENTS (study) && now_ms >= self->ready_ms)
-      load (self, heart, study[self->stage++], now_ms);
+    if (self->protocol_step > 0 && self->protocol_step < G_N_ELEMENTS (study)
+        && now_ms >= self->ready_ms)
+      load (self, heart, study[self->protocol_step++], now_ms);
     return FALSE;
   }
   if (order->pacing == EP_PACING_INCREMENTAL && self->n_given > 3 && (firing & EP_FIRES_BLOCKED)

@@ -28,8 +28,8 @@ typedef struct {
 typedef struct {
   gint step_ms;
   EpPacingOrder order;
-  guint stage;   /* of a whole study, from 1; otherwise 0 */
-  guint n_given; /* in this train */
+  guint protocol_step; /* of a whole study, from 1; otherwise 0 */
+  guint n_given;       /* in this train */
   guint n_drive;
   gint64 ready_ms; /* a train starts with the first beat after this */
   gint64 next_ms;

@@ -34,15 +34,3 @@ gint ep_profile_lead (const EpProfileReader *self, const char *name, guint n_lea
 /* Sets *@index to the place in @names of the cell in @column, unless that is empty. */
 gboolean ep_profile_choice (const EpProfileReader *self, guint column, const char *const *names,
                             gint *index, GError **error);
-
-/* The columns of [channels] and [derived], and what reads a row of each. */
-#define EP_PROFILE_LEAD_COLUMNS                                                                    \
-  "name,kind,unit,group,external_gain|gain,highpass_hz|high_pass_hz|highpass,lowpass_hz|low_pass_" \
-  "hz|lowpass,notch_hz|notch,reference,partner,method,use"
-#define EP_PROFILE_CHANNEL_COLUMNS EP_PROFILE_LEAD_COLUMNS ",*channel|input"
-#define EP_PROFILE_DERIVED_COLUMNS EP_PROFILE_LEAD_COLUMNS ",*type,first,second,=radius"
-gboolean ep_profile_take_channels (EpProfileReader *self, GError **error);
-gboolean ep_profile_take_derived (EpProfileReader *self, GError **error);
-
-#define EP_PROFILE_LAPLACIAN_COLUMNS "*array,*estimator,prefix"
-gboolean ep_profile_take_laplacian (EpProfileReader *self, GError **error);
