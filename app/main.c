@@ -58,6 +58,8 @@ main (int argc, char **argv)
   bind_textdomain_codeset (EP_DOMAIN, "UTF-8");
   textdomain (EP_DOMAIN);
   g_set_prgname ("epicard");
+  /* Standard output is for tables. */
+  g_log_writer_default_set_use_stderr (TRUE);
   /* What Epicard writes is about patients. */
   umask (S_IRWXG | S_IRWXO);
   /* A file-size limit then shows as a write error, which is handled. */

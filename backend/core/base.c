@@ -1,5 +1,7 @@
 #include "core/base.h"
 
+#include "core/debug-log.h"
+
 #include <errno.h>
 
 GQuark
@@ -26,6 +28,7 @@ ep_fail (GError **error, EpErrorCode code, const char *format, ...)
 gboolean
 ep_fail_errno (GError **error, int number, const char *path)
 {
+  ep_debug (EP_DEBUG_FILES, "a system call failed: %s", g_strerror (number));
   EpErrorCode code = EP_ERROR_IO;
   if (number == ENOENT)
     code = EP_ERROR_NOT_FOUND;

@@ -1,6 +1,7 @@
 library_sources += files(
   'base.c',
   'cell.c',
+  'debug-log.c',
   'edits.c',
   'event.c',
   'fields.c',

@@ -1,11 +1,12 @@
 #include "engine/acquisition.h"
 
 #include "beats/saturation.h"
+#include "core/debug-log.h"
 
 #include <stdatomic.h>
 
 #define SILENT_AFTER_US 700000
-#define N_NOTES 4096
+#define N_MESSAGES 4096
 #define N_PLACES 8
 #define FREE_PLACE G_MAXINT64
 #define MIN_RING_SAMPLES 65536
@@ -16,7 +17,7 @@ typedef struct {
   gint64 gap_samples; /* a gap, where this is not 0 */
   const char *kind;   /* NULL for a warning */
   char text[EP_SINK_TEXT_BYTES];
-} Note;
+} Message;
 
 typedef struct {
   _Atomic gdouble value;
@@ -47,10 +48,10 @@ struct EpAcquisition {
   Request *controls;
   _Atomic gdouble *gains;
   _Atomic gboolean gains_changed;
-  Note *notes;
-  _Atomic guint64 notes_in;
-  _Atomic guint64 notes_out;
-  _Atomic guint notes_dropped;
+  Message *messages;
+  _Atomic guint64 messages_in;
+  _Atomic guint64 messages_out;
+  _Atomic guint messages_dropped;
 
   GMutex mutex; /* among the readers of the log; the thread never takes it */
   GArray *log;
@@ -60,17 +61,17 @@ struct EpAcquisition {
 static void
 post (EpAcquisition *self, gint64 sample, gint64 gap_samples, const char *kind, const char *text)
 {
-  const guint64 in = atomic_load (&self->notes_in);
-  if (in - atomic_load (&self->notes_out) == N_NOTES) {
-    atomic_fetch_add (&self->notes_dropped, 1);
+  const guint64 in = atomic_load (&self->messages_in);
+  if (in - atomic_load (&self->messages_out) == N_MESSAGES) {
+    atomic_fetch_add (&self->messages_dropped, 1);
     return;
   }
-  Note *note = &self->notes[in % N_NOTES];
-  note->sample = sample;
-  note->gap_samples = gap_samples;
-  note->kind = kind;
-  g_strlcpy (note->text, text, sizeof note->text);
-  atomic_store (&self->notes_in, in + 1);
+  Message *message = &self->messages[in % N_MESSAGES];
+  message->sample = sample;
+  message->gap_samples = gap_samples;
+  message->kind = kind;
+  g_strlcpy (message->text, text, sizeof message->text);
+  atomic_store (&self->messages_in, in + 1);
 }
 
 static void
@@ -167,7 +168,7 @@ ep_acquisition_new (EpSource *source, gdouble history_s, gsize budget_bytes)
   self->source = source;
   self->stream = ep_stream_copy (source->stream);
   self->saturation = ep_saturation_new (self->stream);
-  self->edges = g_array_sized_new (FALSE, FALSE, sizeof (EpSaturationEdge), N_NOTES);
+  self->edges = g_array_sized_new (FALSE, FALSE, sizeof (EpSaturationEdge), N_MESSAGES);
   self->saturation_texts[FALSE] = _ ("The signals are back");
   self->saturation_texts[TRUE]
       = _ ("The inputs are saturated, as by a shock or open relays: marks are withheld");
@@ -194,7 +195,7 @@ ep_acquisition_new (EpSource *source, gdouble history_s, gsize budget_bytes)
   self->gain_scratch = g_new (gdouble, source->gains->len);
   for (guint c = 0; c < source->gains->len; c++)
     self->gains[c] = g_array_index (source->gains, gdouble, c);
-  self->notes = g_new (Note, N_NOTES);
+  self->messages = g_new (Message, N_MESSAGES);
   self->log = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   g_mutex_init (&self->mutex);
   return self;
@@ -220,7 +221,7 @@ clear_acquisition (gpointer data)
   g_free (self->controls);
   g_free ((gpointer) self->gains);
   g_free (self->gain_scratch);
-  g_free (self->notes);
+  g_free (self->messages);
   g_array_unref (self->log);
   g_mutex_clear (&self->mutex);
 }
@@ -234,6 +235,9 @@ ep_acquisition_unref (EpAcquisition *self)
 void
 ep_acquisition_start (EpAcquisition *self)
 {
+  ep_debug (EP_DEBUG_DEVICES, "starting: %u channels at %g Hz, with a ring of %.1f s",
+            self->stream->n_channels, self->stream->rate_hz,
+            (gdouble) ep_ring_capacity (self->ring) / self->stream->rate_hz);
   atomic_store (&self->heard_us, g_get_monotonic_time ());
   self->thread = g_thread_new ("acquisition", acquire, self);
 }
@@ -241,8 +245,12 @@ ep_acquisition_start (EpAcquisition *self)
 void
 ep_acquisition_stop (EpAcquisition *self)
 {
-  if (!atomic_exchange (&self->stopping, TRUE) && self->thread != NULL)
-    g_thread_join (self->thread);
+  if (atomic_exchange (&self->stopping, TRUE) || self->thread == NULL)
+    return;
+  g_thread_join (self->thread);
+  ep_debug (EP_DEBUG_DEVICES, "stopped at sample %lld, with %lld lost: %s",
+            (long long) self->next_sample, (long long) atomic_load (&self->lost_samples),
+            ep_debug_outcome (self->error));
 }
 
 void
@@ -283,24 +291,39 @@ append (EpAcquisition *self, gdouble sample, const char *kind, EpText text)
   g_array_append_val (self->log, event);
 }
 
+static void
+debug_message (const EpAcquisition *self, const Message *message)
+{
+  if (message->gap_samples != 0)
+    ep_debug (EP_DEBUG_DEVICES, "%lld samples lost from sample %lld",
+              (long long) message->gap_samples, (long long) message->sample);
+  else if (self->source->is_device && message->kind != NULL)
+    ep_debug (EP_DEBUG_DEVICES, "%s at sample %lld: %s", message->kind, (long long) message->sample,
+              message->text);
+  else if (message->kind == NULL)
+    ep_debug (EP_DEBUG_DEVICES,
+              message->text[0] != '\0' ? "the source warns" : "its warning is over");
+}
+
 /* With the mutex held. */
 static void
-drain_notes (EpAcquisition *self)
+drain_messages (EpAcquisition *self)
 {
-  const guint64 in = atomic_load (&self->notes_in);
-  for (guint64 out = atomic_load (&self->notes_out); out < in; out++) {
-    const Note *note = &self->notes[out % N_NOTES];
-    if (note->kind == NULL)
-      g_strlcpy (self->warning, note->text, sizeof self->warning);
-    else if (note->gap_samples != 0)
-      append (self, (gdouble) note->sample, note->kind,
+  const guint64 in = atomic_load (&self->messages_in);
+  for (guint64 out = atomic_load (&self->messages_out); out < in; out++) {
+    const Message *message = &self->messages[out % N_MESSAGES];
+    debug_message (self, message);
+    if (message->kind == NULL)
+      g_strlcpy (self->warning, message->text, sizeof self->warning);
+    else if (message->gap_samples != 0)
+      append (self, (gdouble) message->sample, message->kind,
               ep_text_printf (_ ("No data for %.3f s"),
-                              (gdouble) note->gap_samples / self->stream->rate_hz));
+                              (gdouble) message->gap_samples / self->stream->rate_hz));
     else
-      append (self, (gdouble) note->sample, note->kind, ep_text (note->text));
+      append (self, (gdouble) message->sample, message->kind, ep_text (message->text));
   }
-  atomic_store (&self->notes_out, in);
-  const guint dropped = atomic_exchange (&self->notes_dropped, 0);
+  atomic_store (&self->messages_out, in);
+  const guint dropped = atomic_exchange (&self->messages_dropped, 0);
   if (dropped > 0)
     append (self, (gdouble) ep_ring_span (self->ring).end, EP_EVENT_WARNING,
             ep_text_printf (_ ("%u events came too fast to be logged"), dropped));
@@ -315,7 +338,7 @@ ep_acquisition_state (EpAcquisition *self)
   state.silent = !state.ended && !self->source->unpaced
                  && (gdouble) quiet_us > MAX (SILENT_AFTER_US, 2e6 / self->stream->rate_hz);
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
-  drain_notes (self);
+  drain_messages (self);
   g_strlcpy (state.warning, self->warning, sizeof state.warning);
   return state;
 }
@@ -337,7 +360,7 @@ void
 ep_acquisition_read_log (EpAcquisition *self, guint *cursor, GArray *events)
 {
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
-  drain_notes (self);
+  drain_messages (self);
   for (; *cursor < self->log->len; (*cursor)++)
     g_array_append_val (events, g_array_index (self->log, EpEvent, *cursor));
 }

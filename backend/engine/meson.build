@@ -1,4 +1,4 @@
-engine_sources += files(
+engine_thread_sources = files(
   'acquisition.c',
   'beat-worker.c',
   'clip.c',
@@ -12,3 +12,4 @@ engine_sources += files(
   'worker.c',
   'workspace.c',
 )
+engine_sources += engine_thread_sources

@@ -1,5 +1,6 @@
 #include "engine/recorder.h"
 
+#include "core/debug-log.h"
 #include "nearfield/trigger.h"
 #include "store/file.h"
 #include "store/session/session.h"
@@ -71,11 +72,14 @@ open_part (EpRecorder *self, GError **error)
       = { stream, self->setup, self->patient, NULL, self->nearfield.windows_only };
   const gboolean first = ++self->n_parts == 1;
   g_autofree char *path
-      = first ? g_strdup (self->path) : ep_session_free_path (self->path, self->n_parts);
+      = first ? g_strdup (self->path) : ep_session_unused_path (self->path, self->n_parts);
   self->writer = ep_session_create (path, &description,
                                     first && self->overwrite ? EP_SESSION_OVERWRITE : 0, error);
   if (self->writer == NULL)
     return FALSE;
+  ep_debug (EP_DEBUG_RECORDING, "file %u starts at sample %lld; %lld MiB are free", self->n_parts,
+            (long long) self->part_sample,
+            (long long) ep_session_free_bytes (self->writer) / (1 << 20));
   const EpRecorderPart part
       = { ep_intern (path), self->part_sample,
           self->n_parts <= MAX_REVIEWS ? ep_session_review (self->writer) : NULL };
@@ -151,9 +155,13 @@ settled_sample (const EpRecorder *self)
 static gboolean
 commit (EpRecorder *self, GError **error)
 {
+  const gint64 start_us = g_get_monotonic_time ();
   if (!store_events (self, settled_sample (self), error) || !store_beats (self, error)
       || !ep_session_commit (self->writer, error))
     return FALSE;
+  const gint64 took_us = g_get_monotonic_time () - start_us;
+  if (took_us > COMMIT_PERIOD_US)
+    ep_debug (EP_DEBUG_RECORDING, "the disk took %lld ms to commit", (long long) took_us / 1000);
   const EpStream *stream = self->stream;
   const gint64 free_bytes = ep_session_free_bytes (self->writer);
   publish_length (self);
@@ -179,6 +187,8 @@ skip_to (EpRecorder *self, gint64 sample, GError **error)
                           ep_text_printf (overrun ? _ ("The disk fell behind: %.3f s lost")
                                                   : _ ("No data for %.3f s"),
                                           lost_s) };
+  ep_debug (EP_DEBUG_RECORDING, "%lld samples lost from sample %lld, by the %s", (long long) n_lost,
+            (long long) self->next_sample, overrun ? "disk" : "source");
   atomic_fetch_add (&self->lost_samples, n_lost);
   self->next_sample = sample;
   return ep_session_add_event (self->writer, &event, error);
@@ -309,6 +319,9 @@ record (gpointer data)
     if (self->writer != NULL)
       close_part (self, self->next_sample, copied ? &self->error : NULL);
   }
+  ep_debug (EP_DEBUG_RECORDING, "ended with %lld samples on the disk and %lld lost: %s",
+            (long long) atomic_load (&self->durable_samples),
+            (long long) atomic_load (&self->lost_samples), ep_debug_outcome (self->error));
   ep_acquisition_release (self->acquisition, self->place);
   atomic_store (&self->ended, TRUE);
   return NULL;

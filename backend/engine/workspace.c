@@ -28,24 +28,24 @@ merge_events (EpWorkspace *self)
 }
 
 static gboolean
-open_input (EpWorkspace *self, const EpOpenRequest *opening, GError **error)
+open_input (EpWorkspace *self, const EpOpenRequest *request, GError **error)
 {
-  if (opening->path != NULL) {
-    self->recording = ep_formats_open (opening->path, &opening->options, error);
+  if (request->path != NULL) {
+    self->recording = ep_formats_open (request->path, &request->options, error);
     self->edits = self->recording != NULL ? ep_edits_load (self->recording, error) : NULL;
     return self->edits != NULL;
   }
-  EpSource *source = ep_sources_open (opening->source, error);
+  EpSource *source = ep_sources_open (request->source, error);
   if (source == NULL)
     return FALSE;
-  self->acquisition = ep_acquisition_new (source, opening->history_s, opening->budget_bytes);
+  self->acquisition = ep_acquisition_new (source, request->history_s, request->budget_bytes);
   self->recording = ep_live_new (self->acquisition);
   self->edits = ep_edits_new ();
   return TRUE;
 }
 
 EpWorkspace *
-ep_workspace_open (const EpOpenRequest *opening, GSource *wake, GError **error)
+ep_workspace_open (const EpOpenRequest *request, GSource *wake, GError **error)
 {
   EpWorkspace *self = g_new0 (EpWorkspace, 1);
   self->events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
@@ -53,22 +53,22 @@ ep_workspace_open (const EpOpenRequest *opening, GSource *wake, GError **error)
   self->sessions = g_array_new (FALSE, FALSE, sizeof (EpRecordedSession));
   self->undo = g_ptr_array_new_with_free_func (release_edits);
   self->redo = g_ptr_array_new_with_free_func (release_edits);
-  if (open_input (self, opening, error))
+  if (open_input (self, request, error))
     self->own_setup
         = ep_setup_make (self->recording->stream,
                          self->edits->setup != NULL ? self->edits->setup : self->recording->setup,
-                         opening->profile, opening->layout, error);
+                         request->profile, request->layout, error);
   if (self->own_setup == NULL) {
     ep_workspace_free (self);
     return NULL;
   }
   self->setup = self->own_setup;
-  if (opening->kind != NULL)
+  if (request->kind != NULL)
     ep_setup_set_electrogram_kind (self->setup,
-                                   (EpKind) ep_name_index (ep_kind_names, opening->kind));
+                                   (EpKind) ep_name_index (ep_kind_names, request->kind));
   /* The marks that are edited from now on hold for this set-up, so it is saved with them. */
-  if (self->edits->setup != NULL || opening->profile != NULL || opening->layout != NULL
-      || opening->kind != NULL) {
+  if (self->edits->setup != NULL || request->profile != NULL || request->layout != NULL
+      || request->kind != NULL) {
     g_clear_pointer (&self->edits->setup, ep_setup_unref);
     self->edits->setup = ep_setup_ref (self->setup);
   }
@@ -86,17 +86,17 @@ ep_workspace_open (const EpOpenRequest *opening, GSource *wake, GError **error)
 }
 
 static EpRecordedSession *
-last_take (const EpWorkspace *self)
+last_session (const EpWorkspace *self)
 {
   return &g_array_index (self->sessions, EpRecordedSession, self->sessions->len - 1);
 }
 
 static void
-save (EpWorkspace *self, guint first_take)
+save (EpWorkspace *self, guint first_session)
 {
   if (self->acquisition == NULL)
     ep_edits_worker_save (self->edits_worker, self->edits, self->recording->path);
-  for (guint i = first_take; i < self->sessions->len; i++) {
+  for (guint i = first_session; i < self->sessions->len; i++) {
     const EpRecordedSession *take = &g_array_index (self->sessions, EpRecordedSession, i);
     if (ep_span_length (take->span) == 0 || (take->span.end == G_MAXINT64 && !self->reviewable))
       continue;
@@ -111,10 +111,10 @@ save (EpWorkspace *self, guint first_take)
 }
 
 static void
-end_take (EpWorkspace *self, gint64 end)
+end_session (EpWorkspace *self, gint64 end)
 {
-  last_take (self)->span.end = end;
-  last_take (self)->setup = ep_setup_ref (self->setup);
+  last_session (self)->span.end = end;
+  last_session (self)->setup = ep_setup_ref (self->setup);
 }
 
 static void
@@ -123,7 +123,7 @@ take_part (EpWorkspace *self, const EpRecorderPart *part)
   g_autoptr (EpRecording) session = part->review;
   if (self->reviewable) {
     const EpRecordedSession take = { part->path, { part->first_sample, G_MAXINT64 }, NULL };
-    end_take (self, part->first_sample);
+    end_session (self, part->first_sample);
     g_array_append_val (self->sessions, take);
   }
   if (session != NULL)
@@ -153,7 +153,7 @@ tend_recorder (EpWorkspace *self)
     return 0;
   const GError *error = ep_recorder_error (self->recorder);
   self->record_error = error != NULL ? g_error_copy (error) : NULL;
-  end_take (self, self->record_start + state.durable_samples);
+  end_session (self, self->record_start + state.durable_samples);
   g_clear_pointer (&self->recorder, ep_recorder_free);
   return EP_WORKSPACE_RECORDER;
 }
@@ -333,7 +333,7 @@ ep_workspace_record_start (const EpWorkspace *self)
   const EpSpan held = ep_ring_span (ep_acquisition_ring (self->acquisition));
   gint64 first = held.end - ep_acquisition_history_samples (self->acquisition);
   if (self->record_error != NULL)
-    first = MAX (first, last_take (self)->span.end);
+    first = MAX (first, last_session (self)->span.end);
   /* A whole second, so that a replay cuts its samples into strides as the live run did. */
   const gint64 second = MAX (llround (self->recording->stream->rate_hz), 1);
   first = ep_floor_divide (first, second) * second;

@@ -41,11 +41,11 @@ typedef struct {
   EpProtocolSummary protocols;
 
   GArray *sessions;     /* EpRecordedSession */
-  EpRecorder *recorder; /* of the last take, until its file is closed */
-  gint64 record_start;  /* its first sample; with `beats_per_file` it makes several takes */
+  EpRecorder *recorder; /* of the last recording, until its file is closed */
+  gint64 record_start;  /* its first sample; with `beats_per_file` it makes several sessions */
   EpNearfieldPlan nearfield;
   gboolean stopping;
-  GError *record_error; /* why the last take ended early, or NULL */
+  GError *record_error; /* why the last recording ended early, or NULL */
 
   EpSetup *own_setup;
   GPtrArray *undo;
@@ -59,7 +59,7 @@ typedef struct {
 } EpWorkspace;
 
 /* Makes @wake ready when ep_workspace_poll() has something new. Any thread. */
-EpWorkspace *ep_workspace_open (const EpOpenRequest *opening, GSource *wake, GError **error);
+EpWorkspace *ep_workspace_open (const EpOpenRequest *request, GSource *wake, GError **error);
 
 /* Closes the session, saves the edits and stops the source. Any thread. */
 void ep_workspace_free (EpWorkspace *self);

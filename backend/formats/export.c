@@ -1,6 +1,7 @@
 /* The table of writers. */
 #include "formats/export.h"
 
+#include "core/debug-log.h"
 #include "formats/common/writer.h"
 
 #include <sys/stat.h>
@@ -80,5 +81,7 @@ ep_formats_export (EpRecording *recording, const char *path, const EpExport *req
   if (request->channels != NULL && channels->len < request->n_channels)
     ep_export_job_warn (
         &job, "derived and repeated leads are left out: only recorded channels are written");
+  ep_debug (EP_DEBUG_FILES, "writing %lld samples of %u channels as %s",
+            (long long) ep_span_length (span), channels->len, writers[row].format.extension);
   return writers[row].write (&job, error);
 }

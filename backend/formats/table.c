@@ -1,4 +1,5 @@
 /* The table of readers. */
+#include "core/debug-log.h"
 #include "formats/common/reader.h"
 #include "formats/formats.h"
 #include "formats/text/text.h"
@@ -8,9 +9,19 @@
 #define HEAD_LINES 40
 
 /* Those with a signature come first; signal CSV takes any text that is left. */
-static const EpReader *const readers[] = {
-  &ep_session_reader,   &ep_edf_reader,  &ep_intan_reader, &ep_utah_reader, &ep_labsystem_reader,
-  &ep_cardiolab_reader, &ep_wfdb_reader, &ep_mux_reader,   &ep_csv_reader,
+static const struct {
+  const char *name;
+  const EpReader *reader;
+} readers[] = {
+  { "session", &ep_session_reader },
+  { "edf", &ep_edf_reader },
+  { "intan", &ep_intan_reader },
+  { "utah", &ep_utah_reader },
+  { "labsystem", &ep_labsystem_reader },
+  { "cardiolab", &ep_cardiolab_reader },
+  { "wfdb", &ep_wfdb_reader },
+  { "mux", &ep_mux_reader },
+  { "csv", &ep_csv_reader },
 };
 
 static char *
@@ -30,9 +41,16 @@ static EpRecording *
 open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *options,
            GError **error)
 {
-  EpRecording *recording = reader->open (head, options, error);
-  if (recording == NULL)
+  GError *cause = NULL;
+  EpRecording *recording = reader->open (head, options, &cause);
+  if (recording == NULL) {
+    ep_debug (EP_DEBUG_FILES, "refused: %s", ep_debug_outcome (cause));
+    g_propagate_error (error, cause);
     return NULL;
+  }
+  ep_debug (EP_DEBUG_FILES, "opened: %u channels at %g Hz, %lld samples, %u gaps",
+            recording->stream->n_channels, recording->stream->rate_hz,
+            (long long) recording->n_samples, recording->gaps->len);
   recording->path = ep_text (head->file->path);
   if (recording->setup == NULL) {
     ep_reader_fill_units (recording, options->unit);
@@ -66,8 +84,12 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
                      error))
     return NULL;
   for (gsize i = 0; i < G_N_ELEMENTS (readers); i++)
-    if (readers[i]->recognise (&head))
-      return open_with (readers[i], &head, options != NULL ? options : &none, error);
+    if (readers[i].reader->recognise (&head)) {
+      ep_debug (EP_DEBUG_FILES, "reading %lld bytes as %s", (long long) file->size,
+                readers[i].name);
+      return open_with (readers[i].reader, &head, options != NULL ? options : &none, error);
+    }
+  ep_debug (EP_DEBUG_FILES, "no reader knows a file of %lld bytes", (long long) file->size);
   ep_fail (error, EP_ERROR_FOREIGN,
            "%s: not a recording that Epicard reads (a session, CSV, MAT, EDF, BDF, WFDB, Intan, "
            "mux, LabSystem Pro or CardioLab file)",

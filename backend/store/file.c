@@ -1,5 +1,7 @@
 #include "store/file.h"
 
+#include "core/debug-log.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -267,6 +269,7 @@ ep_output_publish (EpOutput *self, GError **error)
     return FALSE;
   if (give_name (self) != 0)
     return errno == EEXIST ? fail_exists (path, error) : ep_fail_errno (error, errno, path);
+  ep_debug (EP_DEBUG_FILES, "a new file is on the disk");
   g_clear_pointer (&self->scratch_path, g_free);
   ep_path_sync_folder (path);
   return TRUE;

@@ -11,7 +11,7 @@
 #define VERSION 1
 
 char *
-ep_study_free_path (const char *parent, const char *name)
+ep_study_unused_path (const char *parent, const char *name)
 {
   char *path = g_build_filename (parent, name, NULL);
   for (guint n = 2; g_file_test (path, G_FILE_TEST_EXISTS); n++) {
@@ -43,7 +43,7 @@ ep_study_create (const char *studies_folder, const EpPatient *patient, GError **
   g_autoptr (GDateTime) now = g_date_time_new_now_local ();
   g_autofree char *name = g_date_time_format (now, "%Y-%m-%d_%H%M%S");
   g_autofree char *date = g_date_time_format (now, "%Y-%m-%d %H:%M");
-  g_autofree char *folder = ep_study_free_path (studies_folder, name);
+  g_autofree char *folder = ep_study_unused_path (studies_folder, name);
   if (g_mkdir_with_parents (studies_folder, S_IRWXU) != 0 || mkdir (folder, S_IRWXU) != 0) {
     ep_fail_errno (error, errno, studies_folder);
     return NULL;
@@ -97,7 +97,7 @@ ep_study_set_patient (const char *folder, const EpPatient *patient, GError **err
 }
 
 char *
-ep_session_free_path (const char *path, guint lowest)
+ep_session_unused_path (const char *path, guint lowest)
 {
   const gint stem = (gint) (strlen (path) - (ep_path_has_extension (path, ".h5") ? 3 : 0));
   for (guint number = MAX (lowest, 2);; number++) {

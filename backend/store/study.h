@@ -32,7 +32,7 @@ char *ep_study_next_session_path (const char *folder);
 
 /* The first of NAME-2.h5, NAME-3.h5 and so on, for the @path NAME.h5, that does not exist and whose
  * number is at least @lowest. */
-char *ep_session_free_path (const char *path, guint lowest);
+char *ep_session_unused_path (const char *path, guint lowest);
 
 /* Fails with EP_ERROR_NOT_FOUND where @folder is no study. */
 gboolean ep_study_get_patient (const char *folder, EpPatient *patient, GError **error);
@@ -44,4 +44,4 @@ gboolean ep_study_read_details (const char *folder, EpStudy *study, GError **err
 gboolean ep_study_set_patient (const char *folder, const EpPatient *patient, GError **error);
 
 /* A path in @parent that is free: @name, or else @name with a number. */
-char *ep_study_free_path (const char *parent, const char *name);
+char *ep_study_unused_path (const char *parent, const char *name);

@@ -1,5 +1,6 @@
 #include "engine/server/requests.h"
 
+#include "core/debug-log.h"
 #include "sources/remote/protocol.h"
 
 #define LEASE_US (5 * G_USEC_PER_SEC)
@@ -208,6 +209,9 @@ dispatch (const Call *call, GError **error)
   for (gsize i = 0; i < G_N_ELEMENTS (operations); i++) {
     if (!g_str_equal (operations[i].op, ep_message_text (call->request, "op")))
       continue;
+    /* Clients read and ask for the status many times a second. */
+    if (operations[i].answer != answer_read && operations[i].answer != answer_status)
+      ep_debug (EP_DEBUG_SERVER, "request: %s", operations[i].op);
     if (operations[i].needs_control && !call->in_control)
       return ep_fail (error, EP_ERROR_PERMISSION, "take control of the server first");
     return operations[i].answer != NULL ? operations[i].answer (call, error)
@@ -222,11 +226,14 @@ ep_dispatcher_answer (EpDispatcher *self, GBytes *request, GBytes **payload)
   g_autoptr (GError) error = NULL;
   g_autoptr (JsonObject) parsed = ep_frame_parse (request, &error);
   Call call = { self, self->served_source, parsed, json_object_new (), payload };
-  if (g_get_monotonic_time () - self->held_us > LEASE_US)
+  if (self->token[0] != '\0' && g_get_monotonic_time () - self->held_us > LEASE_US) {
+    ep_debug (EP_DEBUG_SERVER, "the client in control fell silent, and has lost it");
     release_control (&call, NULL);
+  }
   call.in_control = parsed != NULL && self->token[0] != '\0'
                     && g_str_equal (self->token, ep_message_text (parsed, "client"));
   if (parsed == NULL || !dispatch (&call, &error)) {
+    ep_debug (EP_DEBUG_SERVER, "a request is refused: %s", ep_debug_outcome (error));
     g_autofree char *message = g_utf8_make_valid (error->message, -1);
     json_object_set_string_member (call.reply, "error", message);
   }

@@ -127,7 +127,7 @@ next_path (EpServedSource *self, GError **error)
 {
   const EpServePlan *plan = &self->plan;
   if (plan->output != NULL)
-    return self->path == NULL ? g_strdup (plan->output) : ep_session_free_path (plan->output, 2);
+    return self->path == NULL ? g_strdup (plan->output) : ep_session_unused_path (plan->output, 2);
   if (plan->studies_folder == NULL)
     ep_fail (error, EP_ERROR_USAGE,
              "the server has nowhere to record: start it with -o or --studies");

@@ -1,5 +1,6 @@
 #include "engine/server/server.h"
 
+#include "core/debug-log.h"
 #include "engine/server/requests.h"
 #include "sources/remote/keys.h"
 #include "sources/remote/protocol.h"
@@ -8,7 +9,7 @@
 
 #define STEP_MS 50
 #define BURST 64
-#define FAREWELL_US (2 * G_USEC_PER_SEC)
+#define LINGER_US (2 * G_USEC_PER_SEC)
 
 /* The frames of a request in ZeroMQ's authentication protocol, ZAP. */
 enum { ZAP_VERSION, ZAP_ID, ZAP_KEY = 6, N_ZAP_FRAMES };
@@ -16,7 +17,7 @@ enum { ZAP_VERSION, ZAP_ID, ZAP_KEY = 6, N_ZAP_FRAMES };
 struct EpServer {
   void *context;
   void *clients;
-  void *doorman; /* NULL without keys */
+  void *key_checker; /* NULL without keys */
   char *keys_path;
   char endpoint[128];
   guint n_refusals;
@@ -29,8 +30,8 @@ require_keys (EpServer *self, const EpAddress *address, GError **error)
   EpKeys keys;
   if (!ep_keys_load (self->keys_path, TRUE, &keys, error))
     return FALSE;
-  self->doorman = ep_socket_new (self->context, ZMQ_REP, -1, address);
-  return (zmq_bind (self->doorman, "inproc://zeromq.zap.01") == 0
+  self->key_checker = ep_socket_new (self->context, ZMQ_REP, -1, address);
+  return (zmq_bind (self->key_checker, "inproc://zeromq.zap.01") == 0
           && zmq_setsockopt (self->clients, ZMQ_CURVE_SERVER, &(int){ 1 }, sizeof (int)) == 0
           && zmq_setsockopt (self->clients, ZMQ_CURVE_SECRETKEY, keys.secret_key,
                              sizeof keys.secret_key)
@@ -70,6 +71,8 @@ ep_server_new (const char *address, const char *keys_path, GError **error)
   }
   zmq_getsockopt (self->clients, ZMQ_LAST_ENDPOINT, self->endpoint,
                   &(size_t){ sizeof self->endpoint });
+  ep_debug (EP_DEBUG_SERVER, "listening on %s, %s keys", self->endpoint,
+            keys_path != NULL ? "with" : "without");
   return g_steal_pointer (&self);
 }
 
@@ -79,7 +82,7 @@ ep_server_free (EpServer *self)
   /* Long enough for the reply to `quit`. */
   zmq_setsockopt (self->clients, ZMQ_LINGER, &(int){ 200 }, sizeof (int));
   g_clear_pointer (&self->clients, zmq_close);
-  g_clear_pointer (&self->doorman, zmq_close);
+  g_clear_pointer (&self->key_checker, zmq_close);
   while (zmq_ctx_term (self->context) != 0 && errno == EINTR)
     continue;
   g_free (self->keys_path);
@@ -105,20 +108,21 @@ send_frame (void *socket, GBytes *frame, gboolean more)
 }
 
 static void
-judge_key (EpServer *self)
+check_key (EpServer *self)
 {
-  g_autoptr (GPtrArray) frames = ep_socket_receive (self->doorman, N_ZAP_FRAMES);
+  g_autoptr (GPtrArray) frames = ep_socket_receive (self->key_checker, N_ZAP_FRAMES);
   if (frames == NULL)
     return;
   const gboolean allowed
       = frames->len == N_ZAP_FRAMES && ep_keys_allow (self->keys_path, frames->pdata[ZAP_KEY]);
+  ep_debug (EP_DEBUG_SERVER, "a client's key is %s", allowed ? "allowed" : "refused");
   self->n_refusals += !allowed;
-  send_frame (self->doorman, frames->pdata[ZAP_VERSION], TRUE);
-  send_frame (self->doorman, frames->pdata[ZAP_ID], TRUE);
-  ep_socket_send (self->doorman, allowed ? "200" : "400", 3, TRUE);
+  send_frame (self->key_checker, frames->pdata[ZAP_VERSION], TRUE);
+  send_frame (self->key_checker, frames->pdata[ZAP_ID], TRUE);
+  ep_socket_send (self->key_checker, allowed ? "200" : "400", 3, TRUE);
   /* No text, user or metadata. */
   for (guint left = 3; left-- > 0;)
-    ep_socket_send (self->doorman, "", 0, left > 0);
+    ep_socket_send (self->key_checker, "", 0, left > 0);
 }
 
 /* The frames before the request say where the reply goes. Returns whether there was a message. */
@@ -144,15 +148,15 @@ ep_server_step (EpServer *self, EpServedSource *served_source)
 {
   EpDispatcher *dispatcher = &self->dispatcher;
   zmq_pollitem_t items[]
-      = { { self->clients, .events = ZMQ_POLLIN }, { self->doorman, .events = ZMQ_POLLIN } };
-  zmq_poll (items, self->doorman != NULL ? 2 : 1, STEP_MS);
+      = { { self->clients, .events = ZMQ_POLLIN }, { self->key_checker, .events = ZMQ_POLLIN } };
+  zmq_poll (items, self->key_checker != NULL ? 2 : 1, STEP_MS);
   dispatcher->served_source = served_source;
   ep_served_source_poll (served_source);
-  if (self->doorman != NULL)
-    judge_key (self);
+  if (self->key_checker != NULL)
+    check_key (self);
   for (guint i = 0; i < BURST && !dispatcher->quitting && answer_client (self); i++)
     continue;
   if (!ep_served_source_has_ended (served_source) || dispatcher->served_us == 0)
     dispatcher->served_us = g_get_monotonic_time ();
-  return !dispatcher->quitting && g_get_monotonic_time () - dispatcher->served_us < FAREWELL_US;
+  return !dispatcher->quitting && g_get_monotonic_time () - dispatcher->served_us < LINGER_US;
 }

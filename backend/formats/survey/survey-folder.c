@@ -138,7 +138,7 @@ char *
 ep_survey_session_path (const char *folder, guint position)
 {
   g_autofree char *path = g_strdup_printf ("%s/position-%02u.h5", folder, position);
-  return g_file_test (path, G_FILE_TEST_EXISTS) ? ep_session_free_path (path, 2)
+  return g_file_test (path, G_FILE_TEST_EXISTS) ? ep_session_unused_path (path, 2)
                                                 : g_steal_pointer (&path);
 }
 

@@ -250,6 +250,7 @@ ep_device_new (gsize size, const EpDeviceOps *ops)
 {
   static const EpSourceOps source_ops = { poll_device, set_control, set_gains, clear_device };
   EpDevice *self = ep_source_new (size, &source_ops);
+  self->source.is_device = TRUE;
   self->ops = ops;
   self->early = g_byte_array_new ();
   return self;

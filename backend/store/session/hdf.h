@@ -42,8 +42,8 @@ typedef struct {
 #define EP_CHANNEL_ROW_BYTES(text_bytes) (sizeof (EpChannelRow) + EP_CHANNEL_TEXTS * (text_bytes))
 hid_t ep_hdf_channel_type (gsize text_bytes);
 
-/* Makes, in memory, all of a session that comes before its journal, and fills in @opening. */
-GBytes *ep_header_make (const EpSessionDescription *description, EpJournalHead *opening,
+/* Makes, in memory, all of a session that comes before its journal, and fills in @journal_head. */
+GBytes *ep_header_make (const EpSessionDescription *description, EpJournalHead *journal_head,
                         GError **error);
 
 /* Opens the file even where it is unsealed or cut short. */

@@ -180,7 +180,8 @@ take_image (hid_t file, gint64 *size)
 }
 
 GBytes *
-ep_header_make (const EpSessionDescription *description, EpJournalHead *opening, GError **error)
+ep_header_make (const EpSessionDescription *description, EpJournalHead *journal_head,
+                GError **error)
 {
   ep_hdf_quiet ();
   g_autofree char *name = g_uuid_string_random ();
@@ -191,15 +192,15 @@ ep_header_make (const EpSessionDescription *description, EpJournalHead *opening,
   g_auto (EpHid) file = H5Fcreate (name, H5F_ACC_TRUNC, creation, access);
   gsize addresses[EP_N_TABLES];
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
-    opening->tables[table]
+    journal_head->tables[table]
         = table == EP_TABLE_SIGNALS ? signals_shape (description) : ep_table_shape (table);
-    addresses[table] = put_table (file, table, &opening->tables[table], description->stream);
+    addresses[table] = put_table (file, table, &journal_head->tables[table], description->stream);
   }
   gint64 size = 0;
   g_autofree guint8 *image = put_description (file, description) ? take_image (file, &size) : NULL;
   gboolean sound = image != NULL && image[8] == 0;
   for (EpTable table = 0; sound && table < EP_N_TABLES; table++) {
-    EpTableShape *shape = &opening->tables[table];
+    EpTableShape *shape = &journal_head->tables[table];
     if (addresses[table] > 0 && image[addresses[table]] == 1)
       find_words (image, addresses[table] + 16, number_at (image + addresses[table] + 8, 4), shape);
     sound = shape->length_offset > 0 && shape->index_offset > 0;
@@ -208,6 +209,6 @@ ep_header_make (const EpSessionDescription *description, EpJournalHead *opening,
     ep_fail (error, EP_ERROR_IO, "the HDF5 library could not make the header of a session");
     return NULL;
   }
-  opening->header_crc = ep_seal_header_crc (image, (gsize) size, opening);
+  journal_head->header_crc = ep_seal_header_crc (image, (gsize) size, journal_head);
   return g_bytes_new_take (g_steal_pointer (&image), (gsize) size);
 }

@@ -108,10 +108,10 @@ put_copy (EpJournal *self, EpTable table, gconstpointer payload, gsize size, GEr
 }
 
 gboolean
-ep_journal_put_opening (EpJournal *self, const EpJournalHead *opening, GError **error)
+ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError **error)
 {
-  self->opening = *opening;
-  return put_copy (self, EP_N_TABLES, opening, sizeof *opening, error);
+  self->head = *journal_head;
+  return put_copy (self, EP_N_TABLES, journal_head, sizeof *journal_head, error);
 }
 
 gboolean
@@ -161,17 +161,17 @@ ep_journal_get (const EpJournal *self, gint64 offset, EpRecordHead *record, GErr
 }
 
 gboolean
-ep_journal_get_opening (EpJournal *self, guint n_channels)
+ep_journal_get_head (EpJournal *self, guint n_channels)
 {
   g_autofree EpRecordHead *record = ep_record_new (sizeof (EpJournalHead));
   if (self->start_offset <= 0 || self->start_offset > self->file->size
       || !ep_journal_get (self, self->start_offset, record, NULL))
     return FALSE;
-  memcpy (&self->opening, ep_record_payload (record), sizeof self->opening);
+  memcpy (&self->head, ep_record_payload (record), sizeof self->head);
   self->end_offset = self->start_offset + (gint64) record_bytes (sizeof (EpJournalHead));
   gboolean sound = TRUE;
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
-    const EpTableShape *shape = &self->opening.tables[table];
+    const EpTableShape *shape = &self->head.tables[table];
     const guint64 last = (guint64) MAX (self->start_offset - 8, 0);
     sound
         = sound
@@ -206,7 +206,7 @@ head_fits (const EpJournal *self, const EpRecordHead *head)
 {
   if (head->table >= EP_N_TABLES)
     return FALSE;
-  const EpTableShape *shape = &self->opening.tables[head->table];
+  const EpTableShape *shape = &self->head.tables[head->table];
   const EpSpan span = head->span;
   if (head->table != EP_TABLE_SIGNALS)
     return head->payload_bytes == shape->row_bytes;

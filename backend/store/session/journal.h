@@ -50,7 +50,7 @@ typedef struct {
   gint64 offset; /* its own */
   gint64 synced; /* the disk held the file up to here when this was written */
   EpSpan span;   /* the samples of a chunk; its later rows are padding */
-  guint32 table; /* EP_N_TABLES for the opening */
+  guint32 table; /* EP_N_TABLES for the journal's head */
   guint32 payload_bytes;
   guint32 payload_sum; /* again, since Fletcher-32 passes a run of zeros that takes in the sum */
   guint32 crc;         /* of the members above */
@@ -75,7 +75,7 @@ typedef struct {
   gint64 start_offset;
   gint64 end_offset;
   gint64 synced_offset;
-  EpJournalHead opening;
+  EpJournalHead head;
   GArray *rows[EP_N_TABLES]; /* of each table but the signals */
   GMutex mutex;              /* for the two below; never held over a disk access */
   GArray *chunks;            /* EpChunk, sorted */
@@ -107,7 +107,7 @@ ep_record_payload (EpRecordHead *record)
 }
 
 /* Each of these changes nothing in @self where it fails. */
-gboolean ep_journal_put_opening (EpJournal *self, const EpJournalHead *opening, GError **error);
+gboolean ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError **error);
 gboolean ep_journal_put_row (EpJournal *self, EpTable table, gconstpointer row, GError **error);
 
 /* Appends the chunk in @record, which holds @span. It may replace the last one. */
@@ -118,10 +118,11 @@ gboolean ep_journal_put_chunk (EpJournal *self, EpRecordHead *record, EpSpan spa
 gboolean ep_journal_get (const EpJournal *self, gint64 offset, EpRecordHead *record,
                          GError **error);
 
-/* Reads the opening; FALSE where there is none for rows of @n_channels. */
-gboolean ep_journal_get_opening (EpJournal *self, guint n_channels);
+/* Reads the journal's head; FALSE where there is none for rows of @n_channels. */
+gboolean ep_journal_get_head (EpJournal *self, guint n_channels);
 
-/* Takes in every whole record after the opening. Whatever is missing between them becomes a gap. */
+/* Takes in every whole record after the journal's head. Whatever is missing between them becomes a
+ * gap. */
 gboolean ep_journal_replay (EpJournal *self, GError **error);
 
 /* The offset of the chunk that starts at @first_row, or -1. Any thread. */

@@ -30,7 +30,7 @@ write_level (EpJournal *self, EpTable table, gint64 level, const GArray *childre
   const guint rank = table == EP_TABLE_SIGNALS ? 2 : 1;
   const gint64 node_bytes = (gint64) sizeof (gint64) * NODE_WORDS (rank);
   const gint64 chunk_bytes
-      = (gint64) ep_table_chunk_bytes (&self->opening.tables[table]) + EP_SUM_BYTES;
+      = (gint64) ep_table_chunk_bytes (&self->head.tables[table]) + EP_SUM_BYTES;
   for (guint first = 0; first < children->len; first += NODE_CHILDREN) {
     const EpChunk *child = &g_array_index (children, EpChunk, first);
     const gint64 n_children = MIN (children->len - first, NODE_CHILDREN);
@@ -61,7 +61,7 @@ write_index (EpJournal *self, EpTable table, GArray *chunks, gint64 *root_offset
   if (chunks->len == 0)
     return TRUE;
   const gint64 end_row = g_array_index (chunks, EpChunk, chunks->len - 1).first_row
-                         + self->opening.tables[table].chunk_rows;
+                         + self->head.tables[table].chunk_rows;
   g_autoptr (GArray) children = g_array_ref (chunks);
   for (gint64 level = 0; level == 0 || children->len > 1; level++) {
     g_autoptr (GArray) below = children;
@@ -77,7 +77,7 @@ write_index (EpJournal *self, EpTable table, GArray *chunks, gint64 *root_offset
 static gboolean
 write_table (EpJournal *self, EpTable table, gint64 *root_offset, GError **error)
 {
-  const EpTableShape *shape = &self->opening.tables[table];
+  const EpTableShape *shape = &self->head.tables[table];
   const GArray *rows = self->rows[table];
   const gsize size = ep_table_chunk_bytes (shape);
   g_autoptr (GArray) chunks = g_array_new (FALSE, FALSE, sizeof (EpChunk));
@@ -110,7 +110,7 @@ ep_journal_seal (EpJournal *self, gint64 n_samples, GError **error)
   if (!put_word (self, EP_END_OFFSET, EP_UNSEALED, error) || !ep_file_sync (self->file, error))
     return FALSE;
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
-    const EpTableShape *shape = &self->opening.tables[table];
+    const EpTableShape *shape = &self->head.tables[table];
     const gboolean signals = table == EP_TABLE_SIGNALS;
     if (!(signals ? write_index (self, table, self->chunks, &roots[table], error)
                   : write_table (self, table, &roots[table], error))
@@ -149,13 +149,13 @@ ep_seal_find_chunk (const EpFile *file, gint64 root_offset, gint64 first_row, gi
 }
 
 guint64
-ep_seal_header_crc (guint8 *header, gsize size, const EpJournalHead *opening)
+ep_seal_header_crc (guint8 *header, gsize size, const EpJournalHead *journal_head)
 {
   const gint64 unsealed = EP_UNSEALED;
   memcpy (header + EP_END_OFFSET, &unsealed, sizeof unsealed);
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
-    memset (header + opening->tables[table].length_offset, 0, sizeof (gint64));
-    memset (header + opening->tables[table].index_offset, 0xff, sizeof (gint64));
+    memset (header + journal_head->tables[table].length_offset, 0, sizeof (gint64));
+    memset (header + journal_head->tables[table].index_offset, 0xff, sizeof (gint64));
   }
   return crc32_z (0, header, size);
 }

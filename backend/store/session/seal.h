@@ -19,4 +19,4 @@ gboolean ep_seal_find_chunk (const EpFile *file, gint64 root_offset, gint64 firs
                              gint64 *offset, GError **error);
 
 /* The CRC that the @size bytes of @header had before they were sealed. It changes @header. */
-guint64 ep_seal_header_crc (guint8 *header, gsize size, const EpJournalHead *opening);
+guint64 ep_seal_header_crc (guint8 *header, gsize size, const EpJournalHead *journal_head);

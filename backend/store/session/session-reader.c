@@ -112,7 +112,7 @@ session_new (const EpRecordingOps *ops, const char *path)
 static void
 make_chunk_buffer (EpSession *self)
 {
-  const EpTableShape *shape = &self->journal->opening.tables[EP_TABLE_SIGNALS];
+  const EpTableShape *shape = &self->journal->head.tables[EP_TABLE_SIGNALS];
   self->chunk_rows = shape->chunk_rows;
   self->chunk = ep_record_new (ep_table_chunk_bytes (shape));
 }
@@ -181,7 +181,7 @@ take_tables (EpSession *self)
   }
 }
 
-/* Checks the header against the opening of the journal, and notes how it was sealed. */
+/* Checks the header against the journal's head, and notes how it was sealed. */
 static gboolean
 check_header (EpSession *self, GError **error)
 {
@@ -193,10 +193,10 @@ check_header (EpSession *self, GError **error)
                     self->parent.path);
   if (!ep_file_read (journal->file, 0, header, size, error))
     return FALSE;
-  memcpy (&self->root_offset, header + journal->opening.tables[EP_TABLE_SIGNALS].index_offset,
+  memcpy (&self->root_offset, header + journal->head.tables[EP_TABLE_SIGNALS].index_offset,
           sizeof self->root_offset);
   self->header_changed
-      = ep_seal_header_crc (header, size, &journal->opening) != journal->opening.header_crc;
+      = ep_seal_header_crc (header, size, &journal->head) != journal->head.header_crc;
   return TRUE;
 }
 
@@ -245,7 +245,7 @@ choose_path (EpSession *self, hid_t file, GError **error)
 {
   EpRecording *recording = &self->parent;
   EpJournal *journal = self->journal;
-  const gboolean own = ep_journal_get_opening (journal, recording->stream->n_channels);
+  const gboolean own = ep_journal_get_head (journal, recording->stream->n_channels);
   gint64 end = 0;
   if (!ep_file_read (journal->file, EP_END_OFFSET, &end, sizeof end, error)
       || (own && !check_header (self, error)))
@@ -264,8 +264,7 @@ choose_path (EpSession *self, hid_t file, GError **error)
   if (recording->complete && (!own || self->header_changed)) {
     self->read_path = EP_READ_BY_LIBRARY;
     self->signals = H5Dopen2 (file, "signals", H5P_DEFAULT);
-    self->chunk_rows
-        = own ? journal->opening.tables[EP_TABLE_SIGNALS].chunk_rows : LIBRARY_CHUNK_ROWS;
+    self->chunk_rows = own ? journal->head.tables[EP_TABLE_SIGNALS].chunk_rows : LIBRARY_CHUNK_ROWS;
     return TRUE;
   }
   if (!own)

@@ -48,23 +48,23 @@ ep_session_create (const char *path, const EpSessionDescription *description, Ep
                    GError **error)
 {
   g_autoptr (EpSessionWriter) self = g_new0 (EpSessionWriter, 1);
-  EpJournalHead opening = { 0 };
+  EpJournalHead journal_head = { 0 };
   self->flags = flags;
   self->output = ep_output_new (path, (flags & EP_SESSION_OVERWRITE) != 0, error);
   g_autoptr (GBytes) header
-      = self->output != NULL ? ep_header_make (description, &opening, error) : NULL;
+      = self->output != NULL ? ep_header_make (description, &journal_head, error) : NULL;
   if (header == NULL
       || !ep_output_append (self->output, g_bytes_get_data (header, NULL),
                             g_bytes_get_size (header), error))
     return NULL;
   ep_file_lock (self->output->file, TRUE);
   self->journal = ep_journal_new (self->output->file, self->output->size);
-  if (!ep_journal_put_opening (self->journal, &opening, error)
+  if (!ep_journal_put_head (self->journal, &journal_head, error)
       || (!(flags & EP_SESSION_WHOLE_OR_NOT) && !publish (self, error)))
     return NULL;
   self->review = ep_session_follow (self->journal, description);
-  self->chunk_rows = opening.tables[EP_TABLE_SIGNALS].chunk_rows;
-  self->chunk = ep_record_new (ep_table_chunk_bytes (&opening.tables[EP_TABLE_SIGNALS]));
+  self->chunk_rows = journal_head.tables[EP_TABLE_SIGNALS].chunk_rows;
+  self->chunk = ep_record_new (ep_table_chunk_bytes (&journal_head.tables[EP_TABLE_SIGNALS]));
   return g_steal_pointer (&self);
 }
 

@@ -149,7 +149,7 @@ copy_study (const char *from, const char *parent, const char *expected, const Ep
     return NULL;
   }
   const gboolean filled = fill (&copy, expected, error);
-  g_autofree char *path = ep_study_free_path (parent, name);
+  g_autofree char *path = ep_study_unused_path (parent, name);
   if (!filled || (rename (scratch, path) != 0 && !ep_fail_errno (error, errno, path))) {
     nftw (scratch, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
     return NULL;
