@@ -38,6 +38,8 @@ foreach area : [
   endforeach
 endforeach
 
+subdir('threads')
+subdir('whole')
 subdir('emulators')
 subdir('fuzz')
 subdir('bench')

@@ -12,16 +12,23 @@ def verdict(case):
     return "passed" if case.find("skipped") is None else "skipped"
 
 
+def wants_data(case):
+    """The C tests' report gives no reason for a skip, and they skip for nothing else."""
+    skip = case.find("skipped")
+    return skip is not None and "public recordings" in skip.get("message", "public recordings")
+
+
 def main(folder):
     checks = (folder / "checks.txt").read_text().splitlines()
     counts = Counter(line.split()[0] for line in checks)
-    for report in folder.glob("*.xml"):
-        counts.update(map(verdict, ElementTree.parse(report).iter("testcase")))
+    cases = [case for report in folder.glob("*.xml")
+             for case in ElementTree.parse(report).iter("testcase")]
+    counts.update(map(verdict, cases))
     for line in checks:
         if line.startswith("failed"):
             print(line)
-    if counts["skipped"]:
-        print(f"Skipped: {counts['skipped']}")
+    print(f"Skipped: {counts['skipped']}, of which {sum(map(wants_data, cases))} for want of data "
+          "(docs/testing.md says where to get it)")
     print(f"{counts['passed']} passed, {counts['failed']} failed")
     return 1 if counts["failed"] else 0
 

@@ -13,11 +13,11 @@
   g_assert_cmpint (g_get_monotonic_time (), <, deadline)
 
 static EpWorkspace *
-open_workspace (EpOpenRequest opening)
+open_workspace (EpOpenRequest request)
 {
   g_autoptr (GError) error = NULL;
-  opening.budget_bytes = 1 << 28;
-  EpWorkspace *workspace = ep_workspace_open (&opening, NULL, &error);
+  request.budget_bytes = 1 << 28;
+  EpWorkspace *workspace = ep_workspace_open (&request, NULL, &error);
   g_assert_no_error (error);
   return workspace;
 }
