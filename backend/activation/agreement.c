@@ -1,6 +1,5 @@
-/* Each mark against those of its neighbours. One that stands alone is wrong; one that a whole side
- * agrees with lies beside block, and stays. */
-#include "activation/marker.h"
+#include "activation/agreement.h"
+
 #include "dsp/order.h"
 
 #define LEAST_TOLERANCE_MS 10.0
@@ -15,7 +14,7 @@ typedef struct {
   const EpElectrodes *array;
   gdouble *times_ms;
   gfloat *slowness; /* ms/mm round each electrode */
-} Survey;
+} Review;
 
 typedef struct {
   guint n_known;
@@ -27,19 +26,8 @@ typedef struct {
 
 } Opinion;
 
-gdouble *
-ep_electrodes_times_ms (const EpElectrodes *array, const EpBeat *beat)
-{
-  gdouble *times_ms = g_new (gdouble, array->n);
-  for (guint i = 0; i < array->n; i++) {
-    const EpMark *mark = &beat->marks[array->leads[i]];
-    times_ms[i] = ep_status_is_mapped (mark->status) ? mark->lat_ms : (gdouble) NAN;
-  }
-  return times_ms;
-}
-
 static gfloat
-slowness_at (const Survey *self, guint index)
+slowness_at (const Review *self, guint index)
 {
   const EpNeighbours *own = &self->array->neighbours[index];
   gfloat values[EP_MAX_NEIGHBOURS];
@@ -56,7 +44,7 @@ slowness_at (const Survey *self, guint index)
 /* What the neighbours of an electrode make of a mark at @time_ms. They allow more where conduction
  * among themselves is slow. */
 static Opinion
-consult (const Survey *self, guint index, gdouble time_ms)
+consult (const Review *self, guint index, gdouble time_ms)
 {
   const EpNeighbours *own = &self->array->neighbours[index];
   gfloat delays_ms[EP_MAX_NEIGHBOURS], slowness[EP_MAX_NEIGHBOURS], scores[EP_MAX_NEIGHBOURS];
@@ -98,7 +86,7 @@ is_supported (Opinion opinion)
 /* Where a wave starts, unipolar deflections are slow. So one that leads its neighbours is suspect
  * by how much steeper than theirs it is, however little it leads by. 0 for any other. */
 static gfloat
-suspect_steepness (const Survey *self, guint lead, Opinion opinion)
+suspect_steepness (const Review *self, guint lead, Opinion opinion)
 {
   const gboolean leads
       = self->marking->marker->kinds[lead] == EP_KIND_UNIPOLAR && opinion.n_known >= 4
@@ -109,7 +97,7 @@ suspect_steepness (const Survey *self, guint lead, Opinion opinion)
 
 /* Seeks a deflection within @reach_ms of the neighbours' time that @n_needed of them agree with. */
 static gboolean
-move_to_neighbours (Survey *self, guint index, Opinion opinion, gdouble reach_ms, guint n_needed)
+move_to_neighbours (Review *self, guint index, Opinion opinion, gdouble reach_ms, guint n_needed)
 {
   EpMarking *marking = self->marking;
   const EpBeat *beat = marking->beat;
@@ -137,7 +125,7 @@ move_to_neighbours (Survey *self, guint index, Opinion opinion, gdouble reach_ms
 
 /* Returns whether anything changed. */
 static gboolean
-review (Survey *self, guint index)
+review (Review *self, guint index)
 {
   EpMark *mark = &self->marking->beat->marks[self->array->leads[index]];
   if (mark->status != EP_STATUS_OK)
@@ -167,26 +155,26 @@ ep_marking_compare (EpMarking *self, const EpElectrodes *array)
 {
   const EpBeat *beat = self->beat;
   g_autofree gfloat *slowness = g_new (gfloat, array->n);
-  Survey survey = { self, array, ep_electrodes_times_ms (array, beat), slowness };
+  Review state = { self, array, ep_electrodes_times_ms (array, beat), slowness };
   /* A second round catches marks whose only support was another wrong one. */
   gboolean changed = TRUE;
   for (guint round = 0; round < 2 && changed; round++) {
     changed = FALSE;
     for (guint i = 0; i < array->n; i++)
-      slowness[i] = slowness_at (&survey, i);
+      slowness[i] = slowness_at (&state, i);
     for (guint i = 0; i < array->n; i++)
-      changed |= review (&survey, i);
-    g_free (survey.times_ms);
-    survey.times_ms = ep_electrodes_times_ms (array, beat);
+      changed |= review (&state, i);
+    g_free (state.times_ms);
+    state.times_ms = ep_electrodes_times_ms (array, beat);
   }
   for (guint i = 0; i < array->n; i++) {
     EpVector velocity;
-    if (!ep_velocity_fit (array->points_mm, array->neighbours, survey.times_ms, i, beat->period_ms,
+    if (!ep_velocity_fit (array->points_mm, array->neighbours, state.times_ms, i, beat->period_ms,
                           &velocity))
       continue;
     EpMark *mark = &beat->marks[array->leads[i]];
     mark->speed_m_s = ep_vector_length (velocity);
     mark->direction_deg = fmod (atan2 (velocity.y, velocity.x) * 180 / G_PI + 360, 360);
   }
-  g_free (survey.times_ms);
+  g_free (state.times_ms);
 }

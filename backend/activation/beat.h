@@ -3,7 +3,8 @@
  * session costs the same. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
+#include "geometry/electrodes.h"
 
 typedef enum {
   EP_STATUS_OK,
@@ -52,6 +53,8 @@ typedef struct {
   gdouble period_ms;  /* the cycle, where activation fills it as in re-entry; otherwise 0 */
 } EpBeat;
 
+/* A beat over @signals, as yet with no marks. */
+EpBeat *ep_beat_new (const EpBeatTime *time, const EpSignals *signals);
 EpBeat *ep_beat_ref (const EpBeat *beat);
 void ep_beat_unref (EpBeat *beat);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpBeat, ep_beat_unref)
@@ -62,26 +65,8 @@ typedef enum {
   EP_MARK_EXCLUDED = 1 << 1,       /* the operator has left this beat out */
 } EpMarkFlags;
 
-/* Holds what beats share, such as each electrode's neighbours. One thread at a time. */
-typedef struct EpMarker EpMarker;
-
-EpMarker *ep_marker_new (EpRecording *recording, const EpSetup *setup);
-void ep_marker_free (EpMarker *self);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMarker, ep_marker_free)
-
-/* The samples that marking @time reads: live, wait until its end has arrived. */
-EpSpan ep_marker_span (const EpMarker *self, const EpBeatTime *time, EpMarkFlags flags);
-
-/* @edits may be NULL. Fails only where the recording cannot be read. */
-EpBeat *ep_marker_mark (EpMarker *self, const EpBeatTime *time, const EpEdits *edits,
-                        EpMarkFlags flags, GError **error);
-
-/* Marks the mean of those of the EpBeatTime @beats that have the shape of @beats[@index] and that
- * @edits do not leave out: the @most nearest to it, aligned on their references. The result lies
- * at the time of @beats[@index]. @n_averaged, unless NULL, gets how many there were. */
-EpBeat *ep_marker_average (EpMarker *self, const GArray *beats, guint index, guint most,
-                           const EpEdits *edits, EpMarkFlags flags, guint *n_averaged,
-                           GError **error);
-
 /* The next doubtful or contradicted lead after @lead (-1 to start), going round; or -1. */
 gint ep_beat_next_doubtful (const EpBeat *beat, gint lead);
+
+/* The time of each electrode's mark; NaN where it is not mapped. */
+gdouble *ep_electrodes_times_ms (const EpElectrodes *array, const EpBeat *beat);

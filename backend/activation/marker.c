@@ -1,6 +1,6 @@
-/* What beats share, and the samples that each one needs. */
 #include "activation/marker.h"
 
+#include "activation/marks.h"
 #include "beats/detector.h"
 #include "beats/integrity.h"
 #include "beats/spikes.h"
@@ -10,23 +10,6 @@
 #define AFTER_MS 8.0
 #define RECOVERY_MS 520.0
 #define MOUSE_WINDOW_MS 80.0
-
-static EpElectrodes
-find_electrodes (const EpArray *array)
-{
-  const guint most = array->leads->len;
-  EpElectrodes own = { array->layout->shape, 0, g_new (guint, most), g_new (guint, most),
-                       g_new0 (EpVector, most) };
-  for (guint node = 0; node < most; node++) {
-    if (g_array_index (array->leads, gint, node) < 0)
-      continue;
-    own.leads[own.n] = (guint) g_array_index (array->leads, gint, node);
-    own.nodes[own.n] = node;
-    own.points_mm[own.n++] = ep_vector_of_node (ep_layout_node (array->layout, node));
-  }
-  own.neighbours = ep_neighbours_find (own.shape, own.points_mm, own.n);
-  return own;
-}
 
 static void
 sort_leads (EpMarker *self)
@@ -63,33 +46,23 @@ ep_marker_new (EpRecording *recording, const EpSetup *setup)
                     .kinds = g_new (EpKind, setup->leads->len),
                     .wanted = g_new (gboolean, setup->leads->len),
                     .peers = ep_setup_peers (setup),
-                    .arrays = g_new (EpElectrodes, setup->arrays->len) };
+                    .arrays = ep_electrodes_new (setup) };
   sort_leads (self);
-  for (guint a = 0; a < setup->arrays->len; a++) {
-    self->arrays[a] = find_electrodes (ep_setup_array (setup, a));
+  for (guint a = 0; a < setup->arrays->len; a++)
     for (guint i = 0; i < self->arrays[a].n; i++)
       self->wanted[self->arrays[a].leads[i]] = TRUE;
-  }
   return self;
 }
 
 void
 ep_marker_free (EpMarker *self)
 {
-  for (guint a = 0; a < self->setup->arrays->len; a++) {
-    EpElectrodes *array = &self->arrays[a];
-    g_free (array->leads);
-    g_free (array->nodes);
-    g_free (array->points_mm);
-    g_free (array->neighbours);
-    g_clear_pointer (&array->mesh, ep_mesh_free);
-  }
+  ep_electrodes_free (self->arrays, self->setup->arrays->len);
   ep_recording_unref (self->recording);
   ep_setup_unref (self->setup);
   g_free (self->kinds);
   g_free (self->wanted);
   g_free (self->peers);
-  g_free (self->arrays);
   g_free (self);
 }
 

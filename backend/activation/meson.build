@@ -2,5 +2,7 @@ library_sources += files(
   'agreement.c',
   'beat.c',
   'marker.c',
+  'marking.c',
+  'marks.c',
   'repolarisation.c',
 )

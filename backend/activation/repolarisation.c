@@ -1,5 +1,5 @@
-/* The bounds of the QRS and the T wave over all leads, and each lead's recovery time. */
-#include "activation/marker.h"
+#include "activation/repolarisation.h"
+
 #include "dsp/order.h"
 
 #define MOST_POOLED 64

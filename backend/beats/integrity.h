@@ -1,7 +1,7 @@
 /* Whether each electrode is sound. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 
 typedef enum {
   EP_FAULT_NONE,

@@ -1,7 +1,7 @@
 /* Groups beats by their shape. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 
 typedef struct EpShapes EpShapes;
 

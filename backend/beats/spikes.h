@@ -1,7 +1,7 @@
 /* Pacing spikes: edges that come from nowhere, on many leads at once or on a stimulus channel. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 
 /* The spikes in @signals, as an array of EpSpan of positions in its values. @kinds has the kind of
  * each of its leads; those that are neither electrograms nor a stimulus vote only where there is

@@ -1,7 +1,7 @@
 /* Gains that suit the signals. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 
 /* Sets each of @gains, which hold the channels' gains now, to the highest of the rising gdoubles
  * @steps that keeps the last seconds of @recording within half of its range. The stream's rails

@@ -1,5 +1,4 @@
-/* Stretches of leads in memory. */
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 
 #include <sys/mman.h>
 

@@ -1,5 +1,6 @@
 #include "engine/map-worker.h"
 
+#include "activation/marker.h"
 #include "beats/detector.h"
 #include "engine/worker.h"
 
@@ -23,6 +24,7 @@ struct EpMapWorker {
   EpMapGoal goal;
   GArray *beats;
   EpMarker *marker;
+  EpMapper *mapper;
   guint generation; /* rises whenever marks may have changed */
   EpMarkFlags flags;
   EpBeat *beat;
@@ -291,7 +293,7 @@ update_maps (EpMapWorker *self)
     request.other = self->other;
     if (isnan (request.cursor_sample) && beat != NULL)
       request.cursor_sample = beat->time.sample;
-    self->maps[i] = ep_marker_map (self->marker, beat, self->goal.edits, &request,
+    self->maps[i] = ep_mapper_map (self->mapper, beat, self->goal.edits, &request,
                                    self->error == NULL ? &self->error : NULL);
   }
   self->maps_stale = FALSE;
@@ -380,7 +382,9 @@ adopt (EpMapWorker *self, const EpMapGoal *goal)
     }
     g_clear_pointer (&self->template, ep_template_free);
     g_clear_pointer (&self->marker, ep_marker_free);
+    g_clear_pointer (&self->mapper, ep_mapper_free);
     self->marker = ep_marker_new (self->recording, goal->setup);
+    self->mapper = ep_mapper_new (self->recording, goal->setup);
   }
   if (goal->setup != self->goal.setup || goal->edits != self->goal.edits || flags != self->flags
       || goal->averaged != self->goal.averaged || goal->measuring != self->goal.measuring
@@ -457,6 +461,7 @@ ep_map_worker_free (EpMapWorker *self)
   g_clear_pointer (&self->results, ep_map_results_unref);
   g_clear_pointer (&self->beats, g_array_unref);
   g_clear_pointer (&self->marker, ep_marker_free);
+  g_clear_pointer (&self->mapper, ep_mapper_free);
   g_clear_pointer (&self->beat, ep_beat_unref);
   g_clear_pointer (&self->other, ep_beat_unref);
   g_clear_pointer (&self->template, ep_template_free);

@@ -1,7 +1,9 @@
 library_sources += files(
   'catheter-landmarks.c',
   'catheters.c',
+  'context.c',
   'curves.c',
+  'findings.c',
   'intervals.c',
   'pace-match.c',
   'programme.c',

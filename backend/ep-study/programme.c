@@ -1,5 +1,4 @@
-/* From the times of a train's stimuli to what the stimulator was set to. */
-#include "ep-study/train.h"
+#include "ep-study/programme.h"
 
 #define MOST_EXTRAS 4
 #define SAME_MS 4.0

@@ -3,6 +3,7 @@
 #include "ep-study/protocols.h"
 
 #include "ep-study/rhythm.h"
+#include "ep-study/train.h"
 
 #define PIECE_MS 1000.0
 #define MARGIN_MS 100.0
@@ -19,37 +20,6 @@ struct EpProtocols {
   gdouble last_stimulus;
   gdouble gap_sample; /* where the first gap since the last stimulus starts, or infinity */
 };
-
-static const struct {
-  const char *name;
-  gdouble highest_ms; /* in a human */
-} findings[EP_N_FINDINGS] = {
-  { N_ ("Sinus cycle"), NAN },
-  { N_ ("Sinus node recovery time"), 1500 },
-  { N_ ("Corrected recovery time"), 525 },
-  { N_ ("Sino-atrial conduction time"), 125 },
-  { N_ ("Atrial refractory period"), NAN },
-  { N_ ("AV nodal refractory period"), NAN },
-  { N_ ("Ventricular refractory period"), NAN },
-  { N_ ("Retrograde refractory period"), NAN },
-  { N_ ("Wenckebach cycle"), NAN },
-  { N_ ("Retrograde block cycle"), NAN },
-  { N_ ("Tachycardia cycle"), NAN },
-  { N_ ("Post-pacing interval"), NAN },
-  { N_ ("Post-pacing interval less the cycle"), NAN },
-};
-
-const char *
-ep_finding_name (EpFindingKind kind)
-{
-  return _ (findings[kind].name);
-}
-
-gboolean
-ep_finding_is_unusual (const EpRules *rules, EpFindingKind kind, gdouble value_ms)
-{
-  return rules->species == EP_SPECIES_HUMAN && round (value_ms) > findings[kind].highest_ms;
-}
 
 EpProtocols *
 ep_protocols_new (EpRecording *recording, const EpSetup *setup)

@@ -1,7 +1,7 @@
 /* Follows the heart's own cycle, and notes where a tachycardia starts and ends. */
 #pragma once
 
-#include "ep-study/train.h"
+#include "ep-study/context.h"
 
 #define EP_RHYTHM_CYCLES 5
 

@@ -3,7 +3,7 @@
  * nothing. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 #include "ep-study/catheters.h"
 
 typedef struct {

@@ -1,6 +1,7 @@
 #include "ep-study/train.h"
 
 #include "ep-study/landmarks.h"
+#include "ep-study/programme.h"
 
 #define CAPTURE_MS 140.0     /* atria that fire within this of a stimulus were paced */
 #define SHORTEST_AV_MS 140.0 /* from an atrial stimulus to the reference of its beat */
@@ -18,20 +19,6 @@ typedef struct {
   EpProgramme programme;
   gboolean ventricular;
 } Train;
-
-gint
-ep_context_beat_between (const EpProtocolContext *context, gdouble from, gdouble to)
-{
-  const GArray *beats = context->beats;
-  guint index = (guint) MAX (ep_beats_nearest (beats, from), 0);
-  while (index < beats->len && g_array_index (beats, EpBeatTime, index).sample < from)
-    index++;
-  return index < beats->len
-                 && g_array_index (beats, EpBeatTime, index).sample
-                        < MIN (to, (gdouble) context->scanned)
-             ? (gint) index
-             : -1;
-}
 
 static EpTracing *
 read_after (const EpProtocolContext *context, gdouble sample, gdouble end_sample, GError **error)

@@ -131,6 +131,7 @@ ep_mesh_new (EpShape shape, const EpVector *nodes_mm, guint n_nodes, const GArra
                     g_array_new (FALSE, FALSE, sizeof (EpFace)) };
   if (faces != NULL && faces->len > 0) {
     g_array_append_vals (mesh->faces, faces->data, faces->len);
+    mesh->given = TRUE;
   } else if (n_nodes >= 3 && (shape == EP_SHAPE_FLAT || shape == EP_SHAPE_SURFACE)) {
     if (shape == EP_SHAPE_FLAT || !triangulate_patch (mesh))
       run_qhull (mesh);

@@ -7,7 +7,8 @@ typedef struct {
   EpShape shape;
   guint n_nodes;
   EpVector *nodes_mm;
-  GArray *faces; /* EpFace; none for a belt, needles or nodes in a line */
+  GArray *faces;  /* EpFace; none for a belt, needles or nodes in a line */
+  gboolean given; /* the faces came with the layout, and were not worked out */
 } EpMesh;
 
 /* Uses @faces where it has any. Otherwise flat nodes get their Delaunay triangles and a surface is

@@ -1,5 +1,7 @@
 library_sources += files(
   'builtin-layouts.c',
+  'electrodes.c',
+  'insertion.c',
   'mesh.c',
   'neighbours.c',
 )

@@ -1,6 +1,6 @@
 #include "laplacian/dipoles.h"
 
-#include "laplacian/site-map.h"
+#include "mapping/scale.h"
 
 #define TORSO_RADIUS_CM 15.9
 #define TORSO_X_CM 3.18
@@ -231,17 +231,18 @@ ep_dipole_trial_map (const EpDipoleTrial *self, EpEstimate estimate)
     largest = MAX (largest, fabs (self->values[EP_ESTIMATE_EXACT][i]));
   const gdouble exponent = floor (log10 (largest)) - 1;
   EpMap *map = ep_map_new ();
+  g_autoptr (EpSites) sites = ep_sites_new (NULL);
   for (guint i = 0; i < n; i++) {
     const EpSite site = { { (gfloat) (10 * place_cm (self->side, i % self->side)),
                             (gfloat) (10 * place_cm (self->side, i / self->side)) },
                           ep_text_printf ("%u", i + 1),
                           (gint) i,
                           self->values[estimate][i] * pow (10, -exponent) };
-    g_array_append_val (map->sites, site);
+    ep_sites_add (sites, site, -1, NAN);
   }
   map->title = ep_text (_ (titles[estimate]));
   map->unit = ep_text_printf ("\u00d7 1e%.0f", exponent);
   ep_map_scale_signed (map, largest * pow (10, -exponent));
-  ep_map_join_sites (map, FALSE);
+  ep_map_add_sites (map, sites, FALSE);
   return map;
 }

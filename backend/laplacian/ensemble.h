@@ -1,7 +1,7 @@
 /* Ensemble averages of the beats of a lead, and the lag of one average behind another. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 
 /* A beat's window reaches this far to either side of the R peak. */
 #define EP_BEAT_REACH_MS 400.0

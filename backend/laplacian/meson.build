@@ -4,7 +4,6 @@ library_sources += files(
   'estimators.c',
   'leads.c',
   'measure.c',
-  'site-map.c',
   'stencils.c',
   'survey.c',
 )

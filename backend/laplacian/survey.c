@@ -2,7 +2,7 @@
 #include "laplacian/survey.h"
 
 #include "dsp/order.h"
-#include "laplacian/site-map.h"
+#include "mapping/scale.h"
 
 #define ISOCHRONE_MS 5.0
 #define IN_LINE 0.25    /* a neighbour lies aside by less than this share of its distance */
@@ -268,6 +268,7 @@ ep_survey_map (const EpSurvey *self, EpSurveyMap kind, gdouble at_ms)
       = { N_ ("Moment of activation"), N_ ("Tripolar"), N_ ("Bipolar"), N_ ("Correlation"),
           N_ ("Spatial selectivity") };
   EpMap *map = ep_map_new ();
+  g_autoptr (EpSites) sites = ep_sites_new (NULL);
   gdouble low = INFINITY;
   gdouble high = -INFINITY;
   for (guint i = 0; i < self->sites->len; i++) {
@@ -276,21 +277,17 @@ ep_survey_map (const EpSurvey *self, EpSurveyMap kind, gdouble at_ms)
                     from->name,
                     (gint) i,
                     mapped_value (from, kind, at_ms) };
-    site.state = isnan (site.value)                                      ? EP_SITE_UNMAPPED
-                 : kind == EP_SURVEY_MOA && from->status != EP_SURVEY_OK ? EP_SITE_FILLED
-                                                                         : EP_SITE_MAPPED;
-    if (kind == EP_SURVEY_MOA && site.state == EP_SITE_MAPPED
-        && (map->earliest < 0
-            || site.value < g_array_index (map->sites, EpSite, map->earliest).value))
-      map->earliest = (gint) i;
+    if (kind == EP_SURVEY_MOA && from->status != EP_SURVEY_OK)
+      site.state = EP_SITE_FILLED;
     low = fmin (low, site.value);
     high = fmax (high, site.value);
-    g_array_append_val (map->sites, site);
+    ep_sites_add (sites, site, -1, NAN);
   }
   map->title = ep_text (_ (titles[kind]));
   map->simulated = ep_survey_is_simulated (self);
   if (kind == EP_SURVEY_MOA) {
     map->unit = ep_text ("ms");
+    map->earliest = ep_sites_least (sites);
     map->scale = ep_scale_fit (low, high, ISOCHRONE_MS, 1);
   } else if (kind == EP_SURVEY_CORRELATION) {
     map->scale = ep_scale_fit (MIN (low, 0.9), 1, NAN, 10);
@@ -303,7 +300,8 @@ ep_survey_map (const EpSurvey *self, EpSurveyMap kind, gdouble at_ms)
     ep_map_scale_signed (map, ep_survey_largest (self));
   }
   /* No site on the rim has a selectivity. */
-  ep_map_join_sites (map, kind == EP_SURVEY_SELECTIVITY);
+  sites->skip_blanks = kind == EP_SURVEY_SELECTIVITY;
+  ep_map_add_sites (map, sites, FALSE);
   add_guides (self, map);
   return map;
 }

@@ -1,7 +1,7 @@
 /* A survey of the chest with ring sensors: its sites, and what is measured at each. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 #include "laplacian/leads.h"
 #include "mapping/map.h"
 

@@ -1,7 +1,7 @@
-/* Dominant frequency and phase. Both start from a train of pulses, one for each activation: the
- * fall of a unipolar lead, or the size of a bipolar lead's slope. */
+#include "mapping/fibrillation.h"
+
+#include "dsp/deflection.h"
 #include "dsp/order.h"
-#include "mapping/quantities.h"
 
 #include <fftw3.h>
 
@@ -94,38 +94,38 @@ phase_deg (const Work *work, gdouble position, gdouble hz)
 }
 
 static void
-measure_leads (const EpMarker *marker, const EpElectrodes *array, const EpSignals *signals,
+measure_leads (const EpSetup *setup, const EpElectrodes *array, const EpSignals *signals,
                Work *work, gdouble phase_sample, gdouble *values)
 {
-  const gboolean mouse = marker->setup->rules.species == EP_SPECIES_MOUSE;
+  const gboolean mouse = setup->rules.species == EP_SPECIES_MOUSE;
   g_autofree gfloat *known = g_new (gfloat, array->n);
   guint n_known = 0;
   for (guint i = 0; i < array->n; i++) {
     values[i] = NAN;
     if (make_train (work, ep_signals_lead (signals, i),
-                    marker->kinds[array->leads[i]] != EP_KIND_BIPOLAR))
+                    ep_lead_kind (ep_setup_lead (setup, array->leads[i])) != EP_KIND_BIPOLAR))
       known[n_known++]
           = (gfloat) (values[i] = dominant_hz (work, mouse ? MOUSE_HIGHEST_HZ : HIGHEST_HZ));
   }
   const gdouble usual_hz = ep_median (known, n_known);
   for (guint i = 0; !isnan (phase_sample) && i < array->n; i++)
     if (make_train (work, ep_signals_lead (signals, i),
-                    marker->kinds[array->leads[i]] != EP_KIND_BIPOLAR))
+                    ep_lead_kind (ep_setup_lead (setup, array->leads[i])) != EP_KIND_BIPOLAR))
       values[i] = phase_deg (
           work, ep_signals_position (signals, i, phase_sample) / work->fold - 0.5, usual_hz);
 }
 
 gdouble *
-ep_fibrillation_measure (const EpMarker *marker, const EpElectrodes *array, gdouble sample,
-                         gboolean phase, GError **error)
+ep_fibrillation_measure (EpRecording *recording, const EpSetup *setup, const EpElectrodes *array,
+                         gdouble sample, gboolean phase, GError **error)
 {
-  const gdouble rate_hz = 1000 * marker->per_ms;
-  const EpSpan extent = ep_recording_extent (marker->recording);
+  const gdouble rate_hz = recording->stream->rate_hz;
+  const EpSpan extent = ep_recording_extent (recording);
   const gint64 length = (gint64) (LENGTH_S * rate_hz);
   const gint64 start = MAX ((gint64) sample - (phase ? length * 7 / 8 : length), extent.start);
   const EpLeadChoice choice = { array->leads, array->n, (guint) MAX (rate_hz / 1000, 1) };
   g_autoptr (EpSignals) signals
-      = ep_signals_read (marker->recording, marker->setup, &choice,
+      = ep_signals_read (recording, setup, &choice,
                          ep_span_intersect ((EpSpan){ start, start + length }, extent), 0, error);
   if (signals == NULL)
     return NULL;
@@ -138,7 +138,7 @@ ep_fibrillation_measure (const EpMarker *marker, const EpElectrodes *array, gdou
   work.plan = fftw_plan_dft_r2c_1d (N_FFT, work.train, work.spectrum, FFTW_ESTIMATE);
   G_UNLOCK (planner);
   gdouble *values = g_new (gdouble, array->n);
-  measure_leads (marker, array, signals, &work, phase ? sample : (gdouble) NAN, values);
+  measure_leads (setup, array, signals, &work, phase ? sample : (gdouble) NAN, values);
   G_LOCK (planner);
   fftw_destroy_plan (work.plan);
   G_UNLOCK (planner);

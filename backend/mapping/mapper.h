@@ -1,47 +1,16 @@
-/* From the marks of a beat to a map. */
+/* Maps of a recording: it turns a beat on an array, and the probe's points, into sites. */
 #pragma once
 
-#include "activation/beat.h"
-#include "mapping/map.h"
+#include "mapping/kinds.h"
 
-typedef enum {
-  EP_MAP_ACTIVATION,
-  EP_MAP_VELOCITY,
-  EP_MAP_VOLTAGE,
-  EP_MAP_POTENTIAL,
-  EP_MAP_PROPAGATION, /* a frame of the movie: what has fired by the cursor */
-  EP_MAP_QRS_INTEGRAL,
-  EP_MAP_ST_INTEGRAL,
-  EP_MAP_REPOLARISATION,
-  EP_MAP_ARI,
-  EP_MAP_FREQUENCY,
-  EP_MAP_PHASE,
-  EP_MAP_DIFFERENCE, /* this beat's activation minus another's */
-  EP_N_MAP_KINDS,
-} EpMapKind;
+/* Holds what the maps of a set-up share, such as each array's triangles. One thread at a time. */
+typedef struct EpMapper EpMapper;
 
-typedef struct {
-  const char *name;  /* as `epicard map --show` spells it */
-  const char *title; /* to be translated */
-  EpMarkFlags flags; /* what its beat must be marked with */
-  gboolean follows_cursor;
-  gboolean needs_beat;
-} EpMapKindInfo;
-
-const EpMapKindInfo *ep_map_kind_info (EpMapKind kind);
-
-typedef struct {
-  EpMapKind kind;
-  gint array;     /* of the set-up; -1 for the probe's points alone */
-  gboolean polar; /* flatten a sock about its apex */
-  gdouble step;   /* the scale, in the map's unit; NaN for automatic */
-  gdouble low;
-  gdouble high;
-  gdouble cursor_sample;
-  const EpBeat *other; /* for EP_MAP_DIFFERENCE */
-} EpMapRequest;
+EpMapper *ep_mapper_new (EpRecording *recording, const EpSetup *setup);
+void ep_mapper_free (EpMapper *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMapper, ep_mapper_free)
 
 /* Maps @beat, which may be NULL for the electrodes alone or a kind that needs none, with the
  * probe's points in @edits, which may be NULL. Fails only where the recording cannot be read. */
-EpMap *ep_marker_map (EpMarker *self, const EpBeat *beat, const EpEdits *edits,
+EpMap *ep_mapper_map (EpMapper *self, const EpBeat *beat, const EpEdits *edits,
                       const EpMapRequest *request, GError **error);

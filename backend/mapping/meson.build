@@ -1,9 +1,12 @@
 library_sources += files(
   'belt.c',
   'fibrillation.c',
+  'kinds.c',
   'map.c',
   'mapper.c',
   'projection.c',
   'quantities.c',
+  'scale.c',
+  'sites.c',
   'surface.c',
 )

@@ -97,7 +97,7 @@ add_frame (Film *film, const EpMap *map, const EpMovie *movie, gdouble time_ms)
 }
 
 static gboolean
-shoot (Film *film, EpMarker *marker, const EpBeat *beat, const EpEdits *edits, const EpMovie *movie,
+shoot (Film *film, EpMapper *mapper, const EpBeat *beat, const EpEdits *edits, const EpMovie *movie,
        const EpProgress *progress, GError **error)
 {
   gdouble first_ms = INFINITY;
@@ -119,7 +119,7 @@ shoot (Film *film, EpMarker *marker, const EpBeat *beat, const EpEdits *edits, c
     const gdouble time_ms = frame < 0 ? 0 : first_ms + frame * step_ms;
     request.cursor_sample
         = beat->time.sample + time_ms * beat->signals->rate_hz * beat->signals->stride / 1000;
-    g_autoptr (EpMap) map = ep_marker_map (marker, beat, edits, &request, error);
+    g_autoptr (EpMap) map = ep_mapper_map (mapper, beat, edits, &request, error);
     if (map == NULL || !ep_progress_step (progress, MAX (frame, 0) * step_ms / length_ms, error))
       return FALSE;
     request.low = map->scale.low;
@@ -132,7 +132,7 @@ shoot (Film *film, EpMarker *marker, const EpBeat *beat, const EpEdits *edits, c
 }
 
 gboolean
-ep_movie_save (const char *path, EpMarker *marker, const EpBeat *beat, const EpEdits *edits,
+ep_movie_save (const char *path, EpMapper *mapper, const EpBeat *beat, const EpEdits *edits,
                const EpMovie *movie, const EpProgress *progress, GError **error)
 {
   if (!ep_path_has_extension (path, ".gif"))
@@ -144,7 +144,7 @@ ep_movie_save (const char *path, EpMarker *marker, const EpBeat *beat, const EpE
   g_autofree Film *film = g_new0 (Film, 1);
   film->bytes = bytes;
   film->surface = cairo_image_surface_create (CAIRO_FORMAT_RGB24, WIDTH_PX, HEIGHT_PX);
-  gboolean done = shoot (film, marker, beat, edits, movie, progress, error);
+  gboolean done = shoot (film, mapper, beat, edits, movie, progress, error);
   cairo_surface_destroy (film->surface);
   if (film->gif != NULL && cgif_close (film->gif) != CGIF_OK && done)
     done = ep_fail (error, EP_ERROR_IO, "the movie could not be encoded");

@@ -11,6 +11,6 @@ typedef struct {
 } EpMovie;
 
 /* Saves the spread of @beat as a GIF that repeats. @edits and @progress may be NULL. */
-gboolean ep_movie_save (const char *path, EpMarker *marker, const EpBeat *beat,
+gboolean ep_movie_save (const char *path, EpMapper *mapper, const EpBeat *beat,
                         const EpEdits *edits, const EpMovie *movie, const EpProgress *progress,
                         GError **error);

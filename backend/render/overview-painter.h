@@ -1,7 +1,7 @@
 /* Many channels at once: a small trace for each, near its place in a layout, with its fault. */
 #pragma once
 
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 
 #include <cairo.h>
 

@@ -1,4 +1,5 @@
 /* The timing graph, the maps and the pace match of chosen beats, and attached pictures. */
+#include "activation/marker.h"
 #include "beats/detector.h"
 #include "mapping/mapper.h"
 #include "render/match-painter.h"
@@ -43,7 +44,7 @@ paint_match (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer mat
 }
 
 static gboolean
-add_array (const EpDraft *draft, EpMarker *marker, const EpBeat *beat, gint array, const char *name,
+add_array (const EpDraft *draft, EpMapper *mapper, const EpBeat *beat, gint array, const char *name,
            GError **error)
 {
   const char *place
@@ -65,10 +66,10 @@ add_array (const EpDraft *draft, EpMarker *marker, const EpBeat *beat, gint arra
     return TRUE;
   }
   EpMapRequest request = { EP_MAP_ACTIVATION, array, FALSE, NAN, NAN, NAN, NAN };
-  g_autoptr (EpMap) activation = ep_marker_map (marker, beat, draft->edits, &request, error);
+  g_autoptr (EpMap) activation = ep_mapper_map (mapper, beat, draft->edits, &request, error);
   request.kind = EP_MAP_VOLTAGE;
   g_autoptr (EpMap) voltage
-      = activation != NULL ? ep_marker_map (marker, beat, draft->edits, &request, error) : NULL;
+      = activation != NULL ? ep_mapper_map (mapper, beat, draft->edits, &request, error) : NULL;
   if (voltage == NULL)
     return FALSE;
   const EpMap *const maps[] = { activation, voltage };
@@ -99,7 +100,8 @@ add_match (const EpDraft *draft, gdouble sample, const char *name)
 }
 
 static gboolean
-add_beat (const EpDraft *draft, EpMarker *marker, guint index, const char *own_name, GError **error)
+add_beat (const EpDraft *draft, EpMarker *marker, EpMapper *mapper, guint index,
+          const char *own_name, GError **error)
 {
   const EpBeatTime time = ep_beats_time (draft->beats, index);
   g_autoptr (EpBeat) beat = ep_marker_mark (marker, &time, draft->edits, EP_MARK_ACTIVATION, error);
@@ -111,7 +113,7 @@ add_beat (const EpDraft *draft, EpMarker *marker, guint index, const char *own_n
                          : ep_text_printf (_ ("Beat %u at %s"), index + 1, clock);
   const gint n_arrays = (gint) draft->setup->arrays->len;
   for (gint array = n_arrays > 0 ? 0 : -1; array < n_arrays; array++)
-    if (!add_array (draft, marker, beat, array, name, error))
+    if (!add_array (draft, mapper, beat, array, name, error))
       return FALSE;
   add_match (draft, time.sample, name);
   return TRUE;
@@ -124,15 +126,17 @@ ep_draft_add_maps (const EpDraft *draft, GError **error)
   if (draft->beats->len == 0)
     return TRUE;
   g_autoptr (EpMarker) marker = ep_marker_new (draft->recording, draft->setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (draft->recording, draft->setup);
   ep_pages_heading (draft->pages, _ ("Timing and maps"));
   for (guint i = 0; i < kept->len; i++) {
     const EpKeptBeat *beat = &g_array_index (kept, EpKeptBeat, i);
     if (!ep_progress_step (draft->progress, 1, error)
-        || !add_beat (draft, marker, (guint) ep_beats_nearest (draft->beats, beat->sample),
+        || !add_beat (draft, marker, mapper, (guint) ep_beats_nearest (draft->beats, beat->sample),
                       ep_text_or_empty (beat->name), error))
       return FALSE;
   }
-  return kept->len > 0 || add_beat (draft, marker, (guint) ep_draft_first_beat (draft), "", error);
+  return kept->len > 0
+         || add_beat (draft, marker, mapper, (guint) ep_draft_first_beat (draft), "", error);
 }
 
 static void

@@ -1,4 +1,5 @@
 /* Times the filters, or the way from a beat's samples to its map, and prints JSON. */
+#include "activation/marker.h"
 #include "beats/detector.h"
 #include "dsp/filter.h"
 #include "formats/formats.h"
@@ -49,6 +50,7 @@ time_maps (const char *path, GError **error)
   if (beats == NULL || beats->len < 4)
     return FALSE;
   g_autoptr (EpMarker) marker = ep_marker_new (recording, file->setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (recording, file->setup);
   const EpMapRequest request = { EP_MAP_ACTIVATION, 0, FALSE, NAN, NAN, NAN, NAN };
   g_autoptr (GString) times = g_string_new (NULL);
   for (guint i = 0; i < N_MAPS; i++) {
@@ -56,7 +58,7 @@ time_maps (const char *path, GError **error)
     const gint64 start_us = g_get_monotonic_time ();
     g_autoptr (EpBeat) beat = ep_marker_mark (marker, &time, NULL, EP_MARK_ACTIVATION, error);
     g_autoptr (EpMap) map
-        = beat != NULL ? ep_marker_map (marker, beat, NULL, &request, error) : NULL;
+        = beat != NULL ? ep_mapper_map (mapper, beat, NULL, &request, error) : NULL;
     if (map == NULL)
       return FALSE;
     g_string_append_printf (times, "%s%.3f", i > 0 ? ", " : "",

@@ -79,7 +79,7 @@ EpMap *
 simulated_map (const Simulated *self, guint index, const EpEdits *edits, EpMapKind kind)
 {
   g_autoptr (EpBeat) beat = simulated_mark (self, index, edits, ep_map_kind_info (kind)->flags);
-  g_autoptr (EpMarker) marker = ep_marker_new (self->recording, self->setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (self->recording, self->setup);
   const EpMapRequest request = { kind, 0, FALSE, NAN, NAN, NAN, beat->time.sample };
-  return ep_marker_map (marker, beat, edits, &request, NULL);
+  return ep_mapper_map (mapper, beat, edits, &request, NULL);
 }

@@ -1,6 +1,7 @@
 /* The simulator's output as a recording in memory. */
 #pragma once
 
+#include "activation/marker.h"
 #include "beats/detector.h"
 #include "mapping/belt.h"
 #include "mapping/mapper.h"

@@ -88,8 +88,8 @@ write_file (gpointer data, const EpProgress *progress, GError **error)
     return ep_fail (error, EP_ERROR_MISMATCH,
                     "The ring view needs a belt, and the chosen array is none");
   if (job->what == WHAT_MOVIE) {
-    g_autoptr (EpMarker) marker = ep_marker_new (job->recording, job->setup);
-    return ep_movie_save (job->path, marker, job->beat, job->edits, &job->view, progress, error);
+    g_autoptr (EpMapper) mapper = ep_mapper_new (job->recording, job->setup);
+    return ep_movie_save (job->path, mapper, job->beat, job->edits, &job->view, progress, error);
   }
   picture.title = job->what == WHAT_RING ? _ ("Atrioventricular groove") : _ ("Timing graph");
   return ep_picture_save (job->path, &picture, paint_belt, job, error);

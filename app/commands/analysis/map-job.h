@@ -1,6 +1,7 @@
 /* What `epicard map` has been asked for. */
 #pragma once
 
+#include "activation/marker.h"
 #include "app/options/values.h"
 #include "mapping/mapper.h"
 

@@ -41,14 +41,14 @@ save_belt (const EpMapJob *job, const EpBeat *beat, EpPicture picture, GError **
 
 /* The two beats on one scale, and their difference. */
 static gboolean
-save_comparison (EpMapJob *job, const EpBeat *beat, guint number, const EpMap *difference,
-                 EpPicture picture, GError **error)
+save_comparison (const EpMapJob *job, EpMapper *mapper, const EpBeat *beat, guint number,
+                 const EpMap *difference, EpPicture picture, GError **error)
 {
   EpMapRequest request = job->request;
   request.kind = EP_MAP_ACTIVATION;
-  g_autoptr (EpMap) first = ep_marker_map (job->marker, beat, NULL, &request, error);
+  g_autoptr (EpMap) first = ep_mapper_map (mapper, beat, NULL, &request, error);
   g_autoptr (EpMap) second
-      = first != NULL ? ep_marker_map (job->marker, request.other, NULL, &request, error) : NULL;
+      = first != NULL ? ep_mapper_map (mapper, request.other, NULL, &request, error) : NULL;
   if (second == NULL)
     return FALSE;
   if (!first->scale.cyclic && !second->scale.cyclic)
@@ -82,7 +82,8 @@ ep_map_job_save (EpMapJob *job, const EpBeat *beat, guint number, const EpBeat *
   job->request.kind = job->show;
   job->request.other = other;
   job->request.cursor_sample = beat->time.sample + job->at_ms * rate_hz / 1000;
-  g_autoptr (EpMap) map = ep_marker_map (job->marker, beat, job->input.edits, &job->request, error);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (job->input.recording, job->input.setup);
+  g_autoptr (EpMap) map = ep_mapper_map (mapper, beat, job->input.edits, &job->request, error);
   if (map == NULL)
     return FALSE;
   if (map->sites->len == 0)
@@ -91,10 +92,10 @@ ep_map_job_save (EpMapJob *job, const EpBeat *beat, guint number, const EpBeat *
   picture.title = map->title;
   if (movie)
     return ep_movie_save (
-        job->output, job->marker, beat, job->input.edits,
+        job->output, mapper, beat, job->input.edits,
         &(EpMovie){ job->request, ep_map_face_earliest (map), job->palette, job->force },
         ep_command_progress (), error);
   return other != NULL
-             ? save_comparison (job, beat, number, map, picture, error)
+             ? save_comparison (job, mapper, beat, number, map, picture, error)
              : ep_map_save (job->output, map, NULL, job->palette, subtitle, job->force, error);
 }

@@ -1,4 +1,5 @@
 #include "activation/beat.h"
+#include "activation/marker.h"
 #include "app/options/input.h"
 #include "beats/detector.h"
 #include "formats/export.h"

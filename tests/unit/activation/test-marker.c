@@ -39,8 +39,9 @@ wave_mv (guint lead, gdouble time_s, gpointer data)
   return value + wave->noise_mv * g_rand_double_range (wave->random, -1, 1);
 }
 
-static EpMarker *
-new_marker (Wave wave, EpSpan gap)
+/* A grid under @wave, with its set-up. */
+static EpRecording *
+new_recording (Wave wave, EpSpan gap)
 {
   g_autoptr (GRand) random = wave.random = g_rand_new_with_seed (4);
   g_autoptr (EpRecording) recording = test_recording_new (N_LEADS, 1000, 8, wave_mv, &wave);
@@ -54,10 +55,17 @@ new_marker (Wave wave, EpSpan gap)
     const guint row = c / SIDE;
     holed->stream->channels[c].delay_s = row * wave.board_delay_ms / 1000;
   }
-  g_autoptr (EpSetup) setup = ep_setup_new (holed->stream);
+  holed->setup = ep_setup_new (holed->stream);
   g_autoptr (EpLayout) layout = ep_layout_grid (N_LEADS, SIDE, 2);
-  g_assert_true (ep_setup_add_array (setup, "Grid", layout, NULL));
-  return ep_marker_new (holed, setup);
+  g_assert_true (ep_setup_add_array (holed->setup, "Grid", layout, NULL));
+  return g_steal_pointer (&holed);
+}
+
+static EpMarker *
+new_marker (Wave wave, EpSpan gap)
+{
+  g_autoptr (EpRecording) recording = new_recording (wave, gap);
+  return ep_marker_new (recording, recording->setup);
 }
 
 static const EpBeatTime beat_time = { 200, 500, NAN, 0 };
@@ -165,7 +173,10 @@ test_averaging_like_beats_steadies_marks (void)
 static void
 test_any_time_and_request_is_safe (void)
 {
-  g_autoptr (EpMarker) marker = new_marker ((Wave){ .noise_mv = 0.1 }, (EpSpan){ 3000, 3600 });
+  g_autoptr (EpRecording) recording
+      = new_recording ((Wave){ .noise_mv = 0.1 }, (EpSpan){ 3000, 3600 });
+  g_autoptr (EpMarker) marker = ep_marker_new (recording, recording->setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (recording, recording->setup);
   g_autoptr (GRand) random = g_rand_new_with_seed (5);
   for (guint i = 0; i < 8 * EP_N_MAP_KINDS; i++) {
     const gdouble edges[] = { 0, 3000, 3600, 8000 };
@@ -175,7 +186,7 @@ test_any_time_and_request_is_safe (void)
     g_autoptr (EpBeat) beat = ep_marker_mark (marker, &time, NULL, EP_MARK_REPOLARISATION, NULL);
     const EpMapRequest request
         = { i % EP_N_MAP_KINDS, i % 11 == 0 ? -1 : 0, FALSE, NAN, NAN, NAN, time.sample, beat };
-    g_autoptr (EpMap) map = ep_marker_map (marker, i % 7 == 0 ? NULL : beat, NULL, &request, NULL);
+    g_autoptr (EpMap) map = ep_mapper_map (mapper, i % 7 == 0 ? NULL : beat, NULL, &request, NULL);
     g_assert_cmpfloat (map->scale.low, <, map->scale.high);
     for (guint k = 0; k < map->vertices->len; k++)
       g_assert_true (isfinite (g_array_index (map->vertices, EpVertex, k).value));

@@ -1,6 +1,6 @@
 #include "dsp/columns.h"
 #include "dsp/filter.h"
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 #include "support/support.h"
 
 #define RATE_HZ 2000.0

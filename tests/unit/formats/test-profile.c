@@ -1,4 +1,4 @@
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 #include "formats/setup/profile.h"
 #include "support/support.h"
 

@@ -1,5 +1,5 @@
 /* Live Laplacian leads of plain electrodes, against fields whose Laplacian is known. */
-#include "dsp/leads.h"
+#include "dsp/signals.h"
 #include "geometry/builtin-layouts.h"
 #include "laplacian/leads.h"
 #include "support/support.h"

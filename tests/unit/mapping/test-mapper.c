@@ -1,3 +1,4 @@
+#include "mapping/sites.h"
 #include "support/simulated.h"
 #include "support/support.h"
 
@@ -56,12 +57,12 @@ static void
 test_polar_arrows_point_to_later_tissue (void)
 {
   g_autoptr (Simulated) run = simulated_finish (simulated_start ("torso", 2));
-  g_autoptr (EpMarker) marker = ep_marker_new (run->recording, run->setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (run->recording, run->setup);
   g_autoptr (EpBeat) beat = simulated_mark (run, 0, NULL, EP_MARK_ACTIVATION);
   EpMapRequest request = { EP_MAP_VELOCITY, 0, TRUE, NAN, NAN, NAN, NAN };
-  g_autoptr (EpMap) velocity = ep_marker_map (marker, beat, NULL, &request, NULL);
+  g_autoptr (EpMap) velocity = ep_mapper_map (mapper, beat, NULL, &request, NULL);
   request.kind = EP_MAP_ACTIVATION;
-  g_autoptr (EpMap) times = ep_marker_map (marker, beat, NULL, &request, NULL);
+  g_autoptr (EpMap) times = ep_mapper_map (mapper, beat, NULL, &request, NULL);
   const EpProjection projection = ep_map_project (times, &(EpCamera){ 0 }, 600, 400);
   guint n_inside = 0;
   for (guint i = 0; i < velocity->arrows->len; i++) {
@@ -99,16 +100,63 @@ test_potential_and_integrals_match_their_formulas (void)
   }
   g_assert_true (ep_setup_add_array (setup, "", layout, NULL));
   g_autoptr (EpMarker) marker = ep_marker_new (recording, setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (recording, setup);
   g_autoptr (EpBeat) beat
       = ep_marker_mark (marker, &(EpBeatTime){ 300, NAN, NAN }, NULL, EP_MARK_REPOLARISATION, NULL);
   const EpMapKind kinds[] = { EP_MAP_POTENTIAL, EP_MAP_QRS_INTEGRAL, EP_MAP_ST_INTEGRAL };
   const gdouble expected[] = { 1.05, 8 * sqrt (2 * G_PI) + 0.1 * 24, 0.1 * 80 };
   for (guint k = 0; k < G_N_ELEMENTS (kinds); k++) {
-    g_autoptr (EpMap) map = ep_marker_map (
-        marker, beat, NULL, &(EpMapRequest){ kinds[k], 0, FALSE, NAN, NAN, NAN, 300 }, NULL);
+    g_autoptr (EpMap) map = ep_mapper_map (
+        mapper, beat, NULL, &(EpMapRequest){ kinds[k], 0, FALSE, NAN, NAN, NAN, 300 }, NULL);
     for (guint i = 0; i < 4; i++)
       g_assert_cmpfloat_with_epsilon (site_of (map, i)->value / (i + 1), expected[k],
                                       0.04 * expected[k]);
+  }
+}
+
+static gdouble
+area_mm2 (const EpMap *map)
+{
+  const EpVertex *corners = (const EpVertex *) map->vertices->data;
+  gdouble area = 0;
+  for (guint i = 0; i < map->vertices->len; i += 3) {
+    const EpVector first = ep_vector_of (corners[i].position_mm);
+    area += ep_vector_length (ep_vector_cross (
+                ep_vector_minus (ep_vector_of (corners[i + 1].position_mm), first),
+                ep_vector_minus (ep_vector_of (corners[i + 2].position_mm), first)))
+            / 2;
+  }
+  return area;
+}
+
+/* An L of three squares. Triangles that were worked out anew would fill its notch. */
+static void
+test_a_point_keeps_the_given_triangles (void)
+{
+  static const EpVector nodes_mm[] = { { 0, 0 },   { 10, 0 },  { 20, 0 }, { 0, 10 },
+                                       { 10, 10 }, { 20, 10 }, { 0, 20 }, { 10, 20 } };
+  static const EpFace given[] = { { { 0, 1, 4 } }, { { 0, 4, 3 } }, { { 1, 2, 5 } },
+                                  { { 1, 5, 4 } }, { { 3, 4, 7 } }, { { 3, 7, 6 } } };
+  static const struct {
+    gfloat x_mm, y_mm;
+    guint n_triangles;
+  } points[] = { { 7, 2, 8 }, { 5, 5, 8 }, { 5, 0, 7 }, { 10, 10, 6 }, { 90, 90, 6 } };
+  g_autoptr (GArray) faces = g_array_new (FALSE, FALSE, sizeof (EpFace));
+  g_array_append_vals (faces, given, G_N_ELEMENTS (given));
+  g_autoptr (EpMesh) mesh = ep_mesh_new (EP_SHAPE_FLAT, nodes_mm, G_N_ELEMENTS (nodes_mm), faces);
+  for (guint p = 0; p < G_N_ELEMENTS (points); p++) {
+    g_autoptr (EpSites) sites = ep_sites_new (mesh);
+    g_autoptr (EpMap) map = ep_map_new ();
+    for (guint node = 0; node < mesh->n_nodes; node++)
+      ep_sites_add (sites, (EpSite){ .value = 1 }, (gint) node, NAN);
+    ep_sites_add (sites, (EpSite){ { points[p].x_mm, points[p].y_mm }, .value = 9 }, -1, NAN);
+    ep_map_add_sites (map, sites, FALSE);
+    gfloat highest = 0;
+    for (guint i = 0; i < map->vertices->len; i++)
+      highest = MAX (highest, g_array_index (map->vertices, EpVertex, i).value);
+    g_assert_cmpuint (map->vertices->len, ==, 3 * points[p].n_triangles);
+    g_assert_cmpfloat_with_epsilon (area_mm2 (map), 300, 1e-3);
+    g_assert_cmpfloat (highest, ==, points[p].x_mm < 20 ? 9 : 1);
   }
 }
 
@@ -116,7 +164,7 @@ static void
 test_points_alone_make_a_map (void)
 {
   g_autoptr (Simulated) run = simulated_finish (simulated_start ("grid,channels=1", 0.1));
-  g_autoptr (EpMarker) marker = ep_marker_new (run->recording, run->setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (run->recording, run->setup);
   g_autoptr (EpEdits) edits = ep_edits_new ();
   g_autoptr (EpMap) map = NULL;
   for (guint i = 0; i < 9; i++) {
@@ -126,7 +174,7 @@ test_points_alone_make_a_map (void)
     };
     g_array_append_val (edits->points, point);
     g_clear_pointer (&map, ep_map_unref);
-    map = ep_marker_map (marker, NULL, edits,
+    map = ep_mapper_map (mapper, NULL, edits,
                          &(EpMapRequest){ EP_MAP_ACTIVATION, -1, FALSE, NAN, NAN, NAN }, NULL);
   }
   const EpProjection projection = ep_map_project (map, &(EpCamera){ 0 }, 600, 400);
@@ -150,5 +198,7 @@ main (int argc, char **argv)
   g_test_add_func ("/mapper/polar-arrows-point-to-later-tissue",
                    test_polar_arrows_point_to_later_tissue);
   g_test_add_func ("/mapper/points-alone-make-a-map", test_points_alone_make_a_map);
+  g_test_add_func ("/mapper/a-point-keeps-the-given-triangles",
+                   test_a_point_keeps_the_given_triangles);
   return g_test_run ();
 }

@@ -1,0 +1,133 @@
+#include "mapping/sites.h"
+
+#include "geometry/insertion.h"
+#include "mapping/surface.h"
+
+EpSites *
+ep_sites_new (const EpMesh *surface)
+{
+  EpSites *self = g_new (EpSites, 1);
+  *self = (EpSites){ .surface = surface,
+                     .sites = g_array_new (FALSE, FALSE, sizeof (EpSite)),
+                     .nodes = g_array_new (FALSE, FALSE, sizeof (gint)),
+                     .times_ms = g_array_new (FALSE, FALSE, sizeof (gdouble)),
+                     .arrows = g_array_new (FALSE, FALSE, sizeof (EpSegment)) };
+  return self;
+}
+
+void
+ep_sites_free (EpSites *self)
+{
+  g_array_unref (self->sites);
+  g_array_unref (self->nodes);
+  g_array_unref (self->times_ms);
+  g_array_unref (self->arrows);
+  g_free (self);
+}
+
+void
+ep_sites_add (EpSites *self, EpSite site, gint node, gdouble time_ms)
+{
+  if (isnan (site.value))
+    site.state = EP_SITE_UNMAPPED;
+  if (node >= 0)
+    ep_vector_store (self->surface->nodes_mm[node], site.position_mm);
+  g_array_append_val (self->sites, site);
+  g_array_append_val (self->nodes, node);
+  g_array_append_val (self->times_ms, time_ms);
+}
+
+gint
+ep_sites_least (const EpSites *self)
+{
+  gint least = -1;
+  for (guint i = 0; i < self->sites->len; i++) {
+    const EpSite *site = ep_sites_at (self, i);
+    if (isfinite (site->value) && site->state != EP_SITE_FILLED
+        && (least < 0 || site->value < ep_sites_at (self, (guint) least)->value))
+      least = (gint) i;
+  }
+  return least;
+}
+
+/* Each keeps its length, which the flat view would stretch along the rim. */
+static void
+flatten_arrows (GArray *arrows, const EpPolar *polar)
+{
+  for (guint i = 0; i < arrows->len; i++) {
+    EpSegment *arrow = &g_array_index (arrows, EpSegment, i);
+    const EpVector from_mm = ep_vector_of (arrow->from_mm);
+    const EpVector whole_mm = ep_vector_minus (ep_vector_of (arrow->to_mm), from_mm);
+    const EpVector middle_mm = ep_polar_flatten (polar, ep_vector_add (from_mm, 0.5, whole_mm));
+    const EpVector ahead_mm = ep_polar_flatten (polar, ep_vector_add (from_mm, 0.51, whole_mm));
+    const EpVector direction = ep_vector_unit (ep_vector_minus (ahead_mm, middle_mm));
+    const gdouble half_mm = ep_vector_length (whole_mm) / 2;
+    ep_vector_store (ep_vector_add (middle_mm, -half_mm, direction), arrow->from_mm);
+    ep_vector_store (ep_vector_add (middle_mm, half_mm, direction), arrow->to_mm);
+  }
+}
+
+/* Gives a node to each site that has none yet, in @nodes. Returns the surface with those nodes, or
+ * NULL where there are none. */
+static EpMesh *
+join_loose_sites (const EpSites *self, gint *nodes)
+{
+  const guint n_old = self->surface != NULL ? self->surface->n_nodes : 0;
+  g_autofree EpVector *points_mm = g_new (EpVector, self->sites->len);
+  guint n = 0;
+  for (guint i = 0; i < self->sites->len; i++) {
+    const EpSite *site = ep_sites_at (self, i);
+    nodes[i] = g_array_index (self->nodes, gint, i);
+    if (nodes[i] < 0 && !(self->skip_blanks && isnan (site->value))) {
+      nodes[i] = (gint) (n_old + n);
+      points_mm[n++] = ep_vector_of (site->position_mm);
+    }
+  }
+  return n > 0 ? ep_mesh_with_points (self->surface, points_mm, n) : NULL;
+}
+
+void
+ep_map_add_sites (EpMap *map, const EpSites *sites, gboolean polar)
+{
+  g_autofree gint *nodes = g_new (gint, sites->sites->len);
+  g_autoptr (EpMesh) joint = join_loose_sites (sites, nodes);
+  const EpMesh *mesh = joint != NULL ? joint : sites->surface;
+  g_array_append_vals (map->sites, sites->sites->data, sites->sites->len);
+  g_array_append_vals (map->arrows, sites->arrows->data, sites->arrows->len);
+  if (mesh == NULL || mesh->n_nodes == 0)
+    return;
+  polar = polar && mesh->shape == EP_SHAPE_SURFACE;
+  const guint n = mesh->n_nodes;
+  const EpPolar frame = polar ? ep_mesh_polar (mesh) : (EpPolar){ 0 };
+  g_autofree EpVector *flat_mm = polar ? ep_mesh_polar_nodes (mesh, &frame) : NULL;
+  g_autofree gdouble *values = g_new (gdouble, n);
+  g_autofree gdouble *times_ms = g_new (gdouble, n);
+  g_autofree guint8 *bare = g_new (guint8, n);
+  const EpSurface surface = { .mesh = mesh,
+                              .drawn_mm = polar ? flat_mm : mesh->nodes_mm,
+                              .values = values,
+                              .bare = map->sites->len < n ? bare : NULL,
+                              .reach_mm = sites->reach_mm,
+                              .period = map->scale.cyclic ? map->scale.high - map->scale.low : 0,
+                              .times_ms = times_ms,
+                              .period_ms = sites->period_ms,
+                              .singularities = sites->phases };
+  for (guint i = 0; i < n; i++) {
+    values[i] = times_ms[i] = NAN;
+    bare[i] = TRUE;
+  }
+  for (guint i = 0; i < map->sites->len; i++) {
+    EpSite *site = &g_array_index (map->sites, EpSite, i);
+    if (nodes[i] < 0)
+      continue;
+    ep_vector_store (surface.drawn_mm[nodes[i]], site->position_mm);
+    values[nodes[i]] = site->value;
+    times_ms[nodes[i]] = g_array_index (sites->times_ms, gdouble, i);
+    bare[nodes[i]] = FALSE;
+  }
+  map->solid = !polar && (mesh->shape == EP_SHAPE_SURFACE || mesh->shape == EP_SHAPE_NEEDLES);
+  map->to_scale = !polar && mesh->shape != EP_SHAPE_RING;
+  ep_map_add_surface (map, &surface);
+  if (polar)
+    flatten_arrows (map->arrows, &frame);
+}
