@@ -1,6 +1,7 @@
 #include "app/workstation.h"
 
 #include "app/options/input.h"
+#include "ui/dialogs/dialogs.h"
 #include "ui/kit/clicks.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
@@ -28,9 +29,9 @@ static void
 on_activate (const Launch *launch)
 {
   g_autoptr (EpDocument) document = ep_document_new (launch->settings);
-  EpStage *stage = ep_window_new (launch->application, document, FALSE);
+  EpContext *context = ep_window_new (launch->application, document, FALSE);
   ep_document_open (document, &launch->opening, NAN);
-  ep_offer_recovery (stage);
+  ep_offer_session_repair (context);
 }
 
 static gboolean

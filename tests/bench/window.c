@@ -16,7 +16,7 @@ typedef struct {
   char **arguments;
   guint length_s;
   GtkWidget *window;
-  EpStage *stage;
+  EpContext *context;
   EpTraceView *traces;
   guint elapsed_s;
   guint n_frames;
@@ -61,7 +61,7 @@ find_traces (GtkWidget *widget)
 static void
 on_painted (Watch *self)
 {
-  if (self->traces == NULL || self->stage->viewer->motion != EP_MOTION_LIVE) {
+  if (self->traces == NULL || ep_view_time (self->context->view)->motion != EP_MOTION_LIVE) {
     self->n_frames++;
     return;
   }
@@ -70,11 +70,11 @@ on_painted (Watch *self)
   if (shown_to_sample == self->shown_to_sample)
     return;
   const gint64 newest_sample
-      = ep_recording_extent (self->stage->document->workspace->recording).end;
+      = ep_recording_extent (self->context->document->workspace->recording).end;
   if (self->n_frames++ > 0)
     g_string_append_printf (self->ages_ms, "%.1f, ",
                             (gdouble) (newest_sample - self->shown_to_sample) * 1000
-                                / ep_document_rate_hz (self->stage->document));
+                                / ep_document_rate_hz (self->context->document));
   self->shown_to_sample = shown_to_sample;
 }
 
@@ -86,12 +86,12 @@ print_figures (const Watch *self)
       "{\"frames_per_s\": %.2f, \"cores\": %.4f, \"ages_ms\": [%snull], \"memory_mb\": [%snull]",
       self->n_frames / length_s, (cpu_s () - self->start_cpu_s) / length_s, self->ages_ms->str,
       self->memory_mb->str);
-  const EpWorkspace *workspace = self->stage != NULL ? self->stage->document->workspace : NULL;
+  const EpWorkspace *workspace = self->context != NULL ? self->context->document->workspace : NULL;
   if (workspace != NULL && workspace->acquisition != NULL)
     printf (", \"mapped\": %u, \"skipped\": %u, \"beats\": %u, \"lost\": %" G_GINT64_FORMAT
             ", \"recording\": %d",
-            self->stage->viewer->results->n_followed, self->stage->viewer->results->n_skipped,
-            workspace->beats->len,
+            ep_view_results (self->context->view)->n_followed,
+            ep_view_results (self->context->view)->n_skipped, workspace->beats->len,
             workspace->recorder != NULL
                 ? ep_recorder_state (workspace->recorder).lost_samples
                 : ep_acquisition_state (workspace->acquisition).lost_samples,
@@ -105,7 +105,7 @@ on_second (gpointer data)
   Watch *self = data;
   if (++self->elapsed_s == SETTLE_S) {
     if (self->arguments[3] != NULL)
-      ep_document_record (self->stage->document, NULL);
+      ep_document_record (self->context->document, NULL);
     self->traces = find_traces (self->window);
     self->start_us = g_get_monotonic_time ();
     self->start_cpu_s = cpu_s ();
@@ -139,9 +139,9 @@ tick_bare (GtkWidget *area, GdkFrameClock *clock, gpointer unused)
 static void
 on_activate (GtkApplication *application, Watch *self)
 {
-  const char *subject = self->arguments[2];
+  const char *input = self->arguments[2];
   g_timeout_add (1000, on_second, self);
-  if (g_str_equal (subject, "bare")) {
+  if (g_str_equal (input, "bare")) {
     GtkWidget *area = gtk_gl_area_new ();
     g_signal_connect (area, "render", G_CALLBACK (render_bare), NULL);
     gtk_widget_add_tick_callback (area, tick_bare, NULL, NULL);
@@ -152,11 +152,11 @@ on_activate (GtkApplication *application, Watch *self)
   }
   g_autoptr (GSettings) settings = ep_settings_new (NULL);
   g_autoptr (EpDocument) document = ep_document_new (settings);
-  self->stage = ep_window_new (application, document, FALSE);
-  self->window = self->stage->window;
+  self->context = ep_window_new (application, document, FALSE);
+  self->window = self->context->window;
   ep_document_open (
-      document,
-      &(EpOpenRequest){ g_file_test (subject, G_FILE_TEST_EXISTS) ? subject : NULL, subject }, NAN);
+      document, &(EpOpenRequest){ g_file_test (input, G_FILE_TEST_EXISTS) ? input : NULL, input },
+      NAN);
 }
 
 int

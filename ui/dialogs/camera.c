@@ -11,7 +11,7 @@ typedef struct {
 } Value;
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *body;
   GtkWidget *state;
@@ -39,12 +39,12 @@ typedef struct {
   GArray *offers;
   GBytes *picture;
   GArray *controls;
-} Errand;
+} Job;
 
 static gboolean
 release (gpointer data, const EpProgress *progress, GError **error)
 {
-  g_clear_pointer (&((Errand *) data)->former, ep_usb_camera_unref);
+  g_clear_pointer (&((Job *) data)->former, ep_usb_camera_unref);
   return TRUE;
 }
 
@@ -53,19 +53,18 @@ static void
 let_go (EpUsbCamera *camera)
 {
   if (camera != NULL)
-    ep_task_run (NULL, &(EpTask){ .work = release }, &(Errand){ .former = camera },
-                 sizeof (Errand));
+    ep_task_run (NULL, &(EpTask){ .work = release }, &(Job){ .former = camera }, sizeof (Job));
 }
 
 /* The library does not report every refusal. */
 static gboolean
-check_obeyed (const Errand *errand, GError **error)
+check_obeyed (const Job *job, GError **error)
 {
-  for (guint i = 0; i < errand->controls->len; i++) {
-    const EpControl *control = &g_array_index (errand->controls, EpControl, i);
-    if (control->key == errand->key && control->choices != NULL
-        && control->choices[(gsize) control->value] != errand->choice)
-      return ep_fail (error, EP_ERROR_DEVICE, "The camera has not taken %s for %s", errand->choice,
+  for (guint i = 0; i < job->controls->len; i++) {
+    const EpControl *control = &g_array_index (job->controls, EpControl, i);
+    if (control->key == job->key && control->choices != NULL
+        && control->choices[(gsize) control->value] != job->choice)
+      return ep_fail (error, EP_ERROR_DEVICE, "The camera has not taken %s for %s", job->choice,
                       control->label);
   }
   return TRUE;
@@ -74,52 +73,51 @@ check_obeyed (const Errand *errand, GError **error)
 static gboolean
 talk (gpointer data, const EpProgress *progress, GError **error)
 {
-  Errand *errand = data;
+  Job *job = data;
   release (data, progress, error);
-  if (errand->camera == NULL) {
-    errand->offers = ep_usb_cameras_list (error);
-    if (errand->offers == NULL)
+  if (job->camera == NULL) {
+    job->offers = ep_usb_cameras_list (error);
+    if (job->offers == NULL)
       return FALSE;
-    errand->index = errand->index < errand->offers->len ? errand->index : 0;
-    errand->camera = ep_usb_camera_open (
-        &g_array_index (errand->offers, EpUsbCameraOffer, errand->index), error);
-    if (errand->camera == NULL)
+    job->index = job->index < job->offers->len ? job->index : 0;
+    job->camera
+        = ep_usb_camera_open (&g_array_index (job->offers, EpUsbCameraOffer, job->index), error);
+    if (job->camera == NULL)
       return FALSE;
   }
-  if (errand->take)
-    errand->picture = ep_usb_camera_take (errand->camera, error);
-  const gboolean done = errand->take
-                            ? errand->picture != NULL
-                            : errand->key == NULL
-                                  || ep_usb_camera_set (errand->camera, errand->key, errand->choice,
-                                                        errand->value, error);
-  errand->controls = ep_usb_camera_controls (errand->camera, done ? error : NULL);
-  return done && errand->controls != NULL && check_obeyed (errand, error);
+  if (job->take)
+    job->picture = ep_usb_camera_take (job->camera, error);
+  const gboolean done = job->take ? job->picture != NULL
+                                  : job->key == NULL
+                                        || ep_usb_camera_set (job->camera, job->key, job->choice,
+                                                              job->value, error);
+  job->controls = ep_usb_camera_controls (job->camera, done ? error : NULL);
+  return done && job->controls != NULL && check_obeyed (job, error);
 }
 
 static void
-clear_errand (gpointer data)
+clear_job (gpointer data)
 {
-  Errand *errand = data;
-  let_go (errand->camera);
-  g_clear_pointer (&errand->offers, g_array_unref);
-  g_clear_pointer (&errand->picture, g_bytes_unref);
-  g_clear_pointer (&errand->controls, g_array_unref);
+  Job *job = data;
+  let_go (job->camera);
+  g_clear_pointer (&job->offers, g_array_unref);
+  g_clear_pointer (&job->picture, g_bytes_unref);
+  g_clear_pointer (&job->controls, g_array_unref);
 }
 
 static void on_done (gpointer data, const GError *error);
 
 static void
-send (Dialog *self, Errand errand, const char *state)
+send (Dialog *self, Job job, const char *state)
 {
-  static const EpTask task = { NULL, talk, on_done, clear_errand };
-  errand.dialog = self;
-  errand.camera = self->camera != NULL ? ep_usb_camera_ref (self->camera) : NULL;
-  errand.index = (guint) self->index;
+  static const EpTask task = { NULL, talk, on_done, clear_job };
+  job.dialog = self;
+  job.camera = self->camera != NULL ? ep_usb_camera_ref (self->camera) : NULL;
+  job.index = (guint) self->index;
   gtk_widget_set_sensitive (self->body, FALSE);
   ep_set_style (self->state, "doubtful", FALSE);
   ep_set_text (self->state, state);
-  ep_task_run (self->dialog, &task, &errand, sizeof errand);
+  ep_task_run (self->dialog, &task, &job, sizeof job);
 }
 
 static void
@@ -132,9 +130,9 @@ on_setting (gpointer data)
     const Value *value = &self->values[i];
     if (changed == &value->number || changed == &value->choice)
       send (self,
-            (Errand){ .key = control->key,
-                      .choice = control->choices != NULL ? control->choices[value->choice] : NULL,
-                      .value = changed == &value->number ? value->number : value->choice },
+            (Job){ .key = control->key,
+                   .choice = control->choices != NULL ? control->choices[value->choice] : NULL,
+                   .value = changed == &value->number ? value->number : value->choice },
             _ ("Setting it…"));
   }
 }
@@ -169,26 +167,25 @@ show_controls (Dialog *self, GArray *controls)
 static void
 on_done (gpointer data, const GError *error)
 {
-  Errand *errand = data;
-  Dialog *self = errand->dialog;
-  if (errand->offers != NULL) {
+  Job *job = data;
+  Dialog *self = job->dialog;
+  if (job->offers != NULL) {
     g_autoptr (GPtrArray) models = g_ptr_array_new ();
-    for (guint i = 0; i < errand->offers->len; i++)
-      g_ptr_array_add (models,
-                       (gpointer) g_array_index (errand->offers, EpUsbCameraOffer, i).model);
-    self->index = (gint) errand->index;
+    for (guint i = 0; i < job->offers->len; i++)
+      g_ptr_array_add (models, (gpointer) g_array_index (job->offers, EpUsbCameraOffer, i).model);
+    self->index = (gint) job->index;
     ep_form_set_choices (self->chooser, self->cameras, models);
   }
   let_go (self->camera);
-  self->camera = errand->controls != NULL ? g_steal_pointer (&errand->camera) : NULL;
-  gtk_widget_set_visible (self->chooser, self->camera != NULL || errand->offers != NULL);
-  show_controls (self, g_steal_pointer (&errand->controls));
+  self->camera = job->controls != NULL ? g_steal_pointer (&job->camera) : NULL;
+  gtk_widget_set_visible (self->chooser, self->camera != NULL || job->offers != NULL);
+  show_controls (self, g_steal_pointer (&job->controls));
   gtk_widget_set_sensitive (self->body, TRUE);
   gtk_widget_set_sensitive (self->take, self->camera != NULL);
   ep_set_style (self->state, "doubtful", error != NULL);
   ep_set_text (self->state, error != NULL ? ep_text (error->message) : _ ("The camera is ready"));
-  if (errand->picture != NULL)
-    ep_attach_taken_photo (self->stage, errand->picture);
+  if (job->picture != NULL)
+    ep_attach_taken_photo (self->context, job->picture);
 }
 
 static void
@@ -201,25 +198,25 @@ static void
 look (gpointer data)
 {
   Dialog *self = data;
-  send (self, (Errand){ .former = g_steal_pointer (&self->camera) }, _ ("Looking for the camera…"));
+  send (self, (Job){ .former = g_steal_pointer (&self->camera) }, _ ("Looking for the camera…"));
 }
 
 static void
 on_take (gpointer data)
 {
   Dialog *self = data;
-  if (ep_can_attach (self->stage))
-    send (self, (Errand){ .take = TRUE }, _ ("Taking the picture…"));
+  if (ep_can_attach (self->context))
+    send (self, (Job){ .take = TRUE }, _ ("Taking the picture…"));
 }
 
 void
-ep_show_camera (EpStage *stage)
+ep_show_camera (EpContext *context)
 {
-  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Camera"), 560, 560);
+  GtkWidget *dialog = ep_context_dialog (context, _ ("Camera"), 560, 560);
   if (dialog == NULL)
     return;
   Dialog *self = ep_state_new (dialog, sizeof *self, clear_controls);
-  *self = (Dialog){ stage,
+  *self = (Dialog){ context,
                     dialog,
                     .state = ep_paragraph ("", "heading"),
                     .chooser = ep_form_new (look, self),

@@ -1,7 +1,7 @@
 /* Exporting a range and a choice of channels. */
 #include "formats/export.h"
 #include "ui/dialogs/dialogs.h"
-#include "ui/dialogs/subject.h"
+#include "ui/dialogs/excerpt.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
@@ -9,7 +9,7 @@
 enum { CHANNELS_ALL, CHANNELS_SHOWN, CHANNELS_NAMED };
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *form;
   GtkWidget *names_field;
@@ -23,8 +23,8 @@ typedef struct {
 } Dialog;
 
 typedef struct {
-  EpStage *stage;
-  EpSubject subject;
+  EpContext *context;
+  EpExcerpt excerpt;
   EpExport request;
   char *path;
   GArray *channels;
@@ -36,7 +36,7 @@ static void
 clear_job (gpointer data)
 {
   Job *job = data;
-  ep_subject_clear (&job->subject);
+  ep_excerpt_clear (&job->excerpt);
   g_ptr_array_unref (job->request.warnings);
   g_array_unref (job->channels);
   g_free (job->path);
@@ -49,8 +49,8 @@ write_file (gpointer data, const EpProgress *progress, GError **error)
 {
   Job *job = data;
   job->request.progress = progress;
-  return ep_subject_prepare (&job->subject, progress, error)
-         && ep_formats_export (job->subject.recording, job->path, &job->request, error);
+  return ep_excerpt_prepare (&job->excerpt, progress, error)
+         && ep_formats_export (job->excerpt.recording, job->path, &job->request, error);
 }
 
 static void
@@ -60,12 +60,12 @@ on_written (gpointer data, const GError *error)
   g_autofree char *name = g_filename_display_basename (job->path);
   if (error != NULL)
     return;
-  ep_document_say (job->stage->document, _ ("Exported %s"), name);
+  ep_document_say (job->context->document, _ ("Exported %s"), name);
   if (job->request.warnings->len == 0)
     return;
   g_ptr_array_add (job->request.warnings, NULL);
   g_autofree char *text = g_strjoinv ("\n\n", (char **) job->request.warnings->pdata);
-  ep_tell (job->stage->window, _ ("Exported, with these limits"), ep_text (text));
+  ep_tell (job->context->window, _ ("Exported, with these limits"), ep_text (text));
 }
 
 static gboolean
@@ -86,13 +86,14 @@ add_channel (const EpSetup *setup, gint lead, GArray *channels, GError **error)
 static GArray *
 choose_channels (const Dialog *self, GError **error)
 {
-  const EpViewState *viewer = self->stage->viewer;
-  const EpSetup *setup = ep_view_state_setup (viewer);
+  const EpViewState *view = self->context->view;
+  const EpSetup *setup = ep_view_setup (view);
   g_autoptr (GArray) channels = g_array_new (FALSE, FALSE, sizeof (guint));
   g_auto (GStrv) names = g_strsplit (
       self->channels == CHANNELS_NAMED ? ep_text_or_empty (self->names) : "", ",", -1);
-  for (guint lane = 0; self->channels == CHANNELS_SHOWN && lane < viewer->n_lanes; lane++)
-    if (!add_channel (setup, (gint) viewer->leads[lane], channels, error))
+  for (guint lane = 0; self->channels == CHANNELS_SHOWN && lane < ep_view_lanes (view)->n_lanes;
+       lane++)
+    if (!add_channel (setup, (gint) ep_view_lanes (view)->leads[lane], channels, error))
       return NULL;
   for (gsize i = 0; names[i] != NULL; i++)
     if (!add_channel (setup, ep_setup_require (setup, g_strstrip (names[i]), error), channels,
@@ -108,8 +109,8 @@ choose_channels (const Dialog *self, GError **error)
 static EpSpan
 choose_span (const Dialog *self)
 {
-  const gdouble rate_hz = ep_document_rate_hz (self->stage->document);
-  const EpSpan extent = ep_recording_extent (self->stage->document->workspace->recording);
+  const gdouble rate_hz = ep_document_rate_hz (self->context->document);
+  const EpSpan extent = ep_recording_extent (self->context->document->workspace->recording);
   return ep_span_intersect (
       extent, (EpSpan){ isnan (self->from_s) ? extent.start : llround (self->from_s * rate_hz),
                         isnan (self->to_s) ? extent.end : llround (self->to_s * rate_hz) });
@@ -122,7 +123,7 @@ add_marks (Job *job, const EpBeat *beat)
   job->request.repolarisation_samples = job->recoveries = g_new (gdouble, beat->n_marks);
   for (guint i = 0; i < beat->n_marks; i++) {
     const gdouble shift = ep_status_is_mapped (beat->marks[i].status)
-                              ? (gdouble) job->subject.first_sample
+                              ? (gdouble) job->excerpt.first_sample
                               : (gdouble) NAN;
     job->activations[i] = beat->marks[i].sample - shift;
     job->recoveries[i] = beat->marks[i].repolarisation_sample - shift;
@@ -136,24 +137,24 @@ export_to (gpointer data, const char *path)
   const Dialog *self = data;
   const EpSpan span = choose_span (self);
   const char *extension = ep_formats_writable ((guint) self->format)->extension;
-  Job job = { self->stage, .channels = choose_channels (self, NULL) };
+  Job job = { self->context, .channels = choose_channels (self, NULL) };
   if (job.channels == NULL)
     return;
-  job.subject = ep_subject_take (self->stage->document->workspace, span);
+  job.excerpt = ep_excerpt_take (self->context->document->workspace, span);
   /* The chooser has asked about replacing only the name that was typed. */
   job.request.overwrite = g_str_has_suffix (path, extension);
   job.path = g_strconcat (path, job.request.overwrite ? "" : extension, NULL);
   job.request.span
-      = (EpSpan){ span.start - job.subject.first_sample, span.end - job.subject.first_sample };
+      = (EpSpan){ span.start - job.excerpt.first_sample, span.end - job.excerpt.first_sample };
   job.request.channels = job.channels->len > 0 ? (const guint *) job.channels->data : NULL;
   job.request.n_channels = job.channels->len;
   job.request.anonymize = self->anonymize;
-  job.request.setup = job.subject.setup;
-  job.request.edits = job.subject.edits;
+  job.request.setup = job.excerpt.setup;
+  job.request.edits = job.excerpt.edits;
   job.request.warnings = g_ptr_array_new_with_free_func (g_free);
-  if (ep_view_state_beat (self->stage->viewer) != NULL)
-    add_marks (&job, ep_view_state_beat (self->stage->viewer));
-  ep_task_run (self->stage->window, &task, &job, sizeof job);
+  if (ep_view_beat (self->context->view) != NULL)
+    add_marks (&job, ep_view_beat (self->context->view));
+  ep_task_run (self->context->window, &task, &job, sizeof job);
   ep_dialog_close (self->dialog);
 }
 
@@ -185,25 +186,27 @@ static void
 on_in_view (gpointer data)
 {
   Dialog *self = data;
-  const EpViewState *viewer = self->stage->viewer;
-  const gdouble samples_per_ms = ep_document_rate_hz (viewer->document) / 1000;
-  self->from_s = floor (MAX (viewer->end_sample - viewer->span_samples, 0) / samples_per_ms) / 1000;
-  self->to_s = ceil (viewer->end_sample / samples_per_ms) / 1000;
+  const EpViewState *view = self->context->view;
+  const gdouble samples_per_ms = ep_view_rate_hz (view) / 1000;
+  self->from_s = floor (MAX (ep_view_time (view)->end_sample - ep_view_time (view)->span_samples, 0)
+                        / samples_per_ms)
+                 / 1000;
+  self->to_s = ceil (ep_view_time (view)->end_sample / samples_per_ms) / 1000;
   ep_form_refresh (self->form);
 }
 
 void
-ep_show_export (EpStage *stage)
+ep_show_export (EpContext *context)
 {
   static const char *const channels[]
       = { N_ ("All"), N_ ("Those in the lanes"), N_ ("Those named below"), NULL };
-  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Export signals"), 560, -1);
+  GtkWidget *dialog = ep_context_dialog (context, _ ("Export signals"), 560, -1);
   if (dialog == NULL)
     return;
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
   *self
-      = (Dialog){ stage,         dialog,     form, .problem = ep_wide (ep_paragraph ("", "error")),
+      = (Dialog){ context,       dialog,     form, .problem = ep_wide (ep_paragraph ("", "error")),
                   .from_s = NAN, .to_s = NAN };
   g_autoptr (GPtrArray) formats = g_ptr_array_new_with_free_func (g_free);
   for (guint i = 0; ep_formats_writable (i) != NULL; i++)

@@ -2,20 +2,20 @@
 #include "engine/nearfield-monitor.h"
 #include "engine/worker.h"
 #include "render/nearfield-painter.h"
+#include "ui/common/banner.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
-#include "ui/window/window.h"
 
 #define STRIP_HEIGHT_PX 140
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   EpNearfieldMonitor *monitor;
   GSource *wake;
-  EpNearfieldView *view;
+  EpNearfieldView *shown;
   EpNearfieldPlan plan;
   EpNearfieldRule rule;
   gint trigger; /* 0 for the mean, or else a channel from 1 */
@@ -36,30 +36,30 @@ show_figures (const Dialog *self)
     [EP_NEARFIELD_CLIPPED] = N_ ("A signal is clipped"),
     [EP_NEARFIELD_SIMULTANEOUS] = N_ ("No wave: all four move at once"),
   };
-  const EpNearfieldBeat *beat = self->view->wave != NULL ? &self->view->wave->beat : NULL;
+  const EpNearfieldBeat *beat = self->shown->wave != NULL ? &self->shown->wave->beat : NULL;
   if (beat != NULL && beat->status == EP_NEARFIELD_OK)
     ep_set_printf (self->figures, _ ("%.2f m/s    %.0f°    %.1f mV/mm"), beat->speed_m_s,
                    fmod (round (beat->direction_deg), 360), beat->field_mv_mm);
   else
     ep_set_text (self->figures, beat != NULL ? _ (reasons[beat->status]) : _ ("No beat"));
-  ep_set_printf (self->count, _ ("Beat %u of %u"), self->view->number, self->view->n_beats);
+  ep_set_printf (self->count, _ ("Beat %u of %u"), self->shown->number, self->shown->n_beats);
 }
 
 static gboolean
-on_view (gpointer data)
+on_measured (gpointer data)
 {
   Dialog *self = data;
-  EpNearfieldView *view = ep_nearfield_monitor_take (self->monitor);
-  if (view == NULL)
+  EpNearfieldView *shown = ep_nearfield_monitor_take (self->monitor);
+  if (shown == NULL)
     return G_SOURCE_CONTINUE;
-  g_autoptr (EpNearfieldView) old = self->view;
-  self->view = view;
+  g_autoptr (EpNearfieldView) old = self->shown;
+  self->shown = shown;
   show_figures (self);
   gtk_widget_queue_draw (self->strip);
   /* The strip moves on more often than a slow heart beats. */
-  if (old == NULL || old->wave == NULL || view->wave == NULL || old->n_beats != view->n_beats
-      || old->wave->beat.time_s != view->wave->beat.time_s
-      || old->wave->beat.speed_m_s != view->wave->beat.speed_m_s)
+  if (old == NULL || old->wave == NULL || shown->wave == NULL || old->n_beats != shown->n_beats
+      || old->wave->beat.time_s != shown->wave->beat.time_s
+      || old->wave->beat.speed_m_s != shown->wave->beat.speed_m_s)
     gtk_widget_queue_draw (self->plots);
   return G_SOURCE_CONTINUE;
 }
@@ -67,21 +67,22 @@ on_view (gpointer data)
 static void
 paint_plots (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const EpNearfieldView *view = ((Dialog *) data)->view;
-  if (view != NULL && view->wave != NULL)
-    ep_nearfield_paint (cr, view, width_px, height_px);
+  const EpNearfieldView *shown = ((Dialog *) data)->shown;
+  if (shown != NULL && shown->wave != NULL)
+    ep_nearfield_paint (cr, shown, width_px, height_px);
   else
-    ep_canvas_note (
-        cr, view != NULL && view->problem != NULL ? view->problem : _ ("Nothing has triggered yet"),
-        width_px, height_px);
+    ep_canvas_note (cr,
+                    shown != NULL && shown->problem != NULL ? shown->problem
+                                                            : _ ("Nothing has triggered yet"),
+                    width_px, height_px);
 }
 
 static void
 paint_strip (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const EpNearfieldView *view = ((Dialog *) data)->view;
-  if (view != NULL && view->problem == NULL)
-    ep_nearfield_paint_strip (cr, view, width_px, height_px);
+  const EpNearfieldView *shown = ((Dialog *) data)->shown;
+  if (shown != NULL && shown->problem == NULL)
+    ep_nearfield_paint_strip (cr, shown, width_px, height_px);
 }
 
 /* The rule is part of the set-up, so it is saved and undone with that. */
@@ -89,9 +90,9 @@ static void
 show_rule (gpointer data)
 {
   Dialog *self = data;
-  if (self->monitor == NULL || ep_view_state_workspace (self->viewer) == NULL)
+  if (self->monitor == NULL || ep_view_workspace (self->view) == NULL)
     return;
-  self->rule = ep_nearfield_rule_of (ep_view_state_setup (self->viewer));
+  self->rule = ep_nearfield_rule_of (ep_view_setup (self->view));
   self->trigger = self->rule.trigger + 1;
   ep_form_refresh (self->form);
   ep_nearfield_monitor_set_rule (self->monitor, &self->rule);
@@ -100,9 +101,9 @@ show_rule (gpointer data)
 static void
 apply_rule (const Dialog *self, const char *what)
 {
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (self->viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_setup (self->view));
   setup->rules.nearfield = self->rule;
-  ep_document_set_setup (self->viewer->document, setup, _ ("Near field, %s"), what);
+  ep_document_set_setup (ep_view_document (self->view), setup, _ ("Near field, %s"), what);
 }
 
 static void
@@ -113,7 +114,7 @@ on_changed (gpointer data)
     return;
   self->rule.trigger = self->trigger - 1;
   self->plan.beats_per_file = (guint) self->beats_per_file;
-  ep_workspace_set_nearfield (ep_view_state_workspace (self->viewer), &self->plan);
+  ep_workspace_set_nearfield (ep_view_workspace (self->view), &self->plan);
   gconstpointer changed = ep_form_changed (self->form);
   g_autofree char *what = ep_form_describe_change (self->form);
   if (changed != &self->plan.windows_only && changed != &self->beats_per_file)
@@ -124,11 +125,11 @@ static void
 on_strip_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 {
   Dialog *self = data;
-  if (self->view == NULL || self->view->problem != NULL)
+  if (self->shown == NULL || self->shown->problem != NULL)
     return;
   self->rule.level
       = round (100
-               * ep_nearfield_strip_level (self->view, gtk_widget_get_width (self->strip),
+               * ep_nearfield_strip_level (self->shown, gtk_widget_get_width (self->strip),
                                            gtk_widget_get_height (self->strip), y_px))
         / 100;
   g_autofree char *what = g_strdup_printf ("%s: %g", _ ("Level (mV)"), self->rule.level);
@@ -139,23 +140,24 @@ static void
 follow (gpointer data)
 {
   const Dialog *self = data;
-  if (self->monitor != NULL && ep_view_state_workspace (self->viewer) != NULL)
-    ep_nearfield_monitor_focus (self->monitor, self->viewer->motion == EP_MOTION_LIVE
+  if (self->monitor != NULL && ep_view_workspace (self->view) != NULL)
+    ep_nearfield_monitor_focus (self->monitor, ep_view_time (self->view)->motion == EP_MOTION_LIVE
                                                    ? (gdouble) NAN
-                                                   : ep_view_state_moment (self->viewer));
+                                                   : ep_view_moment (self->view));
 }
 
 static void
 step_beat (Dialog *self, gint step)
 {
-  const GArray *trend = self->view != NULL && self->view->wave != NULL ? self->view->trend : NULL;
+  const GArray *trend
+      = self->shown != NULL && self->shown->wave != NULL ? self->shown->trend : NULL;
   for (gint i = 0; trend != NULL && i < (gint) trend->len; i++) {
     const EpNearfieldBeat *beats = (gconstpointer) trend->data;
-    if (beats[i].window.start != self->view->wave->beat.window.start)
+    if (beats[i].window.start != self->shown->wave->beat.window.start)
       continue;
     const gdouble sample
-        = beats[CLAMP (i + step, 0, (gint) trend->len - 1)].time_s * self->view->rate_hz;
-    ep_view_state_go_to (self->viewer, sample);
+        = beats[CLAMP (i + step, 0, (gint) trend->len - 1)].time_s * self->shown->rate_hz;
+    ep_view_go_to (self->view, sample);
     ep_nearfield_monitor_focus (self->monitor, sample);
   }
 }
@@ -177,7 +179,7 @@ add_channel_choices (Dialog *self)
 {
   static const char *const labels[] = { N_ ("Electrode 1 (−x)"), N_ ("Electrode 2 (+x)"),
                                         N_ ("Electrode 3 (−y)"), N_ ("Electrode 4 (+y)") };
-  const EpSetup *setup = ep_view_state_setup (self->viewer);
+  const EpSetup *setup = ep_view_setup (self->view);
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   for (guint c = 0; c < setup->n_channels; c++)
     g_ptr_array_add (names, (gpointer) ep_setup_lead (setup, c)->name);
@@ -206,7 +208,7 @@ fill_form (Dialog *self)
   ep_hinted (ep_form_number (self->form, _ ("Low-pass (Hz)"), &rule->lowpass_hz, 0, 1e5, 500),
              _ ("0 for none"));
   ep_form_number (self->form, _ ("Diagonal (µm)"), &rule->diagonal_um, 1, 10000, 1);
-  if (ep_view_state_workspace (self->viewer)->acquisition == NULL)
+  if (ep_view_workspace (self->view)->acquisition == NULL)
     return;
   ep_hinted (ep_form_switch (self->form, _ ("Record windows only"), &self->plan.windows_only),
              _ ("Applies from the next press of Record"));
@@ -221,23 +223,23 @@ stop (Dialog *self)
   g_source_destroy (self->wake);
   ep_task_dispose ((GDestroyNotify) ep_nearfield_monitor_free, g_steal_pointer (&self->monitor));
   ep_task_dispose ((GDestroyNotify) g_source_unref, self->wake);
-  g_clear_pointer (&self->view, ep_nearfield_view_free);
+  g_clear_pointer (&self->shown, ep_nearfield_view_free);
 }
 
 void
-ep_show_nearfield (EpStage *stage)
+ep_show_nearfield (EpContext *context)
 {
   GtkWidget *dialog
-      = ep_stage_dialog (stage, _ ("Near field"), gtk_widget_get_width (stage->window) - 50,
-                         gtk_widget_get_height (stage->window) - 90);
+      = ep_context_dialog (context, _ ("Near field"), gtk_widget_get_width (context->window) - 50,
+                           gtk_widget_get_height (context->window) - 90);
   if (dialog == NULL)
     return;
-  const EpWorkspace *workspace = stage->document->workspace;
+  const EpWorkspace *workspace = context->document->workspace;
   g_autoptr (EpStream) stream = ep_setup_describe (workspace->setup, workspace->recording->stream);
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   *self = (Dialog){
-    stage->viewer,
-    .wake = ep_wake_new (on_view, self),
+    context->view,
+    .wake = ep_wake_new (on_measured, self),
     .plan = workspace->nearfield,
     .rule = ep_nearfield_rule_of (workspace->setup),
     .form = ep_form_new (on_changed, self),
@@ -258,11 +260,11 @@ ep_show_nearfield (EpStage *stage)
                                           ep_button (_ ("Next"), on_next, self)),
                                   "rate");
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop), self);
-  ep_watch (stage->viewer, EP_CHANGE_POSITION | EP_CHANGE_MAPS, self->plots, follow, self);
-  ep_watch (stage->viewer, EP_CHANGE_SETUP, self->form, show_rule, self);
-  ep_dialog_present (
-      dialog,
-      EP_ROW (EP_COLUMN (ep_banner_new (stage->document, NULL), heading, self->plots, self->strip),
-              settings),
-      NULL);
+  ep_watch (context->view, EP_CHANGE_POSITION | EP_CHANGE_MAPS, self->plots, follow, self);
+  ep_watch (context->view, EP_CHANGE_SETUP, self->form, show_rule, self);
+  ep_dialog_present (dialog,
+                     EP_ROW (EP_COLUMN (ep_banner_new (context->document, NULL), heading,
+                                        self->plots, self->strip),
+                             settings),
+                     NULL);
 }

@@ -4,7 +4,7 @@
 #include "ui/kit/form.h"
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *problem;
   EpPatient patient;
@@ -25,19 +25,19 @@ on_save (gpointer data)
     ep_set_text (self->problem, error->message);
     return;
   }
-  ep_document_set_patient (self->stage->document, &self->patient);
+  ep_document_set_patient (self->context->document, &self->patient);
   ep_dialog_close (self->dialog);
 }
 
 void
-ep_show_patient (EpStage *stage)
+ep_show_patient (EpContext *context)
 {
-  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Patient details"), 540, 540);
+  GtkWidget *dialog = ep_context_dialog (context, _ ("Patient details"), 540, 540);
   if (dialog == NULL)
     return;
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
-  *self = (Dialog){ stage, dialog, ep_wide (ep_paragraph ("", "error")),
-                    *ep_workspace_patient (stage->document->workspace) };
+  *self = (Dialog){ context, dialog, ep_wide (ep_paragraph ("", "error")),
+                    *ep_workspace_patient (context->document->workspace) };
   EpPatient *patient = &self->patient;
   GtkWidget *form = ep_form_new (on_typed, self);
   GtkWidget *name = ep_form_text (form, _ ("Name"), &patient->name);

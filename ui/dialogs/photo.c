@@ -3,10 +3,9 @@
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
-#include "ui/map/map-pane.h"
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   guint serial;
   gdouble sample;
   char *from;
@@ -18,7 +17,7 @@ typedef struct {
 } Photo;
 
 typedef struct {
-  GtkWidget *maps;
+  EpViewState *view;
   EpAlignment alignment;
 } Aligner;
 
@@ -36,8 +35,8 @@ clear_photo (gpointer data)
 static gboolean
 is_current (const Photo *photo)
 {
-  return photo->stage->document->workspace != NULL
-         && photo->stage->document->serial == photo->serial;
+  return photo->context->document->workspace != NULL
+         && photo->context->document->serial == photo->serial;
 }
 
 static gboolean
@@ -78,17 +77,19 @@ static void
 on_aligned (gpointer data)
 {
   const Aligner *self = data;
-  ep_map_pane_set_alignment (self->maps, &self->alignment);
+  EpMapOptions options = *ep_view_map_options (self->view);
+  options.alignment = self->alignment;
+  ep_view_set_map_options (self->view, &options);
 }
 
 static void
-show_alignment (EpStage *stage)
+show_alignment (EpContext *context)
 {
-  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Align the picture"), -1, -1);
+  GtkWidget *dialog = ep_context_dialog (context, _ ("Align the picture"), -1, -1);
   if (dialog == NULL)
     return;
   Aligner *self = ep_state_new (dialog, sizeof *self, NULL);
-  *self = (Aligner){ stage->maps, *ep_map_view_alignment (ep_map_pane_view (stage->maps)) };
+  *self = (Aligner){ context->view, ep_view_map_options (context->view)->alignment };
   GtkWidget *form = ep_form_new (on_aligned, self);
   ep_form_number (form, _ ("Size (%)"), &self->alignment.size_percent, 10, 5000, 2);
   ep_form_number (form, _ ("Turn (°)"), &self->alignment.turn_deg, -180, 180, 1);
@@ -103,15 +104,15 @@ static void
 lay_under (gpointer data)
 {
   const Photo *photo = data;
-  ep_map_pane_set_underlay (photo->stage->maps, photo->texture);
-  show_alignment (photo->stage);
+  ep_view_set_underlay (photo->context->view, photo->texture);
+  show_alignment (photo->context);
   ep_dialog_close (photo->dialog);
 }
 
 static void
 take_away (gpointer data)
 {
-  ep_map_pane_set_underlay (((Photo *) data)->stage->maps, NULL);
+  ep_view_set_underlay (((Photo *) data)->context->view, NULL);
 }
 
 static void
@@ -119,13 +120,13 @@ on_loaded (gpointer data, const GError *error)
 {
   Photo *loaded = data;
   GtkWidget *dialog = error == NULL && is_current (loaded)
-                          ? ep_stage_dialog (loaded->stage, loaded->name, 720, 600)
+                          ? ep_context_dialog (loaded->context, loaded->name, 720, 600)
                           : NULL;
   if (dialog == NULL)
     return;
   Photo *photo = ep_state_new (dialog, sizeof *photo, clear_photo);
   *photo
-      = (Photo){ loaded->stage, .texture = g_steal_pointer (&loaded->texture), .dialog = dialog };
+      = (Photo){ loaded->context, .texture = g_steal_pointer (&loaded->texture), .dialog = dialog };
   ep_dialog_present (
       dialog,
       ep_named (gtk_picture_new_for_paintable (GDK_PAINTABLE (photo->texture)), loaded->name),
@@ -139,18 +140,19 @@ on_attached (gpointer data, const GError *error)
 {
   const Photo *photo = data;
   if (error == NULL && is_current (photo))
-    ep_document_log (photo->stage->document, photo->sample, EP_EVENT_PICTURE, photo->name);
+    ep_document_log (photo->context->document, photo->sample, EP_EVENT_PICTURE, photo->name);
   on_loaded (data, error);
 }
 
 static void
-start_attaching (EpStage *stage, const char *path, GBytes *taken)
+start_attaching (EpContext *context, const char *path, GBytes *taken)
 {
   static const EpTask task = { N_ ("Attaching the picture"), attach, on_attached, clear_photo };
-  char *folder = stage->document->workspace != NULL ? ep_document_folder (stage->document) : NULL;
+  char *folder
+      = context->document->workspace != NULL ? ep_document_folder (context->document) : NULL;
   if (folder != NULL)
-    ep_task_run (stage->window, &task,
-                 &(Photo){ stage, stage->document->serial, ep_view_state_moment (stage->viewer),
+    ep_task_run (context->window, &task,
+                 &(Photo){ context, context->document->serial, ep_view_moment (context->view),
                            g_strdup (path), folder,
                            .taken = taken != NULL ? g_bytes_ref (taken) : NULL },
                  sizeof (Photo));
@@ -163,20 +165,20 @@ ep_attach_photo (gpointer data, const char *path)
 }
 
 void
-ep_attach_taken_photo (EpStage *stage, GBytes *file)
+ep_attach_taken_photo (EpContext *context, GBytes *file)
 {
-  start_attaching (stage, NULL, file);
+  start_attaching (context, NULL, file);
 }
 
 gboolean
-ep_can_attach (EpStage *stage)
+ep_can_attach (EpContext *context)
 {
-  if (stage->document->source == NULL
-      || ep_workspace_session_at (stage->document->workspace, ep_view_state_moment (stage->viewer))
+  if (context->document->source == NULL
+      || ep_workspace_session_at (context->document->workspace, ep_view_moment (context->view))
              != NULL)
     return TRUE;
-  ep_tell (stage->window,
-           ep_document_server (stage->document).in_control
+  ep_tell (context->window,
+           ep_document_server (context->document).in_control
                ? _ ("Record here too, in the Device panel")
                : _ ("Press Record first"),
            _ ("A picture is kept with a session on this machine, and this moment is in none."));
@@ -184,22 +186,22 @@ ep_can_attach (EpStage *stage)
 }
 
 void
-ep_show_attach (EpStage *stage)
+ep_show_attach (EpContext *context)
 {
-  if (ep_can_attach (stage))
-    ep_choose_path (stage->window, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Attach a picture"), NULL,
-                    ep_attach_photo, stage);
+  if (ep_can_attach (context))
+    ep_choose_path (context->window, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Attach a picture"), NULL,
+                    ep_attach_photo, context);
 }
 
 void
-ep_show_photo (EpStage *stage, const char *name)
+ep_show_photo (EpContext *context, const char *name)
 {
   static const EpTask task = { N_ ("Opening the picture"), load, on_loaded, clear_photo };
-  g_autofree char *folder = ep_document_folder (stage->document);
+  g_autofree char *folder = ep_document_folder (context->document);
   /* The name comes from a file, and must not lead out of the folder. */
   char *base = g_path_get_basename (name);
-  ep_task_run (stage->window, &task,
-               &(Photo){ stage, stage->document->serial,
+  ep_task_run (context->window, &task,
+               &(Photo){ context, context->document->serial,
                          .from = g_build_filename (folder != NULL ? folder : "", base, NULL),
                          .name = base },
                sizeof (Photo));

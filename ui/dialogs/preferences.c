@@ -4,12 +4,11 @@
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/model/settings.h"
-#include "ui/traces/traces.h"
 
 #define RULER_PX 400.0
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *form;
   GtkWidget *folder;
@@ -22,18 +21,17 @@ static void
 on_changed (gpointer data)
 {
   const Dialog *self = data;
-  GSettings *settings = self->stage->document->settings;
+  GSettings *settings = self->context->document->settings;
   g_settings_set_double (settings, "history-seconds", self->history_s);
   g_settings_set_double (settings, "memory-megabytes", self->memory_mb);
   g_settings_set_double (settings, "pixels-per-mm",
                          isnan (self->ruler_mm) ? 0 : RULER_PX / self->ruler_mm);
-  ep_view_state_changed (self->stage->viewer, EP_CHANGE_OPTIONS);
 }
 
 static void
 show_folder (const Dialog *self)
 {
-  g_autofree char *folder = ep_settings_studies_folder (self->stage->document->settings);
+  g_autofree char *folder = ep_settings_studies_folder (self->context->document->settings);
   ep_set_text (self->folder, ep_text (folder));
 }
 
@@ -42,7 +40,7 @@ set_folder (gpointer data, const char *folder)
 {
   const Dialog *self = data;
   if (g_utf8_validate (folder, -1, NULL))
-    g_settings_set_string (self->stage->document->settings, "studies-folder", folder);
+    g_settings_set_string (self->context->document->settings, "studies-folder", folder);
   else
     ep_tell (self->dialog, _ ("That folder cannot be used"), _ ("Its name is not valid UTF-8."));
   show_folder (self);
@@ -67,16 +65,16 @@ paint_ruler (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 }
 
 void
-ep_show_preferences (EpStage *stage)
+ep_show_preferences (EpContext *context)
 {
-  if (ep_dialog_raise (stage->window, _ ("Preferences")))
+  if (ep_dialog_raise (context->window, _ ("Preferences")))
     return;
-  GSettings *settings = stage->document->settings;
-  GtkWidget *dialog = ep_dialog_new (stage->window, _ ("Preferences"), 600, -1);
+  GSettings *settings = context->document->settings;
+  GtkWidget *dialog = ep_dialog_new (context->window, _ ("Preferences"), 600, -1);
   const gdouble pixels_per_mm = g_settings_get_double (settings, "pixels-per-mm");
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
-  *self = (Dialog){ stage,
+  *self = (Dialog){ context,
                     dialog,
                     form,
                     ep_wide (ep_short_label ("", NULL)),
@@ -93,7 +91,7 @@ ep_show_preferences (EpStage *stage)
   ep_form_number (form, _ ("Memory that they may take (MB)"), &self->memory_mb, 64, 65536, 64);
   ep_form_heading (form, _ ("True sweep speed"));
   g_autofree char *claimed = g_strdup_printf (
-      _ ("%.0f, if the monitor is right"), RULER_PX / ep_pixels_per_mm (stage->window, settings));
+      _ ("%.0f, if the monitor is right"), RULER_PX / ep_pixels_per_mm (context->window, settings));
   ep_form_optional (form, _ ("Length of the line below, by a ruler (mm)"), &self->ruler_mm, 10,
                     2000, pixels_per_mm > 0 ? _ ("Automatic") : claimed);
   GtkWidget *ruler = ep_canvas_new (_ ("Line to measure"), paint_ruler, NULL, NULL);

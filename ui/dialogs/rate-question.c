@@ -6,7 +6,7 @@
 static const char *const units[] = { "mV", "uV", "V", NULL };
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   EpOpenRequest opening;
   gint unit;
@@ -22,17 +22,17 @@ on_open (gpointer data)
     return;
   }
   self->opening.options.unit = units[self->unit];
-  ep_stage_open (self->stage, &self->opening, NAN);
+  ep_context_open (self->context, &self->opening, NAN);
   ep_dialog_close (self->dialog);
 }
 
 void
-ep_show_rate_question (EpStage *stage)
+ep_show_rate_question (EpContext *context)
 {
   GtkWidget *dialog
-      = ep_dialog_new (stage->window, _ ("This file states no sampling rate"), 440, -1);
+      = ep_dialog_new (context->window, _ ("This file states no sampling rate"), 440, -1);
   Question *self = ep_state_new (dialog, sizeof *self, NULL);
-  *self = (Question){ stage, dialog, stage->document->refused };
+  *self = (Question){ context, dialog, context->document->refused };
   self->opening.options.rate_hz = NAN;
   GtkWidget *form = ep_form_new (NULL, NULL);
   GtkWidget *rate = ep_form_optional (form, _ ("Sampling rate (Hz)"),

@@ -1,13 +1,13 @@
 /* The report: its conclusion and strips, then a PDF or the printer. */
 #include "report/study-report.h"
 #include "ui/dialogs/dialogs.h"
-#include "ui/dialogs/subject.h"
+#include "ui/dialogs/excerpt.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *form;
   GtkWidget *strips;
@@ -17,8 +17,8 @@ typedef struct {
 } Dialog;
 
 typedef struct {
-  EpStage *stage;
-  EpSubject subject;
+  EpContext *context;
+  EpExcerpt excerpt;
   GArray *beats;
   char *folder;
   char *path; /* NULL to print */
@@ -32,7 +32,7 @@ static void
 clear_job (gpointer data)
 {
   Job *job = data;
-  ep_subject_clear (&job->subject);
+  ep_excerpt_clear (&job->excerpt);
   g_clear_pointer (&job->beats, g_array_unref);
   g_clear_pointer (&job->report, ep_report_free);
   g_free (job->folder);
@@ -43,14 +43,14 @@ static gboolean
 make (gpointer data, const EpProgress *progress, GError **error)
 {
   Job *job = data;
-  const EpReportRequest request = { job->subject.recording,
-                                    job->subject.setup,
-                                    job->subject.edits,
+  const EpReportRequest request = { job->excerpt.recording,
+                                    job->excerpt.setup,
+                                    job->excerpt.edits,
                                     job->beats,
                                     job->folder,
                                     job->paper,
                                     job->palette };
-  if (ep_subject_prepare (&job->subject, progress, error))
+  if (ep_excerpt_prepare (&job->excerpt, progress, error))
     job->report = ep_report_new (&request, progress, error);
   return job->report != NULL
          && (job->path == NULL || ep_report_write (job->report, job->path, job->overwrite, error));
@@ -84,9 +84,9 @@ print (Job *job)
                           free_report);
   g_autoptr (GError) error = NULL;
   if (gtk_print_operation_run (operation, GTK_PRINT_OPERATION_ACTION_PRINT_DIALOG,
-                               GTK_WINDOW (job->stage->window), &error)
+                               GTK_WINDOW (job->context->window), &error)
       == GTK_PRINT_OPERATION_RESULT_ERROR)
-    ep_document_fail (job->stage->document, _ ("Printing failed"), error);
+    ep_document_fail (job->context->document, _ ("Printing failed"), error);
 }
 
 static void
@@ -96,7 +96,7 @@ on_made (gpointer data, const GError *error)
   if (error == NULL && job->path == NULL)
     print (job);
   else if (error == NULL)
-    ep_document_say (job->stage->document,
+    ep_document_say (job->context->document,
                      ngettext ("Report saved, %u page", "Report saved, %u pages",
                                ep_report_n_pages (job->report)),
                      ep_report_n_pages (job->report));
@@ -124,19 +124,19 @@ start (gpointer data, const char *path)
 {
   static const EpTask task = { N_ ("The report"), make, on_made, clear_job };
   const Dialog *self = data;
-  EpStage *stage = self->stage;
-  const EpWorkspace *workspace = stage->document->workspace;
+  EpContext *context = self->context;
+  const EpWorkspace *workspace = context->document->workspace;
   const EpSpan span = ep_recording_extent (workspace->recording);
   const gboolean as_typed = path != NULL && g_str_has_suffix (path, ".pdf");
-  const Job job = { stage,
-                    ep_subject_take (workspace, span),
+  const Job job = { context,
+                    ep_excerpt_take (workspace, span),
                     cut_beats (workspace, span),
-                    ep_document_folder (stage->document),
+                    ep_document_folder (context->document),
                     g_strconcat (path, as_typed ? "" : ".pdf", NULL),
                     as_typed,
                     (EpPaper) self->paper,
-                    (EpPalette) stage->viewer->palette };
-  ep_task_run (stage->window, &task, &job, sizeof job);
+                    ep_view_map_options (context->view)->palette };
+  ep_task_run (context->window, &task, &job, sizeof job);
   ep_dialog_close (self->dialog);
 }
 
@@ -157,7 +157,7 @@ static void
 on_changed (gpointer data)
 {
   Dialog *self = data;
-  EpDocument *document = self->stage->document;
+  EpDocument *document = self->context->document;
   if (ep_form_changed (self->form) == &self->paper) {
     g_settings_set_boolean (document->settings, "letter-paper", self->paper == EP_PAPER_LETTER);
     return;
@@ -169,20 +169,22 @@ on_changed (gpointer data)
 }
 
 void
-ep_add_strip (EpStage *stage)
+ep_add_strip (EpContext *context)
 {
-  EpViewState *viewer = stage->viewer;
-  ep_view_state_freeze (viewer);
-  const EpSpan extent = ep_recording_extent (stage->document->workspace->recording);
+  EpViewState *view = context->view;
+  ep_view_freeze (view);
+  const EpSpan extent = ep_recording_extent (context->document->workspace->recording);
   g_autoptr (GString) leads = g_string_new (NULL);
-  for (guint lane = 0; lane < viewer->n_lanes; lane++)
-    g_string_append_printf (leads, "%s%u", lane > 0 ? "," : "", viewer->leads[lane]);
+  for (guint lane = 0; lane < ep_view_lanes (view)->n_lanes; lane++)
+    g_string_append_printf (leads, "%s%u", lane > 0 ? "," : "", ep_view_lanes (view)->leads[lane]);
   const EpStripEdit strip
-      = { MAX (viewer->end_sample - viewer->span_samples, (gdouble) extent.start),
-          MIN (viewer->end_sample, (gdouble) extent.end), viewer->speed_mm_s, ep_text (leads->str),
-          ep_text_printf (_ ("Strip %u"), stage->document->workspace->edits->strips->len + 1) };
-  ep_document_say (stage->document, _ ("%s is in the report"), strip.name);
-  ep_view_state_keep (viewer, offsetof (EpEdits, strips), &strip);
+      = { MAX (ep_view_time (view)->end_sample - ep_view_time (view)->span_samples,
+               (gdouble) extent.start),
+          MIN (ep_view_time (view)->end_sample, (gdouble) extent.end),
+          ep_view_time (view)->speed_mm_s, ep_text (leads->str),
+          ep_text_printf (_ ("Strip %u"), context->document->workspace->edits->strips->len + 1) };
+  ep_document_say (context->document, _ ("%s is in the report"), strip.name);
+  ep_view_keep (view, offsetof (EpEdits, strips), &strip);
 }
 
 typedef struct {
@@ -203,7 +205,7 @@ static void
 show_strips (gpointer data)
 {
   const Dialog *self = data;
-  EpDocument *document = self->stage->document;
+  EpDocument *document = self->context->document;
   const GArray *strips = document->workspace->edits->strips;
   ep_empty (self->strips);
   for (guint i = 0; i < strips->len; i++) {
@@ -222,24 +224,24 @@ show_strips (gpointer data)
 static void
 on_add (gpointer data)
 {
-  ep_add_strip (((Dialog *) data)->stage);
+  ep_add_strip (((Dialog *) data)->context);
 }
 
 void
-ep_show_report (EpStage *stage)
+ep_show_report (EpContext *context)
 {
   static const char *const papers[] = { N_ ("A4"), N_ ("Letter"), NULL };
-  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Report"), 600, 540);
+  GtkWidget *dialog = ep_context_dialog (context, _ ("Report"), 600, 540);
   if (dialog == NULL)
     return;
   Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
-  *self = (Dialog){ stage,
+  *self = (Dialog){ context,
                     dialog,
                     form,
                     gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX),
-                    stage->document->workspace->edits->conclusion,
-                    .paper = g_settings_get_boolean (stage->document->settings, "letter-paper")
+                    context->document->workspace->edits->conclusion,
+                    .paper = g_settings_get_boolean (context->document->settings, "letter-paper")
                                  ? EP_PAPER_LETTER
                                  : EP_PAPER_A4 };
   ep_form_lines (form, _ ("Conclusion"), &self->conclusion);
@@ -247,7 +249,7 @@ ep_show_report (EpStage *stage)
                ep_scrolled (EP_COLUMN (self->strips,
                                        ep_button (_ ("Add the traces in view"), on_add, self))));
   ep_form_choice (form, _ ("Paper"), &self->paper, papers);
-  ep_watch (stage->viewer, EP_CHANGE_EDITS, self->strips, show_strips, self);
+  ep_watch (context->view, EP_CHANGE_EDITS, self->strips, show_strips, self);
   ep_dialog_present (
       dialog,
       EP_COLUMN (form,

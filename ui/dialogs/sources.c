@@ -9,7 +9,7 @@
 #define LOOK_EVERY_MS 1000
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *devices;
   GtkWidget *absent;
@@ -25,7 +25,7 @@ typedef struct {
 } Choice;
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   EpText source;
   char *studies_folder;
   char *remote;
@@ -47,10 +47,10 @@ on_launched (gpointer data, const GError *error)
   const Launch *launch = data;
   if (error != NULL)
     return;
-  ep_stage_open (launch->stage,
-                 &(EpOpenRequest){ .source = ep_text_printf ("%s,control=yes", launch->remote) },
-                 NAN);
-  ep_document_say (launch->stage->document, "%s",
+  ep_context_open (launch->context,
+                   &(EpOpenRequest){ .source = ep_text_printf ("%s,control=yes", launch->remote) },
+                   NAN);
+  ep_document_say (launch->context->document, "%s",
                    _ ("The server is recording, and goes on if this window closes"));
 }
 
@@ -68,24 +68,25 @@ start (Chooser *self, const char *spec)
       = { N_ ("Starting the server"), launch_server, on_launched, clear_launch };
   const gboolean in_server = gtk_check_button_get_active (GTK_CHECK_BUTTON (self->in_server))
                              && !g_str_has_prefix (spec, "remote");
-  EpStage *stage = self->stage;
+  EpContext *context = self->context;
   const EpText source = ep_intern (spec);
-  if (in_server && ep_document_is_recording (stage->document)) {
+  if (in_server && ep_document_is_recording (context->document)) {
     ep_tell (self->dialog, _ ("Stop recording first"),
              _ ("This window must let go of its source before a server can start."));
     return;
   }
-  g_settings_set_string (stage->document->settings, "source", ep_text (source));
+  g_settings_set_string (context->document->settings, "source", ep_text (source));
   ep_dialog_close (self->dialog);
   if (!in_server) {
-    ep_stage_open (stage, &(EpOpenRequest){ .source = source }, NAN);
+    ep_context_open (context, &(EpOpenRequest){ .source = source }, NAN);
     return;
   }
   /* The window may hold the very device; the queue starts the server once that is closed. */
-  ep_document_close (stage->document);
-  ep_task_queue (stage->window, &task,
-                 &(Launch){ stage, source, ep_settings_studies_folder (stage->document->settings) },
-                 sizeof (Launch));
+  ep_document_close (context->document);
+  ep_task_queue (
+      context->window, &task,
+      &(Launch){ context, source, ep_settings_studies_folder (context->document->settings) },
+      sizeof (Launch));
 }
 
 static void
@@ -105,7 +106,7 @@ on_chosen (gpointer data)
     return;
   }
   g_autofree char *last
-      = g_settings_get_string (choice->chooser->stage->document->settings, "source");
+      = g_settings_get_string (choice->chooser->context->document->settings, "source");
   ep_ask_source_options (choice->chooser->dialog, offer, last, on_completed, choice->chooser);
 }
 
@@ -183,16 +184,16 @@ static void
 on_recent (gpointer data)
 {
   const Recent recent = *(Recent *) data;
-  EpStage *stage = recent.chooser->stage;
+  EpContext *context = recent.chooser->context;
   ep_dialog_close (recent.chooser->dialog);
-  ep_stage_open_path (stage, recent.path);
+  ep_context_open_path (context, recent.path);
 }
 
 static void
 on_open (gpointer data)
 {
   const Chooser *self = data;
-  GtkWidget *window = self->stage->window;
+  GtkWidget *window = self->context->window;
   ep_dialog_close (self->dialog);
   gtk_widget_activate_action (window, "view.open", NULL);
 }
@@ -201,7 +202,7 @@ static GtkWidget *
 list_recent (Chooser *self)
 {
   GtkWidget *list = ep_styled (ep_list (_ ("Recent files")), "boxed-list");
-  g_auto (GStrv) paths = g_settings_get_strv (self->stage->document->settings, "recent-files");
+  g_auto (GStrv) paths = g_settings_get_strv (self->context->document->settings, "recent-files");
   gtk_list_box_append (
       GTK_LIST_BOX (list),
       ep_list_row (_ ("Open a file…"), _ ("Or drop one on the window"), on_open, self, NULL));
@@ -217,13 +218,13 @@ list_recent (Chooser *self)
 }
 
 void
-ep_show_sources (EpStage *stage)
+ep_show_sources (EpContext *context)
 {
-  if (ep_dialog_raise (stage->window, _ ("Choose a source")))
+  if (ep_dialog_raise (context->window, _ ("Choose a source")))
     return;
-  GtkWidget *dialog = ep_dialog_new (stage->window, _ ("Choose a source"), 1080, 680);
+  GtkWidget *dialog = ep_dialog_new (context->window, _ ("Choose a source"), 1080, 680);
   Chooser *self = ep_state_new (dialog, sizeof *self, NULL);
-  *self = (Chooser){ stage, dialog, ep_styled (ep_list (_ ("Front ends")), "boxed-list"),
+  *self = (Chooser){ context, dialog, ep_styled (ep_list (_ ("Front ends")), "boxed-list"),
                      ep_styled (ep_list (_ ("Not plugged in")), "boxed-list"),
                      ep_styled (ep_list (_ ("Simulations")), "boxed-list") };
   gtk_list_box_set_placeholder (

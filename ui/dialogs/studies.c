@@ -8,7 +8,7 @@
 #define MAX_SHOWN 200
 
 typedef struct {
-  EpStage *stage;
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *search;
   GtkWidget *list;
@@ -37,9 +37,9 @@ static void
 open_place (gpointer data)
 {
   const Place place = *(Place *) data;
-  EpStage *stage = place.browser->stage;
+  EpContext *context = place.browser->context;
   ep_dialog_close (place.browser->dialog);
-  ep_stage_open (stage, &(EpOpenRequest){ .path = place.path }, place.sample);
+  ep_context_open (context, &(EpOpenRequest){ .path = place.path }, place.sample);
 }
 
 static void
@@ -83,7 +83,7 @@ name_of (const EpStudy *study)
 static void
 on_selected (Browser *self, GtkWidget *row)
 {
-  const EpDocument *document = self->stage->document;
+  const EpDocument *document = self->context->document;
   if (!gtk_widget_get_realized (self->dialog))
     return;
   const EpStudy *study = self->chosen
@@ -127,78 +127,77 @@ typedef struct {
   EpText to;
   GPtrArray *studies;
   char *result;
-} Errand;
+} Job;
 
 static void
-clear_errand (gpointer data)
+clear_job (gpointer data)
 {
-  Errand *errand = data;
-  g_clear_pointer (&errand->studies, g_ptr_array_unref);
-  g_free (errand->result);
+  Job *job = data;
+  g_clear_pointer (&job->studies, g_ptr_array_unref);
+  g_free (job->result);
 }
 
 static gboolean
 read_studies (gpointer data, const EpProgress *progress, GError **error)
 {
-  Errand *errand = data;
-  errand->studies = ep_studies_list (errand->to, NULL);
+  Job *job = data;
+  job->studies = ep_studies_list (job->to, NULL);
   return TRUE;
 }
 
 static void
 on_read (gpointer data, const GError *error)
 {
-  Errand *errand = data;
-  Browser *self = errand->browser;
+  Job *job = data;
+  Browser *self = job->browser;
   if (error != NULL)
     return;
   ep_empty (self->list);
   clear_browser (self);
-  self->studies = g_steal_pointer (&errand->studies);
+  self->studies = g_steal_pointer (&job->studies);
   filter (self);
 }
 
 static gboolean
 back_up (gpointer data, const EpProgress *progress, GError **error)
 {
-  Errand *errand = data;
-  errand->result = ep_study_back_up (errand->from, errand->to, progress, error);
-  return errand->result != NULL;
+  Job *job = data;
+  job->result = ep_study_back_up (job->from, job->to, progress, error);
+  return job->result != NULL;
 }
 
 static void
 on_backed_up (gpointer data, const GError *error)
 {
-  const Errand *errand = data;
+  const Job *job = data;
   if (error == NULL)
-    ep_tell (errand->browser->dialog, _ ("Backed up and verified"), ep_text (errand->result));
+    ep_tell (job->browser->dialog, _ ("Backed up and verified"), ep_text (job->result));
 }
 
 static gboolean
 restore (gpointer data, const EpProgress *progress, GError **error)
 {
-  Errand *errand = data;
-  errand->result = ep_study_restore (errand->from, errand->to, progress, error);
-  return errand->result != NULL && read_studies (data, progress, error);
+  Job *job = data;
+  job->result = ep_study_restore (job->from, job->to, progress, error);
+  return job->result != NULL && read_studies (data, progress, error);
 }
 
 static void
 back_up_to (gpointer data, const char *folder)
 {
-  static const EpTask task = { N_ ("Back-up"), back_up, on_backed_up, clear_errand };
+  static const EpTask task = { N_ ("Back-up"), back_up, on_backed_up, clear_job };
   Browser *self = data;
   if (self->chosen != NULL)
-    ep_task_run (self->dialog, &task, &(Errand){ self, self->chosen->folder, ep_intern (folder) },
-                 sizeof (Errand));
+    ep_task_run (self->dialog, &task, &(Job){ self, self->chosen->folder, ep_intern (folder) },
+                 sizeof (Job));
 }
 
 static void
 restore_from (gpointer data, const char *folder)
 {
-  static const EpTask task = { N_ ("Restoring"), restore, on_read, clear_errand };
+  static const EpTask task = { N_ ("Restoring"), restore, on_read, clear_job };
   Browser *self = data;
-  ep_task_run (self->dialog, &task, &(Errand){ self, ep_intern (folder), self->folder },
-               sizeof (Errand));
+  ep_task_run (self->dialog, &task, &(Job){ self, ep_intern (folder), self->folder }, sizeof (Job));
 }
 
 static void
@@ -219,7 +218,7 @@ static void
 on_resume (gpointer data)
 {
   const Browser *self = data;
-  EpDocument *document = self->stage->document;
+  EpDocument *document = self->context->document;
   if (document->source == NULL || ep_document_is_recording (document))
     return;
   if (document->workspace->sessions->len > 0 && document->study != self->chosen->folder) {
@@ -235,15 +234,15 @@ on_resume (gpointer data)
 }
 
 void
-ep_show_studies (EpStage *stage)
+ep_show_studies (EpContext *context)
 {
-  static const EpTask task = { N_ ("Reading the studies"), read_studies, on_read, clear_errand };
-  if (ep_dialog_raise (stage->window, _ ("Studies")))
+  static const EpTask task = { N_ ("Reading the studies"), read_studies, on_read, clear_job };
+  if (ep_dialog_raise (context->window, _ ("Studies")))
     return;
-  GtkWidget *dialog = ep_dialog_new (stage->window, _ ("Studies"), 920, 620);
-  g_autofree char *folder = ep_settings_studies_folder (stage->document->settings);
+  GtkWidget *dialog = ep_dialog_new (context->window, _ ("Studies"), 920, 620);
+  g_autofree char *folder = ep_settings_studies_folder (context->document->settings);
   Browser *self = ep_state_new (dialog, sizeof *self, clear_browser);
-  *self = (Browser){ stage,
+  *self = (Browser){ context,
                      dialog,
                      .list = ep_list (_ ("Study list")),
                      .heading = ep_short_label ("", "title-4"),
@@ -271,5 +270,5 @@ ep_show_studies (EpStage *stage)
   ep_dialog_present (dialog, columns,
                      EP_ROW (ep_button (_ ("Restore a back-up…"), on_restore, self),
                              ep_wide (ep_short_label (ep_text (folder), "detail")), self->actions));
-  ep_task_run (dialog, &task, &(Errand){ self, .to = self->folder }, sizeof (Errand));
+  ep_task_run (dialog, &task, &(Job){ self, .to = self->folder }, sizeof (Job));
 }

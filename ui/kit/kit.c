@@ -314,3 +314,17 @@ ep_step_below (gdouble value)
   const gdouble digit = value / decade + 1e-9;
   return decade * (digit >= 5 ? 5 : digit >= 2 ? 2 : 1);
 }
+
+GtkWidget *
+ep_with_help (GtkWidget *widget, const char *title, const char *text)
+{
+  g_object_set_data (G_OBJECT (widget), "ep-help-title", (gpointer) _ (title));
+  g_object_set_data (G_OBJECT (widget), "ep-help-text", (gpointer) _ (text));
+  return widget;
+}
+
+GtkWidget *
+ep_menu_popover (GMenuModel *menu)
+{
+  return g_object_new (GTK_TYPE_POPOVER_MENU, "menu-model", menu, "has-arrow", FALSE, NULL);
+}

@@ -19,6 +19,9 @@ GtkWidget *ep_wide (GtkWidget *widget);
 GtkWidget *ep_tall (GtkWidget *widget);
 GtkWidget *ep_hinted (GtkWidget *widget, const char *tooltip);
 
+/* Says what F1 tells about @widget and all in it. Both texts are translated here. */
+GtkWidget *ep_with_help (GtkWidget *widget, const char *title, const char *text);
+
 /* A box of the NULL-terminated @children. */
 GtkWidget *ep_box (GtkOrientation orientation, gint spacing_px, GtkWidget *const *children);
 #define EP_ROW(...)                                                                                \
@@ -53,6 +56,8 @@ GtkWidget *ep_icon_button (const char *icon, const char *name, const char *actio
 /* A button with @label, or else @icon, that opens @content in a popover. */
 GtkWidget *ep_popover_button (const char *label, const char *icon, const char *name,
                               GtkWidget *content);
+
+GtkWidget *ep_menu_popover (GMenuModel *menu);
 
 /* A row of a list that shows @title over @detail, and calls @activated with @data, which it frees
  * with @destroy. Lists of them are made by ep_list(). */

@@ -7,7 +7,7 @@
 #define BEATLESS_MS 400.0
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *widget;
   GtkWidget *play;
   GtkAdjustment *share; /* of the way through the window, from 0 to 1 */
@@ -23,30 +23,30 @@ typedef struct {
 } Stretch;
 
 static Stretch
-stretch_of (const EpViewState *viewer)
+stretch_of (const EpViewState *view)
 {
-  const EpBeat *beat = ep_view_state_beat (viewer);
-  if (beat != NULL && ep_map_kind_info (viewer->request.kind)->needs_beat)
+  const EpBeat *beat = ep_view_beat (view);
+  if (beat != NULL && ep_map_kind_info (ep_view_map_options (view)->request.kind)->needs_beat)
     return (Stretch){ beat->window_start_sample,
                       MAX (beat->window_end_sample - beat->window_start_sample, 1),
                       beat->time.sample };
-  const gdouble length = BEATLESS_MS * ep_document_rate_hz (viewer->document) / 1000;
-  const gdouble start = viewer->end_sample - viewer->span_samples / 2;
+  const gdouble length = BEATLESS_MS * ep_view_rate_hz (view) / 1000;
+  const gdouble start = ep_view_time (view)->end_sample - ep_view_time (view)->span_samples / 2;
   return (Stretch){ start, length, start };
 }
 
 static void
 on_slid (Bar *self)
 {
-  EpViewState *viewer = self->viewer;
+  EpViewState *view = self->view;
   if (self->refreshing)
     return;
   const gdouble share = gtk_adjustment_get_value (self->share);
-  if (viewer->motion != EP_MOTION_FROZEN)
-    ep_view_state_freeze (viewer);
-  const Stretch stretch = stretch_of (viewer);
-  viewer->cursor_sample = stretch.start_sample + share * stretch.length_samples;
-  ep_view_state_changed (viewer, EP_CHANGE_POSITION);
+  if (!ep_view_is_frozen (view))
+    ep_view_freeze (view);
+  const Stretch stretch = stretch_of (view);
+  ep_view_point_at (view, ep_view_time (view)->beat_sample,
+                    stretch.start_sample + share * stretch.length_samples);
 }
 
 static gboolean
@@ -64,7 +64,7 @@ on_toggled (Bar *self)
   g_clear_handle_id (&self->timer, g_source_remove);
   if (!gtk_toggle_button_get_active (GTK_TOGGLE_BUTTON (self->play)))
     return;
-  ep_view_state_freeze (self->viewer);
+  ep_view_freeze (self->view);
   self->timer = g_timeout_add (FRAME_MS, next_frame, self);
 }
 
@@ -78,29 +78,31 @@ static void
 refresh (gpointer data)
 {
   Bar *self = data;
-  const EpViewState *viewer = self->viewer;
-  const gboolean shown = ep_view_state_workspace (viewer) != NULL
-                         && ep_map_kind_info (viewer->request.kind)->follows_cursor;
+  const EpViewState *view = self->view;
+  const gboolean shown
+      = ep_view_workspace (view) != NULL
+        && ep_map_kind_info (ep_view_map_options (view)->request.kind)->follows_cursor;
   gtk_widget_set_visible (self->widget, shown);
-  if (viewer->motion != EP_MOTION_FROZEN)
+  if (!ep_view_is_frozen (view))
     stop (self);
   if (!shown)
     return;
-  const Stretch stretch = stretch_of (viewer);
-  const gdouble sample
-      = isnan (viewer->cursor_sample) ? stretch.zero_sample : viewer->cursor_sample;
+  const Stretch stretch = stretch_of (view);
+  const gdouble sample = isnan (ep_view_time (view)->cursor_sample)
+                             ? stretch.zero_sample
+                             : ep_view_time (view)->cursor_sample;
   self->refreshing = TRUE;
   gtk_adjustment_set_value (self->share, (sample - stretch.start_sample) / stretch.length_samples);
   self->refreshing = FALSE;
   ep_set_printf (self->label, _ ("%.0f ms"),
-                 (sample - stretch.zero_sample) * 1000 / ep_document_rate_hz (viewer->document));
+                 (sample - stretch.zero_sample) * 1000 / ep_view_rate_hz (view));
 }
 
 GtkWidget *
-ep_cursor_bar_new (EpViewState *viewer)
+ep_cursor_bar_new (EpViewState *view)
 {
   GtkAdjustment *share = gtk_adjustment_new (0, 0, 1, 0.005, 0.05, 0);
-  const Bar bar = { viewer, NULL, ep_action_toggle (_ ("Movie"), NULL), share,
+  const Bar bar = { view, NULL, ep_action_toggle (_ ("Movie"), NULL), share,
                     g_object_new (GTK_TYPE_LABEL, "width-chars", 7, "xalign", 1.0, NULL) };
   GtkWidget *widget = EP_ROW (
       bar.play,
@@ -113,7 +115,7 @@ ep_cursor_bar_new (EpViewState *viewer)
   g_signal_connect_swapped (bar.play, "toggled", G_CALLBACK (on_toggled), self);
   g_signal_connect_swapped (widget, "unmap", G_CALLBACK (stop), self);
   gtk_widget_set_visible (widget, FALSE);
-  ep_watch_always (viewer, EP_CHANGE_OPTIONS | EP_CHANGE_POSITION | EP_CHANGE_MAPS, widget, refresh,
+  ep_watch_always (view, EP_CHANGE_OPTIONS | EP_CHANGE_POSITION | EP_CHANGE_MAPS, widget, refresh,
                    self);
   return ep_styled (widget, "bar");
 }

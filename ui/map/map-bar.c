@@ -2,14 +2,14 @@
 #include "laplacian/leads.h"
 #include "ui/kit/form.h"
 #include "ui/map/map-pane.h"
-#include "ui/panels/panels.h"
 
 #define MAX_SCALE 1e6
 
 #define NEARFIELD_FROM_HZ 100000
 
 typedef struct {
-  EpStage *stage;
+  EpViewState *view;
+  GtkWidget *pane;
   GtkWidget *bar;
   GtkWidget *kinds;
   GtkWidget *options;
@@ -20,8 +20,8 @@ typedef struct {
   GtkWidget *survey;
   GtkWidget *nearfield;
   GtkWidget *beat;
-  gint kind;
-  gint array; /* after the set-up's arrays come all of them at once */
+  EpMapOptions shown; /* the copy that the forms change */
+  gint array;         /* after the set-up's arrays come all of them at once */
   gboolean comparing;
 } Bar;
 
@@ -29,13 +29,13 @@ static void
 show_beat (gpointer data)
 {
   const Bar *self = data;
-  const EpBeat *beat = ep_view_state_beat (self->stage->viewer);
+  const EpBeat *beat = ep_view_beat (self->view);
   const gint index
-      = beat != NULL ? ep_beats_nearest (self->stage->document->workspace->beats, beat->time.sample)
+      = beat != NULL ? ep_beats_nearest (ep_view_workspace (self->view)->beats, beat->time.sample)
                      : -1;
   if (index < 0)
     ep_set_text (self->beat, _ ("No beat"));
-  else if (self->stage->viewer->shape >= 0)
+  else if (ep_view_map_options (self->view)->shape >= 0)
     ep_set_printf (self->beat, _ ("Beat %d, shape %d"), index + 1, beat->time.shape + 1);
   else
     ep_set_printf (self->beat, _ ("Beat %d"), index + 1);
@@ -45,8 +45,8 @@ static void
 refresh (gpointer data)
 {
   Bar *self = data;
-  const EpViewState *viewer = self->stage->viewer;
-  const EpWorkspace *workspace = self->stage->document->workspace;
+  const EpViewState *view = self->view;
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
   const GArray *arrays = workspace->setup->arrays;
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   gboolean solid = FALSE;
@@ -55,13 +55,14 @@ refresh (gpointer data)
     solid = solid || ep_setup_array (workspace->setup, i)->layout->shape == EP_SHAPE_SURFACE;
   }
   g_ptr_array_add (names, _ ("All at once"));
-  self->kind = (gint) viewer->request.kind;
-  self->array = viewer->all_arrays ? (gint) arrays->len : viewer->request.array;
-  self->comparing = !isnan (viewer->other_sample);
+  self->shown = *ep_view_map_options (view);
+  self->array = ep_view_map_options (view)->all_arrays ? (gint) arrays->len
+                                                       : ep_view_map_options (view)->request.array;
+  self->comparing = !isnan (ep_view_map_options (view)->other_sample);
   gtk_widget_set_visible (self->arrays, arrays->len > 1);
   gtk_widget_set_visible (self->polar, solid);
   gtk_widget_set_visible (self->mapping, ep_has_map (workspace));
-  g_autoptr (GArray) sensors = ep_setup_ring_sensors (ep_view_state_setup (self->stage->viewer));
+  g_autoptr (GArray) sensors = ep_setup_ring_sensors (ep_view_setup (self->view));
   const EpStream *stream = workspace->recording->stream;
   /* With nothing to map, the button is for what such a rig is most likely meant for. */
   const GtkWidget *offered = ep_has_map (workspace) ? NULL
@@ -79,65 +80,67 @@ refresh (gpointer data)
 static void
 on_kind (gpointer data)
 {
-  const Bar *self = data;
-  EpMapRequest *request = &self->stage->viewer->request;
-  request->kind = (EpMapKind) self->kind;
-  request->step = request->low = request->high = NAN;
-  ep_view_state_changed (self->stage->viewer, EP_CHANGE_OPTIONS);
+  Bar *self = data;
+  self->shown.request.step = self->shown.request.low = self->shown.request.high = NAN;
+  ep_view_set_map_options (self->view, &self->shown);
 }
 
 static void
 on_options (gpointer data)
 {
-  const Bar *self = data;
-  EpViewState *viewer = self->stage->viewer;
+  Bar *self = data;
+  EpViewState *view = self->view;
   const gconstpointer changed = ep_form_changed (self->options);
   if (changed == &self->array) {
-    viewer->all_arrays = self->array == (gint) ep_view_state_setup (viewer)->arrays->len;
-    viewer->request.array = viewer->all_arrays ? 0 : self->array;
+    self->shown.all_arrays = self->array == (gint) ep_view_setup (view)->arrays->len;
+    self->shown.request.array = self->shown.all_arrays ? 0 : self->array;
   }
   if (changed == &self->comparing)
-    viewer->other_sample = self->comparing && ep_view_state_beat (viewer) != NULL
-                               ? ep_view_state_beat (viewer)->time.sample
-                               : (gdouble) NAN;
-  ep_view_state_changed (viewer, EP_CHANGE_OPTIONS);
+    self->shown.other_sample = self->comparing && ep_view_beat (view) != NULL
+                                   ? ep_view_beat (view)->time.sample
+                                   : (gdouble) NAN;
+  ep_view_set_map_options (view, &self->shown);
 }
 
 static void
 reset_view (gpointer data)
 {
-  ep_map_pane_reset_cameras (((Bar *) data)->stage->maps);
+  ep_map_pane_reset_cameras (((Bar *) data)->pane);
 }
 
 static void
 fill_options (Bar *self)
 {
-  EpViewState *viewer = self->stage->viewer;
   GtkWidget *form = self->options;
   self->arrays = ep_form_choice (form, _ ("Array"), &self->array, NULL);
-  ep_form_optional (form, _ ("Spacing of the bands"), &viewer->request.step, 0.001, MAX_SCALE,
+  ep_form_optional (form, _ ("Spacing of the bands"), &self->shown.request.step, 0.001, MAX_SCALE,
                     _ ("Automatic"));
-  ep_form_optional (form, _ ("Scale from"), &viewer->request.low, -MAX_SCALE, MAX_SCALE,
+  ep_form_optional (form, _ ("Scale from"), &self->shown.request.low, -MAX_SCALE, MAX_SCALE,
                     _ ("Automatic"));
-  ep_form_optional (form, _ ("Scale to"), &viewer->request.high, -MAX_SCALE, MAX_SCALE,
+  ep_form_optional (form, _ ("Scale to"), &self->shown.request.high, -MAX_SCALE, MAX_SCALE,
                     _ ("Automatic"));
-  self->polar = ep_form_switch (form, _ ("Flat polar view"), &viewer->request.polar);
-  ep_form_switch (form, _ ("Average like beats"), &viewer->averaged);
+  self->polar = ep_form_switch (form, _ ("Flat polar view"), &self->shown.request.polar);
+  ep_form_switch (form, _ ("Average like beats"), &self->shown.averaged);
   ep_form_switch (form, _ ("Hold this beat and compare"), &self->comparing);
   ep_form_add (form, _ ("View"), ep_button (_ ("Turn and zoom back"), reset_view, self));
 }
 
 GtkWidget *
-ep_map_bar_new (EpStage *stage)
+ep_map_bar_new (EpViewState *view, GtkWidget *pane)
 {
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
   Bar *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Bar){ stage, ep_form_new_bar (on_kind, self), .options = ep_form_new (on_options, self),
-                 .beat = ep_wide (ep_short_label ("", "beat")) };
+  *self = (Bar){ view,
+                 pane,
+                 ep_form_new_bar (on_kind, self),
+                 .options = ep_form_new (on_options, self),
+                 .beat = ep_wide (ep_short_label ("", "beat")),
+                 .shown = *ep_view_map_options (view) };
   const char *kinds[EP_N_MAP_KINDS] = { NULL };
   for (guint kind = 0; kind < EP_MAP_DIFFERENCE; kind++)
     kinds[kind] = ep_map_kind_info ((EpMapKind) kind)->title;
-  self->kinds = ep_form_choice (self->bar, _ ("Kind of map"), &self->kind, kinds);
+  self->kinds
+      = ep_form_choice (self->bar, _ ("Kind of map"), (gint *) &self->shown.request.kind, kinds);
   fill_options (self);
   GtkWidget *palette = ep_action_toggle ("", "view.safe-colours");
   gtk_button_set_icon_name (GTK_BUTTON (palette), "preferences-color-symbolic");
@@ -160,9 +163,8 @@ ep_map_bar_new (EpStage *stage)
       GTK_BOX (widget),
       EP_LINKED (ep_icon_button ("go-previous-symbolic", _ ("Previous beat"), "view.previous"),
                  ep_icon_button ("go-next-symbolic", _ ("Next beat"), "view.next")));
-  ep_watch (stage->viewer, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, widget, refresh, self);
-  ep_watch (stage->viewer, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, widget, show_beat,
-            self);
+  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, widget, refresh, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, widget, show_beat, self);
   return ep_with_help (
       widget, N_ ("Kinds of map"),
       N_ ("Activation is the time of each mark. Velocity adds arrows and lines of block; voltage "

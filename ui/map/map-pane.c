@@ -1,9 +1,7 @@
 #include "ui/map/map-pane.h"
 
-#include "ui/panels/panels.h"
-
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *widget;
   GtkWidget *grid;
   GtkWidget *ring;
@@ -16,30 +14,31 @@ typedef struct {
 #define NOT_FACED (-2)
 
 static gboolean
-shows_all_arrays (const EpViewState *viewer)
+shows_all_arrays (const EpViewState *view)
 {
-  return viewer->all_arrays && isnan (viewer->other_sample)
-         && ep_view_state_setup (viewer)->arrays->len > 1;
+  return ep_view_map_options (view)->all_arrays && isnan (ep_view_map_options (view)->other_sample)
+         && ep_view_setup (view)->arrays->len > 1;
 }
 
 static gint
 array_of (const Pane *self, guint index)
 {
-  return shows_all_arrays (self->viewer) ? (gint) index : self->viewer->request.array;
+  return shows_all_arrays (self->view) ? (gint) index
+                                       : ep_view_map_options (self->view)->request.array;
 }
 
 EpText
 ep_map_pane_caption (GtkWidget *pane, guint index)
 {
   const Pane *self = ep_state (pane);
-  const EpViewState *viewer = self->viewer;
-  const EpMapResults *results = viewer->results;
-  const EpSetup *setup = ep_view_state_setup (viewer);
-  if (!isnan (viewer->other_sample))
+  const EpViewState *view = self->view;
+  const EpMapResults *results = ep_view_results (view);
+  const EpSetup *setup = ep_view_setup (view);
+  if (!isnan (ep_view_map_options (view)->other_sample))
     return ep_text (index == 0   ? _ ("Held beat")
                     : index == 1 ? _ ("This beat")
                                  : _ ("This minus held"));
-  g_autoptr (GString) text = g_string_new (shows_all_arrays (viewer) && index < setup->arrays->len
+  g_autoptr (GString) text = g_string_new (shows_all_arrays (view) && index < setup->arrays->len
                                                ? ep_setup_array (setup, index)->name
                                                : "");
   const char *comma = text->len > 0 ? ", " : "";
@@ -47,7 +46,8 @@ ep_map_pane_caption (GtkWidget *pane, guint index)
     g_string_append_printf (text, "%s%s", comma, _ ("Beat left out"));
   else if (results->n_averaged > 1)
     g_string_append_printf (text, _ ("%sMean of %u beats"), comma, results->n_averaged);
-  else if (results->beat == NULL && ep_map_kind_info (viewer->request.kind)->needs_beat)
+  else if (results->beat == NULL
+           && ep_map_kind_info (ep_view_map_options (view)->request.kind)->needs_beat)
     g_string_append_printf (text, "%s%s", comma, _ ("No beat yet"));
   return ep_text (text->str);
 }
@@ -56,30 +56,32 @@ static void
 refresh (gpointer data)
 {
   Pane *self = data;
-  const EpViewState *viewer = self->viewer;
-  const EpWorkspace *workspace = ep_view_state_workspace (viewer);
+  const EpViewState *view = self->view;
+  const EpWorkspace *workspace = ep_view_workspace (view);
   if (workspace == NULL)
     return;
-  const guint n_maps = viewer->results != NULL ? viewer->results->n_maps : 0;
+  const guint n_maps = ep_view_results (view) != NULL ? ep_view_results (view)->n_maps : 0;
   const EpMapStyle style
-      = { (EpPalette) viewer->palette, TRUE, (gint) ep_view_state_lead (viewer) };
+      = { ep_view_map_options (view)->palette, TRUE, (gint) ep_view_lead (view) };
   gtk_widget_set_visible (self->widget, ep_has_map (workspace) || ep_has_controls (workspace));
   gtk_widget_set_visible (self->controls, !ep_has_map (workspace));
-  const gboolean ring = ep_view_state_ring (viewer) != NULL
-                        && viewer->request.kind == EP_MAP_ACTIVATION && !shows_all_arrays (viewer)
-                        && isnan (viewer->other_sample);
+  const gboolean ring
+      = ep_view_ring (view) != NULL && ep_view_map_options (view)->request.kind == EP_MAP_ACTIVATION
+        && !shows_all_arrays (view) && isnan (ep_view_map_options (view)->other_sample);
   gtk_widget_set_visible (self->ring, ring);
   gtk_widget_set_visible (self->grid, !ring && ep_has_map (workspace));
   gtk_widget_set_visible (self->rows[1], n_maps > 2);
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
-    const EpMap *map = i < n_maps ? viewer->results->maps[i] : NULL;
+    const EpMap *map = i < n_maps ? ep_view_results (view)->maps[i] : NULL;
     const EpText caption = map != NULL ? ep_map_pane_caption (self->widget, i) : NULL;
     gtk_widget_set_visible (GTK_WIDGET (self->views[i]), i < MAX (n_maps, 1));
     ep_map_view_show (self->views[i], map, &style);
+    ep_map_view_set_underlay (self->views[i], ep_view_underlay (view),
+                              &ep_view_map_options (view)->alignment);
     ep_map_view_annotate (self->views[i], caption,
-                          (viewer->wishes & EP_WISH_PROBE) != 0
-                                  && array_of (self, i) == viewer->request.array
-                              ? viewer->probe_mm
+                          ep_view_has (view, EP_FEATURE_PROBE)
+                                  && array_of (self, i) == ep_view_map_options (view)->request.array
+                              ? ep_view_selection (view)->probe_mm
                               : NULL);
     if (map != NULL && map->solid && map->earliest >= 0
         && self->faced_array[i] != array_of (self, i)) {
@@ -104,8 +106,7 @@ on_workspace (gpointer data)
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     self->faced_array[i] = NOT_FACED;
     ep_map_view_show (self->views[i], NULL, &(EpMapStyle){ 0 });
-    ep_map_view_set_underlay (self->views[i], NULL);
-    ep_map_view_set_alignment (self->views[i], &EP_FIRST_ALIGNMENT);
+    ep_map_view_set_underlay (self->views[i], NULL, &EP_FIRST_ALIGNMENT);
   }
   ep_map_pane_reset_cameras (self->widget);
 }
@@ -118,67 +119,50 @@ on_changed (GtkWidget *widget, guint changes)
 }
 
 static void
-on_picked (EpMapView *view, gint site, guint button, const gfloat position_mm[3], Pane *self)
+on_picked (EpMapView *map_view, gint site, guint button, const gfloat position_mm[3], Pane *self)
 {
-  EpViewState *viewer = self->viewer;
-  const EpMap *map = ep_map_view_map (view);
+  EpViewState *view = self->view;
+  const EpMap *map = ep_map_view_map (map_view);
+  const gboolean to_scale = map->to_scale;
   const gint lead = site >= 0 ? g_array_index (map->sites, EpSite, site).lead : -1;
   for (guint i = 0; i < EP_MAX_MAPS; i++)
-    if (self->views[i] == view
-        && array_of (self, i) < (gint) ep_view_state_setup (viewer)->arrays->len)
-      viewer->request.array = array_of (self, i);
-  if ((viewer->wishes & EP_WISH_PROBE) != 0 && map->to_scale) {
-    for (guint i = 0; i < 3; i++)
-      viewer->probe_mm[i] = position_mm[i];
-  } else if (lead >= 0 && lead < (gint) ep_view_state_setup (viewer)->leads->len) {
+    if (self->views[i] == map_view && array_of (self, i) < (gint) ep_view_setup (view)->arrays->len)
+      ep_view_choose_array (view, array_of (self, i));
+  if (ep_view_has (view, EP_FEATURE_PROBE) && to_scale) {
+    ep_view_set_probe (view, (gdouble[]){ position_mm[0], position_mm[1], position_mm[2] });
+  } else if (lead >= 0 && lead < (gint) ep_view_setup (view)->leads->len) {
     if (button == GDK_BUTTON_SECONDARY)
-      ep_view_state_toggle_lead (viewer, (guint) lead);
+      ep_view_toggle_lead (view, (guint) lead);
     else
-      ep_view_state_show_lead (viewer, (guint) lead);
+      ep_view_show_lead (view, (guint) lead);
   }
-  ep_view_state_changed (viewer, EP_CHANGE_OPTIONS);
 }
 
 EpMapView *
 ep_map_pane_view (GtkWidget *pane)
 {
   const Pane *self = ep_state (pane);
-  const EpViewState *viewer = self->viewer;
-  return self->views[shows_all_arrays (viewer) ? CLAMP (viewer->request.array, 0, EP_MAX_MAPS - 1)
-                     : isnan (viewer->other_sample) ? 0
-                                                    : 2];
-}
-
-void
-ep_map_pane_set_underlay (GtkWidget *pane, GdkTexture *picture)
-{
-  const Pane *self = ep_state (pane);
-  for (guint i = 0; i < EP_MAX_MAPS; i++)
-    ep_map_view_set_underlay (self->views[i], picture);
-}
-
-void
-ep_map_pane_set_alignment (GtkWidget *pane, const EpAlignment *alignment)
-{
-  const Pane *self = ep_state (pane);
-  for (guint i = 0; i < EP_MAX_MAPS; i++)
-    ep_map_view_set_alignment (self->views[i], alignment);
+  const EpViewState *view = self->view;
+  return self->views[shows_all_arrays (view)
+                         ? CLAMP (ep_view_map_options (view)->request.array, 0, EP_MAX_MAPS - 1)
+                     : isnan (ep_view_map_options (view)->other_sample) ? 0
+                                                                        : 2];
 }
 
 GtkWidget *
-ep_map_pane_new (EpStage *stage)
+ep_map_pane_new (EpViewState *view, GtkWidget *controls)
 {
   GtkWidget *grid = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL,
                                   "homogeneous", TRUE, "spacing", 1, "height-request", 160, NULL);
-  GtkWidget *ring = ep_ring_pane_new (stage->viewer);
-  GtkWidget *controls = ep_device_panel_new (stage, NULL);
+  GtkWidget *ring = ep_ring_pane_new (view);
+
   gtk_widget_set_visible (ring, FALSE);
   gtk_widget_set_visible (controls, FALSE);
-  GtkWidget *widget = ep_box (
-      GTK_ORIENTATION_VERTICAL, 0,
-      (GtkWidget *const[]){ grid, ring, controls, ep_cursor_bar_new (stage->viewer), NULL });
+  GtkWidget *widget
+      = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                (GtkWidget *const[]){ grid, ring, controls, ep_cursor_bar_new (view), NULL });
   Pane *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Pane){ stage->viewer, widget, grid, ring, controls };
+  *self = (Pane){ view, widget, grid, ring, controls };
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     g_autofree char *name = i == 0 ? g_strdup (_ ("Map")) : g_strdup_printf (_ ("Map %u"), i + 1);
     if (i % 2 == 0) {
@@ -191,11 +175,9 @@ ep_map_pane_new (EpStage *stage)
     gtk_box_append (GTK_BOX (self->rows[i / 2]), GTK_WIDGET (self->views[i]));
   }
   on_workspace (self);
-  g_signal_connect_object (stage->viewer, "changed", G_CALLBACK (on_changed), widget,
-                           G_CONNECT_SWAPPED);
-  ep_watch_always (stage->viewer,
-                   EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, widget,
-                   refresh, self);
+  g_signal_connect_object (view, "changed", G_CALLBACK (on_changed), widget, G_CONNECT_SWAPPED);
+  ep_watch_always (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS,
+                   widget, refresh, self);
   return ep_with_help (
       widget, N_ ("Map"),
       N_ ("Red is early and purple is late; the star is the earliest site. Areas far from any "

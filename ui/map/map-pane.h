@@ -1,25 +1,25 @@
 /* The maps of a window. */
 #pragma once
 
-#include "ui/map/map-view.h"
-#include "ui/window/stage.h"
+#include "ui/common/context.h"
+#include "ui/common/map-view.h"
 
-/* With nothing to map it shows the source's controls, or else hides itself. */
-GtkWidget *ep_map_pane_new (EpStage *stage);
+/* With nothing to map it shows @controls, or else hides itself. */
+GtkWidget *ep_map_pane_new (EpViewState *view, GtkWidget *controls);
 
 /* The view of the chosen array. */
 EpMapView *ep_map_pane_view (GtkWidget *pane);
-/* What the @index-th map of the viewer's results is. */
+/* What the @index-th map of the view's results is. */
 EpText ep_map_pane_caption (GtkWidget *pane, guint index);
 void ep_map_pane_reset_cameras (GtkWidget *pane);
-void ep_map_pane_set_underlay (GtkWidget *pane, GdkTexture *picture);
-void ep_map_pane_set_alignment (GtkWidget *pane, const EpAlignment *alignment);
+/* The dialog that saves what @pane shows. */
+void ep_show_picture (EpContext *context, GtkWidget *pane);
 
-/* The controls over the maps. */
-GtkWidget *ep_map_bar_new (EpStage *stage);
+/* The controls over @pane. */
+GtkWidget *ep_map_bar_new (EpViewState *view, GtkWidget *pane);
 
 /* Moves the cursor through the beat, for the maps that follow it. It shows itself for those. */
-GtkWidget *ep_cursor_bar_new (EpViewState *viewer);
+GtkWidget *ep_cursor_bar_new (EpViewState *view);
 
 /* What stands for the activation map of a belt. */
-GtkWidget *ep_ring_pane_new (EpViewState *viewer);
+GtkWidget *ep_ring_pane_new (EpViewState *view);

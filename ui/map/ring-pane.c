@@ -5,7 +5,7 @@
 #include "ui/map/map-pane.h"
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *canvas;
   GtkWidget *form;
   GtkWidget *bounds;
@@ -17,39 +17,40 @@ typedef struct {
 static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const EpViewState *viewer = ((Ring *) data)->viewer;
-  g_autoptr (EpBelt) belt = ep_view_state_belt (viewer);
+  const EpViewState *view = ((Ring *) data)->view;
+  g_autoptr (EpBelt) belt = ep_view_belt (view);
   if (belt->ring)
     ep_ring_paint (
         cr, belt,
-        &(EpMapStyle){ (EpPalette) viewer->palette, TRUE, (gint) ep_view_state_lead (viewer) },
+        &(EpMapStyle){ ep_view_map_options (view)->palette, TRUE, (gint) ep_view_lead (view) },
         TRUE, width_px, height_px);
-  if (belt->ring && (viewer->wishes & EP_WISH_PROBE) != 0 && !isnan (viewer->probe_place))
-    ep_ring_paint_sight (cr, belt, viewer->probe_place, width_px, height_px);
+  if (belt->ring && ep_view_has (view, EP_FEATURE_PROBE)
+      && !isnan (ep_view_selection (view)->probe_place))
+    ep_ring_paint_sight (cr, belt, ep_view_selection (view)->probe_place, width_px, height_px);
 }
 
 static void
 on_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 {
   const Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_belt (self->view);
   const gdouble width_px = gtk_widget_get_width (self->canvas);
   const gdouble height_px = gtk_widget_get_height (self->canvas);
   const gint lead = ep_ring_lead_at (belt, TRUE, width_px, height_px, x_px, y_px);
-  if ((self->viewer->wishes & EP_WISH_PROBE) != 0)
-    ep_view_state_place_probe (self->viewer,
-                               ep_ring_place_at (belt, TRUE, width_px, height_px, x_px, y_px));
+  if (ep_view_has (self->view, EP_FEATURE_PROBE))
+    ep_view_place_probe (self->view,
+                         ep_ring_place_at (belt, TRUE, width_px, height_px, x_px, y_px));
   else if (lead >= 0 && button == GDK_BUTTON_SECONDARY)
-    ep_view_state_toggle_lead (self->viewer, (guint) lead);
+    ep_view_toggle_lead (self->view, (guint) lead);
   else if (lead >= 0)
-    ep_view_state_show_lead (self->viewer, (guint) lead);
+    ep_view_show_lead (self->view, (guint) lead);
 }
 
 static void
 show_beat (gpointer data)
 {
   const Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_belt (self->view);
   g_autofree char *name = g_strdup_printf (_ ("Ring view: %s"), belt->answer);
   gtk_widget_queue_draw (ep_named (self->canvas, name));
 }
@@ -58,7 +59,7 @@ static void
 show_rules (gpointer data)
 {
   Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
+  g_autoptr (EpBelt) belt = ep_view_belt (self->view);
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   g_ptr_array_add (names, _ ("Crux?"));
   for (guint i = 0; belt->ring && i < belt->n_electrodes; i++)
@@ -73,14 +74,14 @@ show_rules (gpointer data)
 static void
 apply (Ring *self, GtkWidget *form)
 {
-  g_autoptr (EpBelt) belt = ep_view_state_belt (self->viewer);
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (self->viewer));
+  g_autoptr (EpBelt) belt = ep_view_belt (self->view);
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_setup (self->view));
   g_autofree char *what = ep_form_describe_change (form);
   if (ep_form_changed (form) == &self->crux)
     self->rules.crux
         = self->crux > 0 ? g_array_index (belt->sites, EpBeltSite, self->crux - 1).lead : -1;
   setup->rules = self->rules;
-  ep_document_set_setup (self->viewer->document, setup, "%s", what);
+  ep_document_set_setup (ep_view_document (self->view), setup, "%s", what);
 }
 
 static void
@@ -96,13 +97,13 @@ on_bounds (gpointer data)
 }
 
 GtkWidget *
-ep_ring_pane_new (EpViewState *viewer)
+ep_ring_pane_new (EpViewState *view)
 {
   static const char *const directions[]
       = { N_ ("Direction?"), N_ ("Left side first"), N_ ("Right side first"), NULL };
   static const char *const chambers[] = { N_ ("Ventricular"), N_ ("Atrial"), NULL };
   Ring *self = g_new0 (Ring, 1);
-  *self = (Ring){ viewer, ep_canvas_new (_ ("Ring view"), paint, on_click, self),
+  *self = (Ring){ view, ep_canvas_new (_ ("Ring view"), paint, on_click, self),
                   ep_form_new_bar (on_form, self), ep_form_new (on_bounds, self) };
   EpRules *rules = &self->rules;
   self->crux_field = ep_form_choice (self->form, _ ("Crux"), &self->crux, NULL);
@@ -119,8 +120,8 @@ ep_ring_pane_new (EpViewState *viewer)
   GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                               (GtkWidget *const[]){ self->canvas, ep_styled (bar, "bar"), NULL });
   ep_state_adopt (widget, self, NULL);
-  ep_watch (viewer, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
-  ep_watch (viewer, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, show_beat, self);
+  ep_watch (view, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, show_beat, self);
   return ep_with_help (widget, N_ ("Ring view"),
                        N_ ("The atrioventricular groove. Say which electrode lies at the crux and "
                            "which way the numbers run: until both are given no region is named, "

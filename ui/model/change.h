@@ -1,9 +1,9 @@
-/* How the document and the viewers tell their widgets what is new. */
+/* How the document and the views tell their widgets what is new. */
 #pragma once
 
 #include "ui/kit/kit.h"
 
-/* The argument of their signal "changed". A viewer passes on its document's. */
+/* The argument of their signal "changed". A view passes on its document's. */
 typedef enum {
   EP_CHANGE_WORKSPACE = 1 << 0, /* it was opened, replaced or closed; every other flag comes too */
   EP_CHANGE_SETUP = 1 << 1,

@@ -11,14 +11,14 @@ typedef struct {
   EpText study;
   EpPatient patient;
   char *path;
-} Errand;
+} Job;
 
 static void
-clear_errand (gpointer data)
+clear_job (gpointer data)
 {
-  Errand *errand = data;
-  g_object_unref (errand->document);
-  g_free (errand->path);
+  Job *job = data;
+  g_object_unref (job->document);
+  g_free (job->path);
 }
 
 gboolean
@@ -38,32 +38,32 @@ ep_document_server (const EpDocument *self)
 static gboolean
 find_path (gpointer data, const EpProgress *progress, GError **error)
 {
-  Errand *errand = data;
-  if (errand->study == NULL) {
-    g_autofree char *study = ep_study_create (errand->studies_folder, &errand->patient, error);
+  Job *job = data;
+  if (job->study == NULL) {
+    g_autofree char *study = ep_study_create (job->studies_folder, &job->patient, error);
     if (study == NULL)
       return FALSE;
-    errand->study = ep_intern (study);
+    job->study = ep_intern (study);
   }
-  errand->path = ep_study_next_session_path (errand->study);
+  job->path = ep_study_next_session_path (job->study);
   return TRUE;
 }
 
 static void
 start_session (gpointer data, const GError *error)
 {
-  const Errand *errand = data;
-  EpDocument *self = errand->document;
-  if (!self->starting || self->workspace != errand->workspace)
+  const Job *job = data;
+  EpDocument *self = job->document;
+  if (!self->starting || self->workspace != job->workspace)
     return;
   self->starting = FALSE;
   if (error != NULL) {
     self->start_error = g_error_copy (error);
   } else {
-    self->study = errand->study;
-    ep_workspace_record (self->workspace, errand->path, self->start_from);
+    self->study = job->study;
+    ep_workspace_record (self->workspace, job->path, self->start_from);
     const EpPatient *patient = ep_workspace_patient (self->workspace);
-    if (memcmp (patient, &errand->patient, sizeof *patient) != 0)
+    if (memcmp (patient, &job->patient, sizeof *patient) != 0)
       ep_document_set_patient (self, patient);
   }
   ep_document_changed (self, EP_CHANGE_STATE);
@@ -72,11 +72,11 @@ start_session (gpointer data, const GError *error)
 void
 ep_document_record (EpDocument *self, const char *studies_folder)
 {
-  static const EpTask task = { NULL, find_path, start_session, clear_errand };
+  static const EpTask task = { NULL, find_path, start_session, clear_job };
   if (ep_document_is_recording (self) || !ep_workspace_is_running (self->workspace))
     return;
   g_autofree char *usual = ep_settings_studies_folder (self->settings);
-  const Errand errand = {
+  const Job job = {
     g_object_ref (self),
     self->workspace,
     ep_intern (studies_folder != NULL ? studies_folder : usual),
@@ -86,7 +86,7 @@ ep_document_record (EpDocument *self, const char *studies_folder)
   self->starting = TRUE;
   self->start_from = ep_workspace_record_start (self->workspace);
   g_clear_error (&self->start_error);
-  ep_task_run (NULL, &task, &errand, sizeof errand);
+  ep_task_run (NULL, &task, &job, sizeof job);
   ep_document_changed (self, EP_CHANGE_STATE);
 }
 
@@ -100,19 +100,18 @@ ep_document_stop_recording (EpDocument *self)
 static gboolean
 store_patient (gpointer data, const EpProgress *progress, GError **error)
 {
-  const Errand *errand = data;
+  const Job *job = data;
   EpPatient old;
   /* A file outside a study has its patient in its edits alone. */
-  return !ep_study_get_patient (errand->study, &old, NULL)
-         || ep_study_set_patient (errand->study, &errand->patient, error);
+  return !ep_study_get_patient (job->study, &old, NULL)
+         || ep_study_set_patient (job->study, &job->patient, error);
 }
 
 static void
 on_patient_stored (gpointer data, const GError *error)
 {
   if (error != NULL)
-    ep_document_fail (((Errand *) data)->document, _ ("The patient's details were not saved"),
-                      error);
+    ep_document_fail (((Job *) data)->document, _ ("The patient's details were not saved"), error);
 }
 
 char *
@@ -126,11 +125,11 @@ ep_document_folder (const EpDocument *self)
 void
 ep_document_set_patient (EpDocument *self, const EpPatient *patient)
 {
-  static const EpTask task = { NULL, store_patient, on_patient_stored, clear_errand };
+  static const EpTask task = { NULL, store_patient, on_patient_stored, clear_job };
   g_autofree char *folder = ep_document_folder (self);
   if (folder != NULL) {
-    const Errand errand = { g_object_ref (self), .study = ep_intern (folder), .patient = *patient };
-    ep_task_queue (NULL, &task, &errand, sizeof errand);
+    const Job job = { g_object_ref (self), .study = ep_intern (folder), .patient = *patient };
+    ep_task_queue (NULL, &task, &job, sizeof job);
   }
   ep_workspace_set_patient (self->workspace, patient);
   ep_document_changed (self, EP_CHANGE_EDITS);

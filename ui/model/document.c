@@ -277,3 +277,16 @@ ep_document_new (GSettings *settings)
   self->settings = g_object_ref (settings);
   return self;
 }
+
+gboolean
+ep_has_controls (const EpWorkspace *workspace)
+{
+  return workspace->acquisition != NULL
+         && ep_acquisition_source (workspace->acquisition)->controls->len > 0;
+}
+
+gboolean
+ep_has_map (const EpWorkspace *workspace)
+{
+  return workspace->setup->arrays->len > 0 || workspace->edits->points->len > 0;
+}

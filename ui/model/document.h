@@ -48,6 +48,10 @@ void ep_document_set_setup (EpDocument *self, const EpSetup *setup, const char *
 void ep_document_undo (EpDocument *self, gboolean redo);
 void ep_document_log (EpDocument *self, gdouble sample, const char *kind, const char *text);
 
+/* Whether there is an array or a probe point to map; and whether the source has controls. */
+gboolean ep_has_map (const EpWorkspace *workspace);
+gboolean ep_has_controls (const EpWorkspace *workspace);
+
 /* These are in document-study.c. */
 gboolean ep_document_is_recording (const EpDocument *self);
 

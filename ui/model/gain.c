@@ -2,16 +2,17 @@
 
 #include "dsp/auto-gain.h"
 #include "ui/kit/task.h"
+#include "ui/model/view-private.h"
 
 /* A lane is this high at a display gain of 1. */
 #define UNITY_RANGE_MV 32.0
 #define N_DISPLAY_STEPS 8
 
 static EpAcquisition *
-hardware_of (const EpViewState *viewer)
+hardware_of (const EpViewState *view)
 {
-  EpAcquisition *acquisition = ep_view_state_workspace (viewer)->acquisition;
-  const EpRemoteState server = ep_document_server (viewer->document);
+  EpAcquisition *acquisition = ep_view_workspace (view)->acquisition;
+  const EpRemoteState server = ep_document_server (ep_view_document (view));
   return acquisition != NULL && server.attached == server.in_control
                  && ep_acquisition_source (acquisition)->gain_steps->len > 0
              ? acquisition
@@ -19,10 +20,10 @@ hardware_of (const EpViewState *viewer)
 }
 
 GArray *
-ep_gain_steps (const EpViewState *viewer)
+ep_gain_steps (const EpViewState *view)
 {
-  if (hardware_of (viewer) != NULL)
-    return g_array_ref (ep_acquisition_source (hardware_of (viewer))->gain_steps);
+  if (hardware_of (view) != NULL)
+    return g_array_ref (ep_acquisition_source (hardware_of (view))->gain_steps);
   GArray *steps = g_array_new (FALSE, FALSE, sizeof (gdouble));
   for (guint i = 0; i < N_DISPLAY_STEPS; i++)
     g_array_append_vals (steps, &(gdouble){ 1 << i }, 1);
@@ -30,23 +31,25 @@ ep_gain_steps (const EpViewState *viewer)
 }
 
 gdouble
-ep_gain_get (const EpViewState *viewer, guint lead)
+ep_gain_get (const EpViewState *view, guint lead)
 {
-  if (hardware_of (viewer) != NULL && lead < ep_view_state_setup (viewer)->n_channels)
-    return ep_acquisition_gain (hardware_of (viewer), lead);
-  const EpLeadScale *scale = ep_view_state_scale (viewer, lead);
+  if (hardware_of (view) != NULL && lead < ep_view_setup (view)->n_channels)
+    return ep_acquisition_gain (hardware_of (view), lead);
+  const EpLeadScale *scale = ep_view_scale (view, lead);
   return scale->by_hand ? UNITY_RANGE_MV / scale->range : (gdouble) NAN;
 }
 
 void
-ep_gain_set (EpViewState *viewer, guint lead, gdouble gain)
+ep_gain_set (EpViewState *view, const GArray *leads, gdouble gain)
 {
-  if (hardware_of (viewer) != NULL && lead < ep_view_state_setup (viewer)->n_channels
-      && !isnan (gain))
-    ep_acquisition_set_gain (hardware_of (viewer), lead, gain);
-  else
-    *ep_view_state_scale (viewer, lead)
-        = (EpLeadScale){ UNITY_RANGE_MV / gain, NAN, !isnan (gain) };
+  for (guint i = 0; i < leads->len; i++) {
+    const guint lead = g_array_index (leads, guint, i);
+    if (hardware_of (view) != NULL && lead < ep_view_setup (view)->n_channels && !isnan (gain))
+      ep_acquisition_set_gain (hardware_of (view), lead, gain);
+    else
+      ep_view_fit_scale (view, lead, &(EpLeadScale){ UNITY_RANGE_MV / gain, NAN, !isnan (gain) });
+  }
+  ep_view_changed (view, EP_CHANGE_LANES);
 }
 
 typedef struct {
@@ -91,16 +94,16 @@ clear_fitting (gpointer data)
 }
 
 void
-ep_gain_fit (EpViewState *viewer)
+ep_gain_fit (EpViewState *view)
 {
   static const EpTask task = { NULL, fit_hardware, on_fitted, clear_fitting };
-  for (guint lead = 0; lead < viewer->scales->len; lead++)
-    *ep_view_state_scale (viewer, lead) = (EpLeadScale){ NAN };
-  ep_view_state_changed (viewer, EP_CHANGE_LANES);
-  if (hardware_of (viewer) == NULL)
+  for (guint lead = 0; lead < view->scales->len; lead++)
+    ep_view_fit_scale (view, lead, &(EpLeadScale){ NAN });
+  ep_view_changed (view, EP_CHANGE_LANES);
+  if (hardware_of (view) == NULL)
     return;
-  const Fitting fitting = { g_object_ref (viewer->document),
-                            ep_recording_ref (ep_view_state_workspace (viewer)->recording),
-                            ep_acquisition_ref (hardware_of (viewer)) };
+  const Fitting fitting = { g_object_ref (ep_view_document (view)),
+                            ep_recording_ref (ep_view_workspace (view)->recording),
+                            ep_acquisition_ref (hardware_of (view)) };
   ep_task_queue (NULL, &task, &fitting, sizeof fitting);
 }

@@ -1,16 +1,16 @@
 /* Gain: the hardware's where it has steps, and otherwise the display's. */
 #pragma once
 
-#include "ui/model/view-state.h"
+#include "ui/model/view.h"
 
 /* The rising gdoubles that can be chosen. */
-GArray *ep_gain_steps (const EpViewState *viewer);
+GArray *ep_gain_steps (const EpViewState *view);
 
 /* NaN where the display scales itself. */
-gdouble ep_gain_get (const EpViewState *viewer, guint lead);
+gdouble ep_gain_get (const EpViewState *view, guint lead);
 
-/* A @gain of NaN gives the display back to automatic scaling. Tell the viewer afterwards. */
-void ep_gain_set (EpViewState *viewer, guint lead, gdouble gain);
+/* Sets it for the guints of @leads. NaN gives the display back to automatic scaling. */
+void ep_gain_set (EpViewState *view, const GArray *leads, gdouble gain);
 
 /* Fits the display, and the hardware's gains where it has any, to the signals. */
-void ep_gain_fit (EpViewState *viewer);
+void ep_gain_fit (EpViewState *view);

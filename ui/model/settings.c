@@ -8,6 +8,7 @@
 #define SETTINGS_PATH "/org/epicard/Epicard/"
 #define MAX_RECENT 8
 #define MAX_ENTRIES 32
+#define USUAL_PIXELS_PER_MM (96 / 25.4)
 
 /* GLib reads schemas only from a folder. It maps the file, which can then go at once. */
 static GSettingsSchema *
@@ -92,4 +93,23 @@ ep_settings_store (GSettings *settings, const char *key, const char *name, const
       g_variant_builder_add (&builder, "{ss}", old_name, old_value);
   }
   g_settings_set_value (settings, key, g_variant_builder_end (&builder));
+}
+
+gdouble
+ep_pixels_per_mm (GtkWidget *widget, GSettings *settings)
+{
+  const gdouble calibrated = g_settings_get_double (settings, "pixels-per-mm");
+  GtkNative *native = gtk_widget_get_native (widget);
+  GdkSurface *surface = native != NULL ? gtk_native_get_surface (native) : NULL;
+  GdkMonitor *monitor
+      = surface != NULL
+            ? gdk_display_get_monitor_at_surface (gtk_widget_get_display (widget), surface)
+            : NULL;
+  if (calibrated > 0 || monitor == NULL)
+    return calibrated > 0 ? calibrated : USUAL_PIXELS_PER_MM;
+  GdkRectangle geometry;
+  gdk_monitor_get_geometry (monitor, &geometry);
+  const gdouble claimed = (gdouble) geometry.width / MAX (gdk_monitor_get_width_mm (monitor), 1);
+  /* Projectors and virtual screens claim any size. */
+  return claimed > 0.7 && claimed < 12 ? claimed : USUAL_PIXELS_PER_MM;
 }

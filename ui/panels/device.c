@@ -13,7 +13,7 @@ typedef struct {
 } Setting;
 
 struct Device {
-  EpStage *stage;
+  EpViewState *view;
   GtkWidget *holder;
   GtkWidget *state;
   GtkWidget *form;
@@ -72,7 +72,7 @@ static void
 show_state (gpointer data)
 {
   const Device *self = data;
-  const EpWorkspace *workspace = self->stage->document->workspace;
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
   const EpSource *source = workspace != NULL && workspace->acquisition != NULL
                                ? ep_acquisition_source (workspace->acquisition)
                                : NULL;
@@ -81,7 +81,7 @@ show_state (gpointer data)
                               : NULL;
   gtk_widget_set_visible (self->state, text != NULL);
   ep_set_text (self->state, ep_text_or_empty (text));
-  const EpRemoteState server = ep_document_server (self->stage->document);
+  const EpRemoteState server = ep_document_server (ep_view_document (self->view));
   if (source == NULL || !server.attached || self->acquisition != workspace->acquisition)
     return;
   for (guint i = 0; i < controls_of (self)->len; i++)
@@ -92,7 +92,7 @@ static void
 rebuild (gpointer data)
 {
   Device *self = data;
-  const EpWorkspace *workspace = self->stage->document->workspace;
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
   ep_empty (self->holder);
   clear_device (self);
   self->acquisition = workspace != NULL ? workspace->acquisition : NULL;
@@ -103,7 +103,7 @@ rebuild (gpointer data)
   GtkWidget *actions = g_object_new (GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE, NULL);
   for (guint i = 0; i < controls_of (self)->len; i++)
     add_control (self, i, actions);
-  if (ep_document_server (self->stage->document).attached)
+  if (ep_document_server (ep_view_document (self->view)).attached)
     gtk_flow_box_append (GTK_FLOW_BOX (actions),
                          ep_action_toggle (_ ("Record here too"), "view.record-here"));
   gtk_widget_set_visible (actions, gtk_widget_get_first_child (actions) != NULL);
@@ -113,14 +113,14 @@ rebuild (gpointer data)
 }
 
 GtkWidget *
-ep_device_panel_new (EpStage *stage, GtkWidget *tools)
+ep_device_panel_new (EpViewState *view, GtkWidget *tools)
 {
   GtkWidget *holder = ep_styled (gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX), "bar");
   GtkWidget *state = ep_styled (ep_paragraph ("", "heading"), "bar");
   GtkWidget *widget = ep_scrolled (EP_COLUMN (state, holder));
   Device *self = ep_state_new (widget, sizeof *self, clear_device);
-  *self = (Device){ stage, holder, state };
-  ep_watch (stage->viewer, EP_CHANGE_STATE, widget, show_state, self);
-  ep_watch (stage->viewer, EP_CHANGE_WORKSPACE, widget, rebuild, self);
+  *self = (Device){ view, holder, state };
+  ep_watch (view, EP_CHANGE_STATE, widget, show_state, self);
+  ep_watch (view, EP_CHANGE_WORKSPACE, widget, rebuild, self);
   return widget;
 }

@@ -6,7 +6,7 @@
 #define PRESSURE EP_N_INTERVALS
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *buttons[PRESSURE + 1];
   GtkWidget *figures[PRESSURE + 1];
   GtkWidget *ranges;
@@ -46,8 +46,8 @@ static void
 show_figures (gpointer data)
 {
   const Panel *self = data;
-  const EpRules *rules = &ep_view_state_setup (self->viewer)->rules;
-  const EpMarked *marked = ep_view_state_marked (self->viewer);
+  const EpRules *rules = &ep_view_setup (self->view)->rules;
+  const EpMarked *marked = ep_view_marked (self->view);
   const EpIntervals *intervals = marked != NULL && marked->measured ? &marked->intervals : NULL;
   for (guint kind = 0; kind < PRESSURE; kind++) {
     const gdouble value_ms = intervals != NULL ? intervals->ms[kind] : (gdouble) NAN;
@@ -78,7 +78,7 @@ static void
 show_ranges (gpointer data)
 {
   Panel *self = data;
-  self->rules = ep_view_state_setup (self->viewer)->rules;
+  self->rules = ep_view_setup (self->view)->rules;
   for (guint kind = 0; kind < EP_N_INTERVALS; kind++) {
     GtkWidget *pair = gtk_grid_get_child_at (GTK_GRID (self->ranges), 1, (gint) kind + 1);
     const EpLimits usual = ep_interval_limits (&self->rules, (EpIntervalKind) kind);
@@ -96,9 +96,9 @@ static void
 on_range (gpointer data)
 {
   const Panel *self = data;
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_state_setup (self->viewer));
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_setup (self->view));
   setup->rules = self->rules;
-  ep_document_set_setup (self->viewer->document, setup, "%s",
+  ep_document_set_setup (ep_view_document (self->view), setup, "%s",
                          _ ("The usual ranges of the intervals were changed"));
 }
 
@@ -116,36 +116,36 @@ build_ranges (Panel *self)
                       0, 10000, "");
     ep_form_add (self->ranges, name, pair);
   }
-  ep_watch (self->viewer, EP_CHANGE_SETUP, self->ranges, show_ranges, self);
+  ep_watch (self->view, EP_CHANGE_SETUP, self->ranges, show_ranges, self);
 }
 
 static void
 correct (const Panel *self, gboolean by_hand, gdouble sample)
 {
-  const EpBeat *beat = ep_view_state_beat (self->viewer);
+  const EpBeat *beat = ep_view_beat (self->view);
   gtk_popover_popdown (GTK_POPOVER (gtk_widget_get_native (self->correct)));
   if (beat == NULL)
     return;
-  const gdouble rate_hz = ep_document_rate_hz (self->viewer->document);
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (self->viewer)->edits);
+  const gdouble rate_hz = ep_view_rate_hz (self->view);
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_workspace (self->view)->edits);
   if (by_hand)
     ep_edits_set_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, sample,
                            rate_hz);
   else
     ep_edits_clear_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, rate_hz);
-  ep_view_state_freeze (self->viewer);
-  ep_document_edit (self->viewer->document, edits, FALSE);
+  ep_view_freeze (self->view);
+  ep_document_edit (ep_view_document (self->view), edits, FALSE);
 }
 
 static void
 on_put (gpointer data)
 {
   const Panel *self = data;
-  if (isnan (self->viewer->cursor_sample))
-    ep_document_say (self->viewer->document, "%s",
+  if (isnan (ep_view_time (self->view)->cursor_sample))
+    ep_document_say (ep_view_document (self->view), "%s",
                      _ ("Freeze and click a trace first, to place the cursor"));
   else
-    correct (self, TRUE, self->viewer->cursor_sample);
+    correct (self, TRUE, ep_view_time (self->view)->cursor_sample);
 }
 
 static void
@@ -173,12 +173,12 @@ build_corrections (Panel *self)
 }
 
 GtkWidget *
-ep_intervals_panel_new (EpStage *stage, GtkWidget *tools)
+ep_intervals_panel_new (EpViewState *view, GtkWidget *tools)
 {
   Panel *self = g_new0 (Panel, 1);
-  *self = (Panel){ stage->viewer, .rules = ep_rules_default () };
+  *self = (Panel){ view, .rules = ep_rules_default () };
   GtkWidget *trend = ep_trend_new (
-      stage->viewer, _ ("Trend of the interval"),
+      view, _ ("Trend of the interval"),
       &(EpTrendSource){ value_of, label_of, _ ("This interval is not seen in these beats"), self });
   GtkWidget *row = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "intervals");
   for (guint kind = 0; kind <= PRESSURE; kind++) {
@@ -206,7 +206,7 @@ ep_intervals_panel_new (EpStage *stage, GtkWidget *tools)
   GtkWidget *widget
       = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ row, trend, NULL });
   ep_state_adopt (widget, self, NULL);
-  ep_view_state_wish_while_shown (stage->viewer, EP_WISH_INTERVALS, widget);
-  ep_watch (stage->viewer, EP_CHANGE_MAPS, widget, show_figures, self);
+  ep_view_enable_while_shown (view, EP_FEATURE_INTERVALS, widget);
+  ep_watch (view, EP_CHANGE_MAPS, widget, show_figures, self);
   return widget;
 }

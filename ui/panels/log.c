@@ -1,10 +1,8 @@
 /* The event log, newest first. */
-#include "ui/dialogs/dialogs.h"
 #include "ui/panels/panels.h"
-#include "ui/traces/traces.h"
 
 typedef struct {
-  EpStage *stage;
+  EpViewState *view;
   GArray *entries;     /* EpEvent */
   GtkStringList *rows; /* newest first: time, kind and text, with tabs between */
   GtkAdjustment *scroll;
@@ -55,7 +53,7 @@ refresh (gpointer data)
 {
   Log *self = data;
   g_autoptr (GArray) old = self->entries;
-  self->entries = gather (self->stage->document->workspace);
+  self->entries = gather (ep_view_workspace (self->view));
   guint n_same = 0;
   while (n_same < MIN (old->len, self->entries->len)
          && is_same (&g_array_index (old, EpEvent, n_same),
@@ -65,8 +63,7 @@ refresh (gpointer data)
   g_autoptr (GPtrArray) texts = g_ptr_array_new_null_terminated (n_new, g_free, TRUE);
   for (guint i = 0; i < n_new; i++) {
     const EpEvent *event = entry_at (self, i);
-    g_autofree char *clock
-        = ep_clock_text (event->sample / ep_document_rate_hz (self->stage->document), 1);
+    g_autofree char *clock = ep_clock_text (event->sample / ep_view_rate_hz (self->view), 1);
     g_ptr_array_add (texts, g_strdup_printf ("%s\t%s\t%s", clock, _ (event->kind), event->text));
   }
   if (n_new > 0 || n_same < old->len)
@@ -77,12 +74,12 @@ refresh (gpointer data)
 }
 
 static void
-on_activate (const Log *self, guint position)
+on_activate (const Log *self, guint position, GtkWidget *list)
 {
   const EpEvent event = *entry_at (self, position);
-  ep_view_state_go_to (self->stage->viewer, event.sample);
+  ep_view_go_to (self->view, event.sample);
   if (g_str_equal (event.kind, EP_EVENT_PICTURE))
-    ep_show_photo (self->stage, event.text);
+    gtk_widget_activate_action (list, "win.show-photo", "^ay", event.text);
 }
 
 static void
@@ -105,10 +102,10 @@ bind_row (GtkListItemFactory *factory, GtkListItem *item)
 }
 
 GtkWidget *
-ep_log_panel_new (EpStage *stage, GtkWidget *tools)
+ep_log_panel_new (EpViewState *view, GtkWidget *tools)
 {
   Log *self = g_new (Log, 1);
-  *self = (Log){ stage, g_array_new (FALSE, FALSE, sizeof (EpEvent)), gtk_string_list_new (NULL) };
+  *self = (Log){ view, g_array_new (FALSE, FALSE, sizeof (EpEvent)), gtk_string_list_new (NULL) };
   GtkWidget *list
       = ep_text_list (_ ("Event log"), self->rows, G_CALLBACK (setup_row), G_CALLBACK (bind_row));
   g_signal_connect_swapped (list, "activate", G_CALLBACK (on_activate), self);
@@ -121,6 +118,6 @@ ep_log_panel_new (EpStage *stage, GtkWidget *tools)
   GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                               (GtkWidget *const[]){ scrolled, ep_styled (buttons, "bar"), NULL });
   ep_state_adopt (widget, self, clear_log);
-  ep_watch (stage->viewer, EP_CHANGE_EVENTS | EP_CHANGE_EDITS, widget, refresh, self);
+  ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_EDITS, widget, refresh, self);
   return widget;
 }

@@ -4,7 +4,7 @@
 #include "ui/panels/panels.h"
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *canvas;
   GtkWidget *score;
   GtkWidget *keep;
@@ -13,7 +13,7 @@ typedef struct {
 static const EpPaceMatch *
 match_of (const Panel *self)
 {
-  return self->viewer->results != NULL ? self->viewer->results->match : NULL;
+  return ep_view_results (self->view) != NULL ? ep_view_results (self->view)->match : NULL;
 }
 
 static void
@@ -35,23 +35,23 @@ refresh (gpointer data)
     ep_set_printf (self->score, _ ("Match %.1f %%"), 100 * match->mean_score);
   else
     ep_set_text (self->score, "");
-  gtk_widget_set_sensitive (self->keep, ep_view_state_beat (self->viewer) != NULL);
+  gtk_widget_set_sensitive (self->keep, ep_view_beat (self->view) != NULL);
   gtk_widget_queue_draw (self->canvas);
 }
 
 static void
 on_keep (gpointer data)
 {
-  EpViewState *viewer = ((Panel *) data)->viewer;
-  ep_view_state_keep (viewer, offsetof (EpEdits, templates),
-                      &(EpBeatEdit){ ep_view_state_beat (viewer)->time.sample });
+  EpViewState *view = ((Panel *) data)->view;
+  ep_view_keep (view, offsetof (EpEdits, templates),
+                &(EpBeatEdit){ ep_view_beat (view)->time.sample });
 }
 
 GtkWidget *
-ep_match_panel_new (EpStage *stage, GtkWidget *tools)
+ep_match_panel_new (EpViewState *view, GtkWidget *tools)
 {
   Panel *self = g_new0 (Panel, 1);
-  *self = (Panel){ stage->viewer, ep_canvas_new (_ ("Pace match"), paint, NULL, self),
+  *self = (Panel){ view, ep_canvas_new (_ ("Pace match"), paint, NULL, self),
                    ep_wide (ep_short_label ("", "beat")),
                    ep_button (_ ("Keep this beat as the template"), on_keep, self) };
   GtkWidget *widget
@@ -59,7 +59,7 @@ ep_match_panel_new (EpStage *stage, GtkWidget *tools)
                 (GtkWidget *const[]){ self->canvas,
                                       ep_styled (EP_ROW (self->score, self->keep), "bar"), NULL });
   ep_state_adopt (widget, self, NULL);
-  ep_view_state_wish_while_shown (stage->viewer, EP_WISH_MATCH, widget);
-  ep_watch (stage->viewer, EP_CHANGE_MAPS, widget, refresh, self);
+  ep_view_enable_while_shown (view, EP_FEATURE_MATCH, widget);
+  ep_watch (view, EP_CHANGE_MAPS, widget, refresh, self);
   return widget;
 }

@@ -4,13 +4,13 @@
 #include "ui/panels/panels.h"
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *list;
   GtkWidget *canvas;
 } Panel;
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   gdouble sample;
 } Place;
 
@@ -18,14 +18,14 @@ static void
 go_there (gpointer data)
 {
   const Place *place = data;
-  ep_view_state_go_to (place->viewer, place->sample);
+  ep_view_go_to (place->view, place->sample);
 }
 
 static void
 refresh (gpointer data)
 {
   const Panel *self = data;
-  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
   ep_empty (self->list);
   for (guint kind = 0; kind < EP_N_FINDINGS; kind++) {
     const EpFinding *finding = &workspace->protocols.findings[kind];
@@ -39,9 +39,9 @@ refresh (gpointer data)
     g_autofree char *drive = isnan (finding->drive_ms) || kind == EP_FINDING_SINUS_CYCLE
                                  ? NULL
                                  : g_strdup_printf (_ ("paced at %.0f ms"), finding->drive_ms);
-    GtkWidget *row = ep_list_row (
-        title, drive, go_there,
-        g_memdup2 (&(Place){ self->viewer, finding->sample }, sizeof (Place)), g_free);
+    GtkWidget *row
+        = ep_list_row (title, drive, go_there,
+                       g_memdup2 (&(Place){ self->view, finding->sample }, sizeof (Place)), g_free);
     gtk_list_box_append (GTK_LIST_BOX (self->list), ep_styled (row, unusual ? "doubtful" : NULL));
   }
   /* Without a map over it, the panel is tall. */
@@ -55,18 +55,18 @@ refresh (gpointer data)
 static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const EpViewState *viewer = ((const Panel *) data)->viewer;
-  const EpCurve *curve = ep_curves_nearest (&ep_view_state_workspace (viewer)->protocols.curves,
-                                            ep_view_state_moment (viewer));
+  const EpViewState *view = ((const Panel *) data)->view;
+  const EpCurve *curve
+      = ep_curves_nearest (&ep_view_workspace (view)->protocols.curves, ep_view_moment (view));
   if (curve != NULL)
     ep_curve_paint (cr, curve, TRUE, width_px, height_px);
 }
 
 GtkWidget *
-ep_pacing_panel_new (EpStage *stage, GtkWidget *tools)
+ep_pacing_panel_new (EpViewState *view, GtkWidget *tools)
 {
   Panel *self = g_new0 (Panel, 1);
-  *self = (Panel){ stage->viewer, ep_list (_ ("Findings of pacing")),
+  *self = (Panel){ view, ep_list (_ ("Findings of pacing")),
                    ep_canvas_new (_ ("Conduction curve"), paint, NULL, self) };
   gtk_list_box_set_placeholder (
       GTK_LIST_BOX (self->list),
@@ -79,7 +79,7 @@ ep_pacing_panel_new (EpStage *stage, GtkWidget *tools)
                 (GtkWidget *const[]){ ep_wide (ep_scrolled (self->list)), self->canvas, NULL });
   gtk_box_set_homogeneous (GTK_BOX (widget), TRUE);
   ep_state_adopt (widget, self, NULL);
-  ep_watch (stage->viewer, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, widget, refresh, self);
-  ep_watch (stage->viewer, EP_CHANGE_MAPS, self->canvas, ep_redraw, self->canvas);
+  ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, widget, refresh, self);
+  ep_watch (view, EP_CHANGE_MAPS, self->canvas, ep_redraw, self->canvas);
   return widget;
 }

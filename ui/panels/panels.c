@@ -2,23 +2,10 @@
 
 typedef struct {
   const char *title;
-  GtkWidget *(*create) (EpStage *stage, GtkWidget *tools);
+  GtkWidget *(*create) (EpViewState *view, GtkWidget *tools);
   gboolean (*applies) (const EpWorkspace *workspace); /* NULL for always */
   const char *help;
 } Panel;
-
-gboolean
-ep_has_controls (const EpWorkspace *workspace)
-{
-  return workspace->acquisition != NULL
-         && ep_acquisition_source (workspace->acquisition)->controls->len > 0;
-}
-
-gboolean
-ep_has_map (const EpWorkspace *workspace)
-{
-  return workspace->setup->arrays->len > 0 || workspace->edits->points->len > 0;
-}
 
 /* With nothing to map, the controls stand in the map's place. */
 static gboolean
@@ -97,7 +84,7 @@ static const Panel panels[] = {
 #define N_PANELS G_N_ELEMENTS (panels)
 
 typedef struct {
-  EpStage *stage;
+  EpViewState *view;
   GtkWidget *tabs[N_PANELS];
   const EpRecording *recording; /* only to notice a new one */
 } Host;
@@ -112,7 +99,7 @@ static void
 refresh (gpointer data)
 {
   Host *self = data;
-  const EpWorkspace *workspace = self->stage->document->workspace;
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
   gboolean chosen = FALSE;
   gsize first = 0;
   for (gsize i = N_PANELS; i-- > 0;) {
@@ -129,23 +116,23 @@ refresh (gpointer data)
 }
 
 void
-ep_show_timing (EpStage *stage)
+ep_panels_show_timing (GtkWidget *widget)
 {
   for (gsize i = 0; i < N_PANELS; i++)
     if (g_str_equal (panels[i].title, "Timing"))
-      choose (ep_state (stage->panels), i);
+      choose (ep_state (widget), i);
 }
 
 GtkWidget *
-ep_panels_new (EpStage *stage)
+ep_panels_new (EpViewState *view)
 {
   GtkWidget *tabs = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "tabs");
   GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ tabs, NULL });
   GtkWidget *all_tools
       = g_object_new (GTK_TYPE_BOX, "hexpand", TRUE, "halign", GTK_ALIGN_END, NULL);
   Host *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Host){ stage };
-  ep_watch (stage->viewer, EP_CHANGE_EDITS | EP_CHANGE_EVENTS, widget, refresh, self);
+  *self = (Host){ view };
+  ep_watch (view, EP_CHANGE_EDITS | EP_CHANGE_EVENTS, widget, refresh, self);
   for (gsize i = 0; i < N_PANELS; i++) {
     self->tabs[i] = ep_with_help (ep_styled (ep_action_toggle (_ (panels[i].title), NULL), "flat"),
                                   panels[i].title, panels[i].help);
@@ -157,7 +144,7 @@ ep_panels_new (EpStage *stage)
     g_object_bind_property (self->tabs[i], "active", tools, "visible", G_BINDING_DEFAULT);
     gtk_box_append (GTK_BOX (all_tools), tools);
     GtkWidget *panel
-        = ep_with_help (panels[i].create (stage, tools), panels[i].title, panels[i].help);
+        = ep_with_help (panels[i].create (view, tools), panels[i].title, panels[i].help);
     g_object_bind_property (self->tabs[i], "active", panel, "visible", G_BINDING_SYNC_CREATE);
     gtk_box_append (GTK_BOX (widget), ep_tall (panel));
   }

@@ -1,12 +1,12 @@
 /* The roving probe: choose a site, take a point, and it joins the graph and the map. */
+#include "ui/common/lead-picker.h"
 #include "ui/kit/form.h"
-#include "ui/kit/lead-picker.h"
 #include "ui/panels/panels.h"
 
 #define MAX_POSITION_MM 10000
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *form;
   GtkWidget *position;
   GtkWidget *channel;
@@ -16,12 +16,13 @@ typedef struct {
   GtkWidget *reading;
   gint lead; /* -1 until it is chosen or guessed */
   gdouble place;
+  gdouble position_mm[3];
 } Probe;
 
 static const EpSetup *
 setup_of (gpointer data)
 {
-  return ep_view_state_setup (((Probe *) data)->viewer);
+  return ep_view_setup (((Probe *) data)->view);
 }
 
 static guint
@@ -35,19 +36,20 @@ lead_of (Probe *self)
     for (guint lead = 0; lead < setup->leads->len; lead++)
       if (g_ascii_strncasecmp (ep_setup_lead (setup, lead)->name, usual[k], strlen (usual[k])) == 0)
         return lead;
-  return ep_view_state_lead (self->viewer);
+  return ep_view_lead (self->view);
 }
 
 static void
 show_reading (gpointer data)
 {
   Probe *self = data;
-  const EpViewState *viewer = self->viewer;
-  const EpBeat *beat = ep_view_state_beat (viewer);
+  const EpViewState *view = self->view;
+  const EpBeat *beat = ep_view_beat (view);
   const EpMark *mark = beat != NULL ? &beat->marks[lead_of (self)] : NULL;
   const gboolean marked = mark != NULL && ep_status_is_mapped (mark->status);
-  const gboolean placed = !isnan (viewer->probe_mm[0] + viewer->probe_mm[1]);
-  const guint n_points = ep_view_state_workspace (viewer)->edits->points->len;
+  const gboolean placed
+      = !isnan (ep_view_selection (view)->probe_mm[0] + ep_view_selection (view)->probe_mm[1]);
+  const guint n_points = ep_view_workspace (view)->edits->points->len;
   if (marked && placed)
     ep_set_printf (self->reading, _ ("%.1f ms, %.2f mV"), mark->lat_ms, mark->amplitude_mv);
   else
@@ -61,11 +63,12 @@ static void
 refresh (gpointer data)
 {
   Probe *self = data;
-  const EpArray *belt = ep_view_state_ring (self->viewer);
+  const EpArray *belt = ep_view_ring (self->view);
   gtk_widget_set_visible (self->place_field, belt != NULL);
   gtk_widget_set_visible (self->position, belt == NULL);
   ep_lead_button_show (self->channel, (gint) lead_of (self));
-  self->place = round (10 * (self->viewer->probe_place + 1)) / 10;
+  self->place = round (10 * (ep_view_selection (self->view)->probe_place + 1)) / 10;
+  memcpy (self->position_mm, ep_view_selection (self->view)->probe_mm, sizeof self->position_mm);
   ep_form_refresh (self->position);
   ep_form_refresh (self->form);
   show_reading (self);
@@ -75,10 +78,10 @@ static void
 on_changed (gpointer data)
 {
   const Probe *self = data;
-  if (ep_view_state_ring (self->viewer) != NULL)
-    ep_view_state_place_probe (self->viewer, self->place - 1);
+  if (ep_view_ring (self->view) != NULL)
+    ep_view_place_probe (self->view, self->place - 1);
   else
-    ep_view_state_changed (self->viewer, EP_CHANGE_OPTIONS);
+    ep_view_set_probe (self->view, self->position_mm);
 }
 
 static void
@@ -86,46 +89,47 @@ on_channel (gpointer data, gint lead)
 {
   Probe *self = data;
   self->lead = lead;
-  ep_view_state_show_lead (self->viewer, (guint) lead);
+  ep_view_show_lead (self->view, (guint) lead);
 }
 
 static void
 on_take (gpointer data)
 {
   Probe *self = data;
-  EpViewState *viewer = self->viewer;
-  const EpBeat *beat = ep_view_state_beat (viewer);
+  EpViewState *view = self->view;
+  const EpBeat *beat = ep_view_beat (view);
   const EpMark *mark = &beat->marks[lead_of (self)];
-  const gdouble *at_mm = viewer->probe_mm;
+  const gdouble *at_mm = ep_view_selection (view)->probe_mm;
   const EpProbePoint point
       = { beat->time.sample,
-          ep_text_printf ("P%u", ep_view_state_workspace (viewer)->edits->points->len + 1),
-          viewer->request.array,
+          ep_text_printf ("P%u", ep_view_workspace (view)->edits->points->len + 1),
+          ep_view_map_options (view)->request.array,
           (gint) setup_of (self)->rules.chamber,
           at_mm[0],
           at_mm[1],
           isnan (at_mm[2]) ? 0 : at_mm[2],
           mark->lat_ms,
           mark->amplitude_mv };
-  ep_document_say (viewer->document, _ ("Point %s taken: %.1f ms"), point.name, point.lat_ms);
-  ep_view_state_keep (viewer, offsetof (EpEdits, points), &point);
+  ep_document_say (ep_view_document (view), _ ("Point %s taken: %.1f ms"), point.name,
+                   point.lat_ms);
+  ep_view_keep (view, offsetof (EpEdits, points), &point);
 }
 
 static void
 on_drop (gpointer data)
 {
-  const EpViewState *viewer = ((Probe *) data)->viewer;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (viewer)->edits);
+  const EpViewState *view = ((Probe *) data)->view;
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_workspace (view)->edits);
   g_array_set_size (edits->points, edits->points->len - 1);
-  ep_document_edit (viewer->document, edits, FALSE);
+  ep_document_edit (ep_view_document (view), edits, FALSE);
 }
 
 GtkWidget *
-ep_probe_panel_new (EpStage *stage, GtkWidget *tools)
+ep_probe_panel_new (EpViewState *view, GtkWidget *tools)
 {
   static const char *const axes[] = { "x", "y", "z" };
   Probe *self = g_new0 (Probe, 1);
-  *self = (Probe){ stage->viewer,
+  *self = (Probe){ view,
                    ep_form_new (on_changed, self),
                    ep_form_new_bar (on_changed, self),
                    ep_lead_button_new (_ ("Probe channel"), setup_of, NULL, on_channel, self),
@@ -136,7 +140,7 @@ ep_probe_panel_new (EpStage *stage, GtkWidget *tools)
                    .lead = -1,
                    .place = NAN };
   for (guint i = 0; i < 3; i++)
-    g_object_set (ep_form_optional (self->position, axes[i], &stage->viewer->probe_mm[i],
+    g_object_set (ep_form_optional (self->position, axes[i], &self->position_mm[i],
                                     -MAX_POSITION_MM, MAX_POSITION_MM, axes[i]),
                   "width-chars", 7, "hexpand", TRUE, "focus-on-click", TRUE, NULL);
   ep_form_add (self->form, _ ("Probe channel"), self->channel);
@@ -146,8 +150,8 @@ ep_probe_panel_new (EpStage *stage, GtkWidget *tools)
   GtkWidget *widget = ep_scrolled (
       ep_styled (EP_COLUMN (self->form, EP_ROW (self->reading, self->drop, self->take)), "bar"));
   ep_state_adopt (widget, self, NULL);
-  ep_view_state_wish_while_shown (stage->viewer, EP_WISH_PROBE, widget);
-  ep_watch (stage->viewer, EP_CHANGE_OPTIONS | EP_CHANGE_LANES, widget, refresh, self);
-  ep_watch (stage->viewer, EP_CHANGE_MAPS | EP_CHANGE_EDITS, widget, show_reading, self);
+  ep_view_enable_while_shown (view, EP_FEATURE_PROBE, widget);
+  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_LANES, widget, refresh, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_EDITS, widget, show_reading, self);
   return widget;
 }

@@ -1,7 +1,7 @@
 /* A chart of one figure across the beats round the view. A click goes to a beat. */
 #pragma once
 
-#include "ui/model/view-state.h"
+#include "ui/model/view.h"
 
 typedef struct {
   gdouble (*value) (gpointer data, const EpMarked *marked); /* NaN where the beat has none */
@@ -10,4 +10,4 @@ typedef struct {
   gpointer data;
 } EpTrendSource;
 
-GtkWidget *ep_trend_new (EpViewState *viewer, const char *name, const EpTrendSource *source);
+GtkWidget *ep_trend_new (EpViewState *view, const char *name, const EpTrendSource *source);

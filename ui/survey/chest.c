@@ -26,18 +26,18 @@ widen (gdouble low_mm[2], gdouble high_mm[2], const EpSurveySite *site)
 }
 
 static Chest
-fit (const EpSurveyor *surveyor, gdouble width_px, gdouble height_px)
+fit (const EpSurveyRun *run, gdouble width_px, gdouble height_px)
 {
-  const gboolean planned = surveyor->visited == NULL || surveyor->of_study;
-  Chest self = { .n_sensors = surveyor->sensors->len,
-                 .n_positions = planned ? (guint) surveyor->plan.n_positions : 0 };
+  const gboolean planned = run->visited == NULL || run->of_study;
+  Chest self = { .n_sensors = run->sensors->len,
+                 .n_positions = planned ? (guint) run->plan.n_positions : 0 };
   gdouble low_mm[] = { -NIPPLE_MM, -60 };
   gdouble high_mm[] = { NIPPLE_MM, COLLAR_MM };
-  for (guint i = 0; i < surveyor->survey->sites->len; i++)
-    widen (low_mm, high_mm, ep_survey_site (surveyor->survey, i));
+  for (guint i = 0; i < run->survey->sites->len; i++)
+    widen (low_mm, high_mm, ep_survey_site (run->survey, i));
   for (guint i = 0; i < self.n_positions * self.n_sensors; i++) {
     const EpSurveySite site
-        = ep_survey_plan_site (&surveyor->plan, i / self.n_sensors + 1, i % self.n_sensors);
+        = ep_survey_plan_site (&run->plan, i / self.n_sensors + 1, i % self.n_sensors);
     widen (low_mm, high_mm, &site);
   }
   const gdouble room_px = height_px - KEY_PX - MARGIN_PX / 2;
@@ -98,21 +98,21 @@ paint_dot (cairo_t *cr, EpSurveyStatus status, gdouble x_px, gdouble y_px, gdoub
 }
 
 static void
-paint_plan (cairo_t *cr, const Chest *self, const EpSurveyor *surveyor, gdouble radius_px)
+paint_plan (cairo_t *cr, const Chest *self, const EpSurveyRun *run, gdouble radius_px)
 {
   const EpTheme *theme = ep_theme (TRUE);
-  const gdouble step_px = self->scale * surveyor->plan.across_mm;
-  const gdouble down_px = self->scale * surveyor->plan.down_mm;
+  const gdouble step_px = self->scale * run->plan.across_mm;
+  const gdouble down_px = self->scale * run->plan.down_mm;
   for (guint position = 1; self->n_sensors > 0 && position <= self->n_positions; position++) {
-    const EpSurveySite top = ep_survey_plan_site (&surveyor->plan, position, 0);
+    const EpSurveySite top = ep_survey_plan_site (&run->plan, position, 0);
     const gdouble x_px = self->x0_px + self->scale * top.x_mm;
     const gdouble top_px = self->y0_px - self->scale * top.y_mm;
     const gdouble bottom_px = top_px + (self->n_sensors - 1) * down_px;
-    const gboolean next = position == surveyor->position && surveyor->visited == NULL;
+    const gboolean next = position == run->position && run->visited == NULL;
     if (next) {
       cairo_rectangle (cr, x_px - radius_px - 3, top_px - 14, 2 * radius_px + 6,
                        bottom_px - top_px + 28);
-      ep_paint_outlined (cr, surveyor->phase == EP_SURVEYOR_RECORDING ? 0xA51D2D : 0x1C5FB0,
+      ep_paint_outlined (cr, run->phase == EP_SURVEY_RUN_RECORDING ? 0xA51D2D : 0x1C5FB0,
                          theme->ink, 1.5);
     }
     ep_paint_colour (cr, next ? theme->ink : theme->faint, 1);
@@ -125,7 +125,7 @@ paint_plan (cairo_t *cr, const Chest *self, const EpSurveyor *surveyor, gdouble 
                        (EpTextStyle){ 14, 1, 0.5 }, (char[]){ (char) ('A' + sensor), '\0' });
     }
     /* Where there is no room for every number, every few are given, counted from the strap's. */
-    if (((gint) position - (gint) surveyor->position) % (gint) ceil (22 / step_px) == 0)
+    if (((gint) position - (gint) run->position) % (gint) ceil (22 / step_px) == 0)
       ep_paint_text (cr, x_px, bottom_px + 16, (EpTextStyle){ 15, 0.5, 0, next },
                      ep_text_printf ("%u", position));
   }
@@ -153,14 +153,14 @@ paint_key (cairo_t *cr, gdouble width_px, gdouble y_px)
 }
 
 void
-ep_chest_paint (cairo_t *cr, const EpSurveyor *surveyor, gdouble width_px, gdouble height_px)
+ep_chest_paint (cairo_t *cr, const EpSurveyRun *run, gdouble width_px, gdouble height_px)
 {
-  const Chest self = fit (surveyor, width_px, height_px);
-  const gdouble radius_px = CLAMP (0.4 * self.scale * surveyor->plan.across_mm, 3, 11);
+  const Chest self = fit (run, width_px, height_px);
+  const gdouble radius_px = CLAMP (0.4 * self.scale * run->plan.across_mm, 3, 11);
   paint_landmarks (cr, &self, width_px, height_px);
-  paint_plan (cr, &self, surveyor, radius_px);
-  for (guint i = 0; i < surveyor->survey->sites->len; i++) {
-    const EpSurveySite *site = ep_survey_site (surveyor->survey, i);
+  paint_plan (cr, &self, run, radius_px);
+  for (guint i = 0; i < run->survey->sites->len; i++) {
+    const EpSurveySite *site = ep_survey_site (run->survey, i);
     paint_dot (cr, site->status, self.x0_px + self.scale * site->x_mm,
                self.y0_px - self.scale * site->y_mm, radius_px);
   }
@@ -168,11 +168,10 @@ ep_chest_paint (cairo_t *cr, const EpSurveyor *surveyor, gdouble width_px, gdoub
 }
 
 guint
-ep_chest_position_at (const EpSurveyor *surveyor, gdouble width_px, gdouble height_px, gdouble x_px)
+ep_chest_position_at (const EpSurveyRun *run, gdouble width_px, gdouble height_px, gdouble x_px)
 {
-  const Chest self = fit (surveyor, width_px, height_px);
-  const gdouble position = 1
-                           + round (((x_px - self.x0_px) / self.scale - surveyor->plan.first_x_mm)
-                                    / surveyor->plan.across_mm);
+  const Chest self = fit (run, width_px, height_px);
+  const gdouble position
+      = 1 + round (((x_px - self.x0_px) / self.scale - run->plan.first_x_mm) / run->plan.across_mm);
   return position >= 1 && position <= self.n_positions ? (guint) position : 0;
 }

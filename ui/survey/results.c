@@ -1,7 +1,7 @@
 /* The maps and the waves of a survey. */
 #include "laplacian/ensemble.h"
+#include "ui/common/map-view.h"
 #include "ui/kit/canvas.h"
-#include "ui/map/map-view.h"
 #include "ui/survey/views.h"
 
 static const struct {

@@ -1,5 +1,5 @@
-/* The window of a Laplacian survey: the guide on the left, and what it has found on the right. */
-#include "ui/dialogs/dialogs.h"
+#include "ui/survey/survey.h"
+
 #include "ui/kit/canvas.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
@@ -10,8 +10,8 @@
 #define MOST_TOLD 1 /* sites whose trouble is spelt out */
 
 typedef struct {
-  EpSurveyor surveyor; /* first, so that one pointer serves for both */
-  EpStage *stage;
+  EpSurveyRun run; /* first, so that one pointer serves for both */
+  EpContext *context;
   GtkWidget *dialog;
   GtkWidget *heading, *advice, *chest, *quality, *bar;
   GtkWidget *previous, *record, *next, *resume;
@@ -24,28 +24,27 @@ typedef struct {
 static void
 show_guide (const Dialog *self)
 {
-  const EpSurveyor *surveyor = &self->surveyor;
-  const guint position = surveyor->position;
-  const EpSurveySite top = ep_survey_plan_site (&surveyor->plan, position, 0);
-  const char *obstacle = ep_surveyor_obstacle (surveyor);
-  const gboolean ready = surveyor->phase == EP_SURVEYOR_READY;
-  const gboolean complete = ready && ep_surveyor_next_open (surveyor, 1) == 0;
-  if (surveyor->phase == EP_SURVEYOR_LOADING)
+  const EpSurveyRun *run = &self->run;
+  const guint position = run->position;
+  const EpSurveySite top = ep_survey_plan_site (&run->plan, position, 0);
+  const char *obstacle = ep_survey_run_obstacle (run);
+  const gboolean ready = run->phase == EP_SURVEY_RUN_READY;
+  const gboolean complete = ready && ep_survey_run_next_open (run, 1) == 0;
+  if (run->phase == EP_SURVEY_RUN_LOADING)
     ep_set_text (self->heading, _ ("Reading the survey…"));
   else if (obstacle != NULL && ready)
-    ep_set_text (self->heading,
-                 surveyor->survey->sites->len > 0 ? _ ("Saved survey") : _ ("No survey"));
+    ep_set_text (self->heading, run->survey->sites->len > 0 ? _ ("Saved survey") : _ ("No survey"));
   else if (complete)
     ep_set_text (self->heading, _ ("The survey is complete"));
   else
-    ep_set_printf (self->heading, _ ("Position %u of %.0f"), position, surveyor->plan.n_positions);
+    ep_set_printf (self->heading, _ ("Position %u of %.0f"), position, run->plan.n_positions);
   g_autofree char *across
       = g_strdup_printf (top.x_mm == 0  ? _ ("on the midline")
                          : top.x_mm > 0 ? _ ("%g cm to the patient's left of the midline")
                                         : _ ("%g cm to the patient's right of the midline"),
                          fabs (top.x_mm) / 10);
   if (!ready)
-    ep_set_text (self->advice, surveyor->phase == EP_SURVEYOR_LOADING
+    ep_set_text (self->advice, run->phase == EP_SURVEY_RUN_LOADING
                                    ? ""
                                    : _ ("Keep the strap and the patient still."));
   else if (obstacle != NULL)
@@ -63,46 +62,46 @@ show_guide (const Dialog *self)
 static void
 show_quality (const Dialog *self)
 {
-  const EpSurveyor *surveyor = &self->surveyor;
+  const EpSurveyRun *run = &self->run;
   g_autoptr (GString) text = g_string_new (NULL);
   guint n_sites = 0;
   guint n_troubled = 0;
   guint n_beats = 0;
-  for (guint i = 0; i < surveyor->survey->sites->len; i++) {
-    const EpSurveySite *site = ep_survey_site (surveyor->survey, i);
-    if (surveyor->judged > 0 && site->position != surveyor->judged)
+  for (guint i = 0; i < run->survey->sites->len; i++) {
+    const EpSurveySite *site = ep_survey_site (run->survey, i);
+    if (run->judged > 0 && site->position != run->judged)
       continue;
     n_sites++;
     n_beats = MAX (n_beats, site->n_beats);
     if (site->status != EP_SURVEY_OK && n_troubled++ < MOST_TOLD)
       g_string_append_printf (text, "\n%s: %s", site->name, site->problem);
   }
-  if (surveyor->trouble != NULL || n_sites == 0)
-    ep_set_text (self->quality, ep_text_or_empty (surveyor->trouble));
-  else if (surveyor->judged > 0)
-    ep_set_printf (self->quality, _ ("Position %u: %u of %u sites good, %u beats%s"),
-                   surveyor->judged, n_sites - n_troubled, n_sites, n_beats, text->str);
+  if (run->trouble != NULL || n_sites == 0)
+    ep_set_text (self->quality, ep_text_or_empty (run->trouble));
+  else if (run->judged > 0)
+    ep_set_printf (self->quality, _ ("Position %u: %u of %u sites good, %u beats%s"), run->judged,
+                   n_sites - n_troubled, n_sites, n_beats, text->str);
   else
     ep_set_printf (self->quality, _ ("%u of %u sites good%s"), n_sites - n_troubled, n_sites,
                    text->str);
-  ep_set_style (self->quality, "doubtful", n_troubled > 0 || surveyor->trouble != NULL);
+  ep_set_style (self->quality, "doubtful", n_troubled > 0 || run->trouble != NULL);
 }
 
 static void
 show_buttons (const Dialog *self)
 {
-  const EpSurveyor *surveyor = &self->surveyor;
-  const gboolean ready = surveyor->phase == EP_SURVEYOR_READY;
-  const gboolean recording = surveyor->phase == EP_SURVEYOR_RECORDING;
-  const gboolean visiting = surveyor->visited != NULL;
-  const gboolean able = ready && ep_surveyor_obstacle (surveyor) == NULL;
-  const gboolean any = surveyor->survey->sites->len > 0;
-  const gboolean done = ep_surveyor_n_sites (surveyor, surveyor->position) > 0;
+  const EpSurveyRun *run = &self->run;
+  const gboolean ready = run->phase == EP_SURVEY_RUN_READY;
+  const gboolean recording = run->phase == EP_SURVEY_RUN_RECORDING;
+  const gboolean visiting = run->visited != NULL;
+  const gboolean able = ready && ep_survey_run_obstacle (run) == NULL;
+  const gboolean any = run->survey->sites->len > 0;
+  const gboolean done = ep_survey_run_n_sites (run, run->position) > 0;
   g_autofree char *label
       = visiting    ? g_strdup (_ ("Back to this study"))
         : recording ? g_strdup (_ ("Cancel"))
                     : g_strdup_printf (done ? _ ("Repeat position %u") : _ ("Record position %u"),
-                                       surveyor->position);
+                                       run->position);
   if (g_strcmp0 (gtk_button_get_label (GTK_BUTTON (self->record)), label) != 0) {
     gtk_button_set_label (GTK_BUTTON (self->record), label);
     ep_named (self->record, label);
@@ -110,11 +109,11 @@ show_buttons (const Dialog *self)
   ep_set_style (self->record, "suggested-action", able && !done);
   /* It keeps the focus from one position to the next, so that Enter alone drives a survey. */
   gtk_widget_set_sensitive (self->record, able || visiting || !ready);
-  gtk_widget_set_sensitive (self->previous, able && surveyor->position > 1);
-  gtk_widget_set_sensitive (self->next, able && surveyor->position < surveyor->plan.n_positions);
+  gtk_widget_set_sensitive (self->previous, able && run->position > 1);
+  gtk_widget_set_sensitive (self->next, able && run->position < run->plan.n_positions);
   gtk_widget_set_visible (self->previous, !visiting);
   gtk_widget_set_visible (self->next, !visiting);
-  gtk_widget_set_visible (self->resume, ep_surveyor_can_resume (surveyor));
+  gtk_widget_set_visible (self->resume, ep_survey_run_can_resume (run));
   gtk_widget_set_sensitive (self->grid, able);
   for (gsize i = 0; i < G_N_ELEMENTS (self->fixed); i++)
     gtk_widget_set_sensitive (self->fixed[i], !any);
@@ -124,34 +123,34 @@ show_buttons (const Dialog *self)
 }
 
 static const char *
-subject_of (const EpSurveyor *surveyor)
+patient_name (const EpSurveyRun *run)
 {
-  if (surveyor->visited == NULL)
-    return ep_text_or_empty (ep_workspace_patient (surveyor->document->workspace)->name);
-  return surveyor->of_study && ep_text_or_empty (surveyor->patient.name)[0] != '\0'
-             ? surveyor->patient.name
-             : strrchr (surveyor->visited, '/') + 1;
+  if (run->visited == NULL)
+    return ep_text_or_empty (ep_workspace_patient (run->document->workspace)->name);
+  return run->of_study && ep_text_or_empty (run->patient.name)[0] != '\0'
+             ? run->patient.name
+             : strrchr (run->visited, '/') + 1;
 }
 
 static void
 refresh (gpointer data)
 {
   Dialog *self = data;
-  const EpSurveyor *surveyor = &self->surveyor;
-  const EpSurvey *survey = surveyor->survey;
-  const char *subject = subject_of (surveyor);
+  const EpSurveyRun *run = &self->run;
+  const EpSurvey *survey = run->survey;
+  const char *name = patient_name (run);
   show_guide (self);
   show_quality (self);
   show_buttons (self);
   gtk_progress_bar_set_fraction (GTK_PROGRESS_BAR (self->bar),
-                                 ep_surveyor_recorded_s (surveyor) / surveyor->plan.length_s);
+                                 ep_survey_run_recorded_s (run) / run->plan.length_s);
   ep_set_printf (self->summary, "%s%s%s%s",
-                 ep_survey_is_simulated (survey) ? _ ("SIMULATED · ") : "", subject,
-                 subject[0] != '\0' && survey->sites->len > 0 ? " · " : "",
+                 ep_survey_is_simulated (survey) ? _ ("SIMULATED · ") : "", name,
+                 name[0] != '\0' && survey->sites->len > 0 ? " · " : "",
                  survey->sites->len > 0 ? ep_survey_summary (survey) : "");
-  ep_results_show (self->results, survey, (EpPalette) self->stage->viewer->palette);
-  const guint64 shown = surveyor->phase | surveyor->position << 4 | surveyor->sensors->len << 12
-                        | (guint64) (surveyor->visited != NULL) << 32;
+  ep_results_show (self->results, survey, ep_view_map_options (self->context->view)->palette);
+  const guint64 shown = run->phase | run->position << 4 | run->sensors->len << 12
+                        | (guint64) (run->visited != NULL) << 32;
   if (shown != self->painted) {
     gtk_widget_queue_draw (self->chest);
     ep_form_refresh (self->form);
@@ -162,10 +161,10 @@ refresh (gpointer data)
 static void
 go_to (Dialog *self, guint position)
 {
-  EpSurveyor *surveyor = &self->surveyor;
-  if (surveyor->phase != EP_SURVEYOR_READY || position == 0)
+  EpSurveyRun *run = &self->run;
+  if (run->phase != EP_SURVEY_RUN_READY || position == 0)
     return;
-  surveyor->position = surveyor->judged = MIN (position, (guint) surveyor->plan.n_positions);
+  run->position = run->judged = MIN (position, (guint) run->plan.n_positions);
   self->chosen = TRUE;
   refresh (self);
 }
@@ -173,20 +172,20 @@ go_to (Dialog *self, guint position)
 static void
 on_previous (gpointer data)
 {
-  go_to (data, ((Dialog *) data)->surveyor.position - 1);
+  go_to (data, ((Dialog *) data)->run.position - 1);
 }
 
 static void
 on_next (gpointer data)
 {
-  go_to (data, ((Dialog *) data)->surveyor.position + 1);
+  go_to (data, ((Dialog *) data)->run.position + 1);
 }
 
 static void
 on_chest_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 {
   Dialog *self = data;
-  go_to (self, ep_chest_position_at (&self->surveyor, gtk_widget_get_width (self->chest),
+  go_to (self, ep_chest_position_at (&self->run, gtk_widget_get_width (self->chest),
                                      gtk_widget_get_height (self->chest), x_px));
 }
 
@@ -201,33 +200,33 @@ on_record (gpointer data)
 {
   Dialog *self = data;
   self->chosen = FALSE;
-  if (self->surveyor.visited != NULL)
-    ep_surveyor_visit (&self->surveyor, NULL);
-  else if (self->surveyor.phase == EP_SURVEYOR_RECORDING)
-    ep_surveyor_stop (&self->surveyor);
+  if (self->run.visited != NULL)
+    ep_survey_run_visit (&self->run, NULL);
+  else if (self->run.phase == EP_SURVEY_RUN_RECORDING)
+    ep_survey_run_stop (&self->run);
   else
-    ep_surveyor_record (&self->surveyor);
+    ep_survey_run_record (&self->run);
   refresh (self);
 }
 
 static void
 on_resume (gpointer data)
 {
-  ep_surveyor_resume (data);
+  ep_survey_run_resume (data);
 }
 
 static void
 on_grid_changed (gpointer data)
 {
   Dialog *self = data;
-  go_to (self, self->surveyor.position);
+  go_to (self, self->run.position);
   gtk_widget_queue_draw (self->chest);
 }
 
 static void
 open_path (gpointer data, const char *path)
 {
-  ep_surveyor_visit (data, path);
+  ep_survey_run_visit (data, path);
 }
 
 static void
@@ -274,11 +273,11 @@ picture_to (gpointer data, const char *path)
   static const EpTask task = { N_ ("The picture"), save_picture, on_picture_saved, clear_picture };
   const Dialog *self = data;
   const gboolean as_typed = ep_picture_check_path (path, NULL);
-  const Picture picture = { self->stage->document, ep_results_sheet (self->results),
-                            ep_text (subject_of (&self->surveyor)),
+  const Picture picture = { self->context->document, ep_results_sheet (self->results),
+                            ep_text (patient_name (&self->run)),
                             g_strconcat (path, as_typed ? "" : ".png", NULL), as_typed };
   ep_survey_ref (picture.sheet.survey);
-  ep_task_run (self->stage->window, &task, &picture, sizeof picture);
+  ep_task_run (self->context->window, &task, &picture, sizeof picture);
 }
 
 static void
@@ -291,13 +290,13 @@ on_picture (gpointer data)
 static void
 on_report (gpointer data)
 {
-  ep_show_report (((Dialog *) data)->stage);
+  gtk_widget_activate_action (((Dialog *) data)->context->window, "view.report", NULL);
 }
 
 static GtkWidget *
 make_grid_form (Dialog *self)
 {
-  EpSurveyPlan *plan = &self->surveyor.plan;
+  EpSurveyPlan *plan = &self->run.plan;
   GtkWidget *form = self->form = ep_form_new (on_grid_changed, self);
   ep_form_number (form, _ ("Each recording (s)"), &plan->length_s, 8, EP_MOST_SURVEY_S, 1);
   ep_form_number (form, _ ("Positions"), &plan->n_positions, 1, EP_MOST_POSITIONS, 1);
@@ -351,26 +350,26 @@ make_guide (Dialog *self, gint width_px)
 static void
 follow (gpointer data)
 {
-  ep_surveyor_follow (data);
+  ep_survey_run_follow (data);
 }
 
 static void
 clear_dialog (gpointer data)
 {
-  ep_surveyor_clear (data);
+  ep_survey_run_clear (data);
 }
 
 void
-ep_show_survey (EpStage *stage)
+ep_show_survey (EpContext *context)
 {
-  const gint width_px = MAX (gtk_widget_get_width (stage->window) - 50, 1000);
-  GtkWidget *dialog = ep_stage_dialog (stage, _ ("Laplacian survey"), width_px,
-                                       gtk_widget_get_height (stage->window) - 60);
+  const gint width_px = MAX (gtk_widget_get_width (context->window) - 50, 1000);
+  GtkWidget *dialog = ep_context_dialog (context, _ ("Laplacian survey"), width_px,
+                                         gtk_widget_get_height (context->window) - 60);
   if (dialog == NULL)
     return;
   Dialog *self = ep_state_new (dialog, sizeof *self, clear_dialog);
-  ep_surveyor_init (&self->surveyor, stage->document, dialog, refresh, self);
-  self->stage = stage;
+  ep_survey_run_init (&self->run, context->document, dialog, refresh, self);
+  self->context = context;
   self->dialog = dialog;
   self->results = ep_results_new ();
   self->summary = ep_wide (ep_short_label ("", "beat"));
@@ -380,8 +379,8 @@ ep_show_survey (EpStage *stage)
   self->report = ep_button (_ ("Report…"), on_report, self);
   GtkWidget *content
       = EP_ROW (make_guide (self, MAX ((gint) (GUIDE_SHARE * width_px), 370)), self->results);
-  g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (ep_surveyor_stop), &self->surveyor);
-  ep_watch (stage->viewer, EP_CHANGE_SETUP | EP_CHANGE_EDITS | EP_CHANGE_STATE | EP_CHANGE_OPTIONS,
+  g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (ep_survey_run_stop), &self->run);
+  ep_watch (context->view, EP_CHANGE_SETUP | EP_CHANGE_EDITS | EP_CHANGE_STATE | EP_CHANGE_OPTIONS,
             content, follow, self);
   ep_dialog_present (dialog, content,
                      EP_ROW (self->grid, self->open, self->summary, self->picture, self->report));

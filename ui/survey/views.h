@@ -2,13 +2,13 @@
 #pragma once
 
 #include "render/survey-painter.h"
-#include "ui/survey/surveyor.h"
+#include "ui/survey/survey-run.h"
 
 /* The chest from the front, with the strap where it goes next and the quality of each site. */
-void ep_chest_paint (cairo_t *cr, const EpSurveyor *surveyor, gdouble width_px, gdouble height_px);
+void ep_chest_paint (cairo_t *cr, const EpSurveyRun *run, gdouble width_px, gdouble height_px);
 
 /* The position whose column lies at @x_px, or 0. */
-guint ep_chest_position_at (const EpSurveyor *surveyor, gdouble width_px, gdouble height_px,
+guint ep_chest_position_at (const EpSurveyRun *run, gdouble width_px, gdouble height_px,
                             gdouble x_px);
 
 /* The maps and the waves, under their tabs. */

@@ -2,11 +2,8 @@
 #include "ui/kit/form.h"
 #include "ui/traces/traces.h"
 
-/* A shorter interval is no heart's cycle. */
-#define RATE_FROM_MS 60.0
-
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *widget;
   GtkWidget *form;
   GtkWidget *chosen;
@@ -15,33 +12,19 @@ typedef struct {
   EpCaliper caliper;
 } Bar;
 
-char *
-ep_caliper_text (const EpCaliper *caliper, const EpSetup *setup, gdouble rate_hz)
-{
-  const gdouble length_ms = fabs (caliper->to_sample - caliper->from_sample) * 1000 / rate_hz;
-  GString *text = g_string_new (NULL);
-  g_string_printf (text, _ ("%.*f ms"), length_ms < 10 ? 1 : 0, length_ms);
-  if (length_ms >= RATE_FROM_MS)
-    g_string_append_printf (text, _ (", %.0f bpm"), 60000 / length_ms);
-  if (!isnan (caliper->amplitude) && caliper->lead >= 0 && caliper->lead < (gint) setup->leads->len)
-    g_string_append_printf (text, ", %.2f %s", fabs (caliper->amplitude),
-                            ep_setup_lead (setup, (guint) caliper->lead)->unit);
-  return g_string_free (text, FALSE);
-}
-
 static void
 refresh (gpointer data)
 {
   Bar *self = data;
-  const EpViewState *viewer = self->viewer;
-  const gboolean shown = viewer->measuring && ep_view_state_workspace (viewer) != NULL;
+  const EpViewState *view = self->view;
+  const gboolean shown = ep_view_selection (view)->measuring && ep_view_workspace (view) != NULL;
   gtk_widget_set_visible (self->widget, shown);
-  gtk_widget_set_visible (self->chosen, viewer->caliper >= 0);
-  gtk_widget_set_visible (self->hint, viewer->caliper < 0);
-  if (!shown || viewer->caliper < 0)
+  gtk_widget_set_visible (self->chosen, ep_view_selection (view)->caliper >= 0);
+  gtk_widget_set_visible (self->hint, ep_view_selection (view)->caliper < 0);
+  if (!shown || ep_view_selection (view)->caliper < 0)
     return;
-  const EpCaliper *caliper = &g_array_index (ep_view_state_workspace (viewer)->edits->calipers,
-                                             EpCaliper, viewer->caliper);
+  const EpCaliper *caliper = &g_array_index (ep_view_workspace (view)->edits->calipers, EpCaliper,
+                                             ep_view_selection (view)->caliper);
   if (caliper->name != self->caliper.name || caliper->marching != self->caliper.marching
       || caliper->from_sample != self->caliper.from_sample) {
     self->caliper = *caliper;
@@ -53,23 +36,24 @@ static void
 on_changed (gpointer data)
 {
   const Bar *self = data;
-  if (self->viewer->caliper < 0)
+  if (ep_view_selection (self->view)->caliper < 0)
     return;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (self->viewer)->edits);
-  EpCaliper *caliper = &g_array_index (edits->calipers, EpCaliper, self->viewer->caliper);
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_workspace (self->view)->edits);
+  EpCaliper *caliper
+      = &g_array_index (edits->calipers, EpCaliper, ep_view_selection (self->view)->caliper);
   caliper->name = self->caliper.name;
   caliper->marching = self->caliper.marching;
-  ep_document_edit (self->viewer->document, edits, FALSE);
+  ep_document_edit (ep_view_document (self->view), edits, FALSE);
 }
 
 static void
 on_remove (gpointer data)
 {
-  EpViewState *viewer = ((Bar *) data)->viewer;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (viewer)->edits);
-  g_array_remove_index (edits->calipers, (guint) viewer->caliper);
-  viewer->caliper = -1;
-  ep_document_edit (viewer->document, edits, FALSE);
+  EpViewState *view = ((Bar *) data)->view;
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_workspace (view)->edits);
+  g_array_remove_index (edits->calipers, (guint) ep_view_selection (view)->caliper);
+  ep_view_choose_caliper (view, -1);
+  ep_document_edit (ep_view_document (view), edits, FALSE);
 }
 
 /* For those without a pointer: it spans the chosen beat's cycle, and the arrow keys move its end.
@@ -77,26 +61,26 @@ on_remove (gpointer data)
 static void
 on_add (gpointer data)
 {
-  EpViewState *viewer = ((Bar *) data)->viewer;
-  ep_view_state_freeze (viewer);
-  const EpBeat *beat = ep_view_state_beat (viewer);
-  const gdouble sample = ep_view_state_moment (viewer);
+  EpViewState *view = ((Bar *) data)->view;
+  ep_view_freeze (view);
+  const EpBeat *beat = ep_view_beat (view);
+  const gdouble sample = ep_view_moment (view);
   const gdouble length_ms
       = beat != NULL && !isnan (beat->time.cycle_ms) ? beat->time.cycle_ms : 100;
-  const EpCaliper caliper = { sample - length_ms * ep_document_rate_hz (viewer->document) / 1000,
-                              sample, (gint) ep_view_state_lead (viewer), NAN, ep_text ("") };
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (viewer)->edits);
-  viewer->caliper = (gint) edits->calipers->len;
+  const EpCaliper caliper = { sample - length_ms * ep_view_rate_hz (view) / 1000, sample,
+                              (gint) ep_view_lead (view), NAN, ep_text ("") };
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_workspace (view)->edits);
   g_array_append_val (edits->calipers, caliper);
-  ep_document_edit (viewer->document, edits, FALSE);
+  ep_document_edit (ep_view_document (view), edits, FALSE);
+  ep_view_choose_caliper (view, (gint) edits->calipers->len - 1);
 }
 
 GtkWidget *
-ep_caliper_bar_new (EpViewState *viewer)
+ep_caliper_bar_new (EpViewState *view)
 {
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
   Bar *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Bar){ viewer, widget, ep_form_new_bar (on_changed, self) };
+  *self = (Bar){ view, widget, ep_form_new_bar (on_changed, self) };
   self->name = ep_form_word (self->form, _ ("Caliper name"), &self->caliper.name);
   g_object_set (self->name, "placeholder-text", _ ("Name, for the log"), "focus-on-click", TRUE,
                 "max-width-chars", 18, NULL);
@@ -110,7 +94,7 @@ ep_caliper_bar_new (EpViewState *viewer)
   gtk_box_append (GTK_BOX (widget), self->hint);
   gtk_box_append (GTK_BOX (widget), ep_button (_ ("Add a caliper"), on_add, self));
   gtk_widget_set_visible (widget, FALSE);
-  ep_watch_always (viewer, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS | EP_CHANGE_LANES, widget, refresh,
+  ep_watch_always (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS | EP_CHANGE_LANES, widget, refresh,
                    self);
   return widget;
 }

@@ -1,7 +1,6 @@
 /* The pointer on the traces: choosing, dragging marks and calipers, and scrolling. */
 #include "ui/kit/task.h"
 #include "ui/traces/trace-view.h"
-#include "ui/window/actions.h"
 
 #define REACH_PX 7.0
 #define DRAG_FROM_PX 2.0
@@ -11,7 +10,8 @@
 static gboolean
 is_usable (const EpTraceView *self)
 {
-  return self->feed != NULL && self->n_lanes > 0 && self->n_lanes == self->viewer->n_lanes;
+  return self->feed != NULL && self->n_lanes > 0
+         && self->n_lanes == ep_view_lanes (self->view)->n_lanes;
 }
 
 static guint
@@ -26,10 +26,10 @@ is_near (const EpTraceView *self, gdouble sample, gdouble x_px)
   return fabs (ep_sweep_x_px (&self->sweep, sample) - x_px) <= REACH_PX;
 }
 
-static EpGrip
-grip_mark (const EpTraceView *self, guint lane, gdouble x_px)
+static EpDragTarget
+mark_at (const EpTraceView *self, guint lane, gdouble x_px)
 {
-  const EpMapResults *results = self->viewer->results;
+  const EpMapResults *results = ep_view_results (self->view);
   for (guint i = 0; results != NULL && i < results->marked->len; i++) {
     const EpMarked *marked = results->marked->pdata[i];
     const gdouble sample = marked->marks[self->leads[lane]].sample;
@@ -39,34 +39,37 @@ grip_mark (const EpTraceView *self, guint lane, gdouble x_px)
       const EpLandmark *landmark = &marked->intervals.landmarks[kind];
       if (ep_trace_view_landmark_lane (self, landmark) == (gint) lane
           && is_near (self, landmark->sample, x_px))
-        return (EpGrip){ EP_GRIP_LANDMARK, lane, kind, marked->time.sample, landmark->sample };
+        return (EpDragTarget){ EP_TARGET_LANDMARK, lane, kind, marked->time.sample,
+                               landmark->sample };
     }
     if (!marked->excluded && !ep_trace_view_shows_intervals (self) && is_near (self, sample, x_px))
-      return (EpGrip){ EP_GRIP_MARK, lane, .beat_sample = marked->time.sample, .sample = sample };
+      return (EpDragTarget){ EP_TARGET_MARK, lane, .beat_sample = marked->time.sample,
+                             .sample = sample };
   }
-  return (EpGrip){ EP_GRIP_PAPER, lane, .sample = self->viewer->end_sample };
+  return (EpDragTarget){ EP_TARGET_PAPER, lane, .sample = ep_view_time (self->view)->end_sample };
 }
 
-static EpGrip
-grip_at (const EpTraceView *self, gdouble x_px, gdouble y_px)
+static EpDragTarget
+target_at (const EpTraceView *self, gdouble x_px, gdouble y_px)
 {
   const guint lane = lane_at (self, y_px);
-  if (self->viewer->motion != EP_MOTION_FROZEN)
-    return (EpGrip){ EP_GRIP_NONE, lane };
-  if (!self->viewer->measuring)
-    return grip_mark (self, lane, x_px);
-  const GArray *calipers = ep_view_state_workspace (self->viewer)->edits->calipers;
+  if (!ep_view_is_frozen (self->view))
+    return (EpDragTarget){ EP_TARGET_NONE, lane };
+  if (!ep_view_selection (self->view)->measuring)
+    return mark_at (self, lane, x_px);
+  const GArray *calipers = ep_view_workspace (self->view)->edits->calipers;
   /* A caliper is held in its own lane, so that the next can start on the same spot in another. */
   for (gint i = (gint) calipers->len - 1; i >= 0; i--) {
     const EpCaliper *caliper = &g_array_index (calipers, EpCaliper, i);
     if (MAX (ep_trace_view_lane_of (self, caliper->lead), 0) != (gint) lane)
       continue;
     if (is_near (self, caliper->to_sample, x_px))
-      return (EpGrip){ EP_GRIP_CALIPER_END, lane, i, .sample = caliper->to_sample };
+      return (EpDragTarget){ EP_TARGET_CALIPER_END, lane, i, .sample = caliper->to_sample };
     if (is_near (self, caliper->from_sample, x_px))
-      return (EpGrip){ EP_GRIP_CALIPER_START, lane, i, .sample = caliper->from_sample };
+      return (EpDragTarget){ EP_TARGET_CALIPER_START, lane, i, .sample = caliper->from_sample };
   }
-  return (EpGrip){ EP_GRIP_NEW_CALIPER, lane, .sample = ep_sweep_sample (&self->sweep, x_px) };
+  return (EpDragTarget){ EP_TARGET_NEW_CALIPER, lane,
+                         .sample = ep_sweep_sample (&self->sweep, x_px) };
 }
 
 /* The mark, or else the reference, that @sample is close to in @lane; otherwise itself. */
@@ -74,10 +77,10 @@ static gdouble
 snap (const EpTraceView *self, guint lane, gdouble sample)
 {
   const gdouble x_px = ep_sweep_x_px (&self->sweep, sample);
-  const EpGrip mark = grip_mark (self, lane, x_px);
-  const GArray *beats = ep_view_state_workspace (self->viewer)->beats;
+  const EpDragTarget mark = mark_at (self, lane, x_px);
+  const GArray *beats = ep_view_workspace (self->view)->beats;
   const gint beat = ep_beats_nearest (beats, sample);
-  if (mark.kind != EP_GRIP_PAPER)
+  if (mark.kind != EP_TARGET_PAPER)
     return mark.sample;
   return beat >= 0 && is_near (self, g_array_index (beats, EpBeatTime, beat).sample, x_px)
              ? g_array_index (beats, EpBeatTime, beat).sample
@@ -87,36 +90,38 @@ snap (const EpTraceView *self, guint lane, gdouble sample)
 static void
 drag_caliper (EpTraceView *self, gdouble sample, gboolean snapping)
 {
-  EpGrip *grip = &self->grip;
-  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_state_workspace (self->viewer)->edits);
-  if (grip->kind == EP_GRIP_NEW_CALIPER) {
-    const EpCaliper caliper = { snapping ? snap (self, grip->lane, grip->sample) : grip->sample,
-                                .lead = (gint) self->leads[grip->lane], .name = ep_text ("") };
-    grip->kind = EP_GRIP_CALIPER_END;
-    grip->index = self->viewer->caliper = (gint) edits->calipers->len;
+  EpDragTarget *target = &self->target;
+  g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_workspace (self->view)->edits);
+  if (target->kind == EP_TARGET_NEW_CALIPER) {
+    const EpCaliper caliper
+        = { snapping ? snap (self, target->lane, target->sample) : target->sample,
+            .lead = (gint) self->leads[target->lane], .name = ep_text ("") };
+    target->kind = EP_TARGET_CALIPER_END;
+    target->index = (gint) edits->calipers->len;
     g_array_append_val (edits->calipers, caliper);
   }
-  if (grip->index >= (gint) edits->calipers->len)
+  if (target->index >= (gint) edits->calipers->len)
     return;
-  EpCaliper *caliper = &g_array_index (edits->calipers, EpCaliper, grip->index);
-  *(grip->kind == EP_GRIP_CALIPER_END ? &caliper->to_sample : &caliper->from_sample)
-      = snapping ? snap (self, grip->lane, sample) : sample;
+  EpCaliper *caliper = &g_array_index (edits->calipers, EpCaliper, target->index);
+  *(target->kind == EP_TARGET_CALIPER_END ? &caliper->to_sample : &caliper->from_sample)
+      = snapping ? snap (self, target->lane, sample) : sample;
   caliper->amplitude = NAN;
-  ep_document_edit (self->viewer->document, edits, grip->moved);
+  ep_document_edit (ep_view_document (self->view), edits, target->moved);
+  ep_view_choose_caliper (self->view, target->index);
 }
 
 static void
 drag_landmark (const EpTraceView *self, gdouble sample)
 {
-  EpDocument *document = self->viewer->document;
+  EpDocument *document = ep_view_document (self->view);
   g_autoptr (EpEdits) edits = ep_edits_copy (document->workspace->edits);
-  ep_edits_set_landmark (edits, self->grip.beat_sample, (EpLandmarkKind) self->grip.index, sample,
-                         ep_document_rate_hz (document));
-  ep_document_edit (document, edits, self->grip.moved);
+  ep_edits_set_landmark (edits, self->target.beat_sample, (EpLandmarkKind) self->target.index,
+                         sample, ep_document_rate_hz (document));
+  ep_document_edit (document, edits, self->target.moved);
 }
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   EpRecording *recording;
   EpSetup *setup;
   EpCaliper caliper;
@@ -143,7 +148,7 @@ static void
 store_amplitude (gpointer data, const GError *error)
 {
   const Reading *reading = data;
-  const EpWorkspace *workspace = ep_view_state_workspace (reading->viewer);
+  const EpWorkspace *workspace = ep_view_workspace (reading->view);
   if (error != NULL || workspace == NULL || workspace->recording != reading->recording)
     return;
   for (guint i = 0; i < workspace->edits->calipers->len; i++) {
@@ -154,7 +159,7 @@ store_amplitude (gpointer data, const GError *error)
       continue;
     g_autoptr (EpEdits) edits = ep_edits_copy (workspace->edits);
     g_array_index (edits->calipers, EpCaliper, i).amplitude = reading->caliper.amplitude;
-    ep_document_edit (reading->viewer->document, edits, TRUE);
+    ep_document_edit (ep_view_document (reading->view), edits, TRUE);
   }
 }
 
@@ -162,7 +167,7 @@ static void
 clear_reading (gpointer data)
 {
   const Reading *reading = data;
-  g_object_unref (reading->viewer);
+  g_object_unref (reading->view);
   ep_recording_unref (reading->recording);
   ep_setup_unref (reading->setup);
 }
@@ -170,67 +175,67 @@ clear_reading (gpointer data)
 static void
 on_drag_begin (EpTraceView *self, gdouble x_px, gdouble y_px)
 {
-  EpViewState *viewer = self->viewer;
+  EpViewState *view = self->view;
   if (!is_usable (self))
     return;
   gtk_widget_grab_focus (GTK_WIDGET (self));
-  self->grip = grip_at (self, x_px, y_px);
-  viewer->lane = self->grip.lane;
-  if (self->grip.kind == EP_GRIP_MARK || self->grip.kind == EP_GRIP_LANDMARK)
-    viewer->beat_sample = self->grip.beat_sample;
-  if (self->grip.kind == EP_GRIP_CALIPER_START || self->grip.kind == EP_GRIP_CALIPER_END)
-    viewer->caliper = self->grip.index;
-  ep_view_state_changed (viewer, EP_CHANGE_LANES | EP_CHANGE_POSITION);
+  self->target = target_at (self, x_px, y_px);
+  ep_view_choose_lane (view, self->target.lane);
+  if (self->target.kind == EP_TARGET_MARK || self->target.kind == EP_TARGET_LANDMARK)
+    ep_view_point_at (view, self->target.beat_sample, ep_view_time (view)->cursor_sample);
+  if (self->target.kind == EP_TARGET_CALIPER_START || self->target.kind == EP_TARGET_CALIPER_END)
+    ep_view_choose_caliper (view, self->target.index);
 }
 
 static void
 on_drag_update (EpTraceView *self, gdouble dx_px, gdouble dy_px, GtkEventController *drag)
 {
-  EpGrip *grip = &self->grip;
-  if (grip->kind == EP_GRIP_NONE || !is_usable (self) || self->viewer->motion != EP_MOTION_FROZEN
-      || (!grip->moved && fabs (dx_px) < DRAG_FROM_PX))
+  EpDragTarget *target = &self->target;
+  if (target->kind == EP_TARGET_NONE || !is_usable (self) || !ep_view_is_frozen (self->view)
+      || (!target->moved && fabs (dx_px) < DRAG_FROM_PX))
     return;
   const gdouble moved_samples = dx_px * self->sweep.scale * self->sweep.samples_per_column;
-  const gdouble sample = CLAMP (grip->sample + moved_samples, ep_sweep_sample (&self->sweep, 0),
-                                self->viewer->end_sample);
-  if (grip->kind == EP_GRIP_PAPER)
-    ep_view_state_scroll_to (self->viewer, grip->sample - moved_samples);
-  else if (grip->kind == EP_GRIP_MARK)
-    ep_view_state_set_mark (self->viewer, grip->beat_sample, self->leads[grip->lane], sample,
-                            grip->moved);
-  else if (grip->kind == EP_GRIP_LANDMARK)
+  const gdouble sample = CLAMP (target->sample + moved_samples, ep_sweep_sample (&self->sweep, 0),
+                                ep_view_time (self->view)->end_sample);
+  if (target->kind == EP_TARGET_PAPER)
+    ep_view_scroll_to (self->view, target->sample - moved_samples);
+  else if (target->kind == EP_TARGET_MARK)
+    ep_view_set_mark (self->view, target->beat_sample, self->leads[target->lane], sample,
+                      target->moved);
+  else if (target->kind == EP_TARGET_LANDMARK)
     drag_landmark (self, sample);
   else
     drag_caliper (self, sample,
                   (gtk_event_controller_get_current_event_state (drag) & GDK_SHIFT_MASK) == 0);
-  grip->moved = TRUE;
+  target->moved = TRUE;
 }
 
 static void
 put_cursor (EpTraceView *self, gdouble x_px)
 {
-  self->viewer->beat_sample = self->viewer->cursor_sample = ep_sweep_sample (&self->sweep, x_px);
-  ep_view_state_changed (self->viewer, EP_CHANGE_POSITION | EP_CHANGE_LANES);
+  const gdouble sample = ep_sweep_sample (&self->sweep, x_px);
+  ep_view_point_at (self->view, sample, sample);
 }
 
 static void
 on_drag_end (EpTraceView *self, gdouble dx_px, gdouble dy_px, GtkGestureDrag *drag)
 {
   static const EpTask task = { NULL, read_amplitude, store_amplitude, clear_reading };
-  const EpGrip grip = self->grip;
-  self->grip.kind = EP_GRIP_NONE;
+  const EpDragTarget target = self->target;
+  self->target.kind = EP_TARGET_NONE;
   gdouble x_px = 0;
   gtk_gesture_drag_get_start_point (drag, &x_px, NULL);
-  if (grip.kind == EP_GRIP_NONE || !is_usable (self))
+  if (target.kind == EP_TARGET_NONE || !is_usable (self))
     return;
-  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
-  if (!grip.moved && (grip.kind == EP_GRIP_PAPER || grip.kind == EP_GRIP_NEW_CALIPER)) {
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
+  if (!target.moved && (target.kind == EP_TARGET_PAPER || target.kind == EP_TARGET_NEW_CALIPER)) {
     put_cursor (self, x_px);
-  } else if (grip.moved && (grip.kind == EP_GRIP_CALIPER_START || grip.kind == EP_GRIP_CALIPER_END)
-             && grip.index < (gint) workspace->edits->calipers->len) {
-    const Reading reading = { g_object_ref (self->viewer), ep_recording_ref (workspace->recording),
+  } else if (target.moved
+             && (target.kind == EP_TARGET_CALIPER_START || target.kind == EP_TARGET_CALIPER_END)
+             && target.index < (gint) workspace->edits->calipers->len) {
+    const Reading reading = { g_object_ref (self->view), ep_recording_ref (workspace->recording),
                               ep_setup_ref (workspace->setup),
-                              g_array_index (workspace->edits->calipers, EpCaliper, grip.index) };
+                              g_array_index (workspace->edits->calipers, EpCaliper, target.index) };
     ep_task_run (NULL, &task, &reading, sizeof reading);
   }
 }
@@ -240,10 +245,10 @@ on_secondary (EpTraceView *self, gint n_presses, gdouble x_px, gdouble y_px)
 {
   if (!is_usable (self))
     return;
-  self->viewer->lane = lane_at (self, y_px);
-  if (self->viewer->motion == EP_MOTION_FROZEN)
+  ep_view_choose_lane (self->view, lane_at (self, y_px));
+  if (ep_view_is_frozen (self->view))
     put_cursor (self, x_px);
-  ep_view_state_changed (self->viewer, EP_CHANGE_LANES);
+
   gtk_popover_set_pointing_to (GTK_POPOVER (self->menu),
                                &(GdkRectangle){ (gint) x_px, (gint) y_px, 1, 1 });
   gtk_popover_popup (GTK_POPOVER (self->menu));
@@ -252,35 +257,35 @@ on_secondary (EpTraceView *self, gint n_presses, gdouble x_px, gdouble y_px)
 static void
 on_motion (EpTraceView *self, gdouble x_px, gdouble y_px)
 {
-  if (!is_usable (self) || self->grip.kind != EP_GRIP_NONE)
+  if (!is_usable (self) || self->target.kind != EP_TARGET_NONE)
     return;
-  const EpGripKind kind = grip_at (self, x_px, y_px).kind;
-  gtk_widget_set_cursor_from_name (GTK_WIDGET (self), kind == EP_GRIP_NONE || kind == EP_GRIP_PAPER
-                                                          ? NULL
-                                                      : kind == EP_GRIP_NEW_CALIPER ? "crosshair"
-                                                                                    : "ew-resize");
+  const EpDragTargetKind kind = target_at (self, x_px, y_px).kind;
+  gtk_widget_set_cursor_from_name (GTK_WIDGET (self),
+                                   kind == EP_TARGET_NONE || kind == EP_TARGET_PAPER ? NULL
+                                   : kind == EP_TARGET_NEW_CALIPER                   ? "crosshair"
+                                                                                     : "ew-resize");
 }
 
 static gboolean
 on_scroll (EpTraceView *self, gdouble dx, gdouble dy, GtkEventController *scroll)
 {
-  EpViewState *viewer = self->viewer;
+  EpViewState *view = self->view;
   if (!is_usable (self))
     return FALSE;
   if ((gtk_event_controller_get_current_event_state (scroll) & GDK_CONTROL_MASK) != 0)
-    ep_view_state_magnify (viewer, viewer->lane, pow (G_SQRT2, -dy));
-  else if (viewer->motion == EP_MOTION_FROZEN)
-    ep_view_state_scroll_to (viewer,
-                             viewer->end_sample + (dx + dy) * SCROLL_SHARE * viewer->span_samples);
+    ep_view_magnify (view, pow (G_SQRT2, -dy));
+  else if (ep_view_is_frozen (view))
+    ep_view_scroll_to (view, ep_view_time (view)->end_sample
+                                 + (dx + dy) * SCROLL_SHARE * ep_view_time (view)->span_samples);
   return TRUE;
 }
 
 void
-ep_trace_view_add_input (EpTraceView *self)
+ep_trace_view_add_input (EpTraceView *self, GMenuModel *menu)
 {
-  self->menu = ep_actions_menu_new (EP_MENU_MARK);
+  self->menu = ep_menu_popover (menu);
   gtk_widget_set_parent (self->menu, GTK_WIDGET (self));
-  if (self->viewer->leader != NULL)
+  if (ep_view_is_follower (self->view))
     return;
   GtkGesture *drag = gtk_gesture_drag_new ();
   g_signal_connect_swapped (drag, "drag-update", G_CALLBACK (on_drag_update), self);

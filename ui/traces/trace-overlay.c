@@ -1,6 +1,6 @@
 /* What lies over the traces: scales, references, marks, events and calipers. */
 #include "render/paint.h"
-#include "ui/kit/ink.h"
+#include "ui/kit/overlay.h"
 #include "ui/traces/trace-view.h"
 
 #define MAX_MARCHES 200
@@ -18,9 +18,9 @@ static const GdkRGBA blue = { 0.55f, 0.8f, 1, 1 };
 static const GdkRGBA alarm_shade = { 1, 0.3f, 0.25f, 0.18f };
 
 typedef struct {
-  EpInk ink;
-  const EpTraceView *view;
-  const EpViewState *viewer;
+  EpOverlay overlay;
+  const EpTraceView *traces;
+  const EpViewState *view;
   const EpWorkspace *workspace;
   gdouble width_px;
   gdouble height_px;
@@ -34,15 +34,15 @@ typedef struct {
 static gdouble
 x_of (const Page *page, gdouble sample)
 {
-  const gdouble x_px = ep_sweep_x_px (&page->view->sweep, sample);
+  const gdouble x_px = ep_sweep_x_px (&page->traces->sweep, sample);
   return x_px >= 0 && x_px <= page->width_px ? x_px : (gdouble) NAN;
 }
 
 static void
 draw_rule (const Page *page, const GdkRGBA *colour, gdouble sample, gdouble width_px)
 {
-  ep_ink_rect (&page->ink, colour, x_of (page, sample) - width_px / 2, 0, width_px,
-               page->height_px);
+  ep_overlay_rect (&page->overlay, colour, x_of (page, sample) - width_px / 2, 0, width_px,
+                   page->height_px);
 }
 
 /* For a sweep that stands still. */
@@ -50,19 +50,20 @@ static void
 draw_band (const Page *page, const GdkRGBA *colour, gdouble from_sample, gdouble to_sample,
            gdouble y_px, gdouble height_px)
 {
-  const gdouble left_px = MAX (ep_sweep_x_px (&page->view->sweep, MIN (from_sample, to_sample)), 0);
+  const gdouble left_px
+      = MAX (ep_sweep_x_px (&page->traces->sweep, MIN (from_sample, to_sample)), 0);
   const gdouble right_px
-      = MIN (ep_sweep_x_px (&page->view->sweep, MAX (from_sample, to_sample)), page->width_px);
-  if (!page->view->sweep.wrapped && right_px > left_px)
-    ep_ink_rect (&page->ink, colour, left_px, y_px, right_px - left_px, height_px);
+      = MIN (ep_sweep_x_px (&page->traces->sweep, MAX (from_sample, to_sample)), page->width_px);
+  if (!page->traces->sweep.wrapped && right_px > left_px)
+    ep_overlay_rect (&page->overlay, colour, left_px, y_px, right_px - left_px, height_px);
 }
 
 static void
 draw_scales (const Page *page)
 {
-  for (guint lane = 0; lane < page->view->n_lanes; lane++) {
-    const guint lead = page->view->leads[lane];
-    const gdouble range = ep_view_state_scale (page->viewer, lead)->range;
+  for (guint lane = 0; lane < page->traces->n_lanes; lane++) {
+    const guint lead = page->traces->leads[lane];
+    const gdouble range = ep_view_scale (page->view, lead)->range;
     if (isnan (range))
       continue;
     const gdouble step = ep_step_below (0.7 * range);
@@ -70,15 +71,17 @@ draw_scales (const Page *page)
     const gdouble foot_px = (lane + 1) * page->lane_px - 0.12 * page->lane_px;
     g_autofree char *text
         = g_strdup_printf ("%g %s", step, ep_setup_lead (page->workspace->setup, lead)->unit);
-    ep_ink_rect (&page->ink, &grey, 2, foot_px - bar_px, 2, bar_px);
-    ep_ink_text (&page->ink, &grey, text, page->text_px - 3, 7, foot_px - page->text_px + 2, 0);
+    ep_overlay_rect (&page->overlay, &grey, 2, foot_px - bar_px, 2, bar_px);
+    ep_overlay_text (&page->overlay, &grey, text, page->text_px - 3, 7, foot_px - page->text_px + 2,
+                     0);
   }
   const gdouble step_ms = ep_step_below (90 / page->px_per_ms);
   const gdouble bar_px = step_ms * page->px_per_ms;
   g_autofree char *text = g_strdup_printf (_ ("%g ms"), step_ms);
-  ep_ink_rect (&page->ink, &grey, page->width_px - 6 - bar_px, page->height_px - 5, bar_px, 2);
-  ep_ink_text (&page->ink, &grey, text, page->text_px - 3, page->width_px - 12 - bar_px,
-               page->height_px, 1);
+  ep_overlay_rect (&page->overlay, &grey, page->width_px - 6 - bar_px, page->height_px - 5, bar_px,
+                   2);
+  ep_overlay_text (&page->overlay, &grey, text, page->text_px - 3, page->width_px - 12 - bar_px,
+                   page->height_px, 1);
 }
 
 static void
@@ -94,21 +97,22 @@ draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
   /* Only its ends are solid, so that it does not hide a narrow deflection. */
   const GdkRGBA veil = { colour->red, colour->green, colour->blue, 0.3f * colour->alpha };
   const gdouble tick_px = MIN (0.16 * page->lane_px, 14);
-  ep_ink_rect (&page->ink, &veil, x_px - 0.5, top_px, 1, height_px);
-  ep_ink_rect (&page->ink, colour, x_px - 1.5, top_px, 3, tick_px);
-  ep_ink_rect (&page->ink, colour, x_px - 1.5, top_px + height_px - tick_px / 2, 3, tick_px / 2);
+  ep_overlay_rect (&page->overlay, &veil, x_px - 0.5, top_px, 1, height_px);
+  ep_overlay_rect (&page->overlay, colour, x_px - 1.5, top_px, 3, tick_px);
+  ep_overlay_rect (&page->overlay, colour, x_px - 1.5, top_px + height_px - tick_px / 2, 3,
+                   tick_px / 2);
   if (mark->status == EP_STATUS_MANUAL)
-    ep_ink_rect (&page->ink, colour, x_px - 5.5, top_px, 11, 9);
-  ep_ink_rect (&page->ink, colour, x_of (page, mark->second_sample) - 1, top_px + height_px / 2, 2,
-               height_px / 2);
-  ep_ink_rect (&page->ink, &blue, x_of (page, mark->repolarisation_sample) - 1, top_px, 2,
-               height_px / 2);
+    ep_overlay_rect (&page->overlay, colour, x_px - 5.5, top_px, 11, 9);
+  ep_overlay_rect (&page->overlay, colour, x_of (page, mark->second_sample) - 1,
+                   top_px + height_px / 2, 2, height_px / 2);
+  ep_overlay_rect (&page->overlay, &blue, x_of (page, mark->repolarisation_sample) - 1, top_px, 2,
+                   height_px / 2);
   if (!figures || !mapped || page->lane_px < page->text_px)
     return;
   g_autofree char *number = ep_paint_number (mark->lat_ms, 0.1);
   g_autofree char *text
       = g_strconcat (number, mark->doubtful ? " ?" : "", mark->fractionated ? " ≈" : "", NULL);
-  ep_ink_text (&page->ink, colour, text, page->text_px, x_px + 8, top_px - 2, 0);
+  ep_overlay_text (&page->overlay, colour, text, page->text_px, x_px + 8, top_px - 2, 0);
 }
 
 static void
@@ -118,14 +122,15 @@ draw_intervals (const Page *page, const EpIntervals *intervals)
   for (guint kind = 0; kind < EP_N_LANDMARKS; kind++) {
     const EpLandmark *landmark = &intervals->landmarks[kind];
     const gdouble x_px = x_of (page, landmark->sample);
-    const gdouble top_px = ep_trace_view_landmark_lane (page->view, landmark) * page->lane_px;
+    const gdouble top_px = ep_trace_view_landmark_lane (page->traces, landmark) * page->lane_px;
     if (top_px < 0)
       continue;
-    ep_ink_rect (&page->ink, &white, x_px - 0.5, top_px + page->text_px, 1,
-                 MAX (page->lane_px - page->text_px, 4));
+    ep_overlay_rect (&page->overlay, &white, x_px - 0.5, top_px + page->text_px, 1,
+                     MAX (page->lane_px - page->text_px, 4));
     if (landmark->by_hand)
-      ep_ink_rect (&page->ink, &white, x_px - 4, top_px + page->lane_px - 6, 8, 6);
-    ep_ink_text (&page->ink, &white, letters[kind], page->text_px - 2, x_px, top_px - 2, 0.5);
+      ep_overlay_rect (&page->overlay, &white, x_px - 4, top_px + page->lane_px - 6, 8, 6);
+    ep_overlay_text (&page->overlay, &white, letters[kind], page->text_px - 2, x_px, top_px - 2,
+                     0.5);
   }
   g_autoptr (GString) text = g_string_new (NULL);
   gboolean unusual = FALSE;
@@ -140,36 +145,36 @@ draw_intervals (const Page *page, const EpIntervals *intervals)
     unusual = unusual || flagged;
   }
   const gdouble lane
-      = MAX (ep_trace_view_landmark_lane (page->view, &intervals->landmarks[EP_LANDMARK_H]), 0);
+      = MAX (ep_trace_view_landmark_lane (page->traces, &intervals->landmarks[EP_LANDMARK_H]), 0);
   const gdouble x_px
       = x_of (page, fmax (intervals->landmarks[EP_LANDMARK_QRS_OFF].sample, intervals->beat_sample))
         + page->text_px;
   if (text->len > 0 && x_px < page->width_px - 4 * page->text_px)
-    ep_ink_text (&page->ink, unusual ? &amber : &white, text->str, page->text_px - 1, x_px,
-                 lane * page->lane_px, 0);
+    ep_overlay_text (&page->overlay, unusual ? &amber : &white, text->str, page->text_px - 1, x_px,
+                     lane * page->lane_px, 0);
 }
 
 static void
 draw_beat (const Page *page, const EpMarked *marked)
 {
-  const EpBeat *chosen = ep_view_state_beat (page->viewer);
+  const EpBeat *chosen = ep_view_beat (page->view);
   const gboolean is_chosen = chosen != NULL && chosen->time.sample == marked->time.sample;
-  const gboolean still = page->viewer->motion == EP_MOTION_FROZEN;
+  const gboolean still = ep_view_is_frozen (page->view);
   const gdouble x_px = x_of (page, marked->time.sample);
   if (is_chosen && still)
     draw_band (page, &shade, marked->window_start_sample, marked->window_end_sample, 0,
                page->height_px);
   draw_rule (page, &faint, marked->time.sample, 1);
   if (marked->time.by_hand)
-    ep_ink_rect (&page->ink, &white, x_px - 4, 0, 8, 8);
+    ep_overlay_rect (&page->overlay, &white, x_px - 4, 0, 8, 8);
   for (guint i = 0; i < marked->spikes->len; i++)
-    ep_ink_text (&page->ink, &amber, "▼", page->text_px - 3,
-                 x_of (page, g_array_index (marked->spikes, gdouble, i)), -3, 0.5);
+    ep_overlay_text (&page->overlay, &amber, "▼", page->text_px - 3,
+                     x_of (page, g_array_index (marked->spikes, gdouble, i)), -3, 0.5);
   if (marked->excluded) {
-    ep_ink_text (&page->ink, &amber, _ ("left out"), page->text_px, x_px + 5, 0, 0);
+    ep_overlay_text (&page->overlay, &amber, _ ("left out"), page->text_px, x_px + 5, 0, 0);
     return;
   }
-  if (ep_trace_view_shows_intervals (page->view)) {
+  if (ep_trace_view_shows_intervals (page->traces)) {
     if (marked->measured
         && (is_chosen || !(marked->time.cycle_ms * page->px_per_ms < FIGURES_FROM_PX)))
       draw_intervals (page, &marked->intervals);
@@ -177,9 +182,9 @@ draw_beat (const Page *page, const EpMarked *marked)
   }
   const gboolean roomy
       = (is_chosen && still) || !(marked->time.cycle_ms * page->px_per_ms < FIGURES_FROM_PX);
-  for (guint lane = 0; lane < page->view->n_lanes; lane++)
-    if (page->view->leads[lane] < marked->n_marks)
-      draw_mark (page, &marked->marks[page->view->leads[lane]], lane, roomy);
+  for (guint lane = 0; lane < page->traces->n_lanes; lane++)
+    if (page->traces->leads[lane] < marked->n_marks)
+      draw_mark (page, &marked->marks[page->traces->leads[lane]], lane, roomy);
 }
 
 static void
@@ -198,17 +203,17 @@ draw_events (const Page *page)
     if (event->sample < page->first_sample || event->sample > page->end_sample)
       continue;
     const gdouble x_px = x_of (page, event->sample);
-    ep_ink_rect (&page->ink, &blue, x_px - 1, page->height_px - 2.6 * page->text_px, 2,
-                 2.6 * page->text_px);
+    ep_overlay_rect (&page->overlay, &blue, x_px - 1, page->height_px - 2.6 * page->text_px, 2,
+                     2.6 * page->text_px);
     if (fabs (x_px - last_px) < 12 * page->text_px)
       continue;
     const glong n_chars = g_utf8_strlen (event->text, -1);
     g_autofree char *start = g_utf8_substring (event->text, 0, MIN (n_chars, EVENT_CHARS));
     g_autofree char *text = g_strconcat (start, n_chars > EVENT_CHARS ? "…" : "", NULL);
     /* It keeps clear of the last lane's scale. */
-    ep_ink_text (&page->ink, &blue, g_strdelimit (text, "\r\n", ' '), page->text_px - 2,
-                 isnan (x_px) ? x_px : MAX (x_px + 5, 5 * page->text_px),
-                 page->height_px - 2.6 * page->text_px, 0);
+    ep_overlay_text (&page->overlay, &blue, g_strdelimit (text, "\r\n", ' '), page->text_px - 2,
+                     isnan (x_px) ? x_px : MAX (x_px + 5, 5 * page->text_px),
+                     page->height_px - 2.6 * page->text_px, 0);
     last_px = x_px;
   }
 }
@@ -222,9 +227,9 @@ draw_marches (const Page *page, const EpCaliper *caliper, const GdkRGBA *colour)
   const gint64 first = (gint64) ceil ((page->first_sample - caliper->from_sample) / length);
   for (gint64 k = first; caliper->from_sample + (gdouble) k * length < page->end_sample; k++)
     for (gint y_px = 0; y_px < page->height_px; y_px += 3 * DASH_PX)
-      ep_ink_rect (&page->ink, colour,
-                   x_of (page, caliper->from_sample + (gdouble) k * length) - 0.5, y_px, 1,
-                   DASH_PX);
+      ep_overlay_rect (&page->overlay, colour,
+                       x_of (page, caliper->from_sample + (gdouble) k * length) - 0.5, y_px, 1,
+                       DASH_PX);
 }
 
 static void
@@ -239,32 +244,33 @@ draw_caliper (const Page *page, const EpCaliper *caliper, gboolean chosen)
   if (to_sample < from_sample)
     return;
   const gdouble y_px
-      = (MAX (ep_trace_view_lane_of (page->view, caliper->lead), 0) + 0.92) * page->lane_px;
+      = (MAX (ep_trace_view_lane_of (page->traces, caliper->lead), 0) + 0.92) * page->lane_px;
   draw_rule (page, colour, caliper->from_sample, 1);
   draw_rule (page, colour, caliper->to_sample, 1);
   draw_band (page, colour, from_sample, to_sample, y_px, 2);
-  g_autofree char *figures = ep_caliper_text (caliper, page->workspace->setup,
-                                              ep_document_rate_hz (page->viewer->document));
+  g_autofree char *figures
+      = ep_caliper_text (caliper, page->workspace->setup, ep_view_rate_hz (page->view));
   const char *name = ep_text_or_empty (caliper->name);
   g_autofree char *text = g_strconcat (name, *name != '\0' ? ": " : "", figures, NULL);
-  ep_ink_text (&page->ink, colour, text, page->text_px + 2,
-               x_of (page, (from_sample + to_sample) / 2), y_px - 1.3 * (page->text_px + 2), 0.5);
+  ep_overlay_text (&page->overlay, colour, text, page->text_px + 2,
+                   x_of (page, (from_sample + to_sample) / 2), y_px - 1.3 * (page->text_px + 2),
+                   0.5);
 }
 
 void
 ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
 {
-  const EpViewState *viewer = self->viewer;
+  const EpViewState *view = self->view;
   const EpSweep *sweep = &self->sweep;
   const Page page = {
     { GTK_WIDGET (self), snapshot },
     self,
-    viewer,
-    ep_view_state_workspace (viewer),
+    view,
+    ep_view_workspace (view),
     gtk_widget_get_width (GTK_WIDGET (self)),
     gtk_widget_get_height (GTK_WIDGET (self)),
     ep_trace_view_lane_px (self),
-    ep_document_rate_hz (viewer->document) / 1000 / sweep->samples_per_column / sweep->scale,
+    ep_view_rate_hz (view) / 1000 / sweep->samples_per_column / sweep->scale,
     self->large                         ? 24
     : ep_trace_view_lane_px (self) > 95 ? 17
                                         : 15,
@@ -273,17 +279,19 @@ ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
   };
   draw_scales (&page);
   draw_events (&page);
-  for (guint i = 0; viewer->results != NULL && i < viewer->results->marked->len; i++) {
-    const EpMarked *marked = viewer->results->marked->pdata[i];
+  for (guint i = 0; ep_view_results (view) != NULL && i < ep_view_results (view)->marked->len;
+       i++) {
+    const EpMarked *marked = ep_view_results (view)->marked->pdata[i];
     if (MAX (marked->window_end_sample, marked->time.sample) >= page.first_sample
         && MIN (marked->window_start_sample, marked->time.sample) <= page.end_sample)
       draw_beat (&page, marked);
   }
-  if (viewer->motion != EP_MOTION_FROZEN)
+  if (!ep_view_is_frozen (view))
     return;
   const GArray *calipers = page.workspace->edits->calipers;
   for (guint i = 0; i < calipers->len; i++)
     draw_caliper (&page, &g_array_index (calipers, EpCaliper, i),
-                  viewer->measuring && (gint) i == viewer->caliper);
-  draw_rule (&page, &(GdkRGBA){ 0.55f, 0.8f, 1, 0.6f }, viewer->cursor_sample, 1);
+                  ep_view_selection (view)->measuring
+                      && (gint) i == ep_view_selection (view)->caliper);
+  draw_rule (&page, &(GdkRGBA){ 0.55f, 0.8f, 1, 0.6f }, ep_view_time (view)->cursor_sample, 1);
 }

@@ -1,8 +1,8 @@
 /* The traces between their two margins: each lane's name, and its time in the chosen beat. */
 #include "beats/detector.h"
 #include "render/paint.h"
-#include "ui/kit/ink.h"
-#include "ui/kit/lead-picker.h"
+#include "ui/common/lead-picker.h"
+#include "ui/kit/overlay.h"
 #include "ui/traces/trace-view.h"
 
 #define MAX_NAME_CHARS 12
@@ -19,7 +19,7 @@ typedef struct {
 } Lane;
 
 struct Pane {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *widget;
   GtkWidget *picker;
   Lane lanes[EP_MAX_LANES];
@@ -45,11 +45,11 @@ absence_text (EpStatus status)
 static void
 show_figure (const Pane *self, const Lane *lane)
 {
-  const guint lead = self->viewer->leads[lane->index];
-  const EpSetup *setup = ep_view_state_setup (self->viewer);
-  const EpBeat *beat = ep_view_state_beat (self->viewer);
+  const guint lead = ep_view_lanes (self->view)->leads[lane->index];
+  const EpSetup *setup = ep_view_setup (self->view);
+  const EpBeat *beat = ep_view_beat (self->view);
   /* The figures go with the marks, which give way to the landmarks of the intervals. */
-  const gboolean marked = beat != NULL && (self->viewer->wishes & EP_WISH_INTERVALS) == 0;
+  const gboolean marked = beat != NULL && !ep_view_has (self->view, EP_FEATURE_INTERVALS);
   const EpMark *mark = marked ? &beat->marks[lead] : NULL;
   const gboolean mapped = mark != NULL && ep_status_is_mapped (mark->status);
   const gboolean reference = ep_detector_reference_lead (setup) == (gint) lead;
@@ -72,7 +72,7 @@ static void
 show_figures (gpointer data)
 {
   const Pane *self = data;
-  for (guint i = 0; i < self->viewer->n_lanes; i++)
+  for (guint i = 0; i < ep_view_lanes (self->view)->n_lanes; i++)
     show_figure (self, &self->lanes[i]);
 }
 
@@ -80,30 +80,30 @@ static void
 show_lanes (gpointer data)
 {
   const Pane *self = data;
-  const EpViewState *viewer = self->viewer;
+  const EpViewState *view = self->view;
   /* Room for the longest name, so that the traces stay put while the channels scroll. */
   glong n_chars = 3;
-  for (guint lead = 0; lead < ep_view_state_setup (viewer)->leads->len; lead++)
-    n_chars
-        = CLAMP (g_utf8_strlen (ep_setup_lead (ep_view_state_setup (viewer), lead)->name, -1) + 1,
-                 n_chars, MAX_NAME_CHARS);
+  for (guint lead = 0; lead < ep_view_setup (view)->leads->len; lead++)
+    n_chars = CLAMP (g_utf8_strlen (ep_setup_lead (ep_view_setup (view), lead)->name, -1) + 1,
+                     n_chars, MAX_NAME_CHARS);
   for (guint i = 0; i < EP_MAX_LANES; i++) {
     const Lane *lane = &self->lanes[i];
-    gtk_widget_set_visible (lane->button, i < viewer->n_lanes);
-    gtk_widget_set_visible (lane->figure, i < viewer->n_lanes);
-    if (i >= viewer->n_lanes)
+    gtk_widget_set_visible (lane->button, i < ep_view_lanes (view)->n_lanes);
+    gtk_widget_set_visible (lane->figure, i < ep_view_lanes (view)->n_lanes);
+    if (i >= ep_view_lanes (view)->n_lanes)
       continue;
-    const char *name = ep_setup_lead (ep_view_state_setup (viewer), viewer->leads[i])->name;
+    const char *name = ep_setup_lead (ep_view_setup (view), ep_view_lanes (view)->leads[i])->name;
     g_autofree char *title = g_strdup_printf (_ ("Lane %u: %s"), i + 1, name);
-    const GdkRGBA colour = ep_trace_colour (ep_view_state_colour (viewer, i));
+    const GdkRGBA colour = ep_trace_colour (ep_view_colour (view, i));
     gtk_label_set_width_chars (GTK_LABEL (lane->name), (gint) n_chars);
     gtk_label_set_max_width_chars (GTK_LABEL (lane->name), (gint) n_chars);
     ep_set_text (lane->name, name);
     ep_label_set_colour (lane->name, &colour);
     ep_hinted (ep_named (lane->button, title), title);
-    ep_set_style (lane->button, "chosen", viewer->leader == NULL && i == viewer->lane);
+    ep_set_style (lane->button, "chosen",
+                  !ep_view_is_follower (view) && i == ep_view_lanes (view)->chosen);
   }
-  ep_set_style (self->widget, "crowded", viewer->n_lanes >= CROWDED_FROM_LANES);
+  ep_set_style (self->widget, "crowded", ep_view_lanes (view)->n_lanes >= CROWDED_FROM_LANES);
   show_figures (data);
 }
 
@@ -111,18 +111,17 @@ static void
 on_picked (gpointer data, gint lead)
 {
   const Pane *self = data;
-  if (ep_view_state_workspace (self->viewer) != NULL
-      && lead < (gint) ep_view_state_setup (self->viewer)->leads->len)
-    ep_view_state_set_lane (self->viewer, self->viewer->lane, (guint) lead);
+  if (ep_view_workspace (self->view) != NULL
+      && lead < (gint) ep_view_setup (self->view)->leads->len)
+    ep_view_set_lane (self->view, ep_view_lanes (self->view)->chosen, (guint) lead);
 }
 
 static void
 on_lane_clicked (const Lane *lane)
 {
   const Pane *self = lane->pane;
-  const EpSetup *setup = ep_view_state_setup (self->viewer);
-  self->viewer->lane = lane->index;
-  ep_view_state_changed (self->viewer, EP_CHANGE_LANES);
+  const EpSetup *setup = ep_view_setup (self->view);
+  ep_view_choose_lane (self->view, lane->index);
   GtkAllocation place;
   gtk_widget_get_allocation (lane->button, &place);
   gtk_popover_set_pointing_to (GTK_POPOVER (self->picker), &place);
@@ -139,15 +138,15 @@ new_margin (const char *css_class)
 }
 
 GtkWidget *
-ep_trace_pane_new (EpViewState *viewer, gboolean large)
+ep_trace_pane_new (EpViewState *view, gboolean large, GMenuModel *menu)
 {
   GtkWidget *names = new_margin ("names");
   GtkWidget *figures = new_margin ("figures");
-  GtkWidget *view = ep_trace_view_new (viewer, large);
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_HORIZONTAL, 0, (GtkWidget *const[]){ names, view, figures, NULL });
+  GtkWidget *traces = ep_trace_view_new (view, large, menu);
+  GtkWidget *widget = ep_box (GTK_ORIENTATION_HORIZONTAL, 0,
+                              (GtkWidget *const[]){ names, traces, figures, NULL });
   Pane *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Pane){ viewer, widget, ep_lead_picker_new (on_picked, self) };
+  *self = (Pane){ view, widget, ep_lead_picker_new (on_picked, self) };
   gtk_popover_set_position (GTK_POPOVER (self->picker), GTK_POS_RIGHT);
   gtk_box_append (GTK_BOX (names), self->picker);
   for (guint i = 0; i < EP_MAX_LANES; i++) {
@@ -156,15 +155,15 @@ ep_trace_pane_new (EpViewState *viewer, gboolean large)
         = (Lane){ self, i, .name = ep_short_label ("", NULL), .figure = ep_short_label ("", NULL) };
     g_object_set (lane->figure, "xalign", 1.0, "width-chars", 6, "max-width-chars", 6, NULL);
     lane->button = g_object_new (GTK_TYPE_BUTTON, "child", lane->name, "has-frame", FALSE,
-                                 "focus-on-click", FALSE, "can-target", viewer->leader == NULL,
-                                 "can-focus", viewer->leader == NULL, NULL);
+                                 "focus-on-click", FALSE, "can-target", !ep_view_is_follower (view),
+                                 "can-focus", !ep_view_is_follower (view), NULL);
     g_signal_connect_swapped (lane->button, "clicked", G_CALLBACK (on_lane_clicked), lane);
     gtk_box_append (GTK_BOX (names), lane->button);
     gtk_box_append (GTK_BOX (figures), lane->figure);
   }
-  g_signal_connect_swapped (self->picker, "closed", G_CALLBACK (gtk_widget_grab_focus), view);
-  ep_watch (viewer, EP_CHANGE_LANES, widget, show_lanes, self);
-  ep_watch (viewer, EP_CHANGE_MAPS | EP_CHANGE_OPTIONS, widget, show_figures, self);
+  g_signal_connect_swapped (self->picker, "closed", G_CALLBACK (gtk_widget_grab_focus), traces);
+  ep_watch (view, EP_CHANGE_LANES, widget, show_lanes, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_OPTIONS, widget, show_figures, self);
   ep_set_style (widget, "large", large);
   return ep_styled (ep_styled (ep_tall (widget), "traces"), "ground");
 }

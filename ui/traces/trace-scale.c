@@ -29,7 +29,8 @@ envelope_of (const EpTraceView *self, guint lane)
     lowest = fminf (lowest, fminf (columns[k].first, columns[k].second));
     highest = fmaxf (highest, fmaxf (columns[k].first, columns[k].second));
   }
-  return (EpLaneExtremes){ self->leads[lane], lowest, highest, self->viewer->end_sample };
+  return (EpLaneExtremes){ self->leads[lane], lowest, highest,
+                           ep_view_time (self->view)->end_sample };
 }
 
 static void
@@ -42,33 +43,34 @@ fit (EpLeadScale *scale, const EpLaneExtremes *seen, EpKind kind)
 static void
 judge (EpTraceView *self, guint lane)
 {
-  const EpViewState *viewer = self->viewer;
-  const gdouble rate_hz = ep_document_rate_hz (viewer->document);
-  EpLeadScale *scale = ep_view_state_scale (viewer, self->leads[lane]);
+  const EpViewState *view = self->view;
+  const gdouble rate_hz = ep_view_rate_hz (view);
+  EpLeadScale scale = *ep_view_scale (view, self->leads[lane]);
   const EpLaneExtremes now = envelope_of (self, lane);
   if (!isfinite (now.highest - now.lowest))
     return;
   EpLaneExtremes *seen = &self->envelopes[lane];
-  const gboolean still = viewer->motion == EP_MOTION_FROZEN;
+  const gboolean still = ep_view_is_frozen (view);
   if (still || seen->lead != now.lead || seen->since_sample > now.since_sample
-      || isnan (scale->range))
+      || isnan (scale.range))
     *seen = now;
   seen->lowest = MIN (seen->lowest, now.lowest);
   seen->highest = MAX (seen->highest, now.highest);
-  const gboolean ripe = still ? viewer->span_samples > STILL_SHRINK_FROM_S * rate_hz
+  const gboolean ripe = still ? ep_view_time (view)->span_samples > STILL_SHRINK_FROM_S * rate_hz
                               : now.since_sample - seen->since_sample > SHRINK_AFTER_S * rate_hz;
   /* A trace may reach into its neighbours' lanes, but not off the screen. */
   const gboolean outermost = lane == 0 || lane + 1 == self->n_lanes;
-  const gdouble reach = (0.5 + (outermost ? 0 : DRIFT_SHARE)) * scale->range;
+  const gdouble reach = (0.5 + (outermost ? 0 : DRIFT_SHARE)) * scale.range;
   const gboolean outside
-      = !(now.highest < scale->centre + reach && now.lowest > scale->centre - reach);
-  if (scale->by_hand) {
-    if (now.lowest > scale->centre + reach || now.highest < scale->centre - reach
-        || isnan (scale->centre))
-      scale->centre = (now.highest + now.lowest) / 2;
-  } else if (outside || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale->range)) {
-    fit (scale, seen, ep_setup_lead (ep_view_state_setup (viewer), now.lead)->kind);
+      = !(now.highest < scale.centre + reach && now.lowest > scale.centre - reach);
+  if (scale.by_hand) {
+    if (now.lowest > scale.centre + reach || now.highest < scale.centre - reach
+        || isnan (scale.centre))
+      scale.centre = (now.highest + now.lowest) / 2;
+  } else if (outside || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale.range)) {
+    fit (&scale, seen, ep_setup_lead (ep_view_setup (view), now.lead)->kind);
   }
+  ep_view_fit_scale (self->view, now.lead, &scale);
   if (ripe)
     *seen = now;
 }
@@ -77,12 +79,11 @@ void
 ep_trace_view_fit (EpTraceView *self)
 {
   const gint64 now_us = g_get_monotonic_time ();
-  const gboolean due
-      = self->viewer->motion == EP_MOTION_FROZEN || now_us - self->fitted_us > JUDGE_EVERY_US;
+  const gboolean due = ep_view_is_frozen (self->view) || now_us - self->fitted_us > JUDGE_EVERY_US;
   /* Nothing jumps under the pointer. */
   for (guint lane = 0; lane < self->n_lanes; lane++)
-    if ((due && self->grip.kind == EP_GRIP_NONE)
-        || isnan (ep_view_state_scale (self->viewer, self->leads[lane])->range))
+    if ((due && self->target.kind == EP_TARGET_NONE)
+        || isnan (ep_view_scale (self->view, self->leads[lane])->range))
       judge (self, lane);
   if (due)
     self->fitted_us = now_us;

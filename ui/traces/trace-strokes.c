@@ -1,6 +1,6 @@
-/* The lines of the traces. The columns go to a texture, and the shader inks only the boxes that
+/* The lines of the traces. The columns go to a texture, and the shader fills only the boxes that
  * hold the line, which keeps a software renderer fast. */
-#include "ui/kit/ink.h"
+#include "ui/kit/overlay.h"
 #include "ui/traces/trace-view.h"
 
 #define BORDER 2 /* empty columns on each side, for the shader's neighbours */
@@ -16,7 +16,7 @@ static void
 place_strokes (const EpTraceView *self, guint lane, EpColumn *strokes)
 {
   const EpSweep *sweep = &self->sweep;
-  const EpLeadScale *scale = ep_view_state_scale (self->viewer, self->leads[lane]);
+  const EpLeadScale *scale = ep_view_scale (self->view, self->leads[lane]);
   const gdouble lane_px = ep_trace_view_lane_px (self) * sweep->scale;
   const gfloat middle_px = (gfloat) ((lane + 0.5) * lane_px);
   const gfloat spill_px = (gfloat) (SPILL_LANES * lane_px);

@@ -15,24 +15,24 @@ typedef struct {
 } EpSweep;
 
 typedef enum {
-  EP_GRIP_NONE,
-  EP_GRIP_PAPER,
-  EP_GRIP_MARK,
-  EP_GRIP_NEW_CALIPER,
-  EP_GRIP_CALIPER_START,
-  EP_GRIP_CALIPER_END,
-  EP_GRIP_LANDMARK,
-} EpGripKind;
+  EP_TARGET_NONE,
+  EP_TARGET_PAPER,
+  EP_TARGET_MARK,
+  EP_TARGET_NEW_CALIPER,
+  EP_TARGET_CALIPER_START,
+  EP_TARGET_CALIPER_END,
+  EP_TARGET_LANDMARK,
+} EpDragTargetKind;
 
 /* What the pointer holds, or would. */
 typedef struct {
-  EpGripKind kind;
+  EpDragTargetKind kind;
   guint lane;
   gint index;          /* of the caliper or the landmark */
   gdouble beat_sample; /* of the mark or the landmark */
   gdouble sample;      /* where it was; for the paper, where its right edge was */
   gboolean moved;
-} EpGrip;
+} EpDragTarget;
 
 /* The extremes of a lane since its scale was last judged. */
 typedef struct {
@@ -46,10 +46,10 @@ G_DECLARE_FINAL_TYPE (EpTraceView, ep_trace_view, EP, TRACE_VIEW, GtkGLArea)
 
 struct _EpTraceView {
   GtkGLArea parent;
-  EpViewState *viewer;
+  EpViewState *view;
   gboolean large;
 
-  /* What is on the screen. It lags the viewer until new columns are ready, so nothing flickers. */
+  /* What is on the screen. It lags the view until new columns are ready, so nothing flickers. */
   EpSweep sweep;
   guint leads[EP_MAX_LANES];
   guint colours[EP_MAX_LANES];
@@ -60,19 +60,19 @@ struct _EpTraceView {
   GArray *spare;
   GSource *wake;
   GSource *resized;
-  GSource *breath;
-  gint64 breathless_since_us;
+  GSource *idle;
+  gint64 busy_since_us;
   guint tick;
   gint64 waiting_since_us;
   gint64 fitted_us;
   EpLaneExtremes envelopes[EP_MAX_LANES];
-  EpGrip grip;
+  EpDragTarget target;
   GtkWidget *menu;
   EpPipeline pipeline;
   GLuint texture;
 };
 
-GtkWidget *ep_trace_view_new (EpViewState *viewer, gboolean large);
+GtkWidget *ep_trace_view_new (EpViewState *view, gboolean large, GMenuModel *menu);
 
 /* In logical pixels; NaN where a moving sweep does not show @sample. */
 gdouble ep_sweep_x_px (const EpSweep *sweep, gdouble sample);
@@ -95,7 +95,7 @@ gint ep_trace_view_landmark_lane (const EpTraceView *self, const EpLandmark *lan
 static inline gboolean
 ep_trace_view_shows_intervals (const EpTraceView *self)
 {
-  return (self->viewer->wishes & EP_WISH_INTERVALS) != 0;
+  return ep_view_has (self->view, EP_FEATURE_INTERVALS);
 }
 
 /* trace-scale.c: fits the scales that were not set by hand to the columns. */
@@ -108,4 +108,4 @@ void ep_trace_view_draw_strokes (EpTraceView *self);
 void ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot);
 
 /* trace-input.c */
-void ep_trace_view_add_input (EpTraceView *self);
+void ep_trace_view_add_input (EpTraceView *self, GMenuModel *menu);

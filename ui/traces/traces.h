@@ -1,19 +1,14 @@
-/* The traces of a viewer. */
+/* The traces of a view. */
 #pragma once
 
-#include "ui/model/view-state.h"
+#include "ui/model/view.h"
 
-/* The lanes with their names and figures; @large for a display across the room. */
-GtkWidget *ep_trace_pane_new (EpViewState *viewer, gboolean large);
+/* The lanes with their names and figures; @large for a display across the room. A right
+ * click opens @menu, which is NULL for a follower. */
+GtkWidget *ep_trace_pane_new (EpViewState *view, gboolean large, GMenuModel *menu);
 
-/* The controls under them. */
-GtkWidget *ep_trace_bar_new (EpViewState *viewer);
+/* The controls under them, with @menu behind the button Marks. */
+GtkWidget *ep_trace_bar_new (EpViewState *view, GMenuModel *menu);
 
 /* The controls of the chosen caliper; it shows itself while calipers are in use. */
-GtkWidget *ep_caliper_bar_new (EpViewState *viewer);
-
-/* "412 ms, 146 bpm, 0.52 mV". */
-char *ep_caliper_text (const EpCaliper *caliper, const EpSetup *setup, gdouble rate_hz);
-
-/* Logical pixels to the millimetre on the monitor of @widget: as calibrated, or as it claims. */
-gdouble ep_pixels_per_mm (GtkWidget *widget, GSettings *settings);
+GtkWidget *ep_caliper_bar_new (EpViewState *view);

@@ -1,9 +1,9 @@
 #include "ui/dialogs/dialogs.h"
-#include "ui/map/map-pane.h"
-#include "ui/panels/panels.h"
+#include "ui/setup/setup.h"
+#include "ui/survey/survey.h"
 #include "ui/window/actions.h"
-#include "ui/window/deeds.h"
-#include "ui/window/window.h"
+#include "ui/window/handlers.h"
+#include "ui/window/parts.h"
 
 #define SECTION(title)                                                                             \
   {                                                                                                \
@@ -39,7 +39,7 @@ const EpAction ep_actions[] = {
   { "report", N_ ("Report…"), "<Control>p", MAIN, OPEN, ep_show_report },
   { "survey", N_ ("Laplacian survey…"), "<Control>l", MAIN, OPEN, ep_show_survey },
   { "camera", N_ ("Camera…"), "F9", MAIN, OPEN, ep_show_camera },
-  { "picture", N_ ("Save the map…"), NULL, KEY, EP_NEEDS_MAP, ep_show_picture },
+  { "picture", N_ ("Save the map…"), NULL, KEY, EP_NEEDS_MAP },
 
   SECTION (N_ ("Set-up")),
   { "channels", N_ ("Channels and profile…"), "F6", MAIN, OPEN, ep_show_channels },
@@ -96,7 +96,7 @@ const EpAction ep_actions[] = {
   { "calipers", N_ ("Calipers"), "c", KEY, OPEN, ep_do_calipers, .is_on = ep_is_measuring },
 
   SECTION (N_ ("Views")),
-  { "timing", N_ ("Timing graph"), "F5", KEY, OPEN, ep_show_timing },
+  { "timing", N_ ("Timing graph"), "F5", KEY, OPEN },
   { "nearfield", N_ ("Near field…"), "F8", MAIN, OPEN, ep_show_nearfield },
   { "safe-colours", N_ ("Colour-blind-safe scale"), NULL, KEY, OPEN, ep_do_safe_colours,
     .is_on = ep_is_safe_colours },
@@ -108,7 +108,7 @@ const EpAction ep_actions[] = {
   SECTION (N_ ("General")),
   { "preferences", N_ ("Preferences…"), "<Control>comma", MAIN, ALWAYS, ep_show_preferences },
   { "help", N_ ("Help"), "F1", MAIN, ALWAYS, ep_show_help },
-  { "shortcuts", N_ ("Keyboard shortcuts"), "<Control>question", MAIN, ALWAYS, ep_show_shortcuts },
+  { "shortcuts", N_ ("Keyboard shortcuts"), "<Control>question", MAIN, ALWAYS },
   { "about", N_ ("About Epicard"), NULL, MAIN, ALWAYS, ep_show_about },
   { "close", N_ ("Close the window"), "<Control>w <Control>q", KEY, ALWAYS, ep_do_close },
   { NULL, NULL },

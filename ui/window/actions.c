@@ -3,17 +3,17 @@
 #define MAX_PAGE_KEYS 9
 
 static gboolean
-is_possible (const EpStage *stage, EpNeeds needs)
+is_possible (const EpContext *context, EpNeeds needs)
 {
-  const EpWorkspace *workspace = stage->document->workspace;
-  const EpMapResults *results = stage->viewer->results;
+  const EpWorkspace *workspace = context->document->workspace;
+  const EpMapResults *results = ep_view_results (context->view);
   if (needs == EP_NEEDS_NOTHING || workspace == NULL)
     return needs == EP_NEEDS_NOTHING;
   switch (needs) {
   case EP_NEEDS_SOURCE:
     return ep_workspace_is_running (workspace);
   case EP_NEEDS_BEAT:
-    return ep_view_state_beat (stage->viewer) != NULL;
+    return ep_view_beat (context->view) != NULL;
   case EP_NEEDS_MAP:
     return results != NULL && results->n_maps > 0 && results->maps[0] != NULL;
   case EP_NEEDS_UNDO:
@@ -26,35 +26,38 @@ is_possible (const EpStage *stage, EpNeeds needs)
 }
 
 static void
-perform (EpStage *stage, const EpAction *action)
+perform (EpContext *context, const EpAction *action)
 {
-  if (!is_possible (stage, action->needs))
+  if (!is_possible (context, action->needs))
     return;
   if (action->run != NULL)
-    action->run (stage);
+    action->run (context);
+  else if (action->step != NULL)
+    action->step (context, action->amount);
   else
-    action->step (stage, action->amount);
+    g_action_group_activate_action (G_ACTION_GROUP (context->window), action->name, NULL);
 }
 
 static void
-on_activate (GSimpleAction *simple, GVariant *parameter, EpStage *stage)
+on_activate (GSimpleAction *simple, GVariant *parameter, EpContext *context)
 {
-  perform (stage, g_object_get_data (G_OBJECT (simple), "ep-action"));
+  perform (context, g_object_get_data (G_OBJECT (simple), "ep-action"));
 }
 
 static void
 refresh (gpointer data)
 {
-  const EpStage *stage = data;
-  GActionMap *group = g_object_get_data (G_OBJECT (stage->window), "ep-actions");
+  const EpContext *context = data;
+  GActionMap *group = g_object_get_data (G_OBJECT (context->window), "ep-actions");
   for (const EpAction *action = ep_actions; action->title != NULL; action++) {
     if (action->name == NULL)
       continue;
     GSimpleAction *simple = G_SIMPLE_ACTION (g_action_map_lookup_action (group, action->name));
-    const gboolean possible = is_possible (stage, action->needs);
+    const gboolean possible = is_possible (context, action->needs);
     g_simple_action_set_enabled (simple, possible);
     if (action->is_on != NULL)
-      g_simple_action_set_state (simple, g_variant_new_boolean (possible && action->is_on (stage)));
+      g_simple_action_set_state (simple,
+                                 g_variant_new_boolean (possible && action->is_on (context)));
   }
 }
 
@@ -90,28 +93,29 @@ matches (const char *keys, GdkEvent *event)
 }
 
 static gboolean
-on_key (EpStage *stage, guint key, guint code, GdkModifierType modifiers, GtkEventController *keys)
+on_key (EpContext *context, guint key, guint code, GdkModifierType modifiers,
+        GtkEventController *keys)
 {
   const gboolean alone = (modifiers & (GDK_CONTROL_MASK | GDK_ALT_MASK)) == 0;
-  GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (stage->window));
-  if (alone ? focus_takes (stage->window, key)
+  GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (context->window));
+  if (alone ? focus_takes (context->window, key)
             : GTK_IS_TEXT (focus) && key != GDK_KEY_r && key != GDK_KEY_s)
     return FALSE;
   if (alone && key >= GDK_KEY_1 && key < GDK_KEY_1 + MAX_PAGE_KEYS
-      && stage->document->workspace != NULL) {
-    ep_view_state_show_page (stage->viewer, key - GDK_KEY_1);
+      && context->document->workspace != NULL) {
+    ep_view_show_page (context->view, key - GDK_KEY_1);
     return TRUE;
   }
   for (const EpAction *action = ep_actions; action->title != NULL; action++)
     if (matches (action->keys, gtk_event_controller_get_current_event (keys))) {
-      perform (stage, action);
+      perform (context, action);
       return TRUE;
     }
   return FALSE;
 }
 
 void
-ep_actions_install (EpStage *stage)
+ep_actions_install (EpContext *context)
 {
   GSimpleActionGroup *group = g_simple_action_group_new ();
   for (const EpAction *action = ep_actions; action->title != NULL; action++) {
@@ -122,23 +126,23 @@ ep_actions_install (EpStage *stage)
               ? g_simple_action_new_stateful (action->name, NULL, g_variant_new_boolean (FALSE))
               : g_simple_action_new (action->name, NULL);
     g_object_set_data (G_OBJECT (simple), "ep-action", (gpointer) action);
-    g_signal_connect (simple, "activate", G_CALLBACK (on_activate), stage);
+    g_signal_connect (simple, "activate", G_CALLBACK (on_activate), context);
     g_action_map_add_action (G_ACTION_MAP (group), G_ACTION (simple));
   }
-  gtk_widget_insert_action_group (stage->window, "view", G_ACTION_GROUP (group));
-  g_object_set_data_full (G_OBJECT (stage->window), "ep-actions", group, g_object_unref);
-  ep_watch (stage->viewer, EP_CHANGE_ALL, stage->window, refresh, stage);
+  gtk_widget_insert_action_group (context->window, "view", G_ACTION_GROUP (group));
+  g_object_set_data_full (G_OBJECT (context->window), "ep-actions", group, g_object_unref);
+  ep_watch (context->view, EP_CHANGE_ALL, context->window, refresh, context);
   /* Ahead of the focused widget, so that Space freezes whatever was clicked last. */
   ep_listen (
-      stage->window,
+      context->window,
       g_object_new (GTK_TYPE_EVENT_CONTROLLER_KEY, "propagation-phase", GTK_PHASE_CAPTURE, NULL),
-      "key-pressed", G_CALLBACK (on_key), stage);
+      "key-pressed", G_CALLBACK (on_key), context);
 }
 
-GtkWidget *
+GMenuModel *
 ep_actions_menu_new (EpMenu menu)
 {
-  g_autoptr (GMenu) model = g_menu_new ();
+  GMenu *model = g_menu_new ();
   g_autoptr (GMenu) section = NULL;
   for (const EpAction *action = ep_actions; action->title != NULL; action++) {
     if (action->name == NULL)
@@ -157,7 +161,5 @@ ep_actions_menu_new (EpMenu menu)
       g_menu_item_set_attribute (item, "accel", "s", first);
     g_menu_append_item (section, item);
   }
-  GtkWidget *popover = gtk_popover_menu_new_from_model (G_MENU_MODEL (model));
-  gtk_popover_set_has_arrow (GTK_POPOVER (popover), FALSE);
-  return popover;
+  return G_MENU_MODEL (model);
 }

@@ -2,7 +2,7 @@
  * "view", their keys, the menus and the list of shortcuts. */
 #pragma once
 
-#include "ui/window/stage.h"
+#include "ui/common/context.h"
 
 typedef enum {
   EP_MENU_NONE,
@@ -20,23 +20,24 @@ typedef enum {
   EP_NEEDS_REDO,
 } EpNeeds;
 
-/* A row without a name starts a section, which the list of shortcuts heads with its title. */
+/* A row without a name starts a section, which the list of shortcuts heads with its title. A row
+ * with neither `run` nor `step` raises "win.NAME", for what needs the window's own widgets. */
 typedef struct {
   const char *name;
   const char *title;
   const char *keys; /* accelerators, with spaces between; may be NULL */
   EpMenu menu;
   EpNeeds needs;
-  void (*run) (EpStage *stage);
-  void (*step) (EpStage *stage, gint amount); /* called instead, where `run` is NULL */
+  void (*run) (EpContext *context);
+  void (*step) (EpContext *context, gint amount); /* called instead, where `run` is NULL */
   gint amount;
-  gboolean (*is_on) (const EpStage *stage); /* for one that toggles; otherwise NULL */
+  gboolean (*is_on) (const EpContext *context); /* for one that toggles; otherwise NULL */
 } EpAction;
 
 /* It ends with a row that has no title. */
 extern const EpAction ep_actions[];
 
-void ep_actions_install (EpStage *stage);
+void ep_actions_install (EpContext *context);
 
-/* A popover. */
-GtkWidget *ep_actions_menu_new (EpMenu menu);
+GMenuModel *ep_actions_menu_new (EpMenu menu);
+void ep_show_shortcuts (EpContext *context);

@@ -1,6 +1,7 @@
-/* The theatre's slave display. */
+/* The theatre's second display. */
+#include "ui/common/banner.h"
 #include "ui/traces/traces.h"
-#include "ui/window/window.h"
+#include "ui/window/parts.h"
 
 static void
 close_with_source (GtkWindow *window, guint changes)
@@ -16,23 +17,23 @@ toggle_full_screen (gpointer window)
 }
 
 void
-ep_show_display (EpStage *stage)
+ep_show_display (EpContext *context)
 {
   GtkWidget *window = g_object_new (ADW_TYPE_WINDOW, "title", _ ("Epicard display"),
                                     "default-width", 1200, "default-height", 740, NULL);
-  g_signal_connect_object (stage->viewer, "changed", G_CALLBACK (close_with_source), window,
+  g_signal_connect_object (context->view, "changed", G_CALLBACK (close_with_source), window,
                            G_CONNECT_SWAPPED);
-  g_signal_connect_object (stage->window, "unrealize", G_CALLBACK (gtk_window_destroy), window,
+  g_signal_connect_object (context->window, "unrealize", G_CALLBACK (gtk_window_destroy), window,
                            G_CONNECT_SWAPPED);
-  g_autoptr (EpViewState) viewer = ep_view_state_new_follower (stage->viewer);
+  g_autoptr (EpViewState) view = ep_view_new_follower (context->view);
   GtkWidget *header = g_object_new (ADW_TYPE_HEADER_BAR, "title-widget",
-                                    ep_styled (ep_rate_label_new (viewer), "large"), NULL);
+                                    ep_styled (ep_rate_label_new (view), "large"), NULL);
   adw_header_bar_pack_start (ADW_HEADER_BAR (header),
                              ep_button (_ ("Full screen"), toggle_full_screen, window));
   adw_window_set_content (
       ADW_WINDOW (window),
       ep_box (GTK_ORIENTATION_VERTICAL, 0,
-              (GtkWidget *const[]){ header, ep_banner_new (stage->document, NULL),
-                                    ep_trace_pane_new (viewer, TRUE), NULL }));
+              (GtkWidget *const[]){ header, ep_banner_new (context->document, NULL),
+                                    ep_trace_pane_new (view, TRUE, NULL), NULL }));
   gtk_window_present (GTK_WINDOW (window));
 }

@@ -1,12 +1,9 @@
 /* The top of the window: Record, Freeze, the patient, the source and the heart's rate. */
 #include "ui/window/actions.h"
-#include "ui/window/window.h"
-
-/* Without a beat for this long, a live rate would be a stale one. */
-#define STALE_AFTER_S 4.0
+#include "ui/window/parts.h"
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *record;
   GtkWidget *record_icon;
   GtkWidget *record_label;
@@ -20,7 +17,7 @@ typedef struct {
 static void
 show_record (const Header *self, const EpWorkspace *workspace)
 {
-  const EpDocument *document = self->viewer->document;
+  const EpDocument *document = ep_view_document (self->view);
   const EpRemoteState server = ep_document_server (document);
   const gboolean recording = server.in_control
                                  ? server.recording
@@ -60,10 +57,10 @@ static void
 refresh (gpointer data)
 {
   const Header *self = data;
-  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
   show_record (self, workspace);
   /* The buttons take their places while a source or file opens, so none slides under a click. */
-  const char *opening = self->viewer->document->opening;
+  const char *opening = ep_view_document (self->view)->opening;
   const gboolean live = workspace != NULL ? workspace->acquisition != NULL
                                           : opening != NULL && !g_path_is_absolute (opening);
   gtk_widget_set_visible (self->record, live);
@@ -99,74 +96,13 @@ new_button (GtkWidget *child, const char *name, const char *action, const char *
   return ep_styled (ep_hinted (ep_named (button, name), name), css_class);
 }
 
-typedef struct {
-  EpViewState *viewer;
-  GtkWidget *cycle;
-  GtkWidget *rate;
-} Rate;
-
-static void
-show_rate (gpointer data)
-{
-  const Rate *self = data;
-  const EpViewState *viewer = self->viewer;
-  const EpBeat *beat = ep_view_state_beat (viewer);
-  const gboolean stale
-      = beat == NULL
-        || (viewer->motion != EP_MOTION_FROZEN
-            && viewer->end_sample - beat->time.sample
-                   > STALE_AFTER_S * ep_document_rate_hz (viewer->document))
-        || (viewer->motion == EP_MOTION_LIVE
-            && ep_acquisition_state (ep_view_state_workspace (viewer)->acquisition).silent);
-  /* Not the beat's own figure: a first beat borrows the next one's for its search window. */
-  const GArray *beats = stale ? NULL : ep_view_state_workspace (viewer)->beats;
-  const gint index = stale ? -1 : ep_beats_nearest (beats, beat->time.sample);
-  const gdouble cycle_ms
-      = index >= 0 ? g_array_index (beats, EpBeatTime, index).cycle_ms : (gdouble) NAN;
-  if (isnan (cycle_ms)) {
-    ep_set_text (self->cycle, "–");
-    ep_set_text (self->rate, "–");
-  } else {
-    ep_set_printf (self->cycle, "%.0f", cycle_ms);
-    ep_set_printf (self->rate, "%.0f", 60000 / cycle_ms);
-  }
-}
-
-static GtkWidget *
-new_figure (gint n_digits)
-{
-  return ep_styled (g_object_new (GTK_TYPE_LABEL, "width-chars", n_digits, "xalign", 1.0, "valign",
-                                  GTK_ALIGN_BASELINE, NULL),
-                    "figure");
-}
-
-static GtkWidget *
-new_unit (const char *text)
-{
-  return ep_styled (
-      g_object_new (GTK_TYPE_LABEL, "label", text, "valign", GTK_ALIGN_BASELINE, NULL), "unit");
-}
-
 GtkWidget *
-ep_rate_label_new (EpViewState *viewer)
-{
-  const Rate rate = { viewer, new_figure (4), new_figure (3) };
-  GtkWidget *widget = EP_ROW (new_unit (_ ("CL")), rate.cycle, new_unit (_ ("ms")), rate.rate,
-                              new_unit (_ ("bpm")));
-  Rate *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = rate;
-  gtk_widget_set_valign (widget, GTK_ALIGN_CENTER);
-  ep_watch (viewer, EP_CHANGE_MAPS | EP_CHANGE_STATE, widget, show_rate, self);
-  return ep_styled (widget, "rate");
-}
-
-GtkWidget *
-ep_header_new (EpStage *stage)
+ep_header_new (EpViewState *view)
 {
   GtkWidget *widget = adw_header_bar_new ();
   AdwHeaderBar *bar = ADW_HEADER_BAR (widget);
   Header *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Header){ stage->viewer,
+  *self = (Header){ view,
                     .record_icon = gtk_image_new_from_icon_name ("media-record-symbolic"),
                     .record_label = ep_label ("", NULL),
                     .patient = ep_short_label ("", NULL),
@@ -193,13 +129,14 @@ ep_header_new (EpStage *stage)
                              _ ("Source"), "view.sources", "flat"),
                  "source"));
   adw_header_bar_set_title_widget (bar, gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
-  GtkWidget *menu = ep_popover_button (NULL, "open-menu-symbolic", _ ("Menu"),
-                                       ep_actions_menu_new (EP_MENU_MAIN));
+  g_autoptr (GMenuModel) items = ep_actions_menu_new (EP_MENU_MAIN);
+  GtkWidget *menu
+      = ep_popover_button (NULL, "open-menu-symbolic", _ ("Menu"), ep_menu_popover (items));
   gtk_menu_button_set_primary (GTK_MENU_BUTTON (menu), TRUE);
   adw_header_bar_pack_end (bar, menu);
-  self->rate = ep_rate_label_new (stage->viewer);
+  self->rate = ep_rate_label_new (view);
   adw_header_bar_pack_end (bar, self->rate);
-  ep_watch (stage->viewer, EP_CHANGE_STATE | EP_CHANGE_EDITS, widget, refresh, self);
+  ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_EDITS, widget, refresh, self);
   return ep_with_help (widget, N_ ("Recording"),
                        N_ ("Record stores every raw channel, starting with the 30 s before you "
                            "pressed it. The patient's details can be filled in before, during or "

@@ -1,8 +1,8 @@
 /* The bottom line: what the keys do now, the room on the disk, and what has been lost. */
-#include "ui/window/window.h"
+#include "ui/window/parts.h"
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *hint;
   GtkWidget *disk;
   GtkWidget *beats;
@@ -10,12 +10,12 @@ typedef struct {
 } Status;
 
 static const char *
-hint_for (const EpViewState *viewer)
+hint_for (const EpViewState *view)
 {
-  if (viewer->motion != EP_MOTION_FROZEN)
+  if (!ep_view_is_frozen (view))
     return _ (
         "Space freezes  ·  ↑ ↓ channels  ·  B bookmark  ·  Ctrl+S keeps this beat  ·  F1 help");
-  if (viewer->measuring)
+  if (ep_view_selection (view)->measuring)
     return _ (
         "Drag to measure  ·  ← → move the caliper's end  ·  C puts the calipers away  ·  F1 help");
   return _ ("Drag a mark, or ← →  ·  , . step beats  ·  D next doubtful mark  ·  Ctrl+Z undoes  ·  "
@@ -58,14 +58,14 @@ static void
 refresh (gpointer data)
 {
   const Status *self = data;
-  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
-  const EpMapResults *results = self->viewer->results;
-  ep_set_text (self->hint, hint_for (self->viewer));
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
+  const EpMapResults *results = ep_view_results (self->view);
+  ep_set_text (self->hint, hint_for (self->view));
   show_disk (self, workspace);
   if (results != NULL && results->error != NULL)
     ep_set_text (self->hint, ep_text (results->error->message));
   gtk_widget_set_visible (self->beats, results != NULL && results->n_skipped > 0
-                                           && self->viewer->motion == EP_MOTION_LIVE);
+                                           && ep_view_time (self->view)->motion == EP_MOTION_LIVE);
   if (results != NULL)
     ep_set_printf (self->beats, _ ("beats not mapped live: %u"), results->n_skipped);
   const gint64 lost = count_lost (workspace);
@@ -73,8 +73,7 @@ refresh (gpointer data)
   if (windowed)
     ep_set_text (self->lost, _ ("triggered windows only: F8"));
   else if (lost > 0)
-    ep_set_printf (self->lost, _ ("%.3f s lost"),
-                   (gdouble) lost / ep_document_rate_hz (self->viewer->document));
+    ep_set_printf (self->lost, _ ("%.3f s lost"), (gdouble) lost / ep_view_rate_hz (self->view));
   else
     ep_set_text (self->lost, _ ("0 lost"));
   ep_set_style (self->lost, "doubtful", lost > 0 && !windowed);
@@ -88,18 +87,18 @@ on_said (GtkWidget *widget, const char *text)
 }
 
 GtkWidget *
-ep_status_bar_new (EpViewState *viewer)
+ep_status_bar_new (EpViewState *view)
 {
-  const Status status = { viewer, ep_wide (ep_short_label ("", NULL)), ep_label ("", NULL),
+  const Status status = { view, ep_wide (ep_short_label ("", NULL)), ep_label ("", NULL),
                           ep_label ("", "doubtful"), ep_label ("", NULL) };
   GtkWidget *widget
       = ep_box (GTK_ORIENTATION_HORIZONTAL, 4 * EP_GAP_PX,
                 (GtkWidget *const[]){ status.hint, status.disk, status.beats, status.lost, NULL });
   Status *self = ep_state_new (widget, sizeof *self, NULL);
   *self = status;
-  ep_watch (viewer, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_MAPS,
-            widget, refresh, self);
-  g_signal_connect_object (viewer->document, "said", G_CALLBACK (on_said), widget,
+  ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_MAPS, widget,
+            refresh, self);
+  g_signal_connect_object (ep_view_document (view), "said", G_CALLBACK (on_said), widget,
                            G_CONNECT_SWAPPED);
   return ep_styled (widget, "status");
 }

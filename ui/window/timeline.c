@@ -2,7 +2,7 @@
 #include "engine/worker.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/task.h"
-#include "ui/window/window.h"
+#include "ui/window/parts.h"
 
 #define AXIS_PX 17.0
 #define LEGEND_PX 130
@@ -14,7 +14,7 @@
 #define MOVING_EVERY_US 500000
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *widget;
   gdouble first_sample; /* of what it shows when it is zoomed */
   gdouble zoom_samples; /* 0 for the whole */
@@ -34,11 +34,10 @@ typedef struct {
 static Axis
 whole_axis (const Timeline *self)
 {
-  const EpWorkspace *workspace = ep_view_state_workspace (self->viewer);
+  const EpWorkspace *workspace = ep_view_workspace (self->view);
   const EpSpan extent = ep_recording_extent (workspace->recording);
-  const gdouble least = workspace->acquisition != NULL
-                            ? LEAST_LIVE_S * ep_document_rate_hz (self->viewer->document)
-                            : 1;
+  const gdouble least
+      = workspace->acquisition != NULL ? LEAST_LIVE_S * ep_view_rate_hz (self->view) : 1;
   const gdouble width_px = MAX (gtk_widget_get_width (self->widget), 1);
   return (Axis){ (gdouble) extent.start, MAX ((gdouble) ep_span_length (extent), least) / width_px,
                  width_px, gtk_widget_get_height (self->widget) - AXIS_PX };
@@ -131,13 +130,13 @@ paint_trace (Timeline *self, cairo_t *cr, const Axis *axis)
 {
   const gint64 first = (gint64) floor (axis->first_sample / axis->samples_per_px);
   const guint width = (guint) axis->width_px;
-  const EpTraceOrder order = { ep_view_state_setup (self->viewer),
-                               { ep_view_state_lead (self->viewer) },
+  const EpTraceOrder order = { ep_view_setup (self->view),
+                               { ep_view_lead (self->view) },
                                1,
                                axis->samples_per_px,
                                { first, first + width } };
   if (self->feed == NULL)
-    self->feed = ep_trace_feed_new (ep_view_state_workspace (self->viewer)->recording, self->wake);
+    self->feed = ep_trace_feed_new (ep_view_workspace (self->view)->recording, self->wake);
   ep_trace_feed_order (self->feed, &order);
   g_autofree EpColumn *columns = g_new (EpColumn, width);
   ep_trace_feed_take (self->feed, &order, columns);
@@ -200,19 +199,19 @@ static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
   Timeline *self = data;
-  const EpViewState *viewer = self->viewer;
-  const gdouble rate_hz = ep_document_rate_hz (viewer->document);
+  const EpViewState *view = self->view;
+  const gdouble rate_hz = ep_view_rate_hz (view);
   const Axis axis = axis_of (self);
   cairo_set_source_rgba (cr, 1, 1, 1, 0.17);
-  add_band (cr, &axis, viewer->end_sample - viewer->span_samples,
-            MIN (viewer->end_sample,
-                 (gdouble) ep_recording_extent (ep_view_state_workspace (viewer)->recording).end),
+  add_band (cr, &axis, ep_view_time (view)->end_sample - ep_view_time (view)->span_samples,
+            MIN (ep_view_time (view)->end_sample,
+                 (gdouble) ep_recording_extent (ep_view_workspace (view)->recording).end),
             axis.height_px);
   cairo_fill (cr);
-  paint_events (cr, &axis, ep_view_state_workspace (viewer));
+  paint_events (cr, &axis, ep_view_workspace (view));
   if (axis.samples_per_px * width_px < TRACE_UNDER_S * rate_hz)
     paint_trace (self, cr, &axis);
-  paint_cycles (cr, &axis, ep_view_state_workspace (viewer)->beats);
+  paint_cycles (cr, &axis, ep_view_workspace (view)->beats);
   paint_axis (cr, &axis, rate_hz);
 }
 
@@ -235,10 +234,10 @@ refresh (gpointer data)
 {
   Timeline *self = data;
   const gint64 now_us = g_get_monotonic_time ();
-  const gboolean busy = self->viewer->motion != EP_MOTION_FROZEN;
+  const gboolean busy = !ep_view_is_frozen (self->view);
   if (busy
       && now_us - self->drawn_us
-             < MOVING_EVERY_US / (self->viewer->motion == EP_MOTION_PLAYING ? 4 : 1))
+             < MOVING_EVERY_US / (ep_view_time (self->view)->motion == EP_MOTION_PLAYING ? 4 : 1))
     return;
   self->drawn_us = now_us;
   gtk_widget_queue_draw (self->widget);
@@ -263,9 +262,9 @@ static void
 go_to (Timeline *self, gdouble x_px)
 {
   const Axis axis = axis_of (self);
-  const EpSpan extent = ep_recording_extent (ep_view_state_workspace (self->viewer)->recording);
-  ep_view_state_go_to (self->viewer, CLAMP (axis.first_sample + x_px * axis.samples_per_px,
-                                            (gdouble) extent.start, (gdouble) extent.end));
+  const EpSpan extent = ep_recording_extent (ep_view_workspace (self->view)->recording);
+  ep_view_go_to (self->view, CLAMP (axis.first_sample + x_px * axis.samples_per_px,
+                                    (gdouble) extent.start, (gdouble) extent.end));
 }
 
 static void
@@ -306,7 +305,7 @@ static gboolean
 on_key (Timeline *self, guint key)
 {
   const Axis axis = axis_of (self);
-  const gdouble sample = ep_view_state_moment (self->viewer);
+  const gdouble sample = ep_view_moment (self->view);
   if (key == GDK_KEY_Page_Up || key == GDK_KEY_Page_Down)
     zoom (self, sample, 0.5, key == GDK_KEY_Page_Up ? 0.25 : 4);
   else if (key == GDK_KEY_Left || key == GDK_KEY_Right)
@@ -324,12 +323,12 @@ clear_timeline (gpointer data)
 }
 
 GtkWidget *
-ep_timeline_new (EpViewState *viewer)
+ep_timeline_new (EpViewState *view)
 {
   Timeline *self = g_new0 (Timeline, 1);
   GtkWidget *widget = ep_canvas_new (_ ("Timeline"), paint, NULL, self);
   ep_state_adopt (widget, self, clear_timeline);
-  *self = (Timeline){ viewer, ep_styled (widget, "takes-arrows"),
+  *self = (Timeline){ view, ep_styled (widget, "takes-arrows"),
                       .wake = ep_wake_new (on_columns, self) };
   g_object_set (widget, "vexpand", FALSE, "height-request", 60, "focusable", TRUE, NULL);
   g_signal_connect_swapped (
@@ -339,9 +338,9 @@ ep_timeline_new (EpViewState *viewer)
              "scroll", G_CALLBACK (on_scroll), self);
   ep_listen (widget, gtk_event_controller_motion_new (), "motion", G_CALLBACK (on_motion), self);
   ep_listen (widget, gtk_event_controller_key_new (), "key-pressed", G_CALLBACK (on_key), self);
-  ep_watch_always (viewer, EP_CHANGE_WORKSPACE, widget, on_workspace, self);
-  ep_watch (viewer, EP_CHANGE_POSITION | EP_CHANGE_LANES | EP_CHANGE_EVENTS | EP_CHANGE_BEATS,
-            widget, refresh, self);
-  ep_watch (viewer, EP_CHANGE_STATE, widget, on_state, self);
+  ep_watch_always (view, EP_CHANGE_WORKSPACE, widget, on_workspace, self);
+  ep_watch (view, EP_CHANGE_POSITION | EP_CHANGE_LANES | EP_CHANGE_EVENTS | EP_CHANGE_BEATS, widget,
+            refresh, self);
+  ep_watch (view, EP_CHANGE_STATE, widget, on_state, self);
   return widget;
 }

@@ -1,12 +1,12 @@
 /* The row of the timeline, with play, pause and the speed of replay. */
 #include "ui/kit/form.h"
-#include "ui/window/window.h"
+#include "ui/window/parts.h"
 
 static const gdouble rates[] = { 0.02, 0.1, 0.25, 0.5, 1, 2, 4, 8 };
 #define USUAL_RATE 4
 
 typedef struct {
-  EpViewState *viewer;
+  EpViewState *view;
   GtkWidget *play;
   GtkWidget *clock;
   gint rate;
@@ -16,16 +16,16 @@ static void
 refresh (gpointer data)
 {
   const Transport *self = data;
-  const EpViewState *viewer = self->viewer;
-  const gboolean still = viewer->motion == EP_MOTION_FROZEN;
+  const EpViewState *view = self->view;
+  const gboolean still = ep_view_is_frozen (view);
   const char *name = still ? _ ("Play") : _ ("Pause");
   if (g_strcmp0 (name, gtk_widget_get_tooltip_text (self->play)) != 0) {
     gtk_button_set_icon_name (GTK_BUTTON (self->play), still ? "media-playback-start-symbolic"
                                                              : "media-playback-pause-symbolic");
     ep_hinted (ep_named (self->play, name), name);
   }
-  g_autofree char *clock = ep_clock_text (
-      ep_view_state_moment (viewer) / ep_document_rate_hz (viewer->document), still ? 3 : 0);
+  g_autofree char *clock
+      = ep_clock_text (ep_view_moment (view) / ep_view_rate_hz (view), still ? 3 : 0);
   ep_set_text (self->clock, clock);
 }
 
@@ -33,17 +33,17 @@ static void
 on_rate (gpointer data)
 {
   const Transport *self = data;
-  self->viewer->play_rate = rates[self->rate];
+  ep_view_set_play_rate (self->view, rates[self->rate]);
 }
 
 GtkWidget *
-ep_transport_new (EpViewState *viewer)
+ep_transport_new (EpViewState *view)
 {
   static const char *const names[]
       = { "0.02×", "0.1×", "0.25×", "0.5×", "1×", "2×", "4×", "8×", NULL };
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "transport");
   Transport *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Transport){ viewer, ep_icon_button ("media-playback-start-symbolic", "", "view.play"),
+  *self = (Transport){ view, ep_icon_button ("media-playback-start-symbolic", "", "view.play"),
                        ep_label ("", "clock"), USUAL_RATE };
   g_object_set (self->clock, "width-chars", 12, "xalign", 0.5, NULL);
   GtkWidget *form = ep_form_new_bar (on_rate, self);
@@ -53,8 +53,8 @@ ep_transport_new (EpViewState *viewer)
                 (GtkWidget *const[]){ EP_ROW (self->play, form), self->clock, NULL });
   gtk_widget_set_hexpand (controls, FALSE);
   gtk_box_append (GTK_BOX (widget), controls);
-  gtk_box_append (GTK_BOX (widget), ep_timeline_new (viewer));
-  ep_watch (viewer, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_MAPS, widget, refresh, self);
+  gtk_box_append (GTK_BOX (widget), ep_timeline_new (view));
+  ep_watch (view, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_MAPS, widget, refresh, self);
   return ep_with_help (
       widget, N_ ("Timeline"),
       N_ ("The whole session: a dot for each beat's cycle length, blue lines for events, red for "

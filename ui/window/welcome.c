@@ -1,5 +1,5 @@
 /* What stands in for the views while nothing is open, and says why. */
-#include "ui/window/window.h"
+#include "ui/window/parts.h"
 
 typedef struct {
   EpDocument *document;
@@ -32,14 +32,14 @@ try_again (gpointer data)
 }
 
 GtkWidget *
-ep_welcome_new (EpStage *stage)
+ep_welcome_new (EpViewState *view)
 {
   GtkWidget *widget
       = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing",
                       3 * EP_GAP_PX, "halign", GTK_ALIGN_CENTER, "valign", GTK_ALIGN_CENTER, NULL);
   Welcome *self = ep_state_new (widget, sizeof *self, NULL);
-  *self = (Welcome){ stage->document, ep_label ("", "title-1"), ep_paragraph ("", "title-4"),
-                     ep_button (_ ("Try again"), try_again, self) };
+  *self = (Welcome){ ep_view_document (view), ep_label ("", "title-1"),
+                     ep_paragraph ("", "title-4"), ep_button (_ ("Try again"), try_again, self) };
   gtk_label_set_max_width_chars (GTK_LABEL (self->detail), 60);
   gtk_box_append (GTK_BOX (widget), self->title);
   gtk_box_append (GTK_BOX (widget), self->detail);
@@ -47,6 +47,6 @@ ep_welcome_new (EpStage *stage)
                   EP_ROW (self->again, ep_action_button (_ ("Choose a source…"), "view.sources"),
                           ep_action_button (_ ("Open a file…"), "view.open"),
                           ep_action_button (_ ("Studies…"), "view.studies")));
-  ep_watch (stage->document, EP_CHANGE_STATE, widget, refresh, self);
+  ep_watch (ep_view_document (view), EP_CHANGE_STATE, widget, refresh, self);
   return widget;
 }

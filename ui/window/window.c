@@ -1,5 +1,6 @@
 #include "ui/window/window.h"
 
+#include "ui/common/banner.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/dialog.h"
 #include "ui/kit/split.h"
@@ -7,18 +8,22 @@
 #include "ui/panels/panels.h"
 #include "ui/traces/traces.h"
 #include "ui/window/actions.h"
+#include "ui/window/parts.h"
 
 #define TOAST_S 3
 #define MAP_SHARE 0.64
 #define CONTROLS_PX 236
 
 typedef struct {
-  EpStage stage;
+  EpContext context;
+  gboolean second; /* it reviews the document of another window */
+  GtkWidget *maps;
+  GtkWidget *panels;
   GtkWidget *pages;
   GtkWidget *toasts;
   GtkWidget *across;
   GtkWidget *down;
-  GtkWidget *traces; /* the live pane, when there is one, and this viewer's */
+  GtkWidget *traces; /* the live pane, when there is one, and this view's */
   GtkWidget *live_pane;
   gboolean mapless;
   guint inhibition;
@@ -28,7 +33,7 @@ static void
 clear_window (gpointer data)
 {
   const Window *self = data;
-  g_object_unref (self->stage.viewer);
+  g_object_unref (self->context.view);
 }
 
 static void
@@ -40,8 +45,8 @@ show_live_pane (Window *self, gboolean shown)
     gtk_box_remove (GTK_BOX (self->traces), g_steal_pointer (&self->live_pane));
     return;
   }
-  g_autoptr (EpViewState) follower = ep_view_state_new_follower (self->stage.viewer);
-  self->live_pane = ep_styled (ep_trace_pane_new (follower, FALSE), "live");
+  g_autoptr (EpViewState) follower = ep_view_new_follower (self->context.view);
+  self->live_pane = ep_styled (ep_trace_pane_new (follower, FALSE, NULL), "live");
   gtk_box_prepend (GTK_BOX (self->traces), self->live_pane);
 }
 
@@ -49,11 +54,9 @@ static void
 refresh (gpointer data)
 {
   Window *self = data;
-  GtkWindow *window = GTK_WINDOW (self->stage.window);
-  const EpWorkspace *workspace = self->stage.document->workspace;
-  const gboolean live = workspace != NULL && workspace->acquisition != NULL;
-  self->stage.side_by_side = self->stage.side_by_side && live;
-  show_live_pane (self, self->stage.side_by_side);
+  GtkWindow *window = GTK_WINDOW (self->context.window);
+  const EpWorkspace *workspace = self->context.document->workspace;
+  show_live_pane (self, ep_view_time (self->context.view)->side_by_side);
   gtk_widget_set_visible (gtk_widget_get_first_child (self->pages), workspace == NULL);
   gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), workspace != NULL);
   if (workspace != NULL && self->mapless == ep_has_map (workspace)) {
@@ -61,7 +64,7 @@ refresh (gpointer data)
     ep_split_set_share (self->down, self->mapless ? CONTROLS_PX : MAP_SHARE);
   }
 
-  const gboolean awake = !self->stage.second && ep_document_is_recording (self->stage.document);
+  const gboolean awake = !self->second && ep_document_is_recording (self->context.document);
   GtkApplication *application = gtk_window_get_application (window);
   if (application == NULL || awake == (self->inhibition != 0))
     return;
@@ -109,12 +112,13 @@ on_said (GtkWidget *window, const char *text)
 static void
 on_failed (GtkWidget *window, const char *heading, const char *text)
 {
-  EpStage *stage = ep_state (window);
-  if (stage->second || !gtk_widget_get_realized (window))
+  Window *self = ep_state (window);
+  EpContext *context = &self->context;
+  if (self->second || !gtk_widget_get_realized (window))
     return;
-  if (g_error_matches (stage->document->open_error, EP_ERROR, EP_ERROR_NEEDS_RATE))
-    ep_show_rate_question (stage);
-  else if (stage->document->workspace != NULL || stage->document->open_error == NULL)
+  if (g_error_matches (context->document->open_error, EP_ERROR, EP_ERROR_NEEDS_RATE))
+    ep_show_rate_question (context);
+  else if (context->document->workspace != NULL || context->document->open_error == NULL)
     ep_tell (window, heading, text);
 }
 
@@ -123,7 +127,7 @@ on_drop (Window *self, const GValue *value)
 {
   const char *path = g_file_peek_path (g_value_get_object (value));
   if (path != NULL)
-    ep_stage_open_path (&self->stage, path);
+    ep_context_open_path (&self->context, path);
   return path != NULL;
 }
 
@@ -136,21 +140,21 @@ destroy_window (gpointer window)
 static gboolean
 on_close_request (Window *self)
 {
-  if (self->stage.second || !ep_document_is_recording (self->stage.document))
+  if (self->second || !ep_document_is_recording (self->context.document))
     return FALSE;
-  ep_ask (self->stage.window, _ ("Stop recording?"),
+  ep_ask (self->context.window, _ ("Stop recording?"),
           _ ("Closing the window ends this session. What has been recorded is kept."),
-          _ ("Keep recording"), _ ("Stop and close"), destroy_window, self->stage.window);
+          _ ("Keep recording"), _ ("Stop and close"), destroy_window, self->context.window);
   return TRUE;
 }
 
 static void
 on_unrealize (Window *self)
 {
-  if (self->stage.second)
+  if (self->second)
     return;
-  GSettings *settings = self->stage.document->settings;
-  GtkWindow *window = GTK_WINDOW (self->stage.window);
+  GSettings *settings = self->context.document->settings;
+  GtkWindow *window = GTK_WINDOW (self->context.window);
   gint width_px = 0;
   gint height_px = 0;
   gtk_window_get_default_size (window, &width_px, &height_px);
@@ -159,8 +163,8 @@ on_unrealize (Window *self)
   g_settings_set_boolean (settings, "maximized", gtk_window_is_maximized (window));
   g_settings_set_double (settings, "traces-share",
                          CLAMP (ep_split_share (self->across), 0.1, 0.95));
-  g_signal_emit_by_name (self->stage.document, "leaving");
-  ep_document_close (self->stage.document);
+  g_signal_emit_by_name (self->context.document, "leaving");
+  ep_document_close (self->context.document);
 }
 
 static gboolean
@@ -183,16 +187,49 @@ maximize (GtkWidget *window)
     gtk_window_maximize (GTK_WINDOW (window));
 }
 
+static void
+on_timing (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  ep_panels_show_timing (((Window *) data)->panels);
+}
+
+static void
+on_picture (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  Window *self = data;
+  ep_show_picture (&self->context, self->maps);
+}
+
+static void
+on_shortcuts (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  ep_show_shortcuts (&((Window *) data)->context);
+}
+
+static void
+on_show_photo (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  ep_show_photo (&((Window *) data)->context, g_variant_get_bytestring (parameter));
+}
+
+static const GActionEntry own_actions[] = {
+  { "timing", on_timing },
+  { "picture", on_picture },
+  { "shortcuts", on_shortcuts },
+  { "show-photo", on_show_photo, "ay" },
+};
+
 static GtkWidget *
 build_views (Window *self)
 {
-  EpStage *stage = &self->stage;
-  EpViewState *viewer = stage->viewer;
+  EpContext *context = &self->context;
+  EpViewState *view = context->view;
+  g_autoptr (GMenuModel) marks = ep_actions_menu_new (EP_MENU_MARK);
   self->traces = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, NULL);
-  gtk_box_append (GTK_BOX (self->traces), ep_trace_pane_new (viewer, FALSE));
+  gtk_box_append (GTK_BOX (self->traces), ep_trace_pane_new (view, FALSE, marks));
   GtkWidget *left = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                            (GtkWidget *const[]){ self->traces, ep_caliper_bar_new (viewer),
-                                                  ep_trace_bar_new (viewer), NULL });
+                            (GtkWidget *const[]){ self->traces, ep_caliper_bar_new (view),
+                                                  ep_trace_bar_new (view, marks), NULL });
   ep_with_help (
       left, N_ ("Traces"),
       N_ ("Click a name to put another channel in its lane. Up and Down scroll through the "
@@ -202,19 +239,20 @@ build_views (Window *self)
           "ms.\n\nA white tick is a mark, with its ms from the reference. A square on top means "
           "that it was set by hand; amber and ? that it is doubtful; a short second line, a double "
           "potential; ≈, a fractionated one. ▼ is a pacing spike."));
-  stage->maps = ep_map_pane_new (stage);
-  stage->panels = ep_panels_new (stage);
-  self->down = ep_split_new (GTK_ORIENTATION_VERTICAL, stage->maps, stage->panels, MAP_SHARE);
-  GtkWidget *right = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                             (GtkWidget *const[]){ ep_map_bar_new (stage), self->down, NULL });
+  self->maps = ep_map_pane_new (view, ep_device_panel_new (view, NULL));
+  self->panels = ep_panels_new (view);
+  self->down = ep_split_new (GTK_ORIENTATION_VERTICAL, self->maps, self->panels, MAP_SHARE);
+  GtkWidget *right
+      = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                (GtkWidget *const[]){ ep_map_bar_new (view, self->maps), self->down, NULL });
   self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, right,
-                               g_settings_get_double (stage->document->settings, "traces-share"));
+                               g_settings_get_double (context->document->settings, "traces-share"));
   return ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                 (GtkWidget *const[]){ self->across, ep_transport_new (viewer),
-                                       ep_status_bar_new (viewer), NULL });
+                 (GtkWidget *const[]){ self->across, ep_transport_new (view),
+                                       ep_status_bar_new (view), NULL });
 }
 
-EpStage *
+EpContext *
 ep_window_new (GtkApplication *application, EpDocument *document, gboolean second)
 {
   adw_style_manager_set_color_scheme (adw_style_manager_get_default (),
@@ -231,20 +269,23 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
   if (!second && g_settings_get_boolean (settings, "maximized"))
     maximize (window);
   Window *self = ep_state_new (window, sizeof *self, clear_window);
-  self->stage = (EpStage){ window, ep_view_state_new (document), document, .second = second };
-  EpStage *stage = &self->stage;
+  self->context = (EpContext){ window, ep_view_new (document), document, ep_window_new };
+  self->second = second;
+  EpContext *context = &self->context;
   /* First in line, so that the views are off the screen before they hear that nothing is open. */
   self->pages = ep_tall (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
-  ep_watch (stage->viewer, EP_CHANGE_STATE | EP_CHANGE_OPTIONS, self->pages, refresh, self);
-  ep_actions_install (stage);
-  gtk_box_append (GTK_BOX (self->pages), ep_wide (ep_welcome_new (stage)));
+  ep_watch (context->view, EP_CHANGE_STATE | EP_CHANGE_OPTIONS, self->pages, refresh, self);
+  g_action_map_add_action_entries (G_ACTION_MAP (window), own_actions, G_N_ELEMENTS (own_actions),
+                                   self);
+  ep_actions_install (context);
+  gtk_box_append (GTK_BOX (self->pages), ep_wide (ep_welcome_new (context->view)));
   gtk_box_append (GTK_BOX (self->pages), build_views (self));
   gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), FALSE);
   self->toasts = g_object_new (ADW_TYPE_TOAST_OVERLAY, "child", self->pages, NULL);
   adw_application_window_set_content (
       ADW_APPLICATION_WINDOW (window),
       ep_box (GTK_ORIENTATION_VERTICAL, 0,
-              (GtkWidget *const[]){ ep_header_new (stage), ep_banner_new (document, window),
+              (GtkWidget *const[]){ ep_header_new (context->view), ep_banner_new (document, window),
                                     self->toasts, NULL }));
 
   g_signal_connect_object (document, "said", G_CALLBACK (on_said), window, G_CONNECT_SWAPPED);
@@ -258,5 +299,5 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
              G_CALLBACK (on_drop), self);
   gtk_window_present (GTK_WINDOW (window));
   gtk_window_set_focus (GTK_WINDOW (window), NULL);
-  return stage;
+  return context;
 }

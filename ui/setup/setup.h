@@ -1,0 +1,12 @@
+/* The dialogs that change the set-up: channels, layouts and the rules of marking. */
+#pragma once
+
+#include "ui/common/context.h"
+
+void ep_show_channels (EpContext *context);
+void ep_show_arrays (EpContext *context);
+void ep_show_overview (EpContext *context);
+
+enum { EP_RULE_WINDOW, EP_RULE_METHOD };
+/* How beats are found and marked, with the focus on one of the EP_RULE_ fields. */
+void ep_show_rules (EpContext *context, gint field);

@@ -1,0 +1,14 @@
+/* The parts of a window that are in this folder. */
+#pragma once
+
+#include "ui/common/context.h"
+
+GtkWidget *ep_header_new (EpViewState *view);
+GtkWidget *ep_rate_label_new (EpViewState *view);
+GtkWidget *ep_status_bar_new (EpViewState *view);
+GtkWidget *ep_transport_new (EpViewState *view);
+GtkWidget *ep_timeline_new (EpViewState *view);
+/* What stands in for the traces and maps while nothing is open. */
+GtkWidget *ep_welcome_new (EpViewState *view);
+/* The theatre's display: the window's traces, live and in large type, and nothing else. */
+void ep_show_display (EpContext *context);
