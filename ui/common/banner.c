@@ -106,7 +106,7 @@ GtkWidget *
 ep_banner_new (EpDocument *document, GtkWidget *window)
 {
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 2 * EP_GAP_PX), "banner");
-  Banner *self = ep_state_new (widget, sizeof *self, NULL);
+  Banner *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Banner){ document,
                     window,
                     widget,

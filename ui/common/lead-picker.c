@@ -90,7 +90,7 @@ GtkWidget *
 ep_lead_picker_new (EpLeadCallback picked, gpointer data)
 {
   GtkWidget *popover = g_object_new (GTK_TYPE_POPOVER, "has-arrow", FALSE, NULL);
-  Picker *self = ep_state_new (popover, sizeof *self, clear_picker);
+  Picker *self = ep_widget_data_new (popover, sizeof *self, clear_picker);
   *self = (Picker){ popover, .shown = gtk_string_list_new (NULL), .picked = picked, .data = data };
   self->shown_leads = g_array_new (FALSE, FALSE, sizeof (gint));
   self->entry = ep_named (g_object_new (GTK_TYPE_ENTRY, "placeholder-text", _ ("Search channels"),
@@ -113,7 +113,7 @@ void
 ep_lead_picker_fill (GtkWidget *picker, const EpSetup *setup, guint n_leads,
                      const char *const *extras)
 {
-  Picker *self = ep_state (picker);
+  Picker *self = ep_widget_data (picker);
   g_clear_pointer (&self->setup, ep_setup_unref);
   gtk_editable_set_text (GTK_EDITABLE (self->entry), "");
   self->setup = ep_setup_ref (setup);
@@ -134,7 +134,7 @@ ep_lead_button_new (const char *name, const EpSetup *(*setup) (gpointer data),
                     const char *const *extras, EpLeadCallback picked, gpointer data)
 {
   GtkWidget *picker = ep_lead_picker_new (picked, data);
-  Picker *self = ep_state (picker);
+  Picker *self = ep_widget_data (picker);
   self->get_setup = setup;
   self->extras = extras;
   g_signal_connect_swapped (picker, "show", G_CALLBACK (on_show), self);
@@ -145,7 +145,7 @@ void
 ep_lead_button_show (GtkWidget *button, gint lead)
 {
   const Picker *self
-      = ep_state (GTK_WIDGET (gtk_menu_button_get_popover (GTK_MENU_BUTTON (button))));
+      = ep_widget_data (GTK_WIDGET (gtk_menu_button_get_popover (GTK_MENU_BUTTON (button))));
   const char *text = lead < 0 ? _ (self->extras[-1 - lead])
                               : ep_setup_lead (self->get_setup (self->data), (guint) lead)->name;
   gtk_menu_button_set_label (GTK_MENU_BUTTON (button), text);

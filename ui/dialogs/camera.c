@@ -215,7 +215,7 @@ ep_show_camera (EpContext *context)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Camera"), 560, 560);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_state_new (dialog, sizeof *self, clear_controls);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, clear_controls);
   *self = (Dialog){ context,
                     dialog,
                     .state = ep_paragraph ("", "heading"),

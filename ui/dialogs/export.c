@@ -203,7 +203,7 @@ ep_show_export (EpContext *context)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Export signals"), 560, -1);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
   *self
       = (Dialog){ context,       dialog,     form, .problem = ep_wide (ep_paragraph ("", "error")),

@@ -236,7 +236,7 @@ ep_show_nearfield (EpContext *context)
     return;
   const EpWorkspace *workspace = context->document->workspace;
   g_autoptr (EpStream) stream = ep_setup_describe (workspace->setup, workspace->recording->stream);
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Dialog){
     context->view,
     .wake = ep_wake_new (on_measured, self),

@@ -35,7 +35,7 @@ ep_show_patient (EpContext *context)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Patient details"), 540, 540);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ context, dialog, ep_wide (ep_paragraph ("", "error")),
                     *ep_workspace_patient (context->document->workspace) };
   EpPatient *patient = &self->patient;

@@ -88,7 +88,7 @@ show_alignment (EpContext *context)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Align the picture"), -1, -1);
   if (dialog == NULL)
     return;
-  Aligner *self = ep_state_new (dialog, sizeof *self, NULL);
+  Aligner *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Aligner){ context->view, ep_view_map_options (context->view)->alignment };
   GtkWidget *form = ep_form_new (on_aligned, self);
   ep_form_number (form, _ ("Size (%)"), &self->alignment.size_percent, 10, 5000, 2);
@@ -124,7 +124,7 @@ on_loaded (gpointer data, const GError *error)
                           : NULL;
   if (dialog == NULL)
     return;
-  Photo *photo = ep_state_new (dialog, sizeof *photo, clear_photo);
+  Photo *photo = ep_widget_data_new (dialog, sizeof *photo, clear_photo);
   *photo
       = (Photo){ loaded->context, .texture = g_steal_pointer (&loaded->texture), .dialog = dialog };
   ep_dialog_present (

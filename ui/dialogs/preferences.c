@@ -72,7 +72,7 @@ ep_show_preferences (EpContext *context)
   GSettings *settings = context->document->settings;
   GtkWidget *dialog = ep_dialog_new (context->window, _ ("Preferences"), 600, -1);
   const gdouble pixels_per_mm = g_settings_get_double (settings, "pixels-per-mm");
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
   *self = (Dialog){ context,
                     dialog,

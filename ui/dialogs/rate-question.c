@@ -31,7 +31,7 @@ ep_show_rate_question (EpContext *context)
 {
   GtkWidget *dialog
       = ep_dialog_new (context->window, _ ("This file states no sampling rate"), 440, -1);
-  Question *self = ep_state_new (dialog, sizeof *self, NULL);
+  Question *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Question){ context, dialog, context->document->refused };
   self->opening.options.rate_hz = NAN;
   GtkWidget *form = ep_form_new (NULL, NULL);

@@ -216,7 +216,7 @@ show_strips (gpointer data)
     Row *row = g_memdup2 (&(Row){ document, i }, sizeof *row);
     GtkWidget *widget
         = EP_ROW (ep_wide (ep_short_label (text, NULL)), ep_button (_ ("Remove"), on_remove, row));
-    ep_state_adopt (widget, row, NULL);
+    ep_widget_data_adopt (widget, row, NULL);
     gtk_box_append (GTK_BOX (self->strips), widget);
   }
 }
@@ -234,7 +234,7 @@ ep_show_report (EpContext *context)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Report"), 600, 540);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
   *self = (Dialog){ context,
                     dialog,

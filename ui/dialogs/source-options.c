@@ -86,7 +86,7 @@ ep_ask_source_options (GtkWidget *owner, const EpOffer *offer, const char *last,
   if (ep_dialog_raise (owner, offer->title))
     return;
   GtkWidget *dialog = ep_dialog_new (owner, offer->title, 560, -1);
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self
       = (Dialog){ dialog,      ep_dialog_default (dialog, ep_button (_ ("Start"), on_start, self)),
                   *offer,      chosen,

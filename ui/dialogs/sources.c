@@ -223,7 +223,7 @@ ep_show_sources (EpContext *context)
   if (ep_dialog_raise (context->window, _ ("Choose a source")))
     return;
   GtkWidget *dialog = ep_dialog_new (context->window, _ ("Choose a source"), 1080, 680);
-  Chooser *self = ep_state_new (dialog, sizeof *self, NULL);
+  Chooser *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Chooser){ context, dialog, ep_styled (ep_list (_ ("Front ends")), "boxed-list"),
                      ep_styled (ep_list (_ ("Not plugged in")), "boxed-list"),
                      ep_styled (ep_list (_ ("Simulations")), "boxed-list") };

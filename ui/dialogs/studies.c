@@ -241,7 +241,7 @@ ep_show_studies (EpContext *context)
     return;
   GtkWidget *dialog = ep_dialog_new (context->window, _ ("Studies"), 920, 620);
   g_autofree char *folder = ep_settings_studies_folder (context->document->settings);
-  Browser *self = ep_state_new (dialog, sizeof *self, clear_browser);
+  Browser *self = ep_widget_data_new (dialog, sizeof *self, clear_browser);
   *self = (Browser){ context,
                      dialog,
                      .list = ep_list (_ ("Study list")),

@@ -116,7 +116,7 @@ put (Question asked, const char *heading, const char *body, const char *no_label
      const char *yes_label)
 {
   asked.dialog = ep_dialog_new (asked.owner, heading, 480, -1);
-  Question *question = ep_state_new (asked.dialog, sizeof *question, clear_question);
+  Question *question = ep_widget_data_new (asked.dialog, sizeof *question, clear_question);
   *question = asked;
   g_object_ref (asked.owner);
   GtkWidget *buttons = EP_ROW (ep_spacer ());

@@ -32,7 +32,7 @@ clear_form (gpointer data)
 static GtkWidget *
 make_form (GtkWidget *widget, EpCallback changed, gpointer data)
 {
-  Form *form = ep_state_new (widget, sizeof *form, clear_form);
+  Form *form = ep_widget_data_new (widget, sizeof *form, clear_form);
   *form = (Form){ changed, data, g_ptr_array_new_with_free_func (g_free) };
   return widget;
 }
@@ -156,7 +156,7 @@ on_changed (const Field *field)
 void
 ep_form_refresh (GtkWidget *form)
 {
-  const GPtrArray *fields = ((Form *) ep_state (form))->fields;
+  const GPtrArray *fields = ((Form *) ep_widget_data (form))->fields;
   for (guint i = 0; i < fields->len; i++)
     show (fields->pdata[i]);
 }
@@ -164,13 +164,13 @@ ep_form_refresh (GtkWidget *form)
 gconstpointer
 ep_form_changed (GtkWidget *form)
 {
-  return ((Form *) ep_state (form))->last->value;
+  return ((Form *) ep_widget_data (form))->last->value;
 }
 
 char *
 ep_form_describe_change (GtkWidget *form)
 {
-  const Field *field = ((Form *) ep_state (form))->last;
+  const Field *field = ((Form *) ep_widget_data (form))->last;
   const char *text = "";
   if (field->type == CHOICE)
     text = gtk_string_object_get_string (
@@ -191,7 +191,7 @@ ep_form_add (GtkWidget *form, const char *label, GtkWidget *control)
     gtk_box_append (GTK_BOX (form), ep_hinted (control, label));
     return control;
   }
-  const gint row = ((Form *) ep_state (form))->n_rows++;
+  const gint row = ((Form *) ep_widget_data (form))->n_rows++;
   GtkWidget *caption = ep_label (label, NULL);
   g_object_bind_property (control, "visible", caption, "visible", G_BINDING_DEFAULT);
   gtk_grid_attach (GTK_GRID (form), caption, 0, row, 1, 1);
@@ -203,7 +203,8 @@ static Field *
 bind (GtkWidget *form, const char *label, Type type, GtkWidget *control, gpointer value)
 {
   Field *field = g_new (Field, 1);
-  *field = (Field){ ep_state (form), ep_text (label), type, ep_named (control, label), value };
+  *field
+      = (Field){ ep_widget_data (form), ep_text (label), type, ep_named (control, label), value };
   g_ptr_array_add (field->form->fields, field);
   show (field);
   return field;
@@ -318,7 +319,7 @@ ep_form_control (GtkWidget *form, const EpControl *control, gdouble *number, gin
 void
 ep_form_heading (GtkWidget *form, const char *text)
 {
-  const gint row = ((Form *) ep_state (form))->n_rows++;
+  const gint row = ((Form *) ep_widget_data (form))->n_rows++;
   GtkWidget *heading = ep_label (text, "heading");
   gtk_widget_set_margin_top (heading, row > 0 ? 2 * EP_GAP_PX : 0);
   gtk_grid_attach (GTK_GRID (form), heading, 0, row, 2, 1);
@@ -336,7 +337,7 @@ ep_form_set_choices (GtkWidget *form, GtkWidget *control, const GPtrArray *choic
     g_autofree const char **strings = g_new0 (const char *, choices->len + 1);
     for (guint i = 0; i < choices->len; i++)
       strings[i] = choices->pdata[i];
-    Form *state = ep_state (form);
+    Form *state = ep_widget_data (form);
     state->refreshing = TRUE;
     gtk_string_list_splice (list, 0, n_old, strings);
     state->refreshing = FALSE;

@@ -211,7 +211,7 @@ ep_list_row (const char *title, const char *detail, EpCallback activated, gpoint
     gtk_box_append (GTK_BOX (lines), ep_paragraph (detail, "detail"));
   GtkWidget *widget = g_object_new (GTK_TYPE_LIST_BOX_ROW, "child", lines, "activatable",
                                     activated != NULL, NULL);
-  Row *row = ep_state_new (widget, sizeof *row, clear_row);
+  Row *row = ep_widget_data_new (widget, sizeof *row, clear_row);
   *row = (Row){ activated, data, destroy };
   return ep_named (widget, title);
 }
@@ -220,7 +220,7 @@ static void
 on_row_activated (GtkListBox *list, GtkWidget *widget, gpointer unused)
 {
   g_autoptr (GtkWidget) held = g_object_ref (widget);
-  const Row *row = ep_state (held);
+  const Row *row = ep_widget_data (held);
   if (row != NULL && row->activated != NULL)
     row->activated (row->data);
 }
@@ -271,7 +271,7 @@ free_holder (gpointer data)
 }
 
 void
-ep_state_adopt (GtkWidget *widget, gpointer state, GDestroyNotify clear)
+ep_widget_data_adopt (GtkWidget *widget, gpointer state, GDestroyNotify clear)
 {
   Holder *holder = g_new (Holder, 1);
   *holder = (Holder){ state, clear };
@@ -279,15 +279,15 @@ ep_state_adopt (GtkWidget *widget, gpointer state, GDestroyNotify clear)
 }
 
 gpointer
-ep_state_new (GtkWidget *widget, gsize size, GDestroyNotify clear)
+ep_widget_data_new (GtkWidget *widget, gsize size, GDestroyNotify clear)
 {
   gpointer state = g_malloc0 (size);
-  ep_state_adopt (widget, state, clear);
+  ep_widget_data_adopt (widget, state, clear);
   return state;
 }
 
 gpointer
-ep_state (GtkWidget *widget)
+ep_widget_data (GtkWidget *widget)
 {
   const Holder *holder = g_object_get_data (G_OBJECT (widget), "ep-state");
   return holder != NULL ? holder->state : NULL;

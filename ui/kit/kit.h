@@ -75,10 +75,10 @@ gpointer ep_listen (GtkWidget *widget, gpointer controller, const char *signal, 
                     gpointer data);
 
 /* A zeroed struct of @size bytes that lives as long as @widget. @clear may be NULL. */
-gpointer ep_state_new (GtkWidget *widget, gsize size, GDestroyNotify clear);
+gpointer ep_widget_data_new (GtkWidget *widget, gsize size, GDestroyNotify clear);
 /* The same for a struct that g_malloc() gave. */
-void ep_state_adopt (GtkWidget *widget, gpointer state, GDestroyNotify clear);
-gpointer ep_state (GtkWidget *widget);
+void ep_widget_data_adopt (GtkWidget *widget, gpointer state, GDestroyNotify clear);
+gpointer ep_widget_data (GtkWidget *widget);
 
 /* Hours, minutes and seconds, with @decimals places. */
 char *ep_clock_text (gdouble time_s, gint decimals);

@@ -108,7 +108,7 @@ ep_cursor_bar_new (EpViewState *view)
       bar.play,
       ep_wide (ep_named (gtk_scale_new (GTK_ORIENTATION_HORIZONTAL, share), _ ("Cursor"))),
       bar.label);
-  Bar *self = ep_state_new (widget, sizeof *self, NULL);
+  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = bar;
   self->widget = widget;
   g_signal_connect_swapped (share, "value-changed", G_CALLBACK (on_slid), self);

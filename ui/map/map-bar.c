@@ -129,7 +129,7 @@ GtkWidget *
 ep_map_bar_new (EpViewState *view, GtkWidget *pane)
 {
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
-  Bar *self = ep_state_new (widget, sizeof *self, NULL);
+  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Bar){ view,
                  pane,
                  ep_form_new_bar (on_kind, self),

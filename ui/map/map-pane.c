@@ -30,7 +30,7 @@ array_of (const Pane *self, guint index)
 EpText
 ep_map_pane_caption (GtkWidget *pane, guint index)
 {
-  const Pane *self = ep_state (pane);
+  const Pane *self = ep_widget_data (pane);
   const EpViewState *view = self->view;
   const EpMapResults *results = ep_view_results (view);
   const EpSetup *setup = ep_view_setup (view);
@@ -94,7 +94,7 @@ refresh (gpointer data)
 void
 ep_map_pane_reset_cameras (GtkWidget *pane)
 {
-  const Pane *self = ep_state (pane);
+  const Pane *self = ep_widget_data (pane);
   for (guint i = 0; i < EP_MAX_MAPS; i++)
     ep_map_view_reset_camera (self->views[i]);
 }
@@ -115,7 +115,7 @@ static void
 on_changed (GtkWidget *widget, guint changes)
 {
   if ((changes & EP_CHANGE_WORKSPACE) != 0)
-    on_workspace (ep_state (widget));
+    on_workspace (ep_widget_data (widget));
 }
 
 static void
@@ -141,7 +141,7 @@ on_picked (EpMapView *map_view, gint site, guint button, const gfloat position_m
 EpMapView *
 ep_map_pane_view (GtkWidget *pane)
 {
-  const Pane *self = ep_state (pane);
+  const Pane *self = ep_widget_data (pane);
   const EpViewState *view = self->view;
   return self->views[shows_all_arrays (view)
                          ? CLAMP (ep_view_map_options (view)->request.array, 0, EP_MAX_MAPS - 1)
@@ -161,7 +161,7 @@ ep_map_pane_new (EpViewState *view, GtkWidget *controls)
   GtkWidget *widget
       = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                 (GtkWidget *const[]){ grid, ring, controls, ep_cursor_bar_new (view), NULL });
-  Pane *self = ep_state_new (widget, sizeof *self, NULL);
+  Pane *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Pane){ view, widget, grid, ring, controls };
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     g_autofree char *name = i == 0 ? g_strdup (_ ("Map")) : g_strdup_printf (_ ("Map %u"), i + 1);

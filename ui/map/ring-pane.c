@@ -119,7 +119,7 @@ ep_ring_pane_new (EpViewState *view)
                            ep_popover_button (_ ("Regions"), NULL, _ ("Regions"), self->bounds));
   GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                               (GtkWidget *const[]){ self->canvas, ep_styled (bar, "bar"), NULL });
-  ep_state_adopt (widget, self, NULL);
+  ep_widget_data_adopt (widget, self, NULL);
   ep_watch (view, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, show_beat, self);
   return ep_with_help (widget, N_ ("Ring view"),

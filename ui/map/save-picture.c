@@ -181,7 +181,7 @@ ep_show_picture (EpContext *context, GtkWidget *pane)
   if (dialog == NULL)
     return;
   ep_view_freeze (context->view);
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ context, dialog, pane };
   GtkWidget *form = ep_form_new (on_changed, self);
   ep_form_choice (form, _ ("What"), &self->what, contents);

@@ -118,7 +118,7 @@ ep_device_panel_new (EpViewState *view, GtkWidget *tools)
   GtkWidget *holder = ep_styled (gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX), "bar");
   GtkWidget *state = ep_styled (ep_paragraph ("", "heading"), "bar");
   GtkWidget *widget = ep_scrolled (EP_COLUMN (state, holder));
-  Device *self = ep_state_new (widget, sizeof *self, clear_device);
+  Device *self = ep_widget_data_new (widget, sizeof *self, clear_device);
   *self = (Device){ view, holder, state };
   ep_watch (view, EP_CHANGE_STATE, widget, show_state, self);
   ep_watch (view, EP_CHANGE_WORKSPACE, widget, rebuild, self);

@@ -205,7 +205,7 @@ ep_intervals_panel_new (EpViewState *view, GtkWidget *tools)
                   (GtkWidget *const[]){ build_corrections (self), self->ranges, NULL })));
   GtkWidget *widget
       = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ row, trend, NULL });
-  ep_state_adopt (widget, self, NULL);
+  ep_widget_data_adopt (widget, self, NULL);
   ep_view_enable_while_shown (view, EP_FEATURE_INTERVALS, widget);
   ep_watch (view, EP_CHANGE_MAPS, widget, show_figures, self);
   return widget;

@@ -117,7 +117,7 @@ ep_log_panel_new (EpViewState *view, GtkWidget *tools)
                                ep_action_button (_ ("Picture…"), "view.photo"));
   GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                               (GtkWidget *const[]){ scrolled, ep_styled (buttons, "bar"), NULL });
-  ep_state_adopt (widget, self, clear_log);
+  ep_widget_data_adopt (widget, self, clear_log);
   ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_EDITS, widget, refresh, self);
   return widget;
 }

@@ -58,7 +58,7 @@ ep_match_panel_new (EpViewState *view, GtkWidget *tools)
       = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                 (GtkWidget *const[]){ self->canvas,
                                       ep_styled (EP_ROW (self->score, self->keep), "bar"), NULL });
-  ep_state_adopt (widget, self, NULL);
+  ep_widget_data_adopt (widget, self, NULL);
   ep_view_enable_while_shown (view, EP_FEATURE_MATCH, widget);
   ep_watch (view, EP_CHANGE_MAPS, widget, refresh, self);
   return widget;

@@ -78,7 +78,7 @@ ep_pacing_panel_new (EpViewState *view, GtkWidget *tools)
       = ep_box (GTK_ORIENTATION_HORIZONTAL, 0,
                 (GtkWidget *const[]){ ep_wide (ep_scrolled (self->list)), self->canvas, NULL });
   gtk_box_set_homogeneous (GTK_BOX (widget), TRUE);
-  ep_state_adopt (widget, self, NULL);
+  ep_widget_data_adopt (widget, self, NULL);
   ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, widget, refresh, self);
   ep_watch (view, EP_CHANGE_MAPS, self->canvas, ep_redraw, self->canvas);
   return widget;

@@ -120,7 +120,7 @@ ep_panels_show_timing (GtkWidget *widget)
 {
   for (gsize i = 0; i < N_PANELS; i++)
     if (g_str_equal (panels[i].title, "Timing"))
-      choose (ep_state (widget), i);
+      choose (ep_widget_data (widget), i);
 }
 
 GtkWidget *
@@ -130,7 +130,7 @@ ep_panels_new (EpViewState *view)
   GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ tabs, NULL });
   GtkWidget *all_tools
       = g_object_new (GTK_TYPE_BOX, "hexpand", TRUE, "halign", GTK_ALIGN_END, NULL);
-  Host *self = ep_state_new (widget, sizeof *self, NULL);
+  Host *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Host){ view };
   ep_watch (view, EP_CHANGE_EDITS | EP_CHANGE_EVENTS, widget, refresh, self);
   for (gsize i = 0; i < N_PANELS; i++) {

@@ -149,7 +149,7 @@ ep_probe_panel_new (EpViewState *view, GtkWidget *tools)
                                         EP_MAX_CHANNELS, _ ("12.5 is between 12 and 13"));
   GtkWidget *widget = ep_scrolled (
       ep_styled (EP_COLUMN (self->form, EP_ROW (self->reading, self->drop, self->take)), "bar"));
-  ep_state_adopt (widget, self, NULL);
+  ep_widget_data_adopt (widget, self, NULL);
   ep_view_enable_while_shown (view, EP_FEATURE_PROBE, widget);
   ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_LANES, widget, refresh, self);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_EDITS, widget, show_reading, self);

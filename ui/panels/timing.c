@@ -52,7 +52,7 @@ ep_timing_panel_new (EpViewState *view, GtkWidget *tools)
 {
   Timing *self = g_new0 (Timing, 1);
   *self = (Timing){ view, ep_canvas_new (_ ("Timing graph"), paint, on_click, self) };
-  ep_state_adopt (self->canvas, self, NULL);
+  ep_widget_data_adopt (self->canvas, self, NULL);
   GtkWidget *bars = ep_action_toggle (_ ("Bars"), NULL);
   g_signal_connect (bars, "toggled", G_CALLBACK (on_bars), self);
   gtk_box_append (GTK_BOX (tools), bars);

@@ -69,7 +69,7 @@ ep_trend_new (EpViewState *view, const char *name, const EpTrendSource *source)
   Trend *self = g_new0 (Trend, 1);
   *self = (Trend){ view, ep_canvas_new (name, paint, on_click, self),
                    g_array_new (FALSE, FALSE, sizeof (EpChartPoint)), *source };
-  ep_state_adopt (self->canvas, self, clear_trend);
+  ep_widget_data_adopt (self->canvas, self, clear_trend);
   ep_view_enable_while_shown (view, EP_FEATURE_TREND, self->canvas);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_LANES, self->canvas, ep_redraw, self->canvas);
   return self->canvas;

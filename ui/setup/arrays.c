@@ -45,7 +45,7 @@ refresh (gpointer data)
     GtkWidget *row
         = EP_ROW (ep_wide (ep_short_label (array->name, "heading")), ep_label (detail, "detail"),
                   ep_named (ep_button (_ ("Remove"), on_remove, job), name));
-    ep_state_adopt (row, job, NULL);
+    ep_widget_data_adopt (row, job, NULL);
     gtk_box_append (GTK_BOX (self->list), row);
   }
   if (setup->arrays->len == 0)
@@ -123,7 +123,7 @@ ep_show_arrays (EpContext *context)
   if (dialog == NULL)
     return;
   const guint n_channels = ep_view_setup (context->view)->n_channels;
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ context, dialog, gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX), 0,
                     ceil (sqrt (n_channels)) };
   GtkWidget *builtin = ep_form_new_bar (NULL, NULL);

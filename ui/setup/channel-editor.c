@@ -296,7 +296,7 @@ ep_channel_editor_new (EpViewState *view, GtkSelectionModel *selection)
   ep_form_choice (form, _ ("Mapped"), (gint *) &lead->use, ep_use_titles);
   GtkWidget *widget = ep_styled (ep_scrolled (ep_styled (form, "bar")), "editor");
   gtk_widget_set_hexpand (widget, FALSE);
-  ep_state_adopt (widget, self, NULL);
+  ep_widget_data_adopt (widget, self, NULL);
   g_signal_connect_swapped (selection, "selection-changed", G_CALLBACK (refresh), self);
   ep_watch (view, EP_CHANGE_SETUP, form, refresh, self);
   return widget;

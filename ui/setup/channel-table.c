@@ -142,7 +142,7 @@ ep_channel_table_new (EpViewState *view, GtkSelectionModel **selection)
   *selection = GTK_SELECTION_MODEL (gtk_multi_selection_new (G_LIST_MODEL (rows)));
   GtkWidget *table
       = ep_styled (ep_named (gtk_column_view_new (*selection), _ ("Channel table")), "data-table");
-  Table *self = ep_state_new (table, sizeof *self, clear_table);
+  Table *self = ep_widget_data_new (table, sizeof *self, clear_table);
   *self = (Table){ view, rows, g_hash_table_new (NULL, NULL) };
   gtk_column_view_set_reorderable (GTK_COLUMN_VIEW (table), FALSE);
   for (gint i = 0; i < N_COLUMNS; i++) {

@@ -170,7 +170,7 @@ ep_show_channels (EpContext *context)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Channels and profile"), 1230, 690);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ context, dialog };
   self->profile = ep_popover_button (_ ("Apply a profile"), NULL, _ ("Apply a profile"),
                                      list_profiles (self));

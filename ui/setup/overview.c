@@ -157,7 +157,7 @@ ep_show_overview (EpContext *context)
                     .summary = ep_wide (ep_short_label ("", "beat")),
                     .array = ep_view_map_options (context->view)->request.array + 1,
                     .timer = g_timeout_add (LOOK_EVERY_MS, look, self) };
-  ep_state_adopt (self->canvas, self, NULL);
+  ep_widget_data_adopt (self->canvas, self, NULL);
   self->arrays = ep_form_choice (self->form, _ ("Arrangement"), &self->array, NULL);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop), self);
   ep_watch (context->view, EP_CHANGE_SETUP, self->canvas, refresh, self);

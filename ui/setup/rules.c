@@ -66,7 +66,7 @@ ep_show_rules (EpContext *context, gint field)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Marking"), 480, -1);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_state_new (dialog, sizeof *self, NULL);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
   *self = (Dialog){ context, form,
                     ep_lead_button_new (_ ("Reference"), setup_of, references, on_reference, self),

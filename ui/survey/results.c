@@ -86,7 +86,7 @@ ep_results_new (void)
 {
   GtkWidget *bar = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "linked");
   GtkWidget *widget = ep_wide (EP_COLUMN (bar));
-  Results *self = ep_state_new (widget, sizeof *self, clear_results);
+  Results *self = ep_widget_data_new (widget, sizeof *self, clear_results);
   self->survey = ep_survey_new ();
   self->pair
       = ep_tall (g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, "spacing", EP_GAP_PX, NULL));
@@ -121,7 +121,7 @@ ep_results_new (void)
 void
 ep_results_show (GtkWidget *results, const EpSurvey *survey, EpPalette palette)
 {
-  Results *self = ep_state (results);
+  Results *self = ep_widget_data (results);
   if (survey == self->survey && palette == self->palette)
     return;
   g_autoptr (EpSurvey) old = self->survey;
@@ -133,5 +133,5 @@ ep_results_show (GtkWidget *results, const EpSurvey *survey, EpPalette palette)
 EpSurveySheet
 ep_results_sheet (GtkWidget *results)
 {
-  return sheet_of (ep_state (results));
+  return sheet_of (ep_widget_data (results));
 }

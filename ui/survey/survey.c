@@ -367,7 +367,7 @@ ep_show_survey (EpContext *context)
                                          gtk_widget_get_height (context->window) - 60);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_state_new (dialog, sizeof *self, clear_dialog);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, clear_dialog);
   ep_survey_run_init (&self->run, context->document, dialog, refresh, self);
   self->context = context;
   self->dialog = dialog;

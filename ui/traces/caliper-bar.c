@@ -79,7 +79,7 @@ GtkWidget *
 ep_caliper_bar_new (EpViewState *view)
 {
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
-  Bar *self = ep_state_new (widget, sizeof *self, NULL);
+  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Bar){ view, widget, ep_form_new_bar (on_changed, self) };
   self->name = ep_form_word (self->form, _ ("Caliper name"), &self->caliper.name);
   g_object_set (self->name, "placeholder-text", _ ("Name, for the log"), "focus-on-click", TRUE,

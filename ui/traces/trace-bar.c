@@ -100,7 +100,7 @@ ep_trace_bar_new (EpViewState *view, GMenuModel *menu)
   static const char *const triggers[]
       = { N_ ("Erase bar"), N_ ("Locked to the QRS"), N_ ("Locked to the stimulus"), NULL };
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
-  Bar *self = ep_state_new (widget, sizeof *self, NULL);
+  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Bar){ view, ep_form_new_bar (on_bar_changed, self),
                  ep_form_new (on_options_changed, self) };
   ep_form_choice (self->bar, _ ("Sweep speed"), &self->speed, speeds);

@@ -145,7 +145,7 @@ ep_trace_pane_new (EpViewState *view, gboolean large, GMenuModel *menu)
   GtkWidget *traces = ep_trace_view_new (view, large, menu);
   GtkWidget *widget = ep_box (GTK_ORIENTATION_HORIZONTAL, 0,
                               (GtkWidget *const[]){ names, traces, figures, NULL });
-  Pane *self = ep_state_new (widget, sizeof *self, NULL);
+  Pane *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Pane){ view, widget, ep_lead_picker_new (on_picked, self) };
   gtk_popover_set_position (GTK_POPOVER (self->picker), GTK_POS_RIGHT);
   gtk_box_append (GTK_BOX (names), self->picker);

@@ -101,7 +101,7 @@ ep_header_new (EpViewState *view)
 {
   GtkWidget *widget = adw_header_bar_new ();
   AdwHeaderBar *bar = ADW_HEADER_BAR (widget);
-  Header *self = ep_state_new (widget, sizeof *self, NULL);
+  Header *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Header){ view,
                     .record_icon = gtk_image_new_from_icon_name ("media-record-symbolic"),
                     .record_label = ep_label ("", NULL),

@@ -58,7 +58,7 @@ ep_rate_label_new (EpViewState *view)
   const Rate rate = { view, new_figure (4), new_figure (3) };
   GtkWidget *widget = EP_ROW (new_unit (_ ("CL")), rate.cycle, new_unit (_ ("ms")), rate.rate,
                               new_unit (_ ("bpm")));
-  Rate *self = ep_state_new (widget, sizeof *self, NULL);
+  Rate *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = rate;
   gtk_widget_set_valign (widget, GTK_ALIGN_CENTER);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_STATE, widget, show_rate, self);

@@ -94,7 +94,7 @@ ep_status_bar_new (EpViewState *view)
   GtkWidget *widget
       = ep_box (GTK_ORIENTATION_HORIZONTAL, 4 * EP_GAP_PX,
                 (GtkWidget *const[]){ status.hint, status.disk, status.beats, status.lost, NULL });
-  Status *self = ep_state_new (widget, sizeof *self, NULL);
+  Status *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = status;
   ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_MAPS, widget,
             refresh, self);

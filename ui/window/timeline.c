@@ -327,7 +327,7 @@ ep_timeline_new (EpViewState *view)
 {
   Timeline *self = g_new0 (Timeline, 1);
   GtkWidget *widget = ep_canvas_new (_ ("Timeline"), paint, NULL, self);
-  ep_state_adopt (widget, self, clear_timeline);
+  ep_widget_data_adopt (widget, self, clear_timeline);
   *self = (Timeline){ view, ep_styled (widget, "takes-arrows"),
                       .wake = ep_wake_new (on_columns, self) };
   g_object_set (widget, "vexpand", FALSE, "height-request", 60, "focusable", TRUE, NULL);

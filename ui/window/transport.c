@@ -42,7 +42,7 @@ ep_transport_new (EpViewState *view)
   static const char *const names[]
       = { "0.02×", "0.1×", "0.25×", "0.5×", "1×", "2×", "4×", "8×", NULL };
   GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "transport");
-  Transport *self = ep_state_new (widget, sizeof *self, NULL);
+  Transport *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Transport){ view, ep_icon_button ("media-playback-start-symbolic", "", "view.play"),
                        ep_label ("", "clock"), USUAL_RATE };
   g_object_set (self->clock, "width-chars", 12, "xalign", 0.5, NULL);

@@ -37,7 +37,7 @@ ep_welcome_new (EpViewState *view)
   GtkWidget *widget
       = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing",
                       3 * EP_GAP_PX, "halign", GTK_ALIGN_CENTER, "valign", GTK_ALIGN_CENTER, NULL);
-  Welcome *self = ep_state_new (widget, sizeof *self, NULL);
+  Welcome *self = ep_widget_data_new (widget, sizeof *self, NULL);
   *self = (Welcome){ ep_view_document (view), ep_label ("", "title-1"),
                      ep_paragraph ("", "title-4"), ep_button (_ ("Try again"), try_again, self) };
   gtk_label_set_max_width_chars (GTK_LABEL (self->detail), 60);

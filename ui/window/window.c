@@ -93,7 +93,7 @@ forget_toast (GObject *toasts)
 static void
 on_said (GtkWidget *window, const char *text)
 {
-  Window *self = ep_state (window);
+  Window *self = ep_widget_data (window);
   if (!gtk_widget_get_realized (window))
     return;
   g_autofree char *markup = g_markup_escape_text (text, -1);
@@ -112,7 +112,7 @@ on_said (GtkWidget *window, const char *text)
 static void
 on_failed (GtkWidget *window, const char *heading, const char *text)
 {
-  Window *self = ep_state (window);
+  Window *self = ep_widget_data (window);
   EpContext *context = &self->context;
   if (self->second || !gtk_widget_get_realized (window))
     return;
@@ -268,7 +268,7 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
                       g_settings_get_int (settings, "window-height"), NULL);
   if (!second && g_settings_get_boolean (settings, "maximized"))
     maximize (window);
-  Window *self = ep_state_new (window, sizeof *self, clear_window);
+  Window *self = ep_widget_data_new (window, sizeof *self, clear_window);
   self->context = (EpContext){ window, ep_view_new (document), document, ep_window_new };
   self->second = second;
   EpContext *context = &self->context;
