@@ -2,12 +2,25 @@
 
 #include "dsp/order.h"
 
-#define LEAST_TOLERANCE_MS 10.0
-#define BELT_M_S 0.3 /* a pathway is a sharp minimum, which must not be taken for a stray mark */
-#define LEAST_LEAD_MS 3.0
-#define STEEP 1.2F /* it gives way to another deflection, if there is one */
-#define TOO_STEEP 2.0F
-#define WORTH_MOVING 0.15F /* of the neighbours' usual score */
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
+static const struct {
+  gdouble least_tolerance_ms, slowness_quantile, slowness_times, belt_m_s, least_lead_ms,
+      steep_reach, stray_reach, moved_confidence, outlier_confidence;
+  gfloat steep, too_steep, worth_moving;
+} params = {
+  .least_tolerance_ms = 10,  /* neighbours always agree within this */
+  .slowness_quantile = 0.6,  /* of the delays to its neighbours is a site's slowness */
+  .slowness_times = 1.6,     /* that they allow */
+  .belt_m_s = 0.3,           /* so that a pathway's sharp minimum is no stray mark */
+  .least_lead_ms = 3,        /* a mark that leads its neighbours by this, */
+  .steep = 1.2F,             /* and is this many times as steep, gives way to another; */
+  .too_steep = 2,            /* at this it is an outlier */
+  .steep_reach = 0.7,        /* share of its lead within which the other is sought */
+  .stray_reach = 1.5,        /* tolerances within which a stray mark's other is sought */
+  .worth_moving = 0.15F,     /* share of the neighbours' score that the other needs */
+  .moved_confidence = 0.3,   /* of a mark that was moved */
+  .outlier_confidence = 0.1, /* and of an outlier */
+};
 
 typedef struct {
   EpMarking *marking;
@@ -38,7 +51,7 @@ slowness_at (const Review *self, guint index)
     if (!isnan (delay_ms) && !ep_is_block (delay_ms, own->distances_mm[k]))
       values[n++] = (gfloat) fabs (delay_ms) / own->distances_mm[k];
   }
-  return n > 0 ? ep_quantile (values, n, 0.6) : 0;
+  return n > 0 ? ep_quantile (values, n, params.slowness_quantile) : 0;
 }
 
 /* What the neighbours of an electrode make of a mark at @time_ms. They allow more where conduction
@@ -63,14 +76,14 @@ consult (const Review *self, guint index, gdouble time_ms)
   Opinion opinion = { .n_known = n };
   if (n == 0)
     return opinion;
-  const gdouble allowed = MAX (1.6 * (gdouble) ep_median (slowness, n),
-                               self->array->shape == EP_SHAPE_RING ? 1 / BELT_M_S : 0);
+  const gdouble allowed = MAX (params.slowness_times * (gdouble) ep_median (slowness, n),
+                               self->array->shape == EP_SHAPE_RING ? 1 / params.belt_m_s : 0);
   for (guint k = 0; k < n; k++)
     opinion.n_agreeing += (gdouble) fabsf (delays_ms[k])
-                          <= MAX (allowed * (gdouble) distances_mm[k], LEAST_TOLERANCE_MS);
+                          <= MAX (allowed * (gdouble) distances_mm[k], params.least_tolerance_ms);
   for (guint k = 0; k < n; k++)
-    opinion.n_later += (gdouble) delays_ms[k] > LEAST_LEAD_MS / 2;
-  opinion.tolerance_ms = MAX (allowed * (gdouble) distances_mm[0], LEAST_TOLERANCE_MS);
+    opinion.n_later += (gdouble) delays_ms[k] > params.least_lead_ms / 2;
+  opinion.tolerance_ms = MAX (allowed * (gdouble) distances_mm[0], params.least_tolerance_ms);
   opinion.usual_ms = time_ms + (gdouble) ep_median (delays_ms, n);
   opinion.usual_score = ep_median (scores, n);
 
@@ -91,7 +104,7 @@ suspect_steepness (const Review *self, guint lead, Opinion opinion)
   const gboolean leads
       = self->marking->marker->kinds[lead] == EP_KIND_UNIPOLAR && opinion.n_known >= 4
         && opinion.n_later + 1 >= opinion.n_known
-        && opinion.usual_ms - self->marking->beat->marks[lead].lat_ms > LEAST_LEAD_MS;
+        && opinion.usual_ms - self->marking->beat->marks[lead].lat_ms > params.least_lead_ms;
   return leads ? self->marking->scores[lead] / opinion.usual_score : 0;
 }
 
@@ -111,7 +124,7 @@ move_to_neighbours (Review *self, guint index, Opinion opinion, gdouble reach_ms
   const EpDeflection found
       = ep_marking_search (marking, lead, MAX (expected - reach, beat->window_start_sample),
                            MIN (expected + reach, beat->window_end_sample));
-  if (isnan (found.position) || found.score < WORTH_MOVING * opinion.usual_score)
+  if (isnan (found.position) || found.score < params.worth_moving * opinion.usual_score)
     return FALSE;
   const gdouble sample = ep_signals_sample (beat->signals, lead, found.position);
   const Opinion then = consult (self, index, (sample - beat->time.sample) / per_ms);
@@ -133,18 +146,19 @@ review (Review *self, guint index)
   const Opinion opinion = consult (self, index, mark->lat_ms);
   const gboolean backed = is_supported (opinion) && 3 * opinion.n_agreeing > opinion.n_known;
   const gfloat steepness = suspect_steepness (self, self->array->leads[index], opinion);
-  const gboolean steep = steepness > STEEP;
+  const gboolean steep = steepness > params.steep;
   if (opinion.n_known < 2 || (backed && !steep))
     return FALSE;
   const gboolean moved
-      = steep
-            ? move_to_neighbours (self, index, opinion, 0.7 * (opinion.usual_ms - mark->lat_ms), 0)
-            : move_to_neighbours (self, index, opinion, 1.5 * opinion.tolerance_ms,
-                                  opinion.n_agreeing + 1);
-  if (!moved && !(steepness > TOO_STEEP) && is_supported (opinion))
+      = steep ? move_to_neighbours (self, index, opinion,
+                                    params.steep_reach * (opinion.usual_ms - mark->lat_ms), 0)
+              : move_to_neighbours (self, index, opinion, params.stray_reach * opinion.tolerance_ms,
+                                    opinion.n_agreeing + 1);
+  if (!moved && !(steepness > params.too_steep) && is_supported (opinion))
     return FALSE;
   mark->doubtful = TRUE;
-  mark->confidence = MIN (mark->confidence, moved ? 0.3 : 0.1);
+  mark->confidence
+      = MIN (mark->confidence, moved ? params.moved_confidence : params.outlier_confidence);
   mark->status = moved ? EP_STATUS_OK : EP_STATUS_OUTLIER;
   mark->reason = moved ? _ ("moved to agree with its neighbours") : _ ("its neighbours disagree");
   return TRUE;

@@ -6,10 +6,26 @@
 #include "beats/spikes.h"
 #include "dsp/order.h"
 
-#define BEFORE_MS 25.0 /* read round the window, for the kernels and for a spike just before it */
-#define AFTER_MS 8.0
-#define RECOVERY_MS 520.0
-#define MOUSE_WINDOW_MS 80.0
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
+static const struct {
+  gdouble before_ms, after_ms, repolarisation_ms, mouse_window_ms, window_before, qrs_clear_ms,
+      qrs_clear_share, paced_ms, slow_cycle_ms, notch_warm_up_s, high_warm_up_s, low_warm_up_s,
+      blunting_hz;
+} params = {
+  .before_ms = 25,          /* read before the window, for the kernels and for a spike */
+  .after_ms = 8,            /* and after it */
+  .repolarisation_ms = 520, /* by then the longest T wave has ended */
+  .mouse_window_ms = 80,    /* a mouse's shortest usual cycle */
+  .window_before = 0.42,    /* share of the window that lies before the reference */
+  .qrs_clear_ms = 55,       /* half a QRS, which an atrial window keeps clear of, */
+  .qrs_clear_share = 0.2,   /* or this share of the cycle */
+  .paced_ms = 130,          /* a spike this near before the reference paced the ventricle */
+  .slow_cycle_ms = 520,     /* in longer cycles the atria fire before the QRS */
+  .notch_warm_up_s = 0.4,   /* a notch rings for this long, */
+  .high_warm_up_s = 0.02,   /* a high-pass over 20 Hz for this, */
+  .low_warm_up_s = 0.2,     /* and one over 2 Hz for this */
+  .blunting_hz = 450,       /* a lower low-pass makes a spike look like tissue */
+};
 
 static void
 sort_leads (EpMarker *self)
@@ -22,9 +38,9 @@ sort_leads (EpMarker *self)
     self->wanted[i] = ep_kind_is_electrogram (lead->kind) || lead->use == EP_USE_FORCED;
     any_electrogram = any_electrogram || ep_kind_is_electrogram (lead->kind);
     /* A notch rings for long; a low corner starts from the first value, and needs no time. */
-    self->warm_up_s = MAX (self->warm_up_s, lead->filter.notch_hz > 0       ? 0.4
-                                            : lead->filter.highpass_hz > 20 ? 0.02
-                                            : lead->filter.highpass_hz > 2  ? 0.2
+    self->warm_up_s = MAX (self->warm_up_s, lead->filter.notch_hz > 0       ? params.notch_warm_up_s
+                                            : lead->filter.highpass_hz > 20 ? params.high_warm_up_s
+                                            : lead->filter.highpass_hz > 2  ? params.low_warm_up_s
                                                                             : 0);
   }
   for (guint i = 0; !any_electrogram && i < setup->leads->len; i++)
@@ -76,14 +92,15 @@ place_window (const EpMarker *self, const EpBeatTime *time, gdouble *start_ms, g
   const gboolean automatic = isnan (rules->window_start_ms);
   *length_ms = MIN (rules->window_ms, cycle_ms);
   if (automatic && rules->species == EP_SPECIES_MOUSE)
-    *length_ms = MIN (*length_ms, MOUSE_WINDOW_MS);
-  *start_ms = automatic ? -0.42 * *length_ms : rules->window_start_ms;
+    *length_ms = MIN (*length_ms, params.mouse_window_ms);
+  *start_ms = automatic ? -params.window_before * *length_ms : rules->window_start_ms;
   if (!automatic || rules->chamber != EP_CHAMBER_ATRIUM || !self->follows_ecg)
     return;
-  const gdouble clear_ms = MIN (55, 0.2 * cycle_ms);
-  const gboolean paced = time->sample - time->stimulus_sample < 130 * self->per_ms;
+  const gdouble clear_ms = MIN (params.qrs_clear_ms, params.qrs_clear_share * cycle_ms);
+  const gboolean paced = time->sample - time->stimulus_sample < params.paced_ms * self->per_ms;
   *length_ms = MIN (*length_ms, cycle_ms - 2 * clear_ms);
-  *start_ms = paced || !(time->cycle_ms > 520) ? clear_ms : -clear_ms - 10 - *length_ms;
+  *start_ms
+      = paced || !(time->cycle_ms > params.slow_cycle_ms) ? clear_ms : -clear_ms - 10 - *length_ms;
 }
 
 EpSpan
@@ -92,12 +109,13 @@ ep_marker_span (const EpMarker *self, const EpBeatTime *time, EpMarkFlags flags)
   gdouble start_ms;
   gdouble length_ms;
   place_window (self, time, &start_ms, &length_ms);
-  gdouble end_ms = start_ms + length_ms + AFTER_MS;
+  gdouble end_ms = start_ms + length_ms + params.after_ms;
   if (flags & EP_MARK_REPOLARISATION)
-    end_ms = MAX (end_ms, time->cycle_ms > 0 ? MIN (RECOVERY_MS, time->cycle_ms) : RECOVERY_MS);
+    end_ms = MAX (end_ms, time->cycle_ms > 0 ? MIN (params.repolarisation_ms, time->cycle_ms)
+                                             : params.repolarisation_ms);
   const gint64 stride = self->stride;
   return (EpSpan){
-    ep_floor_divide (llround (time->sample + (start_ms - BEFORE_MS) * self->per_ms), stride)
+    ep_floor_divide (llround (time->sample + (start_ms - params.before_ms) * self->per_ms), stride)
         * stride,
     (ep_floor_divide (llround (time->sample + end_ms * self->per_ms), stride) + 1) * stride
   };
@@ -110,7 +128,7 @@ find_spikes (const EpMarker *self, const EpSignals *signals, EpSpan span, GError
   gboolean blunt = FALSE;
   for (guint i = 0; i < signals->n_leads; i++) {
     const gdouble lowpass_hz = ep_setup_lead (self->setup, i)->filter.lowpass_hz;
-    blunt = blunt || (self->wanted[i] && lowpass_hz > 0 && lowpass_hz < 450);
+    blunt = blunt || (self->wanted[i] && lowpass_hz > 0 && lowpass_hz < params.blunting_hz);
   }
   if (!blunt)
     return ep_spikes_find (signals, self->kinds);

@@ -2,8 +2,14 @@
 
 #include "dsp/order.h"
 
-#define AMPLITUDE_MS 40.0 /* either side of a mark */
-#define CLEAR 4.5F        /* times the noise */
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
+static const struct {
+  gdouble amplitude_ms;
+  gfloat clear;
+} params = {
+  .amplitude_ms = 40, /* to either side of a mark; holds a whole local deflection */
+  .clear = 4.5F,      /* times the noise, which noise alone seldom reaches */
+};
 
 EpSpan
 ep_marking_window (const EpMarking *self, guint lead, gdouble from_sample, gdouble to_sample)
@@ -43,7 +49,8 @@ ep_marking_search (EpMarking *self, guint lead, gdouble from_sample, gdouble to_
                    window, self->blanks);
   EpDeflection found = ep_scorer_find (&self->scorer, window);
   /* A threshold that the operator has set replaces this judgement. */
-  if (found.score < CLEAR * self->scorer.noise && isnan (self->marker->setup->rules.threshold_mv))
+  if (found.score < params.clear * self->scorer.noise
+      && isnan (self->marker->setup->rules.threshold_mv))
     found.position = NAN;
   return found;
 }
@@ -64,7 +71,7 @@ ep_marking_place (EpMarking *self, guint lead, gdouble sample)
 {
   const EpBeat *beat = self->beat;
   EpMark *mark = &beat->marks[lead];
-  const gdouble reach = AMPLITUDE_MS * self->marker->per_ms;
+  const gdouble reach = params.amplitude_ms * self->marker->per_ms;
   mark->sample = sample;
   mark->lat_ms = (sample - beat->time.sample) / self->marker->per_ms;
   mark->amplitude_mv = ep_marking_amplitude_mv (

@@ -6,7 +6,21 @@
 #include "beats/saturation.h"
 #include "dsp/order.h"
 
-#define DOUBTFUL 0.35
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
+static const struct {
+  gdouble noise_times, rival_cost, doubtful;
+  gfloat least_bipolar, least_unipolar, instant_ms, far_array;
+  guint least_cyclic;
+} params = {
+  .noise_times = 3,        /* a mark of this many times the noise has no confidence */
+  .rival_cost = 0.8,       /* of the confidence goes to an equal rival */
+  .doubtful = 0.35,        /* a mark with less confidence is worth a look */
+  .least_bipolar = 0.01F,  /* share of its peers' amplitude that a bipole needs */
+  .least_unipolar = 0.03F, /* and any other lead */
+  .instant_ms = 4,         /* the middle 40 % of the marks within this are no wave */
+  .least_cyclic = 16,      /* marks are needed to tell that they fill the cycle */
+  .far_array = 5,          /* an array this many times smaller is not on the heart */
+};
 
 static void
 withhold (EpMark *mark, EpStatus status, const char *reason)
@@ -31,14 +45,14 @@ find_activation (EpMarking *self, guint lead)
   }
   ep_marking_place (self, lead, ep_signals_sample (beat->signals, lead, found.position));
   const gdouble rival = found.second_score / found.score;
-  const gdouble clearness = 1 - 3 * (gdouble) (self->scorer.noise / found.score);
+  const gdouble clearness = 1 - params.noise_times * (gdouble) (self->scorer.noise / found.score);
   self->scores[lead] = found.score;
   mark->status = EP_STATUS_OK;
-  mark->confidence = MAX (clearness, 0) * (1 - 0.8 * rival * rival);
+  mark->confidence = MAX (clearness, 0) * (1 - params.rival_cost * rival * rival);
   mark->fractionated = found.n_large >= 3;
   if (found.n_large == 2)
     mark->second_sample = ep_signals_sample (beat->signals, lead, found.second_position);
-  mark->doubtful = mark->confidence < DOUBTFUL;
+  mark->doubtful = mark->confidence < params.doubtful;
   mark->reason = mark->fractionated   ? _ ("fractionated")
                  : found.n_large == 2 ? _ ("double potential")
                  : mark->doubtful     ? _ ("close to the noise")
@@ -68,7 +82,8 @@ mark_lead (EpMarking *self, guint lead, EpFault fault, EpMarkFlags flags)
 static gfloat
 least_share (const EpMarking *self, guint lead)
 {
-  return self->marker->kinds[lead] == EP_KIND_BIPOLAR ? 0.01F : 0.03F;
+  return self->marker->kinds[lead] == EP_KIND_BIPOLAR ? params.least_bipolar
+                                                      : params.least_unipolar;
 }
 
 static void
@@ -104,7 +119,7 @@ has_saturated_edge (const EpMarking *self)
     if (beat->marks[i].status == EP_STATUS_OK)
       times_ms[n++] = (gfloat) beat->marks[i].lat_ms;
   const gfloat early_ms = ep_quantile (times_ms, n, 0.3);
-  return ep_quantile (times_ms, n, 0.7) - early_ms < 4
+  return ep_quantile (times_ms, n, 0.7) - early_ms < params.instant_ms
          && ep_saturation_is_near (self->marker->recording,
                                    beat->time.sample + (gdouble) early_ms * self->marker->per_ms);
 }
@@ -160,7 +175,7 @@ find_period_ms (const EpBeat *beat)
   guint n_empty = 0;
   for (guint k = 0; k < 10; k++)
     n_empty += counts[k] <= n / 100;
-  return n >= 16 && n_empty <= 1 ? cycle_ms : 0;
+  return n >= params.least_cyclic && n_empty <= 1 ? cycle_ms : 0;
 }
 
 /* The leads in arrays come before the others, such as references; and those on the heart before
@@ -184,7 +199,7 @@ find_earliest (const EpMarker *marker, const EpBeat *beat)
   }
   gint earliest = -1;
   for (guint i = 0; i < beat->n_marks; i++)
-    if (ep_status_is_mapped (beat->marks[i].status) && sizes[i] >= largest / 5
+    if (ep_status_is_mapped (beat->marks[i].status) && sizes[i] >= largest / params.far_array
         && (earliest < 0 || beat->marks[i].lat_ms < beat->marks[earliest].lat_ms))
       earliest = (gint) i;
   return earliest;

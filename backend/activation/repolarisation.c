@@ -4,6 +4,27 @@
 
 #define MOST_POOLED 64
 
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md.
+ * Times shrink in a small heart. */
+static const struct {
+  gdouble small_cycle_ms, full_cycle_ms, sharp_ms, pooled_ms, floor_quantile, st_ms, next_clear_ms,
+      margin_ms, t_calm_ms;
+  gfloat qrs_foot, next_qrs, t_foot;
+} params = {
+  .small_cycle_ms = 250,  /* a heart with a shorter cycle is small, */
+  .full_cycle_ms = 300,   /* and its times shrink as the cycle does from this */
+  .sharp_ms = 4,          /* smoothing of the slopes of the QRS, */
+  .pooled_ms = 10,        /* and of their sum */
+  .floor_quantile = 0.35, /* of the window lies outside the QRS */
+  .qrs_foot = 0.07F,      /* share of its summit at which the QRS starts and ends */
+  .st_ms = 40,            /* from the QRS to the first place for a T wave */
+  .next_qrs = 0.6F,       /* share of the QRS's slope that marks the next one, */
+  .next_clear_ms = 20,    /* which the search stops this far short of */
+  .margin_ms = 15,        /* kept at the end of the T wave */
+  .t_foot = 0.3F,         /* share of its summit at which the T wave ends, */
+  .t_calm_ms = 30,        /* if it stays under that for this long */
+};
+
 /* A centred mean over @ms; the ends are held. Its length need not be a whole number of samples. */
 static void
 smooth (gfloat *values, gint64 n, gdouble ms, gdouble rate_hz)
@@ -67,7 +88,8 @@ summit (const gfloat *values, gint64 start, gint64 end)
 static gdouble
 time_scale (const EpBeat *beat)
 {
-  return beat->time.cycle_ms < 250 ? beat->time.cycle_ms / 300 : 1;
+  return beat->time.cycle_ms < params.small_cycle_ms ? beat->time.cycle_ms / params.full_cycle_ms
+                                                     : 1;
 }
 
 static EpSpan
@@ -81,8 +103,8 @@ find_qrs (const EpBeat *beat, const gfloat *pooled)
       = CLAMP ((gint64) ep_signals_position (signals, 0, beat->window_end_sample), start + 1, n);
   const gint64 top = summit (pooled, start, end);
   g_autofree gfloat *copy = g_memdup2 (pooled + start, (gsize) (end - start) * sizeof *pooled);
-  const gfloat floor = ep_quantile (copy, (guint) (end - start), 0.35);
-  const gfloat least = floor + 0.07F * (pooled[top] - floor);
+  const gfloat floor = ep_quantile (copy, (guint) (end - start), params.floor_quantile);
+  const gfloat least = floor + params.qrs_foot * (pooled[top] - floor);
   EpSpan qrs = { top, top };
   while (qrs.start > start && pooled[qrs.start] > least)
     qrs.start--;
@@ -94,8 +116,9 @@ find_qrs (const EpBeat *beat, const gfloat *pooled)
 void
 ep_beat_find_qrs (const EpBeat *beat, gdouble *start_sample, gdouble *end_sample)
 {
-  g_autofree gfloat *pooled = pool_slopes (beat, 4 * time_scale (beat), 0);
-  smooth (pooled, beat->signals->n_samples, 10 * time_scale (beat), beat->signals->rate_hz);
+  g_autofree gfloat *pooled = pool_slopes (beat, params.sharp_ms * time_scale (beat), 0);
+  smooth (pooled, beat->signals->n_samples, params.pooled_ms * time_scale (beat),
+          beat->signals->rate_hz);
   const EpSpan qrs = find_qrs (beat, pooled);
   *start_sample = ep_signals_sample (beat->signals, 0, (gdouble) qrs.start);
   *end_sample = ep_signals_sample (beat->signals, 0, (gdouble) qrs.end);
@@ -109,7 +132,7 @@ find_t_wave (const EpMarking *self, gdouble first_ms, gdouble second_ms)
   const gdouble per_ms = time_scale (beat) * beat->signals->rate_hz / 1000;
   gdouble qrs_start, qrs_end;
   ep_beat_find_qrs (beat, &qrs_start, &qrs_end);
-  g_autofree gfloat *sharp = pool_slopes (beat, 4 * time_scale (beat), 0);
+  g_autofree gfloat *sharp = pool_slopes (beat, params.sharp_ms * time_scale (beat), 0);
   g_autofree gfloat *pooled = pool_slopes (beat, first_ms, second_ms);
   const gdouble next_qrs
       = beat->time.cycle_ms > 0 ? qrs_start + beat->time.cycle_ms * self->marker->per_ms : HUGE_VAL;
@@ -117,22 +140,22 @@ find_t_wave (const EpMarking *self, gdouble first_ms, gdouble second_ms)
   EpSpan search = ep_marking_window (self, 0, qrs_end, next_qrs);
   if (ep_span_length (qrs) == 0)
     return qrs;
-  search.start += (gint64) (40 * per_ms);
+  search.start += (gint64) (params.st_ms * per_ms);
   const gfloat steepest = sharp[summit (sharp, qrs.start, qrs.end)];
   for (gint64 i = search.start; i < search.end; i++)
-    if (sharp[i] > 0.6F * steepest)
-      search.end = i - (gint64) (20 * per_ms);
-  search.end -= (gint64) (15 * per_ms);
+    if (sharp[i] > params.next_qrs * steepest)
+      search.end = i - (gint64) (params.next_clear_ms * per_ms);
+  search.end -= (gint64) (params.margin_ms * per_ms);
   if (ep_span_length (search) < 4)
     return (EpSpan){ 0, 0 };
   while (search.start + 2 < search.end && pooled[search.start + 1] < pooled[search.start])
     search.start++;
   const gint64 top = summit (pooled, search.start, search.end);
   gint64 end = top;
-  for (gint64 i = top; i < MIN (search.end, end + (gint64) (30 * per_ms)); i++)
-    end = pooled[i] > 0.3F * pooled[top] ? i : end;
+  for (gint64 i = top; i < MIN (search.end, end + (gint64) (params.t_calm_ms * per_ms)); i++)
+    end = pooled[i] > params.t_foot * pooled[top] ? i : end;
   return (EpSpan){ MIN (search.start, qrs.end + (top - qrs.end) * 2 / 5),
-                   MIN (search.end, end + (gint64) (15 * per_ms)) };
+                   MIN (search.end, end + (gint64) (params.margin_ms * per_ms)) };
 }
 
 void

@@ -8,13 +8,22 @@
 #include "dsp/filter.h"
 
 #define MOST_LEADS 32
-#define HISTORY_S 3.0
-#define STIMULUS_MS 260.0 /* the longest that a spike may come before its beat */
-#define PACED_QRS_MS 170.0
-#define RUN_OUT_MS 110.0
-#define SATURATED_MS 50.0
-#define SATURATED_MV 3.0F
 #define CHUNK_SAMPLES 4096
+
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
+static const struct {
+  gdouble history_s, envelope_hz, stimulus_ms, paced_qrs_ms, run_out_ms, shape_reach, saturated_ms;
+  gfloat saturated_mv;
+} params = {
+  .history_s = 3,      /* covers the envelope's learning and the picker's wait */
+  .envelope_hz = 950,  /* the envelope works at this rate, or up to twice it */
+  .stimulus_ms = 260,  /* the longest that a spike may come before its beat */
+  .paced_qrs_ms = 170, /* the same, where it paces the ventricles */
+  .run_out_ms = 110,   /* the envelope's delay */
+  .shape_reach = 1.2,  /* in half beats, to each side, over which shapes are compared */
+  .saturated_ms = 50,  /* a lead that holds one value for this long, */
+  .saturated_mv = 3,   /* after a jump of this size, is at its rail */
+};
 
 struct EpDetector {
   gdouble stream_rate_hz;
@@ -142,13 +151,13 @@ ep_detector_new (const EpStream *stream, const EpSetup *setup)
   self->n_raw = stream->n_channels;
   self->stride = ep_marking_stride (stream->rate_hz);
   self->rate_hz = stream->rate_hz / self->stride;
-  self->fold = (guint) MAX (self->rate_hz / 950, 1);
+  self->fold = (guint) MAX (self->rate_hz / params.envelope_hz, 1);
   if (self->n_heard == 0)
     return self;
   self->leads = ep_lead_stream_new (stream, setup,
                                     &(EpLeadChoice){ leads, self->n_leads, self->stride, TRUE });
   self->out = g_new (gfloat, (CHUNK_SAMPLES + 1) * self->n_leads);
-  self->n_history = (gint64) (HISTORY_S * self->rate_hz) + 64;
+  self->n_history = (gint64) (params.history_s * self->rate_hz) + 64;
   self->history = g_new0 (gfloat, (gsize) self->n_history * self->n_leads);
   self->envelope = ep_envelope_new (self->kinds, self->n_heard, self->rate_hz / self->fold);
   self->picker = (EpPicker){ self->rate_hz / self->fold,
@@ -207,7 +216,7 @@ is_paced (gconstpointer data, gdouble envelope_row)
 {
   const EpDetector *self = data;
   const gdouble row = envelope_row * self->fold;
-  const EpSpan rows = remembered (self, row - PACED_QRS_MS * self->rate_hz / 1000, row);
+  const EpSpan rows = remembered (self, row - params.paced_qrs_ms * self->rate_hz / 1000, row);
   if (ep_span_length (rows) == 0)
     return FALSE;
   g_autoptr (EpSignals) signals = recall (self, rows);
@@ -245,7 +254,7 @@ describe (EpDetector *self, const EpPick *pick, GArray *beats)
   const gdouble per_ms = self->rate_hz / 1000;
   const gdouble row = pick->row * self->fold + (self->fold - 1) / 2.0;
   const gdouble half = pick->half_ms * per_ms;
-  const EpSpan rows = remembered (self, row - STIMULUS_MS * per_ms, row + 1.5 * half);
+  const EpSpan rows = remembered (self, row - params.stimulus_ms * per_ms, row + 1.5 * half);
   /* What the start or the end of the signal cuts in half is not a beat that can be timed. */
   if (row - (gdouble) rows.start < half / 4 || (gdouble) rows.end - row < half / 4)
     return;
@@ -255,8 +264,8 @@ describe (EpDetector *self, const EpPick *pick, GArray *beats)
       = (gdouble) rows.start * self->stride + ep_lead_stream_shift_samples (self->leads, 0);
   gdouble position = row - (gdouble) rows.start;
   EpBeatTime beat = { .stimulus_sample = NAN };
-  beat.shape
-      = ep_shapes_classify (self->shapes, signals, self->n_heard, position, 1.2 * pick->half_ms);
+  beat.shape = ep_shapes_classify (self->shapes, signals, self->n_heard, position,
+                                   params.shape_reach * pick->half_ms);
   if (self->method != EP_METHOD_AUTO)
     position = mark_reference (self, signals, spikes, position, half);
   beat.sample = origin + position * self->stride;
@@ -284,7 +293,7 @@ ep_detector_finish (EpDetector *self, GArray *beats)
   if (ep_span_length (self->run) == 0)
     return;
   /* The last value is held until the filters have given up what they were delaying. */
-  for (guint i = 0; i < RUN_OUT_MS * self->picker.rate_hz / 1000; i++)
+  for (guint i = 0; i < params.run_out_ms * self->picker.rate_hz / 1000; i++)
     ep_envelope_push (self->envelope, self->held, self->picker.activity);
   ep_envelope_flush (self->envelope, self->picker.activity);
   settle (self, TRUE, beats);
@@ -300,14 +309,14 @@ is_saturated (EpDetector *self, const gfloat *values)
   for (guint i = 0; i < self->n_heard; i++)
     n_still += values[i] == self->held[i];
   self->n_still_rows = 2 * n_still > self->n_heard ? self->n_still_rows + 1 : 0;
-  const gint64 needed = (gint64) MAX (SATURATED_MS * self->rate_hz / 1000, 4);
+  const gint64 needed = (gint64) MAX (params.saturated_ms * self->rate_hz / 1000, 4);
   if (self->n_still_rows != needed || ep_span_length (self->run) < 2 * needed)
     return self->saturated && self->n_still_rows > 0;
   const gfloat *before
       = self->history + (self->run.end - 2 * needed) % self->n_history * self->n_leads;
   guint n_jumped = 0;
   for (guint i = 0; i < self->n_heard; i++)
-    n_jumped += fabsf (values[i] - before[i]) > SATURATED_MV;
+    n_jumped += fabsf (values[i] - before[i]) > params.saturated_mv;
   return 2 * n_jumped > self->n_heard;
 }
 

@@ -2,18 +2,55 @@
 
 #include "dsp/order.h"
 
-#define EPOCH_MS 125.0
 #define N_EPOCHS 33 /* two beats at 30 a minute */
 #define N_LEARNING 17
 #define N_RECENT 8
 #define N_SLOTS 256 /* longer than any delay, at the highest working rate */
-#define LAG_MS 25.0
-#define BROAD_MS 60.0
-#define NARROW_MS 12.0
-#define CEILING 2.5F
-#define LEAST_CONTRAST 6.0F
-#define FAINT_MV 0.08F
-#define BLANK_MS 14.0
+
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. A
+ * contrast is a beat's height over the noise. */
+static const struct {
+  gdouble epoch_ms, lag_ms, broad_ms, narrow_ms, median_ms, slope_ms, spike_ms, blank_ms,
+      floor_quantile, recent_quantile;
+  gfloat pulse_step, pulse_calm, pulse_one_sided, pulse_return, silent_contrast, lone_contrast,
+      early_second, later_second, lone_share, lone_times, least_noise, least_contrast, faint_mv,
+      half_weight_square, unshaved, shaved, median_contrast, unlowered, lowered, blanked_none,
+      blanked_full, ceiling, compression;
+} params = {
+  .epoch_ms = 125,           /* the weights are renewed this often */
+  .lag_ms = 25,              /* of the second difference; puts the slow band at 10-25 Hz */
+  .broad_ms = 60,            /* smoothing over the steep part of a human QRS */
+  .narrow_ms = 12,           /* and over a mouse's whole QRS */
+  .median_ms = 3,            /* half of the running median; pacing pulses last up to 2 ms */
+  .slope_ms = 3,             /* slopes are taken over this */
+  .spike_ms = 9,             /* the longest pacing spike, with its ringing */
+  .blank_ms = 14,            /* an electrogram is not heard for this long at a spike */
+  .pulse_step = 0.5F,        /* a spike rises by this share of its height in one row */
+  .pulse_calm = 8,           /* it is this many times the range before and after it, */
+  .pulse_one_sided = 5,      /* this many times its swing to the other side, */
+  .pulse_return = 4,         /* and this many times the step that it leaves */
+  .silent_contrast = 4,      /* peaks under this are noise, */
+  .lone_contrast = 12,       /* and among them one over this is a beat */
+  .early_second = 0.45F,     /* while learning, a lower share of the top peak is no beat */
+  .later_second = 0.2F,      /* and afterwards */
+  .lone_share = 0.6F,        /* of a lone peak's height is then usual, at most */
+  .lone_times = 3,           /* or this many times the second peak */
+  .floor_quantile = 0.2,     /* of the epochs' means is the noise */
+  .recent_quantile = 0.3,    /* the same, over the last second */
+  .least_noise = 0.01F,      /* share of a beat that counts as noise on any lead */
+  .least_contrast = 6,       /* a fainter band is not scaled up to a beat, */
+  .faint_mv = 0.08F,         /* unless it reaches this */
+  .half_weight_square = 200, /* the square of the contrast that earns half the weight */
+  .unshaved = 0.75F,         /* share of its slope that the median leaves of a blunt lead */
+  .shaved = 0.55F,           /* and of a sharp one */
+  .median_contrast = 8,      /* under this the median has left no beats */
+  .unlowered = 0.85F,        /* blanking that leaves this of the top peak found no spike */
+  .lowered = 0.7F,           /* and this, surely did */
+  .blanked_none = 2,         /* the contrast at which blanking has left no beats */
+  .blanked_full = 4,         /* and clear ones */
+  .ceiling = 2.5F,           /* in usual beats; above it the activity is compressed */
+  .compression = 0.2F,       /* the slope of that logarithm */
+};
 
 /* A delay line with the sum of its last values. */
 typedef struct {
@@ -80,22 +117,22 @@ ep_envelope_new (const EpKind *kinds, guint n_leads, gdouble rate_hz)
   EpEnvelope *self = g_new (EpEnvelope, 1);
   *self = (EpEnvelope){ .n_leads = n_leads,
                         .leads = g_new0 (Lead, n_leads),
-                        .epoch = rows_in (EPOCH_MS, rate_hz),
-                        .ahead = rows_in (3, rate_hz),
-                        .reach = rows_in (3, rate_hz),
-                        .blank = rows_in (BLANK_MS, rate_hz),
-                        .step = rows_in (3, rate_hz),
+                        .epoch = rows_in (params.epoch_ms, rate_hz),
+                        .ahead = rows_in (params.median_ms, rate_hz),
+                        .reach = rows_in (params.median_ms, rate_hz),
+                        .blank = rows_in (params.blank_ms, rate_hz),
+                        .step = rows_in (params.slope_ms, rate_hz),
                         .period_50 = rows_in (1000.0 / 50, rate_hz),
                         .period_60 = rows_in (1000.0 / 60, rate_hz),
-                        .lag = rows_in (LAG_MS, rate_hz),
-                        .broad = rows_in (BROAD_MS, rate_hz),
-                        .narrow = rows_in (NARROW_MS, rate_hz),
+                        .lag = rows_in (params.lag_ms, rate_hz),
+                        .broad = rows_in (params.broad_ms, rate_hz),
+                        .narrow = rows_in (params.narrow_ms, rate_hz),
                         .held = g_array_new (FALSE, FALSE, sizeof (gfloat)) };
   for (guint i = 0; i < n_leads; i++) {
     self->leads[i].kind = kinds[i];
     /* A spike must be seen whole before it is blanked. */
     if (ep_kind_is_electrogram (kinds[i]))
-      self->ahead = MAX (rows_in (9, rate_hz), 6);
+      self->ahead = MAX (rows_in (params.spike_ms, rate_hz), 6);
   }
   return self;
 }
@@ -192,10 +229,11 @@ is_pulse_ahead (const EpEnvelope *self, const Line *raw)
   gfloat step = 0;
   for (guint age = 3; age < start; age++)
     step = MAX (step, fabsf (past (self, raw, age) - past (self, raw, age + 1)));
-  return step > 0.5F * height && height > 8 * (before.high - before.low)
-         && height > 8 * (after.high - after.low)
-         && height > 5 * MIN (pulse.high - base, base - pulse.low)
-         && height > 4 * fabsf (past (self, raw, 2) - base);
+  return step > params.pulse_step * height
+         && height > params.pulse_calm * (before.high - before.low)
+         && height > params.pulse_calm * (after.high - after.low)
+         && height > params.pulse_one_sided * MIN (pulse.high - base, base - pulse.low)
+         && height > params.pulse_return * fabsf (past (self, raw, 2) - base);
 }
 
 /* The slow band, 10 to 25 Hz, is a second difference after means that cancel both mains. */
@@ -247,11 +285,13 @@ usual_height (const EpEnvelope *self, const Band *band, guint n)
     second = k + 1 < top || k > top + 1 ? MAX (second, band->peaks[k]) : second;
   const gfloat highest = band->peaks[top];
   /* The first beat after a silence has nothing but noise beside it. */
-  if (second < 4 * band->floor && highest > 12 * band->floor)
+  if (second < params.silent_contrast * band->floor && highest > params.lone_contrast * band->floor)
     return highest;
   if (n < N_EPOCHS)
-    return second < 0.45F * highest ? highest : second;
-  return second < 0.2F * highest ? MIN (0.6F * highest, 3 * second) : second;
+    return second < params.early_second * highest ? highest : second;
+  return second < params.later_second * highest
+             ? MIN (params.lone_share * highest, params.lone_times * second)
+             : second;
 }
 
 /* Returns how many times its beats stand above its noise. */
@@ -261,16 +301,18 @@ weigh_band (const EpEnvelope *self, Band *band)
   const guint n = MIN (self->n_epochs, N_EPOCHS);
   gfloat means[N_EPOCHS];
   memcpy (means, band->means, sizeof means);
-  band->floor = ep_quantile (means, n, 0.2);
+  band->floor = ep_quantile (means, n, params.floor_quantile);
   memcpy (means, band->means, sizeof means);
-  const gfloat recent = ep_quantile (means, MIN (n, N_RECENT), 0.3);
+  const gfloat recent = ep_quantile (means, MIN (n, N_RECENT), params.recent_quantile);
   const gfloat height = usual_height (self, band, n) - band->floor;
-  const gfloat contrast = height / (MAX (recent, band->floor) + 0.01F * height);
+  const gfloat contrast = height / (MAX (recent, band->floor) + params.least_noise * height);
   /* In asystole, noise is not blown up to the size of a beat. */
-  band->gain = height > 1e-9F ? 1 / MAX (height, MIN (LEAST_CONTRAST * band->floor, FAINT_MV)) : 0;
+  band->gain = height > 1e-9F
+                   ? 1 / MAX (height, MIN (params.least_contrast * band->floor, params.faint_mv))
+                   : 0;
   if (band->gain == 0)
     return band->weight = 0;
-  band->weight = contrast * contrast / (contrast * contrast + 200);
+  band->weight = contrast * contrast / (contrast * contrast + params.half_weight_square);
   return contrast;
 }
 
@@ -305,11 +347,13 @@ weigh_lead (const EpEnvelope *self, Lead *lead)
   const gboolean electrogram = ep_kind_is_electrogram (lead->kind);
   if (electrogram) {
     const Band *blanked = &bands[NARROW + BLANKED];
-    const gfloat shaved = ramp (share_kept (lead), 0.75F, 0.55F);
+    const gfloat shaved = ramp (share_kept (lead), params.unshaved, params.shaved);
     const gfloat lowered
         = bands[NARROW + RAW].gain * (ep_range (blanked->peaks, N_EPOCHS).high - blanked->floor);
-    const gfloat left = contrasts[NARROW + MEDIAN] / 8;
-    trusts[BLANKED] = ramp (lowered, 0.85F, 0.7F) * ramp (contrasts[NARROW + BLANKED], 2, 4);
+    const gfloat left = contrasts[NARROW + MEDIAN] / params.median_contrast;
+    trusts[BLANKED]
+        = ramp (lowered, params.unlowered, params.lowered)
+          * ramp (contrasts[NARROW + BLANKED], params.blanked_none, params.blanked_full);
     trusts[MEDIAN] = (1 - trusts[BLANKED]) * (1 - shaved);
     trusts[RAW] = (1 - trusts[BLANKED]) * MAX (shaved, 1 / (1 + left * left * left * left));
   }
@@ -370,7 +414,10 @@ release (EpEnvelope *self, GArray *out)
       const gfloat level = g_array_index (self->held, gfloat, first + i) * band->gain;
       /* Bent over rather than cut off, so that a huge beat still has a summit. */
       sums[i % N_BANDS >= NARROW]
-          += band->weight * (level < CEILING ? level : CEILING + 0.2F * logf (level / CEILING));
+          += band->weight
+             * (level < params.ceiling
+                    ? level
+                    : params.ceiling + params.compression * logf (level / params.ceiling));
     }
     g_array_append_vals (out, &(EpActivity){ sums[0], sums[1], self->size_mv, self->noise }, 1);
     self->latest = sums[0];
@@ -396,7 +443,7 @@ ep_envelope_push (EpEnvelope *self, const gfloat *values, GArray *out)
   if (++self->row % self->epoch == 0) {
     close_epoch (self);
     /* A huge beat keeps one gain to its end, or its summit would shift. */
-    self->put_off = !self->put_off && self->n_epochs > N_LEARNING && self->latest > CEILING;
+    self->put_off = !self->put_off && self->n_epochs > N_LEARNING && self->latest > params.ceiling;
     if (self->n_epochs >= N_LEARNING && !self->put_off)
       weigh (self);
   }

@@ -2,9 +2,31 @@
 
 #include "dsp/order.h"
 
-#define BLOCK_MS 20.0
 #define MOST_BLOCKS 48
-#define CLIPPED_MS 8.0 /* longer than a pacing spike, which may well reach a rail */
+
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md.
+ * Peers are the leads of one array or group. */
+static const struct {
+  gdouble block_ms, quiet_quantile, clipped_ms;
+  gfloat plateau_far, plateau_near, plateau_flat, plateau_steep, flat_mv, flat_share, noise_share,
+      over_peers_quiet, over_peers_range, loud_mv, hum_ratio, white_share;
+} params = {
+  .block_ms = 20,           /* one cycle of the mains */
+  .quiet_quantile = 0.25,   /* of the blocks lie between deflections */
+  .clipped_ms = 8,          /* longer than a pacing spike, which may well reach a rail */
+  .plateau_far = 0.3F,      /* share of the range that a plateau lies from the baseline */
+  .plateau_near = 0.05F,    /* and from the extreme, at most */
+  .plateau_flat = 0.003F,   /* share of the range within which it stays */
+  .plateau_steep = 0.12F,   /* share of the range that the run into it covers */
+  .flat_mv = 0.01F,         /* a lead under this */
+  .flat_share = 0.01F,      /* and under this of its peers' range is flat */
+  .noise_share = 0.25F,     /* a noisy lead's quiet range is over this of its range, */
+  .over_peers_quiet = 4,    /* and this many times its peers' quiet range */
+  .over_peers_range = 0.1F, /* and this share of their range; */
+  .loud_mv = 0.5F,          /* or, whatever they show, over this */
+  .hum_ratio = 2,           /* hum differs so much more after half a cycle than a whole */
+  .white_share = 0.7F,      /* noise changes in 1 ms by this of what it does in 25 */
+};
 
 const char *
 ep_fault_name (EpFault fault)
@@ -79,7 +101,7 @@ quiet_range (const gfloat *values, gsize n, gsize length)
     const EpRange range = ep_range (values + b * (n / n_blocks), length);
     ranges[b] = range.high - range.low;
   }
-  return ep_quantile (ranges, n_blocks, 0.25);
+  return ep_quantile (ranges, n_blocks, params.quiet_quantile);
 }
 
 /* How much the lead usually differs from itself @lag samples later. */
@@ -102,7 +124,7 @@ hums (const gfloat *values, gsize n, gdouble rate_hz)
 {
   for (guint mains_hz = 50; mains_hz <= 60 && rate_hz > 200; mains_hz += 10)
     if (usual_change (values, n, rate_hz / mains_hz / 2)
-        > 2 * usual_change (values, n, rate_hz / mains_hz))
+        > params.hum_ratio * usual_change (values, n, rate_hz / mains_hz))
       return TRUE;
   return FALSE;
 }
@@ -111,16 +133,17 @@ hums (const gfloat *values, gsize n, gdouble rate_hz)
 static gboolean
 has_plateau (const gfloat *values, gsize n, gfloat level, gfloat range, gdouble rate_hz)
 {
-  const gsize least = (gsize) MAX (CLIPPED_MS * rate_hz / 1000, 4);
+  const gsize least = (gsize) MAX (params.clipped_ms * rate_hz / 1000, 4);
   const gsize ramp = least / 2;
   const gfloat usual = (values[0] + values[n - 1]) / 2;
-  if (fabsf (level - usual) < 0.3F * range)
+  if (fabsf (level - usual) < params.plateau_far * range)
     return FALSE;
   for (gsize i = ramp; i + least + ramp < n; i += least / 4) {
-    if (fabsf (values[i] - level) > 0.05F * range)
+    if (fabsf (values[i] - level) > params.plateau_near * range)
       continue;
     const EpRange flat = ep_range (values + i, least);
-    if (flat.high - flat.low < 0.003F * range && fabsf (values[i - ramp] - level) > 0.12F * range)
+    if (flat.high - flat.low < params.plateau_flat * range
+        && fabsf (values[i - ramp] - level) > params.plateau_steep * range)
       return TRUE;
   }
   return FALSE;
@@ -130,29 +153,31 @@ static EpFault
 judge (const EpSignals *signals, guint lead, const EpIntegrity *own, gfloat peers_range_mv,
        gfloat peers_quiet_mv)
 {
-  if (own->range_mv < 1e-6F || (own->range_mv < 0.01F && own->range_mv < 0.01F * peers_range_mv))
+  if (own->range_mv < 1e-6F
+      || (own->range_mv < params.flat_mv && own->range_mv < params.flat_share * peers_range_mv))
     return EP_FAULT_FLAT;
-  if (!(own->quiet_mv > 0.25F * own->range_mv))
+  if (!(own->quiet_mv > params.noise_share * own->range_mv))
     return EP_FAULT_NONE;
   /* In scar, or with no beat in the stretch, a sound lead is mostly noise too; but no more of it
    * than its peers have. */
   const EpSpan known = known_part (ep_signals_lead (signals, lead), signals->n_samples);
   const gfloat *values = ep_signals_lead (signals, lead) + known.start;
   const gsize n = (gsize) ep_span_length (known);
-  const gboolean unlike
-      = own->quiet_mv > 4 * peers_quiet_mv && own->quiet_mv > 0.1F * peers_range_mv;
-  if ((unlike || own->quiet_mv > 0.5F) && hums (values, n, signals->rate_hz))
+  const gboolean unlike = own->quiet_mv > params.over_peers_quiet * peers_quiet_mv
+                          && own->quiet_mv > params.over_peers_range * peers_range_mv;
+  if ((unlike || own->quiet_mv > params.loud_mv) && hums (values, n, signals->rate_hz))
     return EP_FAULT_HUMMING;
-  const gboolean white = usual_change (values, n, MAX (signals->rate_hz / 1000, 1))
-                         > 0.7F * usual_change (values, n, MAX (signals->rate_hz / 40, 4));
-  return unlike || (white && own->quiet_mv > 0.5F) ? EP_FAULT_NOISY : EP_FAULT_NONE;
+  const gboolean white
+      = usual_change (values, n, MAX (signals->rate_hz / 1000, 1))
+        > params.white_share * usual_change (values, n, MAX (signals->rate_hz / 40, 4));
+  return unlike || (white && own->quiet_mv > params.loud_mv) ? EP_FAULT_NOISY : EP_FAULT_NONE;
 }
 
 EpIntegrity *
 ep_integrity_check (const EpSignals *signals, const EpStream *stream, const EpSetup *setup)
 {
   const guint n = signals->n_leads;
-  const gsize block = (gsize) MAX (BLOCK_MS * signals->rate_hz / 1000, 2);
+  const gsize block = (gsize) MAX (params.block_ms * signals->rate_hz / 1000, 2);
   EpIntegrity *all = g_new0 (EpIntegrity, n);
   g_autofree guint *peers = ep_setup_peers (setup);
   g_autofree gfloat *ranges = g_new (gfloat, 4 * (gsize) n);
@@ -169,7 +194,7 @@ ep_integrity_check (const EpSignals *signals, const EpStream *stream, const EpSe
     quiets[i] = all[i].range_mv > 0 ? all[i].quiet_mv : NAN;
     if (i < stream->n_channels && stream->channels[i].bad)
       all[i].fault = EP_FAULT_DECLARED;
-    else if (signals->n_clipped[i] > CLIPPED_MS * signals->rate_hz / 1000
+    else if (signals->n_clipped[i] > params.clipped_ms * signals->rate_hz / 1000
              || (stream->sample_type == EP_SAMPLE_FLOATS && all[i].range_mv > 0
                  && ep_kind_is_electrogram (ep_setup_lead (setup, i)->kind)
                  && (has_plateau (values, length, range.low, ranges[i], signals->rate_hz)

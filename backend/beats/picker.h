@@ -20,7 +20,7 @@ typedef struct {
 
   gint64 first_row; /* of `activity` */
   gint64 next_row;  /* the first that has not been judged */
-  gint64 surveyed_row;
+  gint64 renewed_row;
   gdouble fast_cycle_ms; /* 0 unless the rhythm is too fast for the broad measure */
   gfloat floor[2];       /* of the broad and the narrow measure */
   gfloat level[2];

@@ -1,7 +1,16 @@
 #include "beats/saturation.h"
 
 #define MOST_WATCHED 64
-#define LEAST_S 0.02 /* far longer than a pacing spike */
+
+/* Found by trial on the simulator's shocks. */
+static const struct {
+  gdouble least_s, least_rail_mv;
+  gint highest_gain;
+} params = {
+  .least_s = 0.02,      /* far longer than a pacing spike */
+  .highest_gain = 200,  /* a raised gain moves the rails in by at most this */
+  .least_rail_mv = 1.5, /* and never to less than this */
+};
 
 struct EpSaturation {
   EpStream *stream;
@@ -52,9 +61,11 @@ is_saturated (EpSaturation *self, const EpSample *row)
   for (guint i = 0; i < self->n_watched; i++) {
     const EpChannel *channel = &self->stream->channels[self->watched[i]];
     const gint32 count = row[self->watched[i]].count;
-    const gboolean held = count == self->last[i]
-                          && (count > channel->rail_high / 200 || count < channel->rail_low / 200)
-                          && fabs (count * channel->scale * ep_unit_to_mv (channel->unit)) > 1.5;
+    const gboolean held
+        = count == self->last[i]
+          && (count > channel->rail_high / params.highest_gain
+              || count < channel->rail_low / params.highest_gain)
+          && fabs (count * channel->scale * ep_unit_to_mv (channel->unit)) > params.least_rail_mv;
     n_stuck += count != EP_COUNT_MISSING
                && (count >= channel->rail_high || count <= channel->rail_low || held);
     self->last[i] = count;
@@ -73,7 +84,8 @@ ep_saturation_push (EpSaturation *self, const EpBlock *block, GArray *edges)
       self->contrary_since = -1;
     } else if (self->contrary_since < 0) {
       self->contrary_since = sample;
-    } else if ((gdouble) (sample - self->contrary_since) >= LEAST_S * self->stream->rate_hz) {
+    } else if ((gdouble) (sample - self->contrary_since)
+               >= params.least_s * self->stream->rate_hz) {
       self->on = !self->on;
       g_array_append_vals (edges, &(EpSaturationEdge){ self->contrary_since, self->on }, 1);
       self->contrary_since = -1;
@@ -95,7 +107,7 @@ gboolean
 ep_saturation_is_near (EpRecording *recording, gdouble sample)
 {
   g_autoptr (EpSaturation) self = ep_saturation_new (recording->stream);
-  const gdouble reach = 2 * LEAST_S * recording->stream->rate_hz;
+  const gdouble reach = 2 * params.least_s * recording->stream->rate_hz;
   if (self->n_watched > 0)
     ep_recording_scan (recording, (EpSpan){ (gint64) (sample - reach), (gint64) (sample + reach) },
                        take_block, self, NULL, NULL);

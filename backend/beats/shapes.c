@@ -3,7 +3,15 @@
 #define N_LEADS 12
 #define N_POINTS 16
 #define N_TEMPLATES 32
-#define LIKE 0.85 /* 1 - the squared difference over the sum of squares */
+
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
+static const struct {
+  gdouble like;
+  gfloat follow_beats;
+} params = {
+  .like = 0.85,      /* 1 less the squared difference over the sum of squares */
+  .follow_beats = 8, /* a template follows its beats over about this many */
+};
 
 typedef struct {
   gfloat points[N_LEADS][N_POINTS];
@@ -75,7 +83,7 @@ ep_shapes_classify (EpShapes *self, const EpSignals *signals, guint n_leads, gdo
   Template seen = { 0 };
   Template *best = NULL;
   Template *stalest = self->templates;
-  gdouble best_likeness = LIKE;
+  gdouble best_likeness = params.like;
   self->n_beats++;
   for (guint s = 0; s < G_N_ELEMENTS (shifts); s++) {
     Template shifted = { .last_seen = self->n_beats };
@@ -87,7 +95,7 @@ ep_shapes_classify (EpShapes *self, const EpSignals *signals, guint n_leads, gdo
       stalest = one->last_seen < stalest->last_seen ? one : stalest;
       /* Of the shapes that it is like, the commonest wins: else one odd beat would split a group.
        */
-      if (value > LIKE
+      if (value > params.like
           && (best == NULL || one->n_seen > best->n_seen
               || (one == best && value > best_likeness))) {
         best_likeness = value;
@@ -103,7 +111,7 @@ ep_shapes_classify (EpShapes *self, const EpSignals *signals, guint n_leads, gdo
   }
   for (guint i = 0; i < N_LEADS; i++)
     for (guint k = 0; k < N_POINTS; k++)
-      best->points[i][k] += (seen.points[i][k] - best->points[i][k]) / 8;
+      best->points[i][k] += (seen.points[i][k] - best->points[i][k]) / params.follow_beats;
   best->last_seen = seen.last_seen;
   best->n_seen++;
   return best->number;

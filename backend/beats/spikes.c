@@ -4,10 +4,49 @@
 #include "dsp/order.h"
 
 #define MOST_VOTERS 40
-#define MANY_VOTERS 8
-#define FOLLOWS_WITHIN_MS 200.0
-#define LONGEST_MS 6.0
-#define RINGING_MS 90.0
+
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. A
+ * bend is the size of a second difference. */
+static const struct {
+  gdouble longest_ms, calm_ms, edge_ms, blunt_rise_ms, blunt_fall_ms, same_instant_ms,
+      pulses_apart_ms, follows_within_ms, follows_calm_ms, ringing_ms;
+  gfloat edge_share, over_calm, flank_over_calm, flank_share, tail, comes_back, over_usual,
+      blunt_height, blunt_after, blunt_next, answer_height, answer_growth, blunt_foot, same_height,
+      pulse_jump, pulse_wander, follows_over_calm, follows_height;
+  guint voters_tenths, least_voters, many_voters;
+} params = {
+  .longest_ms = 6,          /* a stimulator's 2 ms pulse, as amplifiers widen it */
+  .calm_ms = 3,             /* a spike follows this much calm, */
+  .edge_ms = 1.3,           /* and is there within this */
+  .edge_share = 2.2F,       /* its top bend is at most this many times that of its edge, */
+  .over_calm = 7,           /* which is this many times the calm's */
+  .flank_over_calm = 20,    /* the same, for a pulse that is sampled on both flanks, */
+  .flank_share = 5,         /* and the most that its top may be of its first bend */
+  .tail = 0.3F,             /* a spike ends where its bends fall under this of its edge */
+  .comes_back = 0.6F,       /* share of its height within which it ends where it began */
+  .over_usual = 10,         /* times the lead's median bend, for a spike to be sought */
+  .voters_tenths = 3,       /* of the leads must see a spike, */
+  .least_voters = 4,        /* and this many where there are so many */
+  .many_voters = 8,         /* leads tell a spike from a sharp electrogram by themselves */
+  .blunt_height = 0.35F,    /* of each lead's sharpest bend, that a blunted spike has */
+  .blunt_rise_ms = 4,       /* it rises within this, */
+  .blunt_fall_ms = 9,       /* and dies away within this, */
+  .blunt_after = 0.3F,      /* to under this share of its height */
+  .blunt_next = 0.6F,       /* a share of its height that may be the next spike */
+  .answer_height = 0.005F,  /* the heart's answer has this share of its height, */
+  .answer_growth = 1.1F,    /* and this many times its ringing */
+  .blunt_foot = 0.06F,      /* share of its height at which it starts and ends */
+  .same_instant_ms = 1,     /* leads are sampled within this of each other */
+  .same_height = 0.8F,      /* share of a lead's sharpest bend that must lie there */
+  .pulse_jump = 0.3F,       /* share of a stimulus channel's range that an edge spans */
+  .pulse_wander = 0.2F,     /* share of a jump that its noise stays under */
+  .pulses_apart_ms = 20,    /* no stimulator repeats sooner */
+  .follows_within_ms = 200, /* on few leads, the heart must answer within this, */
+  .follows_calm_ms = 15,    /* and outgrow the range of this much before the spike */
+  .follows_over_calm = 4,   /* so many times, */
+  .follows_height = 0.08F,  /* and this share of the spike's */
+  .ringing_ms = 90,         /* for so long a spike's trace in the filters is taken out */
+};
 
 static guint
 samples_in (const EpSignals *signals, gdouble ms, guint least)
@@ -20,22 +59,22 @@ samples_in (const EpSignals *signals, gdouble ms, guint least)
 static guint
 find_end (const EpSignals *signals, const gfloat *bends, guint onset)
 {
-  const guint before = samples_in (signals, 3, 3);
-  const guint edge = samples_in (signals, 1.3, 2);
-  const guint after = samples_in (signals, LONGEST_MS, 4);
+  const guint before = samples_in (signals, params.calm_ms, 3);
+  const guint edge = samples_in (signals, params.edge_ms, 2);
+  const guint after = samples_in (signals, params.longest_ms, 4);
   if (onset < before || onset + after > signals->n_samples)
     return 0;
   const gfloat calm = ep_range (bends + onset - before, before).high;
   const gfloat most = ep_range (bends + onset, after).high;
   gfloat sudden = ep_range (bends + onset, edge).high;
   /* A filtered pulse that is sampled on both of its flanks bends most at its top. */
-  if (most > 2.2F * sudden && 20 * calm < bends[onset] && most < 5 * bends[onset]
-      && bends[onset + edge] == most)
+  if (most > params.edge_share * sudden && params.flank_over_calm * calm < bends[onset]
+      && most < params.flank_share * bends[onset] && bends[onset + edge] == most)
     sudden = most;
-  if (7 * calm > sudden || most > 2.2F * sudden)
+  if (params.over_calm * calm > sudden || most > params.edge_share * sudden)
     return 0;
   guint end = onset + after;
-  while (bends[end - 1] < 0.3F * sudden)
+  while (bends[end - 1] < params.tail * sudden)
     end--;
   return end;
 }
@@ -45,7 +84,7 @@ static gboolean
 comes_back (const gfloat *values, guint onset, guint end)
 {
   const EpRange range = ep_range (values + onset - 1, end - onset + 2);
-  return fabsf (values[end] - values[onset - 1]) < 0.6F * (range.high - range.low);
+  return fabsf (values[end] - values[onset - 1]) < params.comes_back * (range.high - range.low);
 }
 
 /* A lead votes for the onset and, since leads are not sampled at one instant, the sample after. */
@@ -60,7 +99,7 @@ vote (const EpSignals *signals, const gfloat *values, gfloat *bends, guint *vote
     bends[i] = bends[i] <= G_MAXFLOAT ? bends[i] : 0;
   for (guint i = 0; i < G_N_ELEMENTS (some); i++)
     some[i] = bends[(gsize) i * n / G_N_ELEMENTS (some)];
-  const gfloat least = 10 * ep_median (some, G_N_ELEMENTS (some));
+  const gfloat least = params.over_usual * ep_median (some, G_N_ELEMENTS (some));
   for (guint i = 1; i + 2 < n; i++) {
     const guint end = bends[i + 1] > least ? find_end (signals, bends, i) : 0;
     for (guint k = i; end > 0 && end < n && comes_back (values, i, end) && k < i + 2; k++) {
@@ -87,28 +126,29 @@ static EpSpan
 find_blunt (const EpSignals *signals, const gfloat *pooled, gfloat base, guint top)
 {
   const guint n = signals->n_samples;
-  const guint rise = samples_in (signals, 4, 3);
-  const guint fall = samples_in (signals, 9, 4);
+  const guint rise = samples_in (signals, params.blunt_rise_ms, 3);
+  const guint fall = samples_in (signals, params.blunt_fall_ms, 4);
   if (top < 2 * rise || top + fall + rise >= n
       || ep_range (pooled + top - rise, rise + fall).high > pooled[top])
     return (EpSpan){ 0 };
   const gfloat height = pooled[top] - base;
   guint next = top + fall;
-  while (next < n && pooled[next] - base < 0.6F * height)
+  while (next < n && pooled[next] - base < params.blunt_next * height)
     next++;
   const gfloat after = ep_range (pooled + top + fall, rise).high - base;
   const gfloat later
       = next > top + fall + 2 * rise
             ? ep_range (pooled + top + fall, next - top - fall - 2 * rise).high - base
             : 0;
-  if (after > 0.3F * height || later < MAX (MAX (base, 0.005F * height), 1.1F * after)
-      || ep_range (pooled + top - 2 * rise, rise).high - base > 0.06F * height)
+  if (after > params.blunt_after * height
+      || later < MAX (MAX (base, params.answer_height * height), params.answer_growth * after)
+      || ep_range (pooled + top - 2 * rise, rise).high - base > params.blunt_foot * height)
     return (EpSpan){ 0 };
   EpSpan spike = { top, top + 1 };
   for (guint i = top; i >= top - rise; i--)
-    spike.start = pooled[i] - base > 0.06F * height ? i : spike.start;
+    spike.start = pooled[i] - base > params.blunt_foot * height ? i : spike.start;
   for (guint i = top; i < top + fall; i++)
-    spike.end = pooled[i] - base > MAX (0.06F * height, 2 * after) ? i + 1 : spike.end;
+    spike.end = pooled[i] - base > MAX (params.blunt_foot * height, 2 * after) ? i + 1 : spike.end;
   return spike;
 }
 
@@ -132,13 +172,13 @@ join (GArray *spikes, EpSpan spike)
 static gboolean
 is_simultaneous (const EpSignals *signals, const gfloat *bends, guint n_voters, guint top)
 {
-  const guint slack = samples_in (signals, 1, 1);
-  const guint reach = samples_in (signals, 4, 3);
+  const guint slack = samples_in (signals, params.same_instant_ms, 1);
+  const guint reach = samples_in (signals, params.blunt_rise_ms, 3);
   guint n_agreeing = 0;
   for (guint voter = 0; voter < n_voters; voter++) {
     const gfloat *own = bends + (gsize) voter * signals->n_samples + top;
     n_agreeing += ep_range (own - slack, 2 * slack + 1).high
-                  >= 0.8F * ep_range (own - reach, 3 * reach).high;
+                  >= params.same_height * ep_range (own - reach, 3 * reach).high;
   }
   return 4 * n_agreeing >= 3 * n_voters;
 }
@@ -150,7 +190,7 @@ add_blunt (const EpSignals *signals, const gfloat *pooled, const gfloat *bends, 
   g_autofree gfloat *copy = g_memdup2 (pooled, signals->n_samples * sizeof *pooled);
   const gfloat base = ep_median (copy, signals->n_samples);
   for (guint top = 0; top < signals->n_samples; top++) {
-    const EpSpan spike = pooled[top] - base >= 0.35F * (gfloat) n_voters
+    const EpSpan spike = pooled[top] - base >= params.blunt_height * (gfloat) n_voters
                              ? find_blunt (signals, pooled, base, top)
                              : (EpSpan){ 0 };
     if (ep_span_length (spike) > 0 && is_simultaneous (signals, bends, n_voters, top))
@@ -163,7 +203,7 @@ find_pulses (const EpSignals *signals, const gfloat *values, GArray *spikes)
 {
   const guint n = signals->n_samples;
   const EpRange range = ep_range_of_finite (values, n);
-  const gfloat jump = 0.3F * (range.high - range.low);
+  const gfloat jump = params.pulse_jump * (range.high - range.low);
   guint n_jumps = 0;
   gfloat wander = 0;
   for (guint i = 1; i < n; i++) {
@@ -172,16 +212,16 @@ find_pulses (const EpSignals *signals, const gfloat *values, GArray *spikes)
     wander += step <= jump ? step : 0;
   }
   /* With no pulse in it, the channel's noise sets its range. */
-  if (n_jumps == 0 || wander > 0.2F * jump * (gfloat) n)
+  if (n_jumps == 0 || wander > params.pulse_wander * jump * (gfloat) n)
     return;
   for (guint i = 1; i < n; i++) {
     if (!(fabsf (values[i] - values[i - 1]) > jump))
       continue;
     guint end = i + 1;
-    for (guint k = end; k < MIN (i + samples_in (signals, LONGEST_MS, 2), n); k++)
+    for (guint k = end; k < MIN (i + samples_in (signals, params.longest_ms, 2), n); k++)
       end = fabsf (values[k] - values[k - 1]) > jump ? k + 1 : end;
     g_array_append_vals (spikes, &(EpSpan){ (gint64) i - 1, end }, 1);
-    i = end + samples_in (signals, 20, 1);
+    i = end + samples_in (signals, params.pulses_apart_ms, 1);
   }
 }
 
@@ -190,17 +230,19 @@ find_pulses (const EpSignals *signals, const gfloat *values, GArray *spikes)
 static gboolean
 is_followed (const EpSignals *signals, EpSpan spike)
 {
-  const guint margin = samples_in (signals, LONGEST_MS, 4);
+  const guint margin = samples_in (signals, params.longest_ms, 4);
   const guint calm_end = (guint) MAX (spike.start - margin, 2);
-  const guint calm_length = MIN (samples_in (signals, 15, 2), calm_end);
+  const guint calm_length = MIN (samples_in (signals, params.follows_calm_ms, 2), calm_end);
   const guint from = (guint) spike.end + margin;
   for (guint lead = 0; from < signals->n_samples && lead < signals->n_leads; lead++) {
     const gfloat *values = ep_signals_lead (signals, lead);
     const EpRange calm = ep_range_of_finite (values + calm_end - calm_length, calm_length);
     const EpRange own = ep_range_of_finite (values + calm_end, from - calm_end);
     const EpRange later = ep_range_of_finite (
-        values + from, MIN (signals->n_samples - from, samples_in (signals, FOLLOWS_WITHIN_MS, 1)));
-    if (later.high - later.low > MAX (4 * (calm.high - calm.low), 0.08F * (own.high - own.low)))
+        values + from,
+        MIN (signals->n_samples - from, samples_in (signals, params.follows_within_ms, 1)));
+    if (later.high - later.low > MAX (params.follows_over_calm * (calm.high - calm.low),
+                                      params.follows_height * (own.high - own.low)))
       return TRUE;
   }
   return from >= signals->n_samples;
@@ -235,16 +277,17 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
       n_voters++;
     }
   }
-  const guint needed = MAX ((3 * n_voters + 9) / 10, CLAMP (n_voters, 1, 4));
+  const guint needed
+      = MAX ((params.voters_tenths * n_voters + 9) / 10, CLAMP (n_voters, 1, params.least_voters));
   for (guint i = 1; i + 1 < n; i++)
     if (votes[i] >= needed) {
       const guint end = (ends[i] + votes[i] / 2) / votes[i];
       const EpSpan spike = { i, MAX (end, i + 1) };
-      if (n_voters >= MANY_VOTERS || is_followed (signals, spike))
+      if (n_voters >= params.many_voters || is_followed (signals, spike))
         g_array_append_val (spikes, spike);
       i = MAX (end, i) + 1;
     }
-  if (n_voters >= MANY_VOTERS)
+  if (n_voters >= params.many_voters)
     add_blunt (signals, pooled, (const gfloat *) all_bends->data, n_voters, spikes);
   return spikes;
 }
@@ -263,7 +306,8 @@ ep_spikes_remove (EpSignals *signals, gint64 first_row, const GArray *spikes,
     if (raw == NULL)
       return FALSE;
     const guint last = raw->n_samples - 1;
-    const guint n = MIN (samples_in (signals, RINGING_MS, 1), signals->n_samples - (guint) start);
+    const guint n
+        = MIN (samples_in (signals, params.ringing_ms, 1), signals->n_samples - (guint) start);
     for (guint lead = 0; lead < signals->n_leads; lead++) {
       const EpLead *own = ep_setup_lead (setup, lead);
       const gfloat *pulse = ep_signals_lead (raw, lead);

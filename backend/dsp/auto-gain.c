@@ -2,9 +2,15 @@
 
 #include "dsp/order.h"
 
-#define LOOK_S 2.5 /* more than a beat at 30 a minute */
-#define HEADROOM 2.0
-#define LEAST_SPAN 0.05
+/* Chosen, not measured. */
+static const struct {
+  gdouble look_s, headroom, clipped_share, least_span;
+} params = {
+  .look_s = 2.5,         /* more than a beat at 30 a minute */
+  .headroom = 2,         /* times the signal's size is left before the rails */
+  .clipped_share = 0.98, /* of its range, beyond which a channel may have been clipped */
+  .least_span = 0.05,    /* in the lead's unit, so that noise does not fill a lane */
+};
 
 typedef struct {
   const EpStream *stream;
@@ -42,17 +48,18 @@ ep_auto_gain (EpRecording *recording, const GArray *steps, gdouble *gains, GErro
   for (guint c = 0; c < stream->n_channels; c++)
     shares[c] = NAN;
   const gint64 end = ep_recording_extent (recording).end;
-  if (!ep_recording_scan (recording, (EpSpan){ end - (gint64) (LOOK_S * stream->rate_hz), end },
+  if (!ep_recording_scan (recording,
+                          (EpSpan){ end - (gint64) (params.look_s * stream->rate_hz), end },
                           take_block, &(Look){ stream, shares }, NULL, error))
     return FALSE;
   const gdouble first = g_array_index (steps, gdouble, 0);
   for (guint c = 0; c < stream->n_channels; c++) {
     if (isnan (shares[c]))
       continue;
-    const gboolean clipped = shares[c] * gains[c] / first > 0.98;
+    const gboolean clipped = shares[c] * gains[c] / first > params.clipped_share;
     gains[c] = first;
     for (guint s = 1; !clipped && s < steps->len; s++)
-      if (HEADROOM * shares[c] * g_array_index (steps, gdouble, s) / first <= 1)
+      if (params.headroom * shares[c] * g_array_index (steps, gdouble, s) / first <= 1)
         gains[c] = g_array_index (steps, gdouble, s);
   }
   return TRUE;
@@ -63,6 +70,6 @@ ep_auto_span (const EpSignals *signals, guint index)
 {
   const EpRange range = ep_range_of_finite (ep_signals_lead (signals, index), signals->n_samples);
   return range.low <= range.high
-             ? ep_round_step (MAX ((gdouble) (range.high - range.low), LEAST_SPAN))
+             ? ep_round_step (MAX ((gdouble) (range.high - range.low), params.least_span))
              : (gdouble) NAN;
 }

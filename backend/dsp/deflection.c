@@ -2,18 +2,30 @@
 
 #include "dsp/order.h"
 
-#define SHARP_MS 0.6 /* the deviations of the two Gaussians that slopes are taken through */
-#define BROAD_MS 2.0
 #define MAX_HALF 24
-#define CLEAR 12.0F /* times the noise */
 #define N_BLOCKS 32
-#define DISTINCT_MS 10.0
-#define LARGE 0.4F
 #define MAX_PEAKS 32
 
 /* Marks a sample that may not be scored. It is no deflection, and hides the foot of any beside it.
  */
 #define BLANK (-G_MAXFLOAT)
+
+/* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
+static const struct {
+  gdouble sharp_ms, broad_ms, kernel_reach, quiet_quantile, distinct_ms;
+  gfloat clear, dip, least_peak, large, large_over_noise;
+} params = {
+  .sharp_ms = 0.6,        /* the deviation of the Gaussian that slopes are taken through */
+  .broad_ms = 2,          /* and of the one for weak signals, */
+  .clear = 12,            /* whose slopes are under this many times the noise */
+  .kernel_reach = 2.6,    /* deviations to each side hold 99 % of a Gaussian */
+  .quiet_quantile = 0.25, /* of the blocks hold nothing but noise */
+  .dip = 0.75F,           /* a deflection falls to this share of its score on both sides */
+  .least_peak = 0.2F,     /* share of the best score that is worth a look */
+  .distinct_ms = 10,      /* deflections this far apart are separate ones, */
+  .large = 0.4F,          /* and count where they have this share of the best score */
+  .large_over_noise = 5,  /* and this many times the noise */
+};
 
 void
 ep_scorer_init (EpScorer *self, guint n_samples, gdouble rate_hz)
@@ -49,7 +61,7 @@ static gint64
 take_slope (EpScorer *self, EpSpan known, gdouble deviation_ms)
 {
   const gdouble deviation = deviation_ms * self->rate_hz / 1000;
-  const gint64 half = (gint64) CLAMP (2.6 * deviation + 0.5, 1, MAX_HALF);
+  const gint64 half = (gint64) CLAMP (params.kernel_reach * deviation + 0.5, 1, MAX_HALF);
   gdouble weights[MAX_HALF + 1];
   gdouble total = 0;
   for (gint64 k = 1; k <= half; k++) {
@@ -75,7 +87,8 @@ measure_noise (const gfloat *sizes, EpSpan span)
     return 0;
   for (guint b = 0; b < N_BLOCKS; b++)
     peaks[b] = ep_range (sizes + span.start + b * length, length).high;
-  return ep_quantile (peaks, N_BLOCKS, 0.25) / (gfloat) (0.55 * log ((gdouble) length) + 0.15);
+  return ep_quantile (peaks, N_BLOCKS, params.quiet_quantile)
+         / (gfloat) (0.55 * log ((gdouble) length) + 0.15);
 }
 
 static void
@@ -116,12 +129,12 @@ ep_scorer_score (EpScorer *self, const gfloat *values, EpMethod method, EpSpan k
                  const GArray *blanks)
 {
   self->values = values;
-  score_at_scale (self, method, known, blanks, SHARP_MS);
+  score_at_scale (self, method, known, blanks, params.sharp_ms);
   window = ep_span_intersect (window, known);
   if (method != EP_METHOD_PEAK && ep_span_length (window) > 0
       && ep_range (self->scores + window.start, (gsize) ep_span_length (window)).high
-             < CLEAR * self->noise)
-    score_at_scale (self, method, known, blanks, BROAD_MS);
+             < params.clear * self->noise)
+    score_at_scale (self, method, known, blanks, params.broad_ms);
 }
 
 /* Whether the score falls well away from @peak on one @side before it meets a blank or a higher
@@ -134,7 +147,7 @@ stands_out (const EpScorer *self, gint64 peak, gint64 side)
     const gfloat score = self->scores[i];
     if (score == BLANK || score > top || (score == top && side < 0))
       return FALSE;
-    if (score < 0.75F * top)
+    if (score < params.dip * top)
       return TRUE;
   }
   return FALSE;
@@ -153,7 +166,7 @@ static guint
 collect_peaks (const EpScorer *self, EpSpan window, gfloat least, gint64 *peaks)
 {
   const gfloat *scores = self->scores;
-  const gint64 distinct = llround (DISTINCT_MS * self->rate_hz / 1000);
+  const gint64 distinct = llround (params.distinct_ms * self->rate_hz / 1000);
   guint n = 0;
   for (gint64 i = window.start; i < window.end; i++) {
     if (scores[i] <= least || scores[i] < scores[i + 1] || !stands_out (self, i, -1)
@@ -177,7 +190,7 @@ ep_scorer_find (const EpScorer *self, EpSpan window)
   const gfloat *scores = self->scores;
   const gfloat highest = ep_range (scores + window.start, (gsize) ep_span_length (window)).high;
   gint64 peaks[MAX_PEAKS];
-  guint n = collect_peaks (self, window, MAX (0.2F * highest, 0), peaks);
+  guint n = collect_peaks (self, window, MAX (params.least_peak * highest, 0), peaks);
   if (n == 0)
     n = collect_peaks (self, window, 0, peaks);
   for (guint i = 0; i < n; i++) {
@@ -190,6 +203,7 @@ ep_scorer_find (const EpScorer *self, EpSpan window)
                               0 };
   }
   for (guint i = 0; i < n; i++)
-    found.n_large += scores[peaks[i]] >= MAX (LARGE * found.score, 5 * self->noise);
+    found.n_large += scores[peaks[i]]
+                     >= MAX (params.large * found.score, params.large_over_noise * self->noise);
   return found;
 }

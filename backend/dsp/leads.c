@@ -4,9 +4,15 @@
 #include "dsp/montage.h"
 
 #define CHUNK_ROWS 32
-#define SATURATED_S 0.05
-#define SETTLE_S 0.9
-#define SETTLE_TIME_CONSTANT_S 0.04
+
+/* How a lead comes back from a shock. Found by trial on the simulator. */
+static const struct {
+  gdouble saturated_s, settle_s, settle_time_constant_s;
+} params = {
+  .saturated_s = 0.05,            /* at a rail for this long, its filters start again, */
+  .settle_s = 0.9,                /* and for this long */
+  .settle_time_constant_s = 0.04, /* it follows the baseline this quickly */
+};
 
 /* What the vector loop cannot do for a lead: start, skip a gap and recover from saturation. */
 typedef struct {
@@ -54,9 +60,9 @@ ep_lead_stream_new (const EpStream *stream, const EpSetup *setup, const EpLeadCh
   self->n_leads = n;
   self->stride = MAX (choice->stride, 1);
   const gdouble rate_hz = stream->rate_hz / self->stride;
-  self->saturated_samples = (guint) MAX (SATURATED_S * rate_hz, 2);
-  self->settle_samples = (guint) (SETTLE_S * rate_hz);
-  self->settle_share = (gfloat) (1 - exp (-1 / (SETTLE_TIME_CONSTANT_S * rate_hz)));
+  self->saturated_samples = (guint) MAX (params.saturated_s * rate_hz, 2);
+  self->settle_samples = (guint) (params.settle_s * rate_hz);
+  self->settle_share = (gfloat) (1 - exp (-1 / (params.settle_time_constant_s * rate_hz)));
   self->next_sample = G_MININT64;
   self->montage = ep_montage_new (stream, setup, leads, n);
   self->bank = ep_filter_bank_new (filters, n, rate_hz);

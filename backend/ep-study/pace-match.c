@@ -3,9 +3,14 @@
 #include "dsp/series.h"
 #include "ep-study/landmarks.h"
 
-#define HALF_MS 110.0  /* the most of a beat that is compared, on each side of its reference */
-#define MARGIN_MS 10.0 /* round the template's QRS */
-#define SLIDE_MS 60.0
+/* Chosen to hold the broadest paced QRS of a human. */
+static const struct {
+  gdouble half_ms, margin_ms, slide_ms;
+} params = {
+  .half_ms = 110,  /* the most that is compared, on each side of the reference */
+  .margin_ms = 10, /* round the template's QRS */
+  .slide_ms = 60,  /* how far a beat is moved to fit */
+};
 
 struct EpTemplate {
   EpSetup *setup;
@@ -40,8 +45,8 @@ ep_pace_match_unref (EpPaceMatch *match)
 EpSpan
 ep_pace_match_span (const EpStream *stream, const EpSetup *setup, gdouble beat_sample)
 {
-  const gdouble reach = (HALF_MS + SLIDE_MS + 3 * MARGIN_MS) * stream->rate_hz / 1000
-                        * ep_species_time_scale (setup->rules.species);
+  const gdouble reach = (params.half_ms + params.slide_ms + 3 * params.margin_ms) * stream->rate_hz
+                        / 1000 * ep_species_time_scale (setup->rules.species);
   return (EpSpan){ (gint64) (beat_sample - reach) - 2, (gint64) (beat_sample + reach) + 2 };
 }
 
@@ -89,8 +94,8 @@ ep_template_new (EpRecording *recording, const EpSetup *setup, gdouble beat_samp
   const gdouble ms = tracing->per_ms;
   gdouble onset, end;
   ep_find_qrs (tracing, beat_sample, -INFINITY, INFINITY, &onset, &end);
-  self->start_sample = fmax (onset - MARGIN_MS * ms, beat_sample - HALF_MS * ms);
-  end = fmin (end + MARGIN_MS * ms, beat_sample + HALF_MS * ms);
+  self->start_sample = fmax (onset - params.margin_ms * ms, beat_sample - params.half_ms * ms);
+  end = fmin (end + params.margin_ms * ms, beat_sample + params.half_ms * ms);
   self->n_samples = (guint) MAX ((end - self->start_sample) / tracing->signals->stride, 3);
   self->values_mv = g_new (gfloat, (gsize) self->n_leads * self->n_samples);
   if (cut (self, tracing, self->start_sample, self->values_mv))
@@ -145,7 +150,7 @@ ep_template_match (const EpTemplate *self, EpRecording *recording, gdouble beat_
     match->scores[lead] = NAN;
   }
   g_autofree gfloat *tried = g_new (gfloat, n_values);
-  for (gint shift_ms = -(gint) SLIDE_MS; shift_ms <= (gint) SLIDE_MS; shift_ms++) {
+  for (gint shift_ms = -(gint) params.slide_ms; shift_ms <= (gint) params.slide_ms; shift_ms++) {
     const gdouble shift = shift_ms * tracing->per_ms;
     gdouble scores[EP_MATCH_MAX_LEADS];
     if (!cut (self, tracing, beat_sample + self->start_sample - self->sample + shift, tried))

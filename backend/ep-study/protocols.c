@@ -5,12 +5,19 @@
 #include "ep-study/rhythm.h"
 #include "ep-study/train.h"
 
-#define PIECE_MS 1000.0
-#define MARGIN_MS 100.0
-#define ANSWER_MS 700.0
-#define SLOWEST_DRIVE_MS 1600.0
-#define RETURN_MS 2500.0 /* after a train, this long passes before it is judged, */
-#define PAUSE_MS 8000.0  /* or this long where no beat comes */
+/* For a human heart. They are round bounds of what stimulators and hearts do. */
+static const struct {
+  gdouble piece_ms, margin_ms, answer_ms, own_ms, slowest_drive_ms, slowing, return_ms, pause_ms;
+} params = {
+  .piece_ms = 1000,         /* the signal is scanned this much at a time, */
+  .margin_ms = 100,         /* with this much more on each side */
+  .answer_ms = 700,         /* by then a stimulus has been answered, or never will be */
+  .own_ms = 450,            /* a cycle that starts this long after a stimulus is the heart's */
+  .slowest_drive_ms = 1600, /* stimuli further apart are no train, */
+  .slowing = 1.25,          /* nor are those that slow down by more than this */
+  .return_ms = 2500,        /* after a train, this long passes before it is judged, */
+  .pause_ms = 8000,         /* or this long where no beat comes */
+};
 
 struct EpProtocols {
   EpProtocolContext context;
@@ -63,7 +70,7 @@ follow_rhythm (EpProtocols *self, gdouble from, gdouble to)
     const EpBeatTime *beat = &g_array_index (context->beats, EpBeatTime, index);
     const gdouble start = beat->sample - beat->cycle_ms / ep_context_ms (context, 1);
     ep_rhythm_take (&self->rhythm, context, beat,
-                    start > self->last_stimulus + 450 * context->per_ms);
+                    start > self->last_stimulus + params.own_ms * context->per_ms);
     from = nextafter (beat->sample, INFINITY);
   }
 }
@@ -72,7 +79,7 @@ static gboolean
 scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
 {
   EpProtocolContext *context = &self->context;
-  const gint64 margin = (gint64) (MARGIN_MS * context->recording->stream->rate_hz / 1000);
+  const gint64 margin = (gint64) (params.margin_ms * context->recording->stream->rate_hz / 1000);
   g_autoptr (EpTracing) tracing = ep_tracing_read (
       context->recording, context->setup, &context->catheters,
       (EpSpan){ piece.start - margin, piece.end + margin }, (gdouble) piece.start, error);
@@ -113,12 +120,12 @@ static guint
 first_train (const EpProtocols *self)
 {
   const EpPulse *pulses = &g_array_index (self->pulses, EpPulse, 0);
-  gdouble longest = SLOWEST_DRIVE_MS * self->context.per_ms;
+  gdouble longest = params.slowest_drive_ms * self->context.per_ms;
   for (guint i = 1; i < self->pulses->len; i++) {
     const gdouble cycle = pulses[i].stimulus.sample - pulses[i - 1].stimulus.sample;
     if (cycle > longest || isfinite (pulses[i].gap_sample))
       return i;
-    longest = 1.25 * MAX (cycle, pulses[1].stimulus.sample - pulses[0].stimulus.sample);
+    longest = params.slowing * MAX (cycle, pulses[1].stimulus.sample - pulses[0].stimulus.sample);
   }
   return self->pulses->len;
 }
@@ -135,7 +142,8 @@ judge (EpProtocols *self, gboolean ended, gboolean *done, GError **error)
     return TRUE;
   EpPulse *pulses = &g_array_index (self->pulses, EpPulse, 0);
   const guint next = self->n_answered;
-  if (next < n_pulses && pulses[next].stimulus.sample + ANSWER_MS * context->per_ms <= scanned) {
+  if (next < n_pulses
+      && pulses[next].stimulus.sample + params.answer_ms * context->per_ms <= scanned) {
     *done = TRUE;
     self->n_answered++;
     return ep_pulse_answer (context, &pulses[next],
@@ -145,9 +153,10 @@ judge (EpProtocols *self, gboolean ended, gboolean *done, GError **error)
   const guint n = first_train (self);
   const gdouble last = pulses[n - 1].stimulus.sample;
   const gboolean beating
-      = ep_context_beat_between (context, last + ANSWER_MS * context->per_ms, scanned) >= 0;
+      = ep_context_beat_between (context, last + params.answer_ms * context->per_ms, scanned) >= 0;
   if (next < n
-      || (n == n_pulses && last + (beating ? RETURN_MS : PAUSE_MS) * context->per_ms > scanned))
+      || (n == n_pulses
+          && last + (beating ? params.return_ms : params.pause_ms) * context->per_ms > scanned))
     return TRUE;
   *done = TRUE;
   const gboolean judged = ep_train_conclude (
@@ -171,9 +180,10 @@ ep_protocols_step (EpProtocols *self, const GArray *beats, gint64 settled_sample
   context->events = events;
   const EpSpan extent = ep_recording_extent (context->recording);
   const gdouble per_ms = context->recording->stream->rate_hz / 1000;
-  const gint64 length = (gint64) ceil (PIECE_MS * per_ms);
-  const gint64 limit = ended ? MIN (settled_sample, extent.end)
-                             : MIN (settled_sample, extent.end - (gint64) (2 * MARGIN_MS * per_ms));
+  const gint64 length = (gint64) ceil (params.piece_ms * per_ms);
+  const gint64 limit
+      = ended ? MIN (settled_sample, extent.end)
+              : MIN (settled_sample, extent.end - (gint64) (2 * params.margin_ms * per_ms));
   if (!judge (self, ended && context->scanned >= limit, more, error))
     return FALSE;
   if (*more)

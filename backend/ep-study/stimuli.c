@@ -3,9 +3,17 @@
 #include "dsp/order.h"
 #include "ep-study/tracing.h"
 
-#define SAME_MS 40.0    /* spikes closer than this are one pulse and its ringing */
-#define DRIVEN_MV 0.5F  /* the least step on a catheter lead that carries the pulse */
-#define VISIBLE_MV 0.1F /* and on a lead that merely sees it */
+/* Found by trial on the recordings of docs/ep-study.md. */
+static const struct {
+  gdouble same_ms, pulse_ms, near_ms;
+  gfloat driven_mv, visible_mv;
+} params = {
+  .same_ms = 40,      /* spikes closer than this are one pulse and its ringing */
+  .driven_mv = 0.5F,  /* the least step on a catheter lead that carries the pulse */
+  .visible_mv = 0.1F, /* and on a lead that merely sees it */
+  .pulse_ms = 3,      /* a pulse goes out and comes back within this to each side */
+  .near_ms = 5,       /* how far from a spike its step is sought */
+};
 
 typedef struct {
   gdouble position;
@@ -25,7 +33,7 @@ reach_of (const EpSignals *signals, gdouble ms)
 static gboolean
 stands_out (const EpSignals *signals, EpSpan spike)
 {
-  const gint64 apart = reach_of (signals, 3);
+  const gint64 apart = reach_of (signals, params.pulse_ms);
   const EpSpan near = ep_span_intersect ((EpSpan){ spike.start, spike.end + 1 },
                                          (EpSpan){ apart, signals->n_samples - apart });
   for (guint lead = 0; lead < signals->n_leads; lead++) {
@@ -33,7 +41,7 @@ stands_out (const EpSignals *signals, EpSpan spike)
     for (gint64 i = near.start; i < near.end; i++) {
       const gfloat before = values[i] - values[i - apart];
       const gfloat after = values[i] - values[i + apart];
-      if (MIN (before, after) > VISIBLE_MV || MAX (before, after) < -VISIBLE_MV)
+      if (MIN (before, after) > params.visible_mv || MAX (before, after) < -params.visible_mv)
         return TRUE;
     }
   }
@@ -71,8 +79,8 @@ step_near (const EpSignals *signals, guint index, gdouble position, gdouble *at)
 {
   const gfloat *values = ep_signals_lead (signals, index);
   const guint apart = reach_of (signals, 1);
-  const guint from = (guint) MAX (position - reach_of (signals, 5), apart);
-  const guint to = MIN ((guint) position + reach_of (signals, 5), signals->n_samples);
+  const guint from = (guint) MAX (position - reach_of (signals, params.near_ms), apart);
+  const guint to = MIN ((guint) position + reach_of (signals, params.near_ms), signals->n_samples);
   gfloat largest = 0;
   for (guint i = from; i < to; i++)
     largest = MAX (largest, fabsf (values[i] - values[i - apart]));
@@ -86,13 +94,13 @@ weigh (const EpSignals *signals, const EpCatheters *catheters, Candidate *candid
 {
   const guint n_leads = catheters->first[EP_ROLE_STIMULUS];
   /* Sharp electrograms that happen to coincide can pass for a spike, but not for a tall one. */
-  gfloat largest = candidate->inside ? 4 * DRIVEN_MV : DRIVEN_MV;
+  gfloat largest = candidate->inside ? 4 * params.driven_mv : params.driven_mv;
   gdouble driven_at = candidate->position;
   guint n_seen = 0;
   for (guint i = 0; i < n_leads; i++) {
     gdouble at = candidate->position;
     const gfloat step = step_near (signals, i, candidate->position, &at);
-    n_seen += step > VISIBLE_MV;
+    n_seen += step > params.visible_mv;
     if (catheters->roles[i] != EP_ROLE_SURFACE && step > largest) {
       largest = step;
       driven_at = at;
@@ -132,7 +140,7 @@ ep_stimuli_find (const EpSignals *signals, const EpCatheters *catheters)
   for (guint i = 0; i < candidates->len; i++) {
     const Candidate *candidate = &g_array_index (candidates, Candidate, i);
     if (!(any_certain ? candidate->certain : candidate->widespread)
-        || candidate->position - last < reach_of (signals, SAME_MS))
+        || candidate->position - last < reach_of (signals, params.same_ms))
       continue;
     last = candidate->position;
     g_array_append_vals (

@@ -5,9 +5,20 @@
 #include "dsp/order.h"
 #include "dsp/series.h"
 
-#define BLANK_BEFORE_MS 2.0
-#define BLANK_AFTER_MS 6.0
-#define QUIETEST_MV 0.002F /* keeps a threshold above the converter's steps */
+/* Found by trial on the recordings of docs/ep-study.md. A burst is a run of steep slopes. */
+static const struct {
+  gdouble blank_before_ms, blank_after_ms;
+  gfloat quietest_mv, least_top, least_run, tail, edge, edge_over_noise;
+} params = {
+  .blank_before_ms = 2,    /* a stimulus is bridged from this before it */
+  .blank_after_ms = 6,     /* to this after it */
+  .quietest_mv = 0.002F,   /* keeps a threshold above the converter's steps */
+  .least_top = 4,          /* times the noise that a burst reaches, */
+  .least_run = 2.5F,       /* and that it stays above, */
+  .tail = 0.06F,           /* as it does above this share of its top */
+  .edge = 0.15F,           /* share of its steepest slope at which it starts and ends, */
+  .edge_over_noise = 3.5F, /* or this many times the noise */
+};
 
 static gboolean
 is_missing (const EpSignals *signals, gint64 position)
@@ -55,8 +66,9 @@ clean_lead (const EpTracing *self, guint index, gdouble notch_hz)
   for (guint s = 0; s < self->stimuli->len; s++) {
     const gdouble at
         = ep_signals_position (signals, 0, g_array_index (self->stimuli, EpStimulus, s).sample);
-    const guint from = (guint) MAX (floor (at - BLANK_BEFORE_MS * per_ms), 0);
-    const guint to = MIN ((guint) ceil (at + BLANK_AFTER_MS * per_ms), signals->n_samples - 1);
+    const guint from = (guint) MAX (floor (at - params.blank_before_ms * per_ms), 0);
+    const guint to
+        = MIN ((guint) ceil (at + params.blank_after_ms * per_ms), signals->n_samples - 1);
     for (guint i = from + 1; i < to; i++)
       values[i]
           = values[from] + (values[to] - values[from]) * (gfloat) (i - from) / (gfloat) (to - from);
@@ -106,7 +118,7 @@ static void
 add_burst (const EpTracing *self, guint index, const gfloat *slopes, EpSpan run, gfloat noise)
 {
   const gfloat size = ep_range (slopes + run.start, (gsize) ep_span_length (run)).high;
-  const gfloat least = MIN (MAX (0.15F * size, 3.5F * noise), size);
+  const gfloat least = MIN (MAX (params.edge * size, params.edge_over_noise * noise), size);
   while (slopes[run.start] < least)
     run.start++;
   while (slopes[run.end - 1] < least)
@@ -140,17 +152,17 @@ ep_tracing_bursts (EpTracing *self, guint index)
   ep_smooth (envelope, n, 2 * apart);
   memcpy (spare, envelope, n * sizeof *spare);
   const gfloat noise
-      = fmaxf (ep_median (spare + known.start, (guint) ep_span_length (known)), QUIETEST_MV);
+      = fmaxf (ep_median (spare + known.start, (guint) ep_span_length (known)), params.quietest_mv);
   for (gint64 i = known.start; i < known.end; i++) {
     EpSpan run = { i, i };
     gfloat top = 0;
     /* The tail of a large deflection is left behind, so that it does not swallow the next. */
     for (; i < known.end && (i == run.start || (top > 0 && i < run.end + 3 * apart)); i++)
-      if (envelope[i] > MAX (2.5F * noise, 0.06F * top)) {
+      if (envelope[i] > MAX (params.least_run * noise, params.tail * top)) {
         top = MAX (top, envelope[i]);
         run.end = i + 1;
       }
-    if (top > 4 * noise)
+    if (top > params.least_top * noise)
       add_burst (self, index, slopes, run, noise);
     i--;
   }

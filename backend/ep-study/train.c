@@ -3,13 +3,30 @@
 #include "ep-study/landmarks.h"
 #include "ep-study/programme.h"
 
-#define CAPTURE_MS 140.0     /* atria that fire within this of a stimulus were paced */
-#define SHORTEST_AV_MS 140.0 /* from an atrial stimulus to the reference of its beat */
-#define LONGEST_AV_MS 620.0
-#define PACED_QRS_MS 230.0 /* and from a ventricular one */
-#define LONGEST_VA_MS 400.0
-#define OVERDRIVE_MS 10000.0 /* pacing as long as this suppresses the sinus node */
-#define LONGEST_PAUSE_MS 8000.0
+/* For a human heart. They are round bounds of its conduction times, tried on the recordings of
+ * docs/ep-study.md. */
+static const struct {
+  gdouble before_ms, after_ms, capture_ms, shortest_av_ms, longest_av_ms, paced_qrs_ms, direct_ms,
+      latency_ms, shortest_va_ms, longest_va_ms, overdrive_ms, resetting, sinus_return_ms,
+      longest_pause_ms, same_cycle, return_share;
+} params = {
+  .before_ms = 650,         /* read before a stimulus, to know each lead's usual size */
+  .after_ms = 600,          /* and after it */
+  .capture_ms = 140,        /* atria that fire within this of a stimulus were paced */
+  .shortest_av_ms = 140,    /* from an atrial stimulus to the reference of its beat */
+  .longest_av_ms = 620,     /* the same, through the slow pathway */
+  .paced_qrs_ms = 230,      /* and from a ventricular stimulus */
+  .direct_ms = 160,         /* a beat within this of a stimulus shows ventricular pacing */
+  .latency_ms = 10,         /* no answer comes sooner */
+  .shortest_va_ms = 60,     /* from a ventricular stimulus to the atria */
+  .longest_va_ms = 400,     /* the same, through the slow pathway */
+  .overdrive_ms = 10000,    /* pacing as long as this suppresses the sinus node */
+  .resetting = 0.8,         /* pacing at this share of its cycle merely resets it */
+  .sinus_return_ms = 450,   /* the node does not answer sooner */
+  .longest_pause_ms = 8000, /* or later */
+  .same_cycle = 0.1,        /* share within which an entrained tachycardia goes on */
+  .return_share = 0.8,      /* of its cycle passes before it returns to the paced lead */
+};
 
 typedef struct {
   EpProtocolContext *context;
@@ -23,7 +40,7 @@ typedef struct {
 static EpTracing *
 read_after (const EpProtocolContext *context, gdouble sample, gdouble end_sample, GError **error)
 {
-  const EpSpan span = { (gint64) (sample - 650 * context->per_ms),
+  const EpSpan span = { (gint64) (sample - params.before_ms * context->per_ms),
                         (gint64) MIN (end_sample, (gdouble) context->scanned) };
   return ep_tracing_read (context->recording, context->setup, &context->catheters, span, sample,
                           error);
@@ -39,10 +56,11 @@ ep_pulse_answer (const EpProtocolContext *context, EpPulse *pulse, gdouble next_
   pulse->retrograde_ms = NAN;
   if (first[EP_ROLE_HIGH_ATRIUM] == first[EP_ROLE_HIS])
     return TRUE;
-  g_autoptr (EpTracing) tracing = read_after (context, sample, sample + 600 * ms, error);
+  g_autoptr (EpTracing) tracing
+      = read_after (context, sample, sample + params.after_ms * ms, error);
   if (tracing == NULL)
     return FALSE;
-  if ((gdouble) tracing->known.end < sample + LONGEST_VA_MS * ms)
+  if ((gdouble) tracing->known.end < sample + params.longest_va_ms * ms)
     return TRUE;
   /* The paced lead is asked last, since it may show nothing but polarisation. */
   guint n_asked = 0;
@@ -52,12 +70,13 @@ ep_pulse_answer (const EpProtocolContext *context, EpPulse *pulse, gdouble next_
         || ep_tracing_bursts (tracing, i)->len == 0)
       continue;
     n_asked++;
-    n_fired += ep_find_atrial (tracing, i, sample, sample + CAPTURE_MS * ms) != NULL;
+    n_fired += ep_find_atrial (tracing, i, sample, sample + params.capture_ms * ms) != NULL;
   }
   if (n_asked == 0)
     return TRUE;
-  const gdouble a = ep_find_retrograde (tracing, sample + 60 * ms,
-                                        fmin (sample + LONGEST_VA_MS * ms, next_sample + 60 * ms))
+  const gdouble a = ep_find_retrograde (tracing, sample + params.shortest_va_ms * ms,
+                                        fmin (sample + params.longest_va_ms * ms,
+                                              next_sample + params.shortest_va_ms * ms))
                         .sample;
   pulse->atria = 2 * n_fired >= n_asked ? EP_ANSWER_YES : EP_ANSWER_NO;
   pulse->retrograde = isnan (a) ? EP_ANSWER_NO : EP_ANSWER_YES;
@@ -78,15 +97,15 @@ beat_of (const Train *self, guint index, gboolean ventricular)
   const gdouble ms = self->context->per_ms;
   const gdouble sample = sample_of (self, index);
   if (ventricular)
-    return ep_context_beat_between (
-        self->context, sample + 10 * ms,
-        MIN (sample + PACED_QRS_MS * ms, sample_of (self, index + 1) + 10 * ms));
+    return ep_context_beat_between (self->context, sample + params.latency_ms * ms,
+                                    MIN (sample + params.paced_qrs_ms * ms,
+                                         sample_of (self, index + 1) + params.latency_ms * ms));
   guint next = index + 1;
   while (next < self->n && self->pulses[next].atria == EP_ANSWER_NO)
     next++;
-  return ep_context_beat_between (
-      self->context, sample + SHORTEST_AV_MS * ms,
-      MIN (sample + LONGEST_AV_MS * ms, sample_of (self, next) + SHORTEST_AV_MS * ms));
+  return ep_context_beat_between (self->context, sample + params.shortest_av_ms * ms,
+                                  MIN (sample + params.longest_av_ms * ms,
+                                       sample_of (self, next) + params.shortest_av_ms * ms));
 }
 
 /* By the catheter that carries the pulses; where none does, by how soon the beats follow. */
@@ -103,7 +122,8 @@ paces_ventricle (const Train *self)
     if (role == EP_ROLE_VENTRICLE || ep_role_is_atrial (role))
       votes += role == EP_ROLE_VENTRICLE ? 1 : -1;
     else if (i < 4)
-      votes += ep_context_beat_between (self->context, sample, sample + 160 * self->context->per_ms)
+      votes += ep_context_beat_between (self->context, sample,
+                                        sample + params.direct_ms * self->context->per_ms)
                        >= 0
                    ? 1
                    : -1;
@@ -217,18 +237,22 @@ judge_sinus_node (const Train *self, GError **error)
   const gdouble sample = sample_of (self, last);
   const gdouble sinus_ms = self->pulses[0].sinus_ms;
   const guint lead = context->catheters.first[EP_ROLE_HIGH_ATRIUM];
-  const gboolean overdrive = sample - sample_of (self, 0) >= OVERDRIVE_MS * ms;
+  const gboolean overdrive = sample - sample_of (self, 0) >= params.overdrive_ms * ms;
   /* A lone premature beat, or a few beats barely faster than the node, reset it and no more. */
   const gboolean resets
-      = self->n == 1 || (self->n >= 4 && self->programme.drive_ms >= 0.8 * sinus_ms);
+      = self->n == 1 || (self->n >= 4 && self->programme.drive_ms >= params.resetting * sinus_ms);
   if (self->pulses[last].atria != EP_ANSWER_YES || !(overdrive || resets))
     return TRUE;
   g_autoptr (EpTracing) tracing = read_after (
-      context, sample, MIN (sample + LONGEST_PAUSE_MS * ms, self->next_sample - 10 * ms), error);
+      context, sample,
+      MIN (sample + params.longest_pause_ms * ms, self->next_sample - params.latency_ms * ms),
+      error);
   if (tracing == NULL)
     return FALSE;
-  const EpBurst *paced = ep_tracing_largest (tracing, lead, sample, sample + CAPTURE_MS * ms);
-  const EpBurst *own = ep_find_atrial (tracing, lead, sample + 450 * ms, INFINITY);
+  const EpBurst *paced
+      = ep_tracing_largest (tracing, lead, sample, sample + params.capture_ms * ms);
+  const EpBurst *own
+      = ep_find_atrial (tracing, lead, sample + params.sinus_return_ms * ms, INFINITY);
   if (own == NULL)
     return TRUE;
   const gdouble return_ms
@@ -258,17 +282,17 @@ judge_entrainment (const Train *self, GError **error)
   if (lead < 0 || self->n < 4 || !(self->programme.drive_ms < cycle_ms) || later < 0
       || captured (self, last) == EP_ANSWER_NO
       || !(fabs (g_array_index (context->beats, EpBeatTime, later).cycle_ms - cycle_ms)
-           < 0.1 * cycle_ms))
+           < params.same_cycle * cycle_ms))
     return TRUE;
   g_autoptr (EpTracing) tracing = read_after (context, sample, sample + 3 * cycle, error);
   if (tracing == NULL)
     return FALSE;
   const EpBurst *largest
-      = ep_tracing_largest (tracing, (guint) lead, sample + 0.8 * cycle, INFINITY);
+      = ep_tracing_largest (tracing, (guint) lead, sample + params.return_share * cycle, INFINITY);
   if (largest == NULL)
     return TRUE;
-  const EpBurst *own
-      = ep_tracing_first (tracing, (guint) lead, sample + 0.8 * cycle, INFINITY, largest->size / 2);
+  const EpBurst *own = ep_tracing_first (
+      tracing, (guint) lead, sample + params.return_share * cycle, INFINITY, largest->size / 2);
   const gdouble interval_ms = ep_context_ms (context, own->onset - sample);
   note (self, EP_FINDING_POST_PACING, interval_ms, last, TRUE);
   note (self, EP_FINDING_POST_PACING_EXCESS, interval_ms - cycle_ms, last, TRUE);
@@ -293,7 +317,7 @@ ep_train_conclude (EpProtocolContext *context, const EpPulse *pulses, guint n_pu
   if (isfinite (pulses[0].tachycardia_ms))
     return judge_entrainment (&self, error);
   /* What the end of the signal cuts off is no block. */
-  const gdouble needed_ms = self.ventricular ? PACED_QRS_MS : LONGEST_AV_MS;
+  const gdouble needed_ms = self.ventricular ? params.paced_qrs_ms : params.longest_av_ms;
   if (sample_of (&self, n_pulses - 1) + needed_ms * context->per_ms
       > MIN ((gdouble) context->scanned, next_sample)) {
     self.programme.n_drive = MIN (self.programme.n_drive, n_pulses - MIN (n_pulses, 2));

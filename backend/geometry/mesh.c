@@ -4,7 +4,13 @@
 
 #include <libqhull_r/qhull_ra.h>
 
-#define LONGEST_EDGE 2.6 /* times the usual longest edge of the triangles nearby */
+/* Found by trial on the built-in layouts and the socks of docs/accuracy.md. */
+static const struct {
+  gdouble longest_edge, flat_depth;
+} params = {
+  .longest_edge = 2.6, /* times the usual longest edge of the triangles nearby */
+  .flat_depth = 0.45,  /* share of its width that a nearly flat patch is deep */
+};
 
 static void
 collect_facets (qhT *qh, guint n_nodes, GArray *faces)
@@ -86,7 +92,7 @@ drop_bridges (EpMesh *mesh)
     const gdouble area = ep_vector_length (
         ep_vector_cross (ep_vector_minus (mesh->nodes_mm[nodes[1]], mesh->nodes_mm[nodes[0]]),
                          ep_vector_minus (mesh->nodes_mm[nodes[2]], mesh->nodes_mm[nodes[0]])));
-    if (length_mm <= LONGEST_EDGE * (gdouble) CLAMP (local_mm, usual_mm, 2 * usual_mm)
+    if (length_mm <= params.longest_edge * (gdouble) CLAMP (local_mm, usual_mm, 2 * usual_mm)
         && area > 1e-4 * length_mm * length_mm)
       faces[n_kept++] = faces[f];
   }
@@ -113,7 +119,7 @@ triangulate_patch (EpMesh *mesh)
     axes[axis] = ep_vector_unit (farthest);
     reach_mm[axis] = ep_vector_length (farthest);
   }
-  if (reach_mm[2] > 0.45 * reach_mm[1])
+  if (reach_mm[2] > params.flat_depth * reach_mm[1])
     return FALSE;
   g_autofree EpVector *flat = g_new (EpVector, mesh->n_nodes);
   for (guint i = 0; i < mesh->n_nodes; i++)

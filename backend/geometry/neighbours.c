@@ -3,9 +3,20 @@
 #include "dsp/order.h"
 
 #define N_CANDIDATES 64
-#define SAME_DIRECTION 0.85 /* the cosine of 32 degrees */
-#define REACH 1.8           /* times the distance at which a second direction was found */
-#define FASTEST_M_S 10.0
+
+/* Found by trial on the built-in layouts and the socks of docs/accuracy.md. */
+static const struct {
+  gdouble same_direction, reach, least_determinant, usual_quantile, fastest_m_s;
+  gfloat stray_ms, stray_times;
+} params = {
+  .same_direction = 0.85,   /* the cosine of 32 degrees */
+  .reach = 1.8,             /* times the distance at which a second direction was found */
+  .least_determinant = 0.2, /* under this the neighbours lie nearly in a line */
+  .stray_ms = 2,            /* a neighbour is left out of a fit that it misses by this, */
+  .stray_times = 2.5F,      /* and by this many times */
+  .usual_quantile = 0.4,    /* this quantile of the misses */
+  .fastest_m_s = 10,        /* over twice the speed of Purkinje fibres */
+};
 
 typedef struct {
   gdouble square_mm2;
@@ -60,11 +71,11 @@ surround (EpShape shape, const EpVector *points_mm, guint n_points, guint index)
         = ep_vector_unit (ep_vector_minus (points_mm[nearest[c].point], points_mm[index]));
     gboolean fresh = distance_mm <= reach_mm;
     for (guint k = 0; k < own.n; k++)
-      fresh = fresh && ep_vector_dot (direction, directions[k]) < SAME_DIRECTION;
+      fresh = fresh && ep_vector_dot (direction, directions[k]) < params.same_direction;
     if (!fresh)
       continue;
-    if (own.n > 0 && ep_vector_dot (direction, directions[0]) > -SAME_DIRECTION)
-      reach_mm = MIN (reach_mm, REACH * distance_mm);
+    if (own.n > 0 && ep_vector_dot (direction, directions[0]) > -params.same_direction)
+      reach_mm = MIN (reach_mm, params.reach * distance_mm);
     for (guint k = 0; shape != EP_SHAPE_NEEDLES && k < own.n; k++) {
       const EpVector across = ep_vector_cross (direction, directions[k]);
       own.normal
@@ -119,7 +130,7 @@ fit_gradient (const Sample *samples, guint n_samples, EpVector normal, EpVector 
       = { ep_vector_cross (rows[1], rows[2]), ep_vector_cross (rows[2], rows[0]),
           ep_vector_cross (rows[0], rows[1]) };
   const gdouble determinant = ep_vector_dot (rows[0], minors[0]);
-  if (determinant < 0.2)
+  if (determinant < params.least_determinant)
     return FALSE;
   *gradient = (EpVector){ ep_vector_dot (minors[0], sums) / determinant,
                           ep_vector_dot (minors[1], sums) / determinant,
@@ -139,8 +150,11 @@ find_stray (const Sample *samples, guint n_samples, EpVector gradient)
     worst = misfits_ms[k] > misfits_ms[worst] ? k : worst;
   }
   const gfloat worst_ms = misfits_ms[worst];
-  return worst_ms > 2 && worst_ms > 2.5F * ep_quantile (misfits_ms, n_samples, 0.4) ? (gint) worst
-                                                                                    : -1;
+  return worst_ms > params.stray_ms
+                 && worst_ms > params.stray_times
+                                   * ep_quantile (misfits_ms, n_samples, params.usual_quantile)
+             ? (gint) worst
+             : -1;
 }
 
 gboolean
@@ -168,7 +182,7 @@ ep_velocity_fit (const EpVector *points_mm, const EpNeighbours *neighbours, cons
       break;
   }
   const gdouble square = ep_vector_dot (gradient, gradient);
-  if (square < 1 / (FASTEST_M_S * FASTEST_M_S))
+  if (square < 1 / (params.fastest_m_s * params.fastest_m_s))
     return FALSE;
   *velocity = ep_vector_times (1 / square, gradient);
   return TRUE;

@@ -8,15 +8,22 @@
 #include <fftw3.h>
 
 #define BASELINE_HZ 0.5
-#define LEVEL_S 1.0      /* the filter starts from the mean of this much */
-#define OUTLINE_MS 3.0   /* beats are compared after smoothing to either side by this */
-#define QRS_MS 60.0      /* to either side of the R peak */
-#define TAPER_MS 20.0    /* beyond that */
-#define LAG_REACH_MS 150 /* well past the range, so that a late wave is not taken for its flank */
-#define SLIP_MS 40.0     /* how far the detector's times may disagree */
 #define MOST_CANDIDATES 24
-#define UNLIKE_SHARE 0.3 /* of the usual beat's size: a smaller difference is never unlike */
-#define UNLIKE_TIMES 2.5 /* the usual difference */
+
+/* Found by trial on the simulator's rings. */
+static const struct {
+  gdouble level_s, outline_ms, qrs_ms, taper_ms, slip_ms, unlike_share, unlike_times;
+  gint lag_reach_ms;
+} params = {
+  .level_s = 1,        /* the filter starts from the mean of this much */
+  .outline_ms = 3,     /* beats are compared after smoothing to either side by this, */
+  .qrs_ms = 60,        /* to either side of the R peak, */
+  .taper_ms = 20,      /* with a taper beyond that */
+  .lag_reach_ms = 150, /* so far that a late wave is not taken for its flank */
+  .slip_ms = 40,       /* how far the detector's times may disagree */
+  .unlike_share = 0.3, /* of the usual beat's size: a smaller difference is like it, */
+  .unlike_times = 2.5, /* as is one within this many times the usual difference */
+};
 
 /* FFTW's planner is not thread-safe. */
 G_LOCK_DEFINE_STATIC (planner);
@@ -30,7 +37,7 @@ samples_in (gdouble ms, gdouble rate_hz)
 static void
 high_pass (gfloat *first, gssize step, guint n, gdouble rate_hz)
 {
-  const guint n_level = (guint) CLAMP (LEVEL_S * rate_hz, 1, n);
+  const guint n_level = (guint) CLAMP (params.level_s * rate_hz, 1, n);
   gdouble level = 0;
   for (guint i = 0; i < n_level; i++)
     level += (gdouble) first[step * i] / n_level;
@@ -122,7 +129,7 @@ best_lag (const gfloat *model, gint half, const gfloat *middle, gint reach, gboo
 static gint
 qrs_half (gdouble rate_hz)
 {
-  return samples_in (QRS_MS + TAPER_MS, rate_hz);
+  return samples_in (params.qrs_ms + params.taper_ms, rate_hz);
 }
 
 /* The QRS round @middle, fading to zero at its ends. */
@@ -132,10 +139,11 @@ qrs_model (const gfloat *middle, gdouble rate_hz)
   const gint half = qrs_half (rate_hz);
   gfloat *model = g_new (gfloat, 2 * (gsize) half + 1);
   for (gint i = -half; i <= half; i++) {
-    const gdouble beyond = CLAMP ((ABS (i) * 1000 / rate_hz - QRS_MS) / TAPER_MS, 0, 1);
+    const gdouble beyond
+        = CLAMP ((ABS (i) * 1000 / rate_hz - params.qrs_ms) / params.taper_ms, 0, 1);
     model[i + half] = middle[i] * (gfloat) (0.5 + 0.5 * cos (G_PI * beyond));
   }
-  ep_smooth (model, (guint) (2 * half + 1), (guint) samples_in (OUTLINE_MS / 2, rate_hz));
+  ep_smooth (model, (guint) (2 * half + 1), (guint) samples_in (params.outline_ms / 2, rate_hz));
   return model;
 }
 
@@ -193,7 +201,7 @@ outline (const EpSignals *signals, guint index, GArray *samples, gint reach)
   for (guint beat = 0; beat < self->n_beats; beat++) {
     gfloat *values = beat_of (self, beat);
     for (guint pass = 0; pass < 2; pass++)
-      ep_smooth (values, self->length, (guint) samples_in (OUTLINE_MS, self->rate_hz));
+      ep_smooth (values, self->length, (guint) samples_in (params.outline_ms, self->rate_hz));
     const gfloat level = median_of (values, self->length);
     for (guint i = 0; i < self->length; i++)
       values[i] -= level;
@@ -241,8 +249,9 @@ find_like (const EpEnsemble *self, const gfloat *model, gdouble share)
   for (guint beat = 0; beat < self->n_beats; beat++)
     distances[beat] = distance (beat_of (self, beat), model, n);
   g_autofree gfloat *sorted = g_memdup2 (distances, self->n_beats * sizeof *distances);
-  const gdouble limit = MAX (UNLIKE_TIMES * (gdouble) ep_quantile (sorted, self->n_beats, share),
-                             UNLIKE_SHARE * sqrt (dot (model, model, n)));
+  const gdouble limit
+      = MAX (params.unlike_times * (gdouble) ep_quantile (sorted, self->n_beats, share),
+             params.unlike_share * sqrt (dot (model, model, n)));
   gboolean *like = g_new (gboolean, self->n_beats);
   for (guint beat = 0; beat < self->n_beats; beat++)
     like[beat] = (gdouble) distances[beat] <= limit;
@@ -266,7 +275,7 @@ slide_to (const EpEnsemble *beats, const gfloat *usual, guint stride, GArray *sa
 {
   const guint middle = beats->length / 2;
   const gint half = qrs_half (beats->rate_hz);
-  const gint slip = samples_in (SLIP_MS, beats->rate_hz);
+  const gint slip = samples_in (params.slip_ms, beats->rate_hz);
   g_autofree gfloat *model = qrs_model (usual + middle, beats->rate_hz);
   const gdouble own = best_lag (model, half, usual + middle, slip, FALSE);
   for (guint beat = 0; beat < beats->n_beats; beat++)
@@ -277,7 +286,7 @@ slide_to (const EpEnsemble *beats, const gfloat *usual, guint stride, GArray *sa
 void
 ep_align_beats (const EpSignals *signals, guint index, GArray *samples)
 {
-  const gint reach = qrs_half (signals->rate_hz) + samples_in (SLIP_MS, signals->rate_hz);
+  const gint reach = qrs_half (signals->rate_hz) + samples_in (params.slip_ms, signals->rate_hz);
   g_autoptr (EpEnsemble) rough = outline (signals, index, samples, reach);
   if (rough->n_beats == 0)
     return;
@@ -288,7 +297,7 @@ ep_align_beats (const EpSignals *signals, guint index, GArray *samples)
   g_autofree gboolean *like = find_like (beats, most_usual (beats), 0.3);
   g_autofree gfloat *mean = mean_beat (beats, like);
   slide_to (beats, mean, signals->stride, samples);
-  const gdouble offset = r_peak_offset (mean + reach, samples_in (QRS_MS, signals->rate_hz));
+  const gdouble offset = r_peak_offset (mean + reach, samples_in (params.qrs_ms, signals->rate_hz));
   for (guint beat = beats->n_beats; beat-- > 0;) {
     g_array_index (samples, gdouble, beat) += offset * signals->stride;
     if (!like[beat])
@@ -407,7 +416,7 @@ ep_ensemble_lag (const EpEnsemble *self, const gfloat *average, const gfloat *re
 {
   const guint middle = self->length / 2;
   const gint half = qrs_half (self->rate_hz);
-  const gint reach = samples_in (LAG_REACH_MS, self->rate_hz);
+  const gint reach = samples_in (params.lag_reach_ms, self->rate_hz);
   g_autofree gfloat *model = qrs_model (reference + middle, self->rate_hz);
   const gdouble lag = best_lag (model, half, average + middle, reach, TRUE);
   /* A QRS that is broader than the model has a small lag behind itself. */

@@ -5,10 +5,15 @@
 #include "laplacian/ensemble.h"
 #include "laplacian/survey.h"
 
-#define WORKING_RATE_HZ 2000.0
-#define LEAST_RATE_HZ 100.0
-#define LEAST_CLARITY 4.5
-#define MOST_CLIPPED 0.002 /* of the samples */
+/* Found by trial on the simulator's rings. */
+static const struct {
+  gdouble working_rate_hz, least_rate_hz, least_clarity, most_clipped;
+} params = {
+  .working_rate_hz = 2000, /* faster recordings are averaged down to about this */
+  .least_rate_hz = 100,    /* a slower one does not show the QRS */
+  .least_clarity = 4.5,    /* times its noise that a site's QRS needs */
+  .most_clipped = 0.002,   /* share of the samples that may be at a rail */
+};
 
 /* What the sites of one recording share. */
 typedef struct {
@@ -32,7 +37,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Take, clear_take)
 static EpSignals *
 read_leads (const Take *take, const guint *leads, guint n_leads, GError **error)
 {
-  const guint stride = (guint) (take->recording->stream->rate_hz / WORKING_RATE_HZ);
+  const guint stride = (guint) (take->recording->stream->rate_hz / params.working_rate_hz);
   return ep_signals_read (take->recording, take->setup,
                           &(EpLeadChoice){ leads, n_leads, stride, TRUE }, take->span, 0, error);
 }
@@ -65,9 +70,9 @@ has_enough (const EpEnsemble *beats, GError **error)
 static gboolean
 time_beats (Take *take, const char *reference, GError **error)
 {
-  if (take->recording->stream->rate_hz < LEAST_RATE_HZ)
+  if (take->recording->stream->rate_hz < params.least_rate_hz)
     return ep_fail (error, EP_ERROR_UNSUPPORTED, "%g Hz is too slow: at least %g Hz are needed",
-                    take->recording->stream->rate_hz, LEAST_RATE_HZ);
+                    take->recording->stream->rate_hz, params.least_rate_hz);
   const gint found = ep_survey_reference (take->setup, reference, error);
   if (found < 0)
     return FALSE;
@@ -97,7 +102,7 @@ check_channel (const EpSignals *signals, guint index, const EpLead *lead, GError
   if (ep_unit_to_mv (lead->unit) == 0)
     return ep_fail (error, EP_ERROR_DEVICE, "channel \"%s\" is in %s, which is no voltage",
                     lead->name, lead->unit);
-  if (signals->n_clipped[index] > MOST_CLIPPED * signals->n_samples)
+  if (signals->n_clipped[index] > params.most_clipped * signals->n_samples)
     return ep_fail (error, EP_ERROR_DEVICE, "channel \"%s\" is clipped", lead->name);
   return range.low < range.high
          || ep_fail (error, EP_ERROR_DEVICE, "channel \"%s\" is flat", lead->name);
@@ -135,7 +140,7 @@ judge (EpSurveySite *site, EpLag lag)
   site->status = EP_SURVEY_OK;
   site->problem = NULL;
   site->lag_ms = lag.lag_ms;
-  if (!(lag.clarity >= LEAST_CLARITY)) {
+  if (!(lag.clarity >= params.least_clarity)) {
     site->status = EP_SURVEY_LOW;
     site->lag_ms = NAN;
     site->problem = ep_text (_ ("no wave stands out of the noise"));

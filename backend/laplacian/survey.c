@@ -4,10 +4,15 @@
 #include "dsp/order.h"
 #include "mapping/scale.h"
 
-#define ISOCHRONE_MS 5.0
-#define IN_LINE 0.25    /* a neighbour lies aside by less than this share of its distance */
-#define NEXT_DOOR 1.5   /* and is within this many of the usual steps */
-#define OVERHANG_MM 1.5 /* of the midline and the nipple line */
+/* Chosen for a strap that is moved by hand over a grid. */
+static const struct {
+  gdouble isochrone_ms, in_line, next_door, overhang_mm;
+} params = {
+  .isochrone_ms = 5,  /* as in the published maps */
+  .in_line = 0.25,    /* a neighbour lies aside by less than this of its distance, */
+  .next_door = 1.5,   /* and is within this many of the usual steps */
+  .overhang_mm = 1.5, /* of the midline and the nipple line */
+};
 
 const char *const ep_survey_status_names[]
     = { "ok", "out-of-range", "low", "bad", "few-beats", "missing", NULL };
@@ -95,7 +100,7 @@ nearest_on (const EpSurvey *self, const EpSurveySite *site, guint side)
     const EpSurveySite *other = ep_survey_site (self, i);
     const gdouble offsets_mm[] = { other->x_mm - site->x_mm, other->y_mm - site->y_mm };
     const gdouble ahead_mm = offsets_mm[side / 2] * (side % 2 == 0 ? 1 : -1);
-    if (fabs (offsets_mm[1 - side / 2]) < IN_LINE * ahead_mm
+    if (fabs (offsets_mm[1 - side / 2]) < params.in_line * ahead_mm
         && distance_mm (site, other) < best.distance_mm)
       best = (Neighbour){ other, distance_mm (site, other) };
   }
@@ -118,7 +123,7 @@ find_neighbours (const EpSurvey *self)
         steps_mm[n_steps++] = (gfloat) all[i].distance_mm;
     const gdouble usual_mm = ep_median (steps_mm, n_steps);
     for (guint i = 0; i < n; i++)
-      if (i % 4 / 2 == axis && all[i].distance_mm > NEXT_DOOR * usual_mm)
+      if (i % 4 / 2 == axis && all[i].distance_mm > params.next_door * usual_mm)
         all[i].site = NULL;
   }
   return all;
@@ -157,7 +162,7 @@ fill_in_from_nearest (const EpSurvey *self, const EpSurveySite *site)
       least_mm = MIN (least_mm, near[i].distance_mm);
   }
   for (guint i = 0; i < self->sites->len; i++)
-    if (near[i].distance_mm > 0 && near[i].distance_mm <= NEXT_DOOR * least_mm)
+    if (near[i].distance_mm > 0 && near[i].distance_mm <= params.next_door * least_mm)
       near[i].site = ep_survey_site (self, i);
   return fill_in (near, self->sites->len, FALSE);
 }
@@ -248,8 +253,8 @@ add_guides (const EpSurvey *self, EpMap *map)
   gfloat high[2] = { -INFINITY, -INFINITY };
   for (guint i = 0; i < 2 * map->sites->len; i++) {
     const gfloat at_mm = g_array_index (map->sites, EpSite, i / 2).position_mm[i % 2];
-    low[i % 2] = MIN (low[i % 2], at_mm - (gfloat) OVERHANG_MM);
-    high[i % 2] = MAX (high[i % 2], at_mm + (gfloat) OVERHANG_MM);
+    low[i % 2] = MIN (low[i % 2], at_mm - (gfloat) params.overhang_mm);
+    high[i % 2] = MAX (high[i % 2], at_mm + (gfloat) params.overhang_mm);
   }
   const gfloat x = (gfloat) self->midline_mm;
   const gfloat y = (gfloat) self->nipple_mm;
@@ -288,7 +293,7 @@ ep_survey_map (const EpSurvey *self, EpSurveyMap kind, gdouble at_ms)
   if (kind == EP_SURVEY_MOA) {
     map->unit = ep_text ("ms");
     map->earliest = ep_sites_least (sites);
-    map->scale = ep_scale_fit (low, high, ISOCHRONE_MS, 1);
+    map->scale = ep_scale_fit (low, high, params.isochrone_ms, 1);
   } else if (kind == EP_SURVEY_CORRELATION) {
     map->scale = ep_scale_fit (MIN (low, 0.9), 1, NAN, 10);
   } else if (kind == EP_SURVEY_SELECTIVITY) {

@@ -3,9 +3,14 @@
 #include "dsp/order.h"
 #include "geometry/vector.h"
 
-#define PROMINENCE_MS 12.0 /* how far times must rise on both sides of a second minimum */
-#define LATEST_SECOND_MS 35.0
-#define AT_ELECTRODE 0.2
+/* Found by trial on the simulator's belt. */
+static const struct {
+  gdouble prominence_ms, latest_second_ms, at_electrode;
+} params = {
+  .prominence_ms = 12,    /* how far times must rise on both sides of a second minimum */
+  .latest_second_ms = 35, /* how long after the first it may be */
+  .at_electrode = 0.2,    /* a pathway within this share of a spacing is at the electrode */
+};
 
 const char *
 ep_region_name (EpRegion region)
@@ -176,7 +181,7 @@ add_pathway (EpBelt *belt, gdouble place, gdouble lat_ms)
 {
   EpPathway pathway = { place, lat_ms, ep_belt_angle_deg (belt, place) };
   pathway.region = ep_region_at (&belt->rules, pathway.angle_deg);
-  g_autofree char *where = fabs (place - round (place)) < AT_ELECTRODE
+  g_autofree char *where = fabs (place - round (place)) < params.at_electrode
                                ? g_strdup_printf (_ ("at electrode %s"),
                                                   ep_belt_short_name (belt, (guint) round (place)))
                                : g_strdup_printf (_ ("between electrodes %s and %s"),
@@ -206,8 +211,8 @@ find_pathways (EpBelt *belt)
     const gdouble lat_ms = ring_at (&ring, i).lat_ms;
     if (lat_ms < ring_at (&ring, i - 1).lat_ms
         && (lat_ms == earliest_ms
-            || (lat_ms - earliest_ms < LATEST_SECOND_MS
-                && prominence_ms (&ring, i) >= PROMINENCE_MS)))
+            || (lat_ms - earliest_ms < params.latest_second_ms
+                && prominence_ms (&ring, i) >= params.prominence_ms)))
       add_pathway (belt, modulo (find_tip (&ring, i), belt->n_electrodes), lat_ms);
   }
 }

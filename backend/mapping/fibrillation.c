@@ -5,12 +5,21 @@
 
 #include <fftw3.h>
 
-#define LENGTH_S 4.0
-#define TRAIN_HZ 125.0
 #define N_FFT 2048
-#define LOWEST_HZ 1.0
-#define HIGHEST_HZ 20.0
-#define MOUSE_HIGHEST_HZ 55.0
+
+/* Found by trial on the simulator's rotor. */
+static const struct {
+  gdouble length_s, train_hz, lowest_hz, highest_hz, mouse_highest_hz, phase_cycles;
+  gfloat fundamental;
+} params = {
+  .length_s = 4,          /* resolves a quarter of a hertz */
+  .train_hz = 125,        /* over twice the highest frequency */
+  .lowest_hz = 1,         /* 60 a minute */
+  .highest_hz = 20,       /* over the rate of fibrillation in large hearts */
+  .mouse_highest_hz = 55, /* and in a mouse */
+  .fundamental = 0.65F,   /* share of the top peak that a lower harmonic needs */
+  .phase_cycles = 2.5,    /* the phase is taken from this many to each side */
+};
 
 G_LOCK_DEFINE_STATIC (planner);
 
@@ -65,12 +74,13 @@ dominant_hz (Work *work, gdouble highest_hz)
   }
   const gdouble bin_hz = work->rate_hz / N_FFT;
   const guint last = (guint) CLAMP (highest_hz / bin_hz, 4, N_FFT / 2.0 - 4);
-  const guint first = (guint) CLAMP (LOWEST_HZ / bin_hz, 3, last);
+  const guint first = (guint) CLAMP (params.lowest_hz / bin_hz, 3, last);
   const guint top = strongest (sizes, first, last);
   /* Sharp pulses have harmonics as strong as their rate: take the lowest that the top is one of. */
   for (guint divisor = top / first; divisor >= 1; divisor--) {
     const guint peak = strongest (sizes, top / divisor - 1, top / divisor + 2);
-    if (sizes[peak] >= 0.65F * sizes[top] && sizes[peak] >= MAX (sizes[peak - 1], sizes[peak + 1]))
+    if (sizes[peak] >= params.fundamental * sizes[top]
+        && sizes[peak] >= MAX (sizes[peak - 1], sizes[peak + 1]))
       return ep_refine_peak (sizes, peak) * bin_hz;
   }
   return top * bin_hz;
@@ -84,7 +94,7 @@ phase_deg (const Work *work, gdouble position, gdouble hz)
   gdouble imaginary = 0;
   for (guint k = 0; k < work->n; k++) {
     const gdouble cycles = (position - k) * hz / work->rate_hz;
-    if (fabs (cycles) > 2.5)
+    if (fabs (cycles) > params.phase_cycles)
       continue;
     const gdouble weight = work->train[k] * exp (-cycles * cycles);
     real += weight * cos (2 * G_PI * cycles);
@@ -104,8 +114,8 @@ measure_leads (const EpSetup *setup, const EpElectrodes *array, const EpSignals 
     values[i] = NAN;
     if (make_train (work, ep_signals_lead (signals, i),
                     ep_lead_kind (ep_setup_lead (setup, array->leads[i])) != EP_KIND_BIPOLAR))
-      known[n_known++]
-          = (gfloat) (values[i] = dominant_hz (work, mouse ? MOUSE_HIGHEST_HZ : HIGHEST_HZ));
+      known[n_known++] = (gfloat) (values[i] = dominant_hz (work, mouse ? params.mouse_highest_hz
+                                                                        : params.highest_hz));
   }
   const gdouble usual_hz = ep_median (known, n_known);
   for (guint i = 0; !isnan (phase_sample) && i < array->n; i++)
@@ -121,7 +131,7 @@ ep_fibrillation_measure (EpRecording *recording, const EpSetup *setup, const EpE
 {
   const gdouble rate_hz = recording->stream->rate_hz;
   const EpSpan extent = ep_recording_extent (recording);
-  const gint64 length = (gint64) (LENGTH_S * rate_hz);
+  const gint64 length = (gint64) (params.length_s * rate_hz);
   const gint64 start = MAX ((gint64) sample - (phase ? length * 7 / 8 : length), extent.start);
   const EpLeadChoice choice = { array->leads, array->n, (guint) MAX (rate_hz / 1000, 1) };
   g_autoptr (EpSignals) signals
@@ -129,7 +139,7 @@ ep_fibrillation_measure (EpRecording *recording, const EpSetup *setup, const EpE
                          ep_span_intersect ((EpSpan){ start, start + length }, extent), 0, error);
   if (signals == NULL)
     return NULL;
-  Work work = { .fold = (guint) MAX (signals->rate_hz / TRAIN_HZ, 1),
+  Work work = { .fold = (guint) MAX (signals->rate_hz / params.train_hz, 1),
                 .train = fftw_alloc_real (N_FFT),
                 .spectrum = fftw_alloc_complex (N_FFT / 2 + 1) };
   work.n = MIN ((MAX (signals->n_samples, 1) - 1) / work.fold, N_FFT);

@@ -2,12 +2,18 @@
 
 #define N EP_NEARFIELD_ELECTRODES
 #define LANES 16
-#define POINTS_HZ 1e5   /* the filter's output need not be denser */
-#define FIR_PERIODS 2.0 /* of the corner, on each side */
-#define SLOWEST_M_S 0.04
-#define FASTEST_M_S 10.0
-#define LEAST_SLOPE_MV_MS 0.2
-#define LEAST_SHARE 0.2 /* of the steepest electrode's slope */
+
+/* Chosen for electrodes 50 um apart, and tried on the simulator. */
+static const struct {
+  gdouble points_hz, fir_periods, slowest_m_s, fastest_m_s, least_slope_mv_ms, least_share;
+} params = {
+  .points_hz = 1e5,         /* the filter's output need not be denser */
+  .fir_periods = 2,         /* of the corner, on each side */
+  .slowest_m_s = 0.04,      /* a slower wave is no conduction */
+  .fastest_m_s = 10,        /* a faster one is far field */
+  .least_slope_mv_ms = 0.2, /* of a downstroke, */
+  .least_share = 0.2,       /* and its share of the steepest electrode's slope */
+};
 
 const char *const ep_nearfield_status_names[]
     = { "ok", "cut", "low", "clipped", "simultaneous", NULL };
@@ -78,7 +84,7 @@ static Fir *
 fir_new (gdouble corner_hz, gdouble rate_hz)
 {
   const gsize half = corner_hz > 0 && corner_hz < rate_hz / 2
-                         ? (gsize) ceil (FIR_PERIODS * rate_hz / corner_hz)
+                         ? (gsize) ceil (params.fir_periods * rate_hz / corner_hz)
                          : 0;
   const gsize n_taps = (2 * half / LANES + 1) * LANES;
   Fir *fir = g_malloc0 (sizeof *fir + n_taps * sizeof (gfloat));
@@ -140,9 +146,10 @@ filter_block (const EpStream *stream, const EpNearfieldRule *rule, const EpBlock
 {
   g_autofree Fir *fir = fir_new (rule->lowpass_hz, stream->rate_hz);
   g_autofree gfloat *padded = g_new (gfloat, block->n_samples + fir->n_taps);
-  const gsize step = fir->half > 0
-                         ? (gsize) MAX (stream->rate_hz / MAX (POINTS_HZ, 20 * rule->lowpass_hz), 1)
-                         : 1;
+  const gsize step
+      = fir->half > 0
+            ? (gsize) MAX (stream->rate_hz / MAX (params.points_hz, 20 * rule->lowpass_hz), 1)
+            : 1;
   const gsize n = (block->n_samples - 1) / step + 1;
   EpNearfieldWave *wave = g_malloc0 (sizeof *wave + (2 * N + 2) * n * sizeof (gfloat));
   wave->start_s = (gdouble) block->start / stream->rate_hz;
@@ -244,7 +251,7 @@ measure_wave (EpNearfieldWave *wave, const EpStream *stream, const EpNearfieldRu
 {
   const gdouble diagonal_m = rule->diagonal_um * 1e-6;
   const gint64 middle = steepest_together (wave);
-  const gint64 reach = (gint64) (MAX (diagonal_m / SLOWEST_M_S, 1e-3) / wave->step_s) + 1;
+  const gint64 reach = (gint64) (MAX (diagonal_m / params.slowest_m_s, 1e-3) / wave->step_s) + 1;
   const EpSpan near = ep_span_intersect ((EpSpan){ middle - reach, middle + reach },
                                          (EpSpan){ 0, wave->n_points });
   gdouble times_s[N];
@@ -264,11 +271,11 @@ measure_wave (EpNearfieldWave *wave, const EpStream *stream, const EpNearfieldRu
   const gdouble slowness_y = (times_s[3] - times_s[2]) / diagonal_m;
   if (wave->beat.status != EP_NEARFIELD_OK)
     return wave->beat.status;
-  if (least < MAX (LEAST_SLOPE_MV_MS, LEAST_SHARE * most))
+  if (least < MAX (params.least_slope_mv_ms, params.least_share * most))
     return EP_NEARFIELD_LOW;
   if (isnan (mean_s))
     return EP_NEARFIELD_CUT;
-  if (hypot (slowness_x, slowness_y) < 1 / FASTEST_M_S)
+  if (hypot (slowness_x, slowness_y) < 1 / params.fastest_m_s)
     return EP_NEARFIELD_SIMULTANEOUS;
   wave->beat.time_s = wave->start_s + mean_s;
   wave->beat.speed_m_s = 1 / hypot (slowness_x, slowness_y);

@@ -2,14 +2,20 @@
  * steepest fall over four ticks does, if it stands out from the noise and the recent beats. */
 #include "nearfield/trigger.h"
 
-#define TICK_S 1e-4
 #define FALL_TICKS 4
-#define LEAST_FALL_MV 0.1
-#define NOISE_FACTOR 6.0 /* times the median second difference: 7 deviations of a fall */
-#define NOISE_STEP 1.02
-#define BEAT_SHARE 0.25
-#define HALF_LIFE_S 1.0
-#define PRIME_S 2.0
+
+/* Found by trial on the simulator. */
+static const struct {
+  gdouble tick_s, least_fall_mv, noise_factor, noise_step, beat_share, half_life_s, prime_s;
+} params = {
+  .tick_s = 1e-4,       /* the signal is averaged over this */
+  .least_fall_mv = 0.1, /* the least that triggers, */
+  .noise_factor = 6,    /* and times the median second difference: 7 deviations */
+  .noise_step = 1.02,   /* by which that median is followed at each tick */
+  .beat_share = 0.25,   /* of the last beats' fall that a beat needs */
+  .half_life_s = 1,     /* over which those are forgotten */
+  .prime_s = 2,         /* read ahead at a start, to learn them */
+};
 
 struct EpNearfieldTrigger {
   EpStream *stream;
@@ -50,11 +56,11 @@ ep_nearfield_trigger_new (const EpStream *stream, const EpNearfieldRule *rule)
   }
   self->sign = rule->slope == EP_SLOPE_RISING ? -1 : 1;
   self->level = self->sign * rule->level;
-  self->tick_samples = MAX (llround (TICK_S * stream->rate_hz), 1);
+  self->tick_samples = MAX (llround (params.tick_s * stream->rate_hz), 1);
   self->before = llround (rule->before_ms * stream->rate_hz / 1000);
   self->after = llround (rule->after_ms * stream->rate_hz / 1000);
-  self->decay = exp2 ((gdouble) -self->tick_samples / stream->rate_hz / HALF_LIFE_S);
-  self->noise = LEAST_FALL_MV / NOISE_FACTOR;
+  self->decay = exp2 ((gdouble) -self->tick_samples / stream->rate_hz / params.half_life_s);
+  self->noise = params.least_fall_mv / params.noise_factor;
   self->fired = -1;
   return self;
 }
@@ -95,7 +101,7 @@ ep_nearfield_trigger_keep (const EpNearfieldTrigger *self, EpSpan window)
 static gdouble
 least_fall (const EpNearfieldTrigger *self)
 {
-  return MAX (NOISE_FACTOR * self->noise, BEAT_SHARE * self->beat_fall);
+  return MAX (params.noise_factor * self->noise, params.beat_share * self->beat_fall);
 }
 
 static void
@@ -130,15 +136,15 @@ take_tick (EpNearfieldTrigger *self, gdouble value)
   ticks[0] = value;
   if (++self->n_ticks <= FALL_TICKS)
     return;
-  self->noise
-      *= fabs (ticks[0] - 2 * ticks[1] + ticks[2]) > self->noise ? NOISE_STEP : 1 / NOISE_STEP;
-  self->noise = MAX (self->noise, LEAST_FALL_MV / NOISE_FACTOR);
-  self->beat_fall = self->beat_fall > LEAST_FALL_MV ? self->beat_fall * self->decay : 0;
+  self->noise *= fabs (ticks[0] - 2 * ticks[1] + ticks[2]) > self->noise ? params.noise_step
+                                                                         : 1 / params.noise_step;
+  self->noise = MAX (self->noise, params.least_fall_mv / params.noise_factor);
+  self->beat_fall = self->beat_fall > params.least_fall_mv ? self->beat_fall * self->decay : 0;
   const gdouble fall = ticks[FALL_TICKS] - value;
   if (isnan (self->level) && fall > least_fall (self) && fall > self->fired_fall) {
     self->fired = self->run.end - (FALL_TICKS + 1) * self->tick_samples / 2;
     self->fired_fall = fall;
-  } else if (value > self->level + NOISE_FACTOR * self->noise) {
+  } else if (value > self->level + params.noise_factor * self->noise) {
     self->armed = TRUE;
   } else if (value <= self->level && self->armed) {
     self->armed = FALSE;
@@ -198,7 +204,7 @@ ep_nearfield_trigger_prime (EpNearfieldTrigger *self, EpRecording *recording, gi
                             GError **error)
 {
   g_autoptr (GArray) windows = g_array_new (FALSE, FALSE, sizeof (EpSpan));
-  const EpSpan span = { from, from + (gint64) (PRIME_S * self->stream->rate_hz) };
+  const EpSpan span = { from, from + (gint64) (params.prime_s * self->stream->rate_hz) };
   const gboolean read = ep_nearfield_trigger_scan (self, recording, span, windows, NULL, error);
   ep_nearfield_trigger_finish (self, windows);
   return read;
