@@ -86,7 +86,8 @@ ep_workstation_run (char **arguments, GError **error)
                             { input.rate_hz, input.unit, input.transpose },
                             input.profile,
                             input.layout,
-                            input.kind } };
+                            input.kind,
+                            input.species } };
   g_signal_connect_swapped (application, "activate", G_CALLBACK (on_activate), (gpointer) &launch);
   const gint signals[] = { SIGINT, SIGTERM, SIGHUP };
   for (gsize i = 0; i < G_N_ELEMENTS (signals); i++)

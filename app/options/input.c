@@ -34,6 +34,8 @@ ep_input_entries (EpInput *input)
       "U" },
     { "kind", 0, 0, G_OPTION_ARG_STRING, &input->kind, N_ ("What the electrograms are"),
       "unipolar|bipolar" },
+    { "species", 0, 0, G_OPTION_ARG_STRING, &input->species,
+      N_ ("human, dog, pig, rabbit, rat or mouse"), "SPECIES" },
     { "transpose", 0, 0, G_OPTION_ARG_NONE, &input->transpose,
       N_ ("A MAT matrix is frames by leads"), NULL },
     { "profile", 0, 0, G_OPTION_ARG_FILENAME, &input->profile,
@@ -59,6 +61,10 @@ ep_input_check (EpInput *input, GError **error)
   const gint kind = kind_of (input);
   if (input->kind != NULL && (kind < 0 || !ep_kind_is_electrogram ((EpKind) kind)))
     return ep_fail (error, EP_ERROR_USAGE, "--kind %s: choose unipolar or bipolar", input->kind);
+  if (input->species != NULL && ep_name_index (ep_species_names, input->species) < 0)
+    return ep_fail (error, EP_ERROR_USAGE,
+                    "--species %s: it must be one of human, dog, pig, rabbit, rat, mouse",
+                    input->species);
   if (input->rate != NULL && !parse_rate (input->rate, &input->rate_hz, error))
     return FALSE;
   if (input->unit != NULL && ep_unit_to_mv (input->unit) == 0
@@ -88,6 +94,8 @@ ep_input_open (EpInput *input, const char *path, GError **error)
       = ep_setup_make (input->recording->stream, own, input->profile, input->layout, error);
   if (input->setup != NULL && kind >= 0)
     ep_setup_set_electrogram_kind (input->setup, (EpKind) kind);
+  if (input->setup != NULL && input->species != NULL)
+    input->setup->rules.species = (EpSpecies) ep_name_index (ep_species_names, input->species);
   return input->setup != NULL;
 }
 
@@ -97,6 +105,7 @@ ep_input_clear (EpInput *input)
   g_free (input->rate);
   g_free (input->unit);
   g_free (input->kind);
+  g_free (input->species);
   g_free (input->profile);
   g_free (input->layout);
   g_clear_pointer (&input->recording, ep_recording_unref);

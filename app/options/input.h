@@ -10,6 +10,7 @@ typedef struct {
   char *rate; /* as typed; it sets `rate_hz` */
   char *unit;
   char *kind;
+  char *species;
   gboolean transpose;
   gboolean to_describe; /* as in EpOpenOptions */
   char *profile;
@@ -22,7 +23,8 @@ typedef struct {
   EpSetup *setup; /* the command's own copy, with the edits' settings and the options applied */
 } EpInput;
 
-/* --rate, --unit, --kind, --transpose, --profile and --layout, for ep_command_parse(). */
+/* --rate, --unit, --kind, --species, --transpose, --profile and --layout, for ep_command_parse().
+ */
 const GOptionEntry *ep_input_entries (EpInput *input);
 
 /* Fails on an option whose value is wrong. ep_input_open() calls it. */

@@ -8,14 +8,12 @@
 
 /* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
 static const struct {
-  gdouble before_ms, after_ms, repolarisation_ms, mouse_window_ms, window_before, qrs_clear_ms,
-      qrs_clear_share, paced_ms, slow_cycle_ms, notch_warm_up_s, high_warm_up_s, low_warm_up_s,
-      blunting_hz;
+  gdouble before_ms, after_ms, repolarisation_ms, window_before, qrs_clear_ms, qrs_clear_share,
+      paced_ms, slow_cycle_ms, notch_warm_up_s, high_warm_up_s, low_warm_up_s, blunting_hz;
 } params = {
   .before_ms = 25,          /* read before the window, for the kernels and for a spike */
   .after_ms = 8,            /* and after it */
   .repolarisation_ms = 520, /* by then the longest T wave has ended */
-  .mouse_window_ms = 80,    /* a mouse's shortest usual cycle */
   .window_before = 0.42,    /* share of the window that lies before the reference */
   .qrs_clear_ms = 55,       /* half a QRS, which an atrial window keeps clear of, */
   .qrs_clear_share = 0.2,   /* or this share of the cycle */
@@ -91,8 +89,8 @@ place_window (const EpMarker *self, const EpBeatTime *time, gdouble *start_ms, g
   const gdouble cycle_ms = time->cycle_ms > 0 ? time->cycle_ms : HUGE_VAL;
   const gboolean automatic = isnan (rules->window_start_ms);
   *length_ms = MIN (rules->window_ms, cycle_ms);
-  if (automatic && rules->species == EP_SPECIES_MOUSE)
-    *length_ms = MIN (*length_ms, params.mouse_window_ms);
+  if (automatic)
+    *length_ms = MIN (*length_ms, ep_species_info (rules->species)->window_ms);
   *start_ms = automatic ? -params.window_before * *length_ms : rules->window_start_ms;
   if (!automatic || rules->chamber != EP_CHAMBER_ATRIUM || !self->follows_ecg)
     return;

@@ -14,5 +14,6 @@ library_sources += files(
   'setup-arrays.c',
   'setup-json.c',
   'setup.c',
+  'species.c',
   'stream.c',
 )

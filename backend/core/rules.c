@@ -3,7 +3,6 @@
 const char *const ep_slope_names[] = { "falling", "rising", NULL };
 const char *const ep_method_names[] = { "auto", "downslope", "slope", "peak", NULL };
 const char *const ep_chamber_names[] = { "ventricle", "atrium", NULL };
-const char *const ep_species_names[] = { "human", "dog", "pig", "mouse", NULL };
 const char *const ep_belt_direction_names[] = { "unknown", "left-first", "right-first", NULL };
 
 #define LIMIT_FIELD(key, kind, end)                                                                \

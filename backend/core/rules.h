@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/fields.h"
+#include "core/species.h"
 
 typedef enum {
   EP_METHOD_AUTO, /* by the lead's kind */
@@ -14,13 +15,6 @@ typedef enum {
   EP_CHAMBER_VENTRICLE,
   EP_CHAMBER_ATRIUM,
 } EpChamber;
-
-typedef enum {
-  EP_SPECIES_HUMAN,
-  EP_SPECIES_DOG,
-  EP_SPECIES_PIG,
-  EP_SPECIES_MOUSE,
-} EpSpecies;
 
 typedef enum {
   EP_BELT_UNKNOWN,
@@ -66,7 +60,6 @@ typedef struct {
 extern const char *const ep_slope_names[];
 extern const char *const ep_method_names[];
 extern const char *const ep_chamber_names[];
-extern const char *const ep_species_names[];
 extern const char *const ep_belt_direction_names[];
 
 #define EP_REFERENCE_AUTO (-1)    /* the surface ECG, or else all channels together */

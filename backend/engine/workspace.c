@@ -66,9 +66,11 @@ ep_workspace_open (const EpOpenRequest *request, GSource *wake, GError **error)
   if (request->kind != NULL)
     ep_setup_set_electrogram_kind (self->setup,
                                    (EpKind) ep_name_index (ep_kind_names, request->kind));
+  if (request->species != NULL)
+    self->setup->rules.species = (EpSpecies) ep_name_index (ep_species_names, request->species);
   /* The marks that are edited from now on hold for this set-up, so it is saved with them. */
   if (self->edits->setup != NULL || request->profile != NULL || request->layout != NULL
-      || request->kind != NULL) {
+      || request->kind != NULL || request->species != NULL) {
     g_clear_pointer (&self->edits->setup, ep_setup_unref);
     self->edits->setup = ep_setup_ref (self->setup);
   }

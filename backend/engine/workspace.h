@@ -15,6 +15,7 @@ typedef struct {
   const char *profile; /* each may be NULL */
   const char *layout;
   const char *kind; /* of every electrogram */
+  const char *species;
   gdouble history_s;
   gsize budget_bytes;
 } EpOpenRequest;

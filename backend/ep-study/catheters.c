@@ -67,13 +67,3 @@ ep_catheters_find (const EpSetup *setup)
   }
   return self;
 }
-
-gdouble
-ep_species_time_scale (EpSpecies species)
-{
-  static const gdouble scales[] = { [EP_SPECIES_HUMAN] = 1,
-                                    [EP_SPECIES_DOG] = 0.7,
-                                    [EP_SPECIES_PIG] = 0.75,
-                                    [EP_SPECIES_MOUSE] = 0.22 };
-  return scales[species];
-}

@@ -46,6 +46,3 @@ ep_role_is_atrial (EpRole role)
 {
   return role == EP_ROLE_HIGH_ATRIUM || role == EP_ROLE_CORONARY_SINUS;
 }
-
-/* How long conduction takes in @species, as a share of what it takes in a human. */
-gdouble ep_species_time_scale (EpSpecies species);

@@ -15,20 +15,20 @@ const char *const ep_landmark_names[]
 
 static const struct {
   EpIntervalInfo info;
-  EpLimits usual[4]; /* by EpSpecies */
+  EpLimits usual[EP_N_SPECIES];
 } kinds[EP_N_INTERVALS] = {
   { { N_ ("Cycle"), "cycle_ms", -1, -1 },
-    { { 600, 1200 }, { 375, 1000 }, { 460, 1000 }, { 80, 200 } } },
+    { { 600, 1200 }, { 375, 1000 }, { 460, 1000 }, { 80, 200 }, { 180, 400 }, { 120, 240 } } },
   { { N_ ("PA"), "pa_ms", EP_LANDMARK_P, EP_LANDMARK_A },
-    { { 25, 55 }, { 10, 40 }, { 10, 45 }, { NAN, NAN } } },
+    { { 25, 55 }, { 10, 40 }, { 10, 45 }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN } } },
   { { N_ ("AH"), "ah_ms", EP_LANDMARK_A, EP_LANDMARK_H },
-    { { 55, 125 }, { 45, 110 }, { 50, 110 }, { 18, 40 } } },
+    { { 55, 125 }, { 45, 110 }, { 50, 110 }, { 18, 40 }, { NAN, NAN }, { NAN, NAN } } },
   { { N_ ("HV"), "hv_ms", EP_LANDMARK_H, EP_LANDMARK_QRS_ON },
-    { { 35, 55 }, { 25, 45 }, { 20, 45 }, { 7, 16 } } },
+    { { 35, 55 }, { 25, 45 }, { 20, 45 }, { 7, 16 }, { NAN, NAN }, { NAN, NAN } } },
   { { N_ ("VA"), "va_ms", EP_LANDMARK_QRS_ON, EP_LANDMARK_RETROGRADE_A },
-    { { NAN, NAN }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN } } },
+    { { NAN, NAN }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN } } },
   { { N_ ("QRS"), "qrs_ms", EP_LANDMARK_QRS_ON, EP_LANDMARK_QRS_OFF },
-    { { NAN, 110 }, { NAN, 70 }, { NAN, 85 }, { NAN, 20 } } },
+    { { NAN, 110 }, { NAN, 70 }, { NAN, 85 }, { NAN, 20 }, { NAN, 60 }, { NAN, 30 } } },
 };
 
 const EpIntervalInfo *
@@ -64,7 +64,8 @@ ep_intervals_possible (const EpSetup *setup)
 static EpSpan
 tracing_span (const EpStream *stream, const EpSetup *setup, gdouble sample)
 {
-  const gdouble per_ms = stream->rate_hz / 1000 * ep_species_time_scale (setup->rules.species);
+  const gdouble per_ms
+      = stream->rate_hz / 1000 * ep_species_info (setup->rules.species)->conduction_scale;
   return (EpSpan){ (gint64) (sample - BEFORE_MS * per_ms), (gint64) (sample + AFTER_MS * per_ms) };
 }
 
@@ -90,7 +91,7 @@ measure_pressure (EpRecording *recording, const EpSetup *setup, EpIntervals *sel
   const EpSpan span
       = { (gint64) (self->beat_sample - cycle_ms * rate_hz / 1000), (gint64) self->beat_sample };
   /* Means of 5 ms keep noise out of the extremes. */
-  const gdouble stride = rate_hz / 200 * ep_species_time_scale (setup->rules.species);
+  const gdouble stride = rate_hz / 200 * ep_species_info (setup->rules.species)->conduction_scale;
   g_autoptr (EpSignals) signals = ep_signals_read (
       recording, setup, &(EpLeadChoice){ &lead, 1, (guint) MAX (stride, 1), TRUE }, span, 0, error);
   if (signals == NULL)

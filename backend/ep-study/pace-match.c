@@ -46,7 +46,7 @@ EpSpan
 ep_pace_match_span (const EpStream *stream, const EpSetup *setup, gdouble beat_sample)
 {
   const gdouble reach = (params.half_ms + params.slide_ms + 3 * params.margin_ms) * stream->rate_hz
-                        / 1000 * ep_species_time_scale (setup->rules.species);
+                        / 1000 * ep_species_info (setup->rules.species)->conduction_scale;
   return (EpSpan){ (gint64) (beat_sample - reach) - 2, (gint64) (beat_sample + reach) + 2 };
 }
 

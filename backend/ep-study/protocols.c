@@ -36,7 +36,7 @@ ep_protocols_new (EpRecording *recording, const EpSetup *setup)
     ep_recording_ref (recording),
     ep_setup_ref (setup),
     ep_catheters_find (setup),
-    recording->stream->rate_hz / 1000 * ep_species_time_scale (setup->rules.species),
+    recording->stream->rate_hz / 1000 * ep_species_info (setup->rules.species)->conduction_scale,
     .scanned = MAX (ep_recording_extent (recording).start, 0),
   };
   for (guint i = 0; i < EP_N_FINDINGS; i++)

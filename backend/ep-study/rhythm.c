@@ -6,7 +6,7 @@
 #define HYSTERESIS 1.1
 
 /* By EpSpecies: 110, 180, 160 and 800 beats a minute. */
-static const gdouble fastest_usual_ms[] = { 545, 333, 375, 75 };
+static const gdouble fastest_usual_ms[] = { 545, 333, 375, 75, 182, 120 };
 
 gdouble
 ep_rhythm_cycle_ms (const EpRhythm *self, gboolean racing)

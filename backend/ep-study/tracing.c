@@ -93,7 +93,7 @@ ep_tracing_read (EpRecording *recording, const EpSetup *setup, const EpCatheters
   const EpSpan run = known_round (signals, anchor_sample);
   self->catheters = *catheters;
   self->signals = signals;
-  self->per_ms = rate_hz / 1000 * ep_species_time_scale (setup->rules.species);
+  self->per_ms = rate_hz / 1000 * ep_species_info (setup->rules.species)->conduction_scale;
   self->known = (EpSpan){ llround (ep_signals_sample (signals, 0, (gdouble) run.start)),
                           llround (ep_signals_sample (signals, 0, (gdouble) run.end)) };
   for (guint i = 0; i < signals->n_leads; i++)

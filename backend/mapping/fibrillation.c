@@ -9,16 +9,14 @@
 
 /* Found by trial on the simulator's rotor. */
 static const struct {
-  gdouble length_s, train_hz, lowest_hz, highest_hz, mouse_highest_hz, phase_cycles;
+  gdouble length_s, train_hz, lowest_hz, phase_cycles;
   gfloat fundamental;
 } params = {
-  .length_s = 4,          /* resolves a quarter of a hertz */
-  .train_hz = 125,        /* over twice the highest frequency */
-  .lowest_hz = 1,         /* 60 a minute */
-  .highest_hz = 20,       /* over the rate of fibrillation in large hearts */
-  .mouse_highest_hz = 55, /* and in a mouse */
-  .fundamental = 0.65F,   /* share of the top peak that a lower harmonic needs */
-  .phase_cycles = 2.5,    /* the phase is taken from this many to each side */
+  .length_s = 4,        /* resolves a quarter of a hertz */
+  .train_hz = 125,      /* over twice the highest frequency */
+  .lowest_hz = 1,       /* 60 a minute */
+  .fundamental = 0.65F, /* share of the top peak that a lower harmonic needs */
+  .phase_cycles = 2.5,  /* the phase is taken from this many to each side */
 };
 
 G_LOCK_DEFINE_STATIC (planner);
@@ -107,15 +105,14 @@ static void
 measure_leads (const EpSetup *setup, const EpElectrodes *array, const EpSignals *signals,
                Work *work, gdouble phase_sample, gdouble *values)
 {
-  const gboolean mouse = setup->rules.species == EP_SPECIES_MOUSE;
+  const gdouble highest_hz = ep_species_info (setup->rules.species)->fibrillation_hz;
   g_autofree gfloat *known = g_new (gfloat, array->n);
   guint n_known = 0;
   for (guint i = 0; i < array->n; i++) {
     values[i] = NAN;
     if (make_train (work, ep_signals_lead (signals, i),
                     ep_lead_kind (ep_setup_lead (setup, array->leads[i])) != EP_KIND_BIPOLAR))
-      known[n_known++] = (gfloat) (values[i] = dominant_hz (work, mouse ? params.mouse_highest_hz
-                                                                        : params.highest_hz));
+      known[n_known++] = (gfloat) (values[i] = dominant_hz (work, highest_hz));
   }
   const gdouble usual_hz = ep_median (known, n_known);
   for (guint i = 0; !isnan (phase_sample) && i < array->n; i++)

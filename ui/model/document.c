@@ -176,6 +176,7 @@ ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_
   own->profile = ep_intern (remembered != NULL ? remembered : opening->profile);
   own->layout = ep_intern (opening->layout);
   own->kind = ep_intern (opening->kind);
+  own->species = ep_intern (opening->species);
   own->options.unit = ep_intern (opening->options.unit);
   own->history_s = g_settings_get_double (self->settings, "history-seconds");
   own->budget_bytes = (gsize) g_settings_get_double (self->settings, "memory-megabytes") << 20;

@@ -62,7 +62,8 @@ ep_show_rules (EpContext *context, gint field)
   static const char *const methods[] = { N_ ("By the channel's kind"), N_ ("Steepest downslope"),
                                          N_ ("Largest slope"), N_ ("Largest peak"), NULL };
   static const char *const chambers[] = { N_ ("Ventricular"), N_ ("Atrial"), NULL };
-  static const char *const species[] = { N_ ("Human"), N_ ("Dog"), N_ ("Pig"), N_ ("Mouse"), NULL };
+  static const char *const species[]
+      = { N_ ("Human"), N_ ("Dog"), N_ ("Pig"), N_ ("Mouse"), N_ ("Rabbit"), N_ ("Rat"), NULL };
   GtkWidget *dialog = ep_context_dialog (context, _ ("Marking"), 480, -1);
   if (dialog == NULL)
     return;

@@ -13,7 +13,6 @@ enum {
   WINDOW_START,
   THRESHOLD,
   CHAMBER,
-  SPECIES,
   EXCLUDE,
   AVERAGE,
   CRUX,
@@ -39,7 +38,6 @@ static const char *const texts_help[N_TEXTS][3] = {
   { "window-start", "MS", N_ ("Where it starts, from the reference") },
   { "threshold", "MV", N_ ("Give no mark to a smaller deflection") },
   { "chamber", "CHAMBER", N_ ("ventricle or atrium") },
-  { "species", "SPECIES", N_ ("human, dog, pig or mouse") },
   { "exclude", "A,B", N_ ("Leave these channels out") },
   { "average", "N", N_ ("Mark the mean of up to N like beats") },
   { "crux", "NAME", N_ ("The belt's electrode at the crux of the heart") },
@@ -125,7 +123,6 @@ read_rules (EpRules *rules, char *const *texts, GError **error)
 {
   return ep_option_choice ("--method", texts[METHOD], ep_method_names, &rules->method, error)
          && ep_option_choice ("--chamber", texts[CHAMBER], ep_chamber_names, &rules->chamber, error)
-         && ep_option_choice ("--species", texts[SPECIES], ep_species_names, &rules->species, error)
          && ep_option_choice ("--direction", texts[DIRECTION], ep_belt_direction_names,
                               &rules->belt_direction, error)
          && ep_option_number ("--window", texts[WINDOW], 1, 2000, &rules->window_ms, error)
