@@ -7,6 +7,41 @@
     <file>shaders/map.vert</file>
     <file>shaders/trace.frag</file>
     <file>shaders/trace.vert</file>
+    <file>ui/common/banner.ui</file>
+    <file>ui/common/lead-picker.ui</file>
+    <file>ui/dialogs/about.ui</file>
+    <file>ui/dialogs/camera.ui</file>
+    <file>ui/dialogs/export.ui</file>
+    <file>ui/dialogs/help.ui</file>
+    <file>ui/dialogs/nearfield.ui</file>
+    <file>ui/dialogs/patient.ui</file>
+    <file>ui/dialogs/photo.ui</file>
+    <file>ui/dialogs/preferences.ui</file>
+    <file>ui/dialogs/report.ui</file>
+    <file>ui/dialogs/sources.ui</file>
+    <file>ui/dialogs/studies.ui</file>
+    <file>ui/kit/dialog.ui</file>
+    <file>ui/kit/progress.ui</file>
+    <file>ui/map/cursor-bar.ui</file>
+    <file>ui/map/map-bar.ui</file>
+    <file>ui/map/ring-pane.ui</file>
+    <file>ui/panels/landmarks.ui</file>
+    <file>ui/panels/log.ui</file>
+    <file>ui/panels/match.ui</file>
+    <file>ui/panels/pacing.ui</file>
+    <file>ui/panels/probe.ui</file>
+    <file>ui/setup/channels.ui</file>
+    <file>ui/setup/overview.ui</file>
+    <file>ui/survey/results.ui</file>
+    <file>ui/survey/survey.ui</file>
+    <file>ui/traces/caliper-bar.ui</file>
+    <file>ui/traces/trace-bar.ui</file>
+    <file>ui/window/display.ui</file>
+    <file>ui/window/header.ui</file>
+    <file>ui/window/rate-label.ui</file>
+    <file>ui/window/status-bar.ui</file>
+    <file>ui/window/transport.ui</file>
+    <file>ui/window/welcome.ui</file>
     <file alias="icons/scalable/apps/org.epicard.Epicard.svg">icons/org.epicard.Epicard.svg</file>
   </gresource>
 </gresources>

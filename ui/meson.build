@@ -26,6 +26,7 @@ ui_sources = files(
   'kit/overlay.c',
   'kit/split.c',
   'kit/task.c',
+  'kit/ui-file.c',
   'kit/underlay.c',
   'map/cursor-bar.c',
   'map/map-bar.c',

@@ -105,19 +105,13 @@ on_elsewhere (gpointer data)
 GtkWidget *
 ep_banner_new (EpDocument *document, GtkWidget *window)
 {
-  GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 2 * EP_GAP_PX), "banner");
-  Banner *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = (Banner){ document,
-                    window,
-                    widget,
-                    ep_label (_ ("SIMULATED"), "chip"),
-                    ep_wide (ep_short_label ("", NULL)),
-                    ep_button (_ ("Continue in another folder…"), on_elsewhere, self) };
-  gtk_widget_set_valign (self->simulated, GTK_ALIGN_CENTER);
+  GtkWidget *ui = ep_ui_load ("common/banner");
+  Banner *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Banner){
+    document, window, ui, EP_CHILD (ui, simulated), EP_CHILD (ui, label), EP_CHILD (ui, elsewhere)
+  };
+  ep_ui_on_click (ui, "elsewhere", on_elsewhere, self);
   g_object_bind_property (self->label, "label", self->label, "tooltip-text", G_BINDING_DEFAULT);
-  gtk_box_append (GTK_BOX (widget), self->simulated);
-  gtk_box_append (GTK_BOX (widget), self->label);
-  gtk_box_append (GTK_BOX (widget), self->elsewhere);
-  ep_watch_always (document, EP_CHANGE_STATE, widget, refresh, self);
-  return widget;
+  ep_watch_always (document, EP_CHANGE_STATE, ui, refresh, self);
+  return ui;
 }

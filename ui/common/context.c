@@ -48,7 +48,7 @@ ep_context_open (EpContext *context, const EpOpenRequest *opening, gdouble start
                             g_strdup (opening->source), g_free);
     ep_ask (context->window, _ ("Stop recording?"),
             _ ("Changing the source ends this session. What has been recorded is kept."),
-            _ ("Keep recording"), _ ("Stop and change"), open_waiting_source, context);
+            _ ("_Keep recording"), _ ("_Stop and change"), open_waiting_source, context);
   }
 }
 

@@ -1,4 +1,5 @@
 #include "ui/common/lead-picker.h"
+#include "ui/kit/ui-file.h"
 
 typedef struct {
   GtkWidget *popover;
@@ -89,24 +90,20 @@ bind_row (GtkListItemFactory *factory, GtkListItem *item)
 GtkWidget *
 ep_lead_picker_new (EpLeadCallback picked, gpointer data)
 {
-  GtkWidget *popover = g_object_new (GTK_TYPE_POPOVER, "has-arrow", FALSE, NULL);
-  Picker *self = ep_widget_data_new (popover, sizeof *self, clear_picker);
-  *self = (Picker){ popover, .shown = gtk_string_list_new (NULL), .picked = picked, .data = data };
+  GtkWidget *ui = ep_ui_load ("common/lead-picker");
+  Picker *self = ep_widget_data_new (ui, sizeof *self, clear_picker);
+  *self = (Picker){
+    ui,          EP_CHILD (ui, entry), EP_CHILD (ui, list), EP_CHILD (ui, shown), .picked = picked,
+    .data = data
+  };
   self->shown_leads = g_array_new (FALSE, FALSE, sizeof (gint));
-  self->entry = ep_named (g_object_new (GTK_TYPE_ENTRY, "placeholder-text", _ ("Search channels"),
-                                        "primary-icon-name", "edit-find-symbolic", NULL),
-                          _ ("Search channels"));
+  g_object_connect (gtk_list_view_get_factory (GTK_LIST_VIEW (self->list)), "signal::setup",
+                    setup_row, NULL, "signal::bind", bind_row, NULL, NULL);
   g_signal_connect_swapped (self->entry, "changed", G_CALLBACK (filter), self);
   g_signal_connect_swapped (self->entry, "activate", G_CALLBACK (pick_first), self);
-
-  self->list
-      = ep_text_list (_ ("Channels"), self->shown, G_CALLBACK (setup_row), G_CALLBACK (bind_row));
   g_signal_connect_swapped (self->list, "activate", G_CALLBACK (pick), self);
-  GtkWidget *scrolled = ep_scrolled (self->list);
-  gtk_widget_set_size_request (scrolled, 260, 280);
-  gtk_popover_set_child (GTK_POPOVER (popover), EP_COLUMN (self->entry, scrolled));
-  g_signal_connect_swapped (popover, "map", G_CALLBACK (gtk_widget_grab_focus), self->entry);
-  return popover;
+  g_signal_connect_swapped (ui, "map", G_CALLBACK (gtk_widget_grab_focus), self->entry);
+  return ui;
 }
 
 void

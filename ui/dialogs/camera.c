@@ -1,7 +1,6 @@
 /* Takes pictures of the preparation with a USB camera, and shows the settings that it offers. */
 #include "sources/camera/camera.h"
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 
@@ -216,20 +215,21 @@ ep_show_camera (EpContext *context)
   if (dialog == NULL)
     return;
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, clear_controls);
+  GtkWidget *ui = ep_ui_load ("dialogs/camera");
   *self = (Dialog){ context,
                     dialog,
-                    .state = ep_paragraph ("", "heading"),
-                    .chooser = ep_form_new (look, self),
-                    .holder = gtk_box_new (GTK_ORIENTATION_VERTICAL, 0),
-                    .take
-                    = ep_dialog_default (dialog, ep_button (_ ("Take a picture"), on_take, self)) };
+                    EP_CHILD (ui, body),
+                    EP_CHILD (ui, state),
+                    EP_CHILD (ui, holder),
+                    EP_CHILD (ui, take),
+                    .chooser = ep_ui_put (ui, "chooser", ep_form_new (look, self)) };
   self->cameras = ep_form_choice (self->chooser, _ ("Model"), &self->index, NULL);
   gtk_widget_set_visible (self->chooser, FALSE);
   gtk_widget_set_margin_bottom (self->chooser, 2 * EP_GAP_PX);
-  self->body = ep_tall (
-      EP_COLUMN (self->chooser, ep_scrolled (self->holder),
-                 EP_ROW (ep_button (_ ("Look again"), look, self), ep_spacer (), self->take)));
+  ep_ui_on_click (ui, "look", look, self);
+  ep_ui_on_click (ui, "take", on_take, self);
+  ep_dialog_default (dialog, self->take);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (close_camera), self);
-  ep_dialog_present (dialog, EP_COLUMN (self->state, self->body), NULL);
+  ep_dialog_show (dialog, ui);
   look (self);
 }

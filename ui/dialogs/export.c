@@ -2,7 +2,6 @@
 #include "formats/export.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/dialogs/excerpt.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 
@@ -204,28 +203,22 @@ ep_show_export (EpContext *context)
   if (dialog == NULL)
     return;
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  GtkWidget *form = ep_form_new (on_changed, self);
-  *self
-      = (Dialog){ context,       dialog,     form, .problem = ep_wide (ep_paragraph ("", "error")),
-                  .from_s = NAN, .to_s = NAN };
+  GtkWidget *ui = ep_ui_load ("dialogs/export");
+  GtkWidget *form = ep_ui_put (ui, "form", ep_form_new (on_changed, self));
+  *self = (Dialog){ context, dialog, form, EP_CHILD (ui, problem), .from_s = NAN, .to_s = NAN };
   g_autoptr (GPtrArray) formats = g_ptr_array_new_with_free_func (g_free);
   for (guint i = 0; ep_formats_writable (i) != NULL; i++)
     g_ptr_array_add (formats, g_strdup_printf ("%s (%s)", _ (ep_formats_writable (i)->title),
                                                ep_formats_writable (i)->extension));
-  ep_form_set_choices (form, ep_form_choice (form, _ ("Format"), &self->format, NULL), formats);
-  ep_form_optional (form, _ ("From (s)"), &self->from_s, 0, 1e9, _ ("The start"));
-  ep_form_optional (form, _ ("To (s)"), &self->to_s, 0, 1e9, _ ("The end"));
-  ep_form_add (form, "", ep_button (_ ("Take the range in view"), on_in_view, self));
-  ep_form_choice (form, _ ("Channels"), &self->channels, channels);
-  self->names_field = ep_form_text (form, _ ("Names, with commas"), &self->names);
-  ep_form_switch (form, _ ("Anonymize"), &self->anonymize);
+  ep_form_set_choices (form, ep_form_choice (form, _ ("_Format"), &self->format, NULL), formats);
+  ep_form_optional (form, _ ("F_rom (s)"), &self->from_s, 0, 1e9, _ ("The start"));
+  ep_form_optional (form, _ ("T_o (s)"), &self->to_s, 0, 1e9, _ ("The end"));
+  ep_form_add (form, "", ep_button (_ ("_Take the range in view"), on_in_view, self));
+  ep_form_choice (form, _ ("C_hannels"), &self->channels, channels);
+  self->names_field = ep_form_text (form, _ ("_Names, with commas"), &self->names);
+  ep_form_switch (form, _ ("_Anonymize"), &self->anonymize);
   on_changed (self);
-  GtkWidget *export = ep_button (_ ("Export…"), on_export, self);
-  ep_dialog_present (
-      dialog,
-      EP_COLUMN (form, ep_paragraph (_ ("Values are written unfiltered. A MAT file also gets the "
-                                        "marks of the beat on the map."),
-                                     "detail")),
-      EP_ROW (self->problem, ep_button (_ ("Cancel"), ep_dialog_close, dialog), export));
-  ep_dialog_default (dialog, export);
+  ep_ui_on_click (ui, "export", on_export, self);
+  ep_dialog_show (dialog, ui);
+  ep_dialog_default (dialog, ep_ui_get (ui, "export"));
 }

@@ -1,6 +1,5 @@
 /* Help for what has the focus, and About. */
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 
 static void
 on_shortcuts (gpointer context)
@@ -25,15 +24,15 @@ ep_show_help (EpContext *context)
       text = g_object_get_data (G_OBJECT (widget), "ep-help-text");
       break;
     }
-  g_autofree char *heading = g_strdup_printf (_ ("Help: %s"), title);
+  g_autofree char *heading = g_strdup_printf (_ ("Help: %s"), ep_without_mnemonic (title));
   if (ep_dialog_raise (context->window, heading))
     return;
   GtkWidget *dialog = ep_dialog_new (context->window, heading, 600, -1);
-  GtkWidget *close = ep_button (_ ("OK"), ep_dialog_close, dialog);
-  ep_dialog_present (
-      dialog, ep_paragraph (text, "help"),
-      EP_ROW (ep_button (_ ("Keyboard shortcuts"), on_shortcuts, context), ep_spacer (), close));
-  gtk_widget_grab_focus (ep_dialog_default (dialog, close));
+  GtkWidget *ui = ep_ui_load ("dialogs/help");
+  ep_set_text (ep_ui_get (ui, "text"), text);
+  ep_ui_on_click (ui, "shortcuts", on_shortcuts, context);
+  ep_dialog_show (dialog, ui);
+  gtk_widget_grab_focus (ep_dialog_default (dialog, ep_ui_get (ui, "ok")));
 }
 
 void
@@ -42,18 +41,7 @@ ep_show_about (EpContext *context)
   if (ep_dialog_raise (context->window, _ ("About Epicard")))
     return;
   GtkWidget *dialog = ep_dialog_new (context->window, _ ("About Epicard"), 460, -1);
-  GtkWidget *icon = g_object_new (GTK_TYPE_IMAGE, "icon-name", EP_APP_ID, "pixel-size", 96, NULL);
-  ep_dialog_present (
-      dialog,
-      EP_COLUMN (
-          icon, ep_styled (gtk_label_new ("Epicard " EP_VERSION), "title-1"),
-          ep_paragraph (_ ("A workstation that records cardiac electrograms and maps each beat."),
-                        NULL),
-          ep_paragraph (_ ("Epicard is not a certified medical device, and has had no clinical "
-                           "validation. It only listens: it drives no stimulator."),
-                        "heading"),
-          ep_paragraph (_ ("It is free software under the GNU General Public License, version 3 or "
-                           "later, and comes with no warranty."),
-                        "detail")),
-      NULL);
+  GtkWidget *ui = ep_ui_load ("dialogs/about");
+  ep_set_text (ep_ui_get (ui, "version"), "Epicard " EP_VERSION);
+  ep_dialog_show (dialog, ui);
 }

@@ -2,7 +2,6 @@
 #include "store/session/recover.h"
 #include "store/studies/studies.h"
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
 
@@ -71,8 +70,8 @@ on_found (gpointer data, const GError *error)
                      _ ("Epicard opens such a session as it is. Recovery makes it an ordinary HDF5 "
                         "file, which other programs can read too."),
                      NULL);
-  ep_ask (search->context->window, _ ("Recover interrupted sessions?"), text, _ ("Later"),
-          _ ("Recover"), on_agreed, search->context);
+  ep_ask (search->context->window, _ ("Recover interrupted sessions?"), text, _ ("_Later"),
+          _ ("_Recover"), on_agreed, search->context);
 }
 
 void

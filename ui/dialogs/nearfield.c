@@ -5,11 +5,8 @@
 #include "ui/common/banner.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/canvas.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
-
-#define STRIP_HEIGHT_PX 140
 
 typedef struct {
   EpViewState *view;
@@ -190,7 +187,7 @@ add_channel_choices (Dialog *self)
         names);
   g_ptr_array_insert (names, 0, _ ("Mean of the four"));
   ep_form_set_choices (self->form,
-                       ep_form_choice (self->form, _ ("Trigger on"), &self->trigger, NULL), names);
+                       ep_form_choice (self->form, _ ("_Trigger on"), &self->trigger, NULL), names);
 }
 
 static void
@@ -200,19 +197,19 @@ fill_form (Dialog *self)
   EpNearfieldRule *rule = &self->rule;
   self->beats_per_file = self->plan.beats_per_file;
   add_channel_choices (self);
-  ep_form_optional (self->form, _ ("Level (mV)"), &rule->level, -1e6, 1e6, _ ("Automatic"));
-  ep_form_choice (self->form, _ ("Slope"), (gint *) &rule->slope, slopes);
-  ep_form_number (self->form, _ ("Before (ms)"), &rule->before_ms, -EP_NEARFIELD_MAX_SIDE_MS,
+  ep_form_optional (self->form, _ ("_Level (mV)"), &rule->level, -1e6, 1e6, _ ("Automatic"));
+  ep_form_choice (self->form, _ ("_Slope"), (gint *) &rule->slope, slopes);
+  ep_form_number (self->form, _ ("_Before (ms)"), &rule->before_ms, -EP_NEARFIELD_MAX_SIDE_MS,
                   EP_NEARFIELD_MAX_SIDE_MS, 0.5);
-  ep_form_number (self->form, _ ("After (ms)"), &rule->after_ms, 1, EP_NEARFIELD_MAX_SIDE_MS, 0.5);
-  ep_hinted (ep_form_number (self->form, _ ("Low-pass (Hz)"), &rule->lowpass_hz, 0, 1e5, 500),
+  ep_form_number (self->form, _ ("_After (ms)"), &rule->after_ms, 1, EP_NEARFIELD_MAX_SIDE_MS, 0.5);
+  ep_hinted (ep_form_number (self->form, _ ("L_ow-pass (Hz)"), &rule->lowpass_hz, 0, 1e5, 500),
              _ ("0 for none"));
-  ep_form_number (self->form, _ ("Diagonal (µm)"), &rule->diagonal_um, 1, 10000, 1);
+  ep_form_number (self->form, _ ("_Diagonal (µm)"), &rule->diagonal_um, 1, 10000, 1);
   if (ep_view_workspace (self->view)->acquisition == NULL)
     return;
-  ep_hinted (ep_form_switch (self->form, _ ("Record windows only"), &self->plan.windows_only),
+  ep_hinted (ep_form_switch (self->form, _ ("_Record windows only"), &self->plan.windows_only),
              _ ("Applies from the next press of Record"));
-  ep_hinted (ep_form_number (self->form, _ ("Beats to a file"), &self->beats_per_file, 0, 1e6, 1),
+  ep_hinted (ep_form_number (self->form, _ ("Beats to a _file"), &self->beats_per_file, 0, 1e6, 1),
              _ ("0 for all in one file"));
 }
 
@@ -237,34 +234,27 @@ ep_show_nearfield (EpContext *context)
   const EpWorkspace *workspace = context->document->workspace;
   g_autoptr (EpStream) stream = ep_setup_describe (workspace->setup, workspace->recording->stream);
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  *self = (Dialog){
-    context->view,
-    .wake = ep_wake_new (on_measured, self),
-    .plan = workspace->nearfield,
-    .rule = ep_nearfield_rule_of (workspace->setup),
-    .form = ep_form_new (on_changed, self),
-    .figures = ep_styled (ep_short_label ("", "figure"), "numeric"),
-    .count = ep_label ("", "beat"),
-    .plots = ep_canvas_new (_ ("Potentials, slopes, field and trends"), paint_plots, NULL, self),
-    .strip = ep_canvas_new (_ ("Strip chart of the trigger"), paint_strip, on_strip_click, self)
-  };
+  GtkWidget *ui = ep_ui_load ("dialogs/nearfield");
+  *self = (Dialog){ context->view,
+                    .wake = ep_wake_new (on_measured, self),
+                    .plan = workspace->nearfield,
+                    .rule = ep_nearfield_rule_of (workspace->setup),
+                    .form = ep_ui_put (ui, "form", ep_form_new (on_changed, self)),
+                    EP_CHILD (ui, figures),
+                    EP_CHILD (ui, count),
+                    .plots = ep_ui_put (ui, "plots",
+                                        ep_canvas_new (_ ("Potentials, slopes, field and trends"),
+                                                       paint_plots, NULL, self)),
+                    .strip = ep_ui_put (ui, "strip",
+                                        ep_canvas_new (_ ("Strip chart of the trigger"),
+                                                       paint_strip, on_strip_click, self)) };
   fill_form (self);
   self->monitor = ep_nearfield_monitor_new (workspace->recording, stream, &self->rule, self->wake);
-  gtk_widget_set_size_request (self->strip, -1, STRIP_HEIGHT_PX);
-  gtk_widget_set_vexpand (self->strip, FALSE);
-  GtkWidget *settings = ep_scrolled (self->form);
-  gtk_widget_set_hexpand (settings, FALSE);
-  gtk_widget_set_margin_start (settings, EP_GAP_PX);
-  GtkWidget *heading = ep_styled (EP_ROW (ep_wide (self->figures), self->count,
-                                          ep_button (_ ("Previous"), on_previous, self),
-                                          ep_button (_ ("Next"), on_next, self)),
-                                  "rate");
+  ep_ui_put (ui, "banner", ep_banner_new (context->document, NULL));
+  ep_ui_on_click (ui, "previous", on_previous, self);
+  ep_ui_on_click (ui, "next", on_next, self);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop), self);
   ep_watch (context->view, EP_CHANGE_POSITION | EP_CHANGE_MAPS, self->plots, follow, self);
   ep_watch (context->view, EP_CHANGE_SETUP, self->form, show_rule, self);
-  ep_dialog_present (dialog,
-                     EP_ROW (EP_COLUMN (ep_banner_new (context->document, NULL), heading,
-                                        self->plots, self->strip),
-                             settings),
-                     NULL);
+  ep_dialog_show (dialog, ui);
 }

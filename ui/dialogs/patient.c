@@ -1,6 +1,5 @@
 /* The patient's details. */
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 
 typedef struct {
@@ -35,23 +34,22 @@ ep_show_patient (EpContext *context)
   GtkWidget *dialog = ep_context_dialog (context, _ ("Patient details"), 540, 540);
   if (dialog == NULL)
     return;
+  GtkWidget *ui = ep_ui_load ("dialogs/patient");
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  *self = (Dialog){ context, dialog, ep_wide (ep_paragraph ("", "error")),
+  *self = (Dialog){ context, dialog, ep_ui_get (ui, "problem"),
                     *ep_workspace_patient (context->document->workspace) };
   EpPatient *patient = &self->patient;
-  GtkWidget *form = ep_form_new (on_typed, self);
-  GtkWidget *name = ep_form_text (form, _ ("Name"), &patient->name);
-  ep_form_text (form, _ ("ID"), &patient->id);
+  GtkWidget *form = ep_ui_put (ui, "form", ep_form_new (on_typed, self));
+  GtkWidget *name = ep_form_text (form, _ ("_Name"), &patient->name);
+  ep_form_text (form, _ ("_ID"), &patient->id);
   gtk_entry_set_placeholder_text (
-      GTK_ENTRY (ep_form_text (form, _ ("Birth date"), &patient->birth_date)), _ ("YYYY-MM-DD"));
-  ep_form_text (form, _ ("Sex or species"), &patient->sex);
-  ep_form_text (form, _ ("Operator"), &patient->operator_name);
-  ep_form_text (form, _ ("Procedure"), &patient->procedure);
-  ep_form_lines (form, _ ("Notes"), &patient->notes);
-  GtkWidget *save = ep_button (_ ("Save"), on_save, self);
-  ep_dialog_present (
-      dialog, form,
-      EP_ROW (self->problem, ep_button (_ ("Cancel"), ep_dialog_close, dialog), save));
-  ep_dialog_default (dialog, save);
+      GTK_ENTRY (ep_form_text (form, _ ("_Birth date"), &patient->birth_date)), _ ("YYYY-MM-DD"));
+  ep_form_text (form, _ ("Sex _or species"), &patient->sex);
+  ep_form_text (form, _ ("O_perator"), &patient->operator_name);
+  ep_form_text (form, _ ("P_rocedure"), &patient->procedure);
+  ep_form_lines (form, _ ("No_tes"), &patient->notes);
+  ep_ui_on_click (ui, "save", on_save, self);
+  ep_dialog_show (dialog, ui);
+  ep_dialog_default (dialog, ep_ui_get (ui, "save"));
   gtk_widget_grab_focus (name);
 }

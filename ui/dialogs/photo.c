@@ -1,6 +1,5 @@
 /* Pictures of the preparation: attaching one, looking at one, and laying it under the map. */
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 
@@ -91,13 +90,13 @@ show_alignment (EpContext *context)
   Aligner *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Aligner){ context->view, ep_view_map_options (context->view)->alignment };
   GtkWidget *form = ep_form_new (on_aligned, self);
-  ep_form_number (form, _ ("Size (%)"), &self->alignment.size_percent, 10, 5000, 2);
-  ep_form_number (form, _ ("Turn (°)"), &self->alignment.turn_deg, -180, 180, 1);
-  ep_form_number (form, _ ("Right (%)"), &self->alignment.right_percent, -2500, 2500, 1);
-  ep_form_number (form, _ ("Down (%)"), &self->alignment.down_percent, -2500, 2500, 1);
-  ep_form_switch (form, _ ("Mirrored"), &self->alignment.mirrored);
+  ep_form_number (form, _ ("_Size (%)"), &self->alignment.size_percent, 10, 5000, 2);
+  ep_form_number (form, _ ("_Turn (°)"), &self->alignment.turn_deg, -180, 180, 1);
+  ep_form_number (form, _ ("_Right (%)"), &self->alignment.right_percent, -2500, 2500, 1);
+  ep_form_number (form, _ ("D_own (%)"), &self->alignment.down_percent, -2500, 2500, 1);
+  ep_form_switch (form, _ ("_Mirrored"), &self->alignment.mirrored);
   ep_dialog_present (dialog, form,
-                     EP_ROW (ep_spacer (), ep_button (_ ("Done"), ep_dialog_close, dialog)));
+                     EP_ROW (ep_spacer (), ep_button (_ ("_Done"), ep_dialog_close, dialog)));
 }
 
 static void
@@ -127,12 +126,12 @@ on_loaded (gpointer data, const GError *error)
   Photo *photo = ep_widget_data_new (dialog, sizeof *photo, clear_photo);
   *photo
       = (Photo){ loaded->context, .texture = g_steal_pointer (&loaded->texture), .dialog = dialog };
-  ep_dialog_present (
-      dialog,
-      ep_named (gtk_picture_new_for_paintable (GDK_PAINTABLE (photo->texture)), loaded->name),
-      EP_ROW (ep_button (_ ("Lay it under the map"), lay_under, photo),
-              ep_button (_ ("Take it from under the map"), take_away, photo), ep_spacer (),
-              ep_button (_ ("Done"), ep_dialog_close, dialog)));
+  GtkWidget *ui = ep_ui_load ("dialogs/photo");
+  g_object_set (ep_named (ep_ui_get (ui, "picture"), loaded->name), "paintable", photo->texture,
+                NULL);
+  ep_ui_on_click (ui, "lay_under", lay_under, photo);
+  ep_ui_on_click (ui, "take_away", take_away, photo);
+  ep_dialog_show (dialog, ui);
 }
 
 static void

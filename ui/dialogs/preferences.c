@@ -1,7 +1,6 @@
 /* The preferences, and the calibration of the monitor. */
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/canvas.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/model/settings.h"
 
@@ -10,10 +9,7 @@
 typedef struct {
   EpContext *context;
   GtkWidget *dialog;
-  GtkWidget *form;
   GtkWidget *folder;
-  gdouble history_s;
-  gdouble memory_mb;
   gdouble ruler_mm; /* as measured on the glass; NaN to trust the monitor */
 } Dialog;
 
@@ -21,10 +17,7 @@ static void
 on_changed (gpointer data)
 {
   const Dialog *self = data;
-  GSettings *settings = self->context->document->settings;
-  g_settings_set_double (settings, "history-seconds", self->history_s);
-  g_settings_set_double (settings, "memory-megabytes", self->memory_mb);
-  g_settings_set_double (settings, "pixels-per-mm",
+  g_settings_set_double (self->context->document->settings, "pixels-per-mm",
                          isnan (self->ruler_mm) ? 0 : RULER_PX / self->ruler_mm);
 }
 
@@ -73,28 +66,23 @@ ep_show_preferences (EpContext *context)
   GtkWidget *dialog = ep_dialog_new (context->window, _ ("Preferences"), 600, -1);
   const gdouble pixels_per_mm = g_settings_get_double (settings, "pixels-per-mm");
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  GtkWidget *form = ep_form_new (on_changed, self);
-  *self = (Dialog){ context,
-                    dialog,
-                    form,
-                    ep_wide (ep_short_label ("", NULL)),
-                    g_settings_get_double (settings, "history-seconds"),
-                    g_settings_get_double (settings, "memory-megabytes"),
+  GtkWidget *ui = ep_ui_load ("dialogs/preferences");
+  *self = (Dialog){ context, dialog, ep_ui_get (ui, "folder"),
                     pixels_per_mm > 0 ? RULER_PX / pixels_per_mm : (gdouble) NAN };
   show_folder (self);
-  gtk_label_set_max_width_chars (GTK_LABEL (self->folder), 20);
-  ep_form_heading (form, _ ("Studies"));
-  ep_form_add (form, _ ("Folder"),
-               EP_ROW (self->folder, ep_button (_ ("Change…"), on_folder, self)));
-  ep_form_heading (form, _ ("Recording, from the next source on"));
-  ep_form_number (form, _ ("Seconds kept from before Record"), &self->history_s, 0, 600, 5);
-  ep_form_number (form, _ ("Memory that they may take (MB)"), &self->memory_mb, 64, 65536, 64);
-  ep_form_heading (form, _ ("True sweep speed"));
+  ep_ui_on_click (ui, "change", on_folder, self);
+  g_settings_bind (settings, "history-seconds", ep_ui_get (ui, "history"), "value",
+                   G_SETTINGS_BIND_DEFAULT);
+  g_settings_bind (settings, "memory-megabytes", ep_ui_get (ui, "memory"), "value",
+                   G_SETTINGS_BIND_DEFAULT);
+
+  GtkWidget *form = ep_ui_put (ui, "form", ep_form_new_bar (on_changed, self));
   g_autofree char *claimed = g_strdup_printf (
       _ ("%.0f, if the monitor is right"), RULER_PX / ep_pixels_per_mm (context->window, settings));
-  ep_form_optional (form, _ ("Length of the line below, by a ruler (mm)"), &self->ruler_mm, 10,
-                    2000, pixels_per_mm > 0 ? _ ("Automatic") : claimed);
-  GtkWidget *ruler = ep_canvas_new (_ ("Line to measure"), paint_ruler, NULL, NULL);
-  gtk_widget_set_size_request (ruler, (gint) RULER_PX + 2, 40);
-  ep_dialog_present (dialog, EP_COLUMN (form, ruler), NULL);
+  GtkWidget *length
+      = ep_form_optional (form, _ ("Length of the line below, by a ruler (mm)"), &self->ruler_mm,
+                          10, 2000, pixels_per_mm > 0 ? _ ("Automatic") : claimed);
+  g_object_set (length, "width-chars", 22, "max-width-chars", 22, "focus-on-click", TRUE, NULL);
+  ep_ui_put (ui, "ruler", ep_canvas_new (_ ("Line to measure"), paint_ruler, NULL, NULL));
+  ep_dialog_show (dialog, ui);
 }

@@ -1,6 +1,5 @@
 /* The question for a file that states no sampling rate. */
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 
 static const char *const units[] = { "mV", "uV", "V", NULL };
@@ -35,13 +34,14 @@ ep_show_rate_question (EpContext *context)
   *self = (Question){ context, dialog, context->document->refused };
   self->opening.options.rate_hz = NAN;
   GtkWidget *form = ep_form_new (NULL, NULL);
-  GtkWidget *rate = ep_form_optional (form, _ ("Sampling rate (Hz)"),
+  GtkWidget *rate = ep_form_optional (form, _ ("_Sampling rate (Hz)"),
                                       &self->opening.options.rate_hz, 0.001, EP_MAX_RATE_HZ, "");
   gtk_entry_set_activates_default (GTK_ENTRY (rate), TRUE);
-  ep_form_choice (form, _ ("Unit, where it states none"), &self->unit, units);
-  ep_form_switch (form, _ ("A matrix is frames by leads"), &self->opening.options.transpose);
-  GtkWidget *open = ep_button (_ ("Open"), on_open, self);
+  ep_form_choice (form, _ ("_Unit, where it states none"), &self->unit, units);
+  ep_form_switch (form, _ ("_A matrix is frames by leads"), &self->opening.options.transpose);
+  GtkWidget *open = ep_button (_ ("_Open"), on_open, self);
   ep_dialog_present (
-      dialog, form, EP_ROW (ep_spacer (), ep_button (_ ("Cancel"), ep_dialog_close, dialog), open));
+      dialog, form,
+      EP_ROW (ep_spacer (), ep_button (_ ("_Cancel"), ep_dialog_close, dialog), open));
   ep_dialog_default (dialog, open);
 }

@@ -2,7 +2,6 @@
 #include "report/study-report.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/dialogs/excerpt.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 
@@ -63,12 +62,6 @@ draw_page (const EpReport *report, GtkPrintContext *context, gint page)
 }
 
 static void
-free_report (gpointer report)
-{
-  ep_report_free (report);
-}
-
-static void
 print (Job *job)
 {
   g_autoptr (GtkPageSetup) page = gtk_page_setup_new ();
@@ -81,7 +74,7 @@ print (Job *job)
                       "default-page-setup", page, "job-name", _ ("Epicard report"), NULL);
   g_signal_connect_swapped (operation, "draw-page", G_CALLBACK (draw_page), job->report);
   g_object_set_data_full (G_OBJECT (operation), "ep-report", g_steal_pointer (&job->report),
-                          free_report);
+                          (GDestroyNotify) ep_report_free);
   g_autoptr (GError) error = NULL;
   if (gtk_print_operation_run (operation, GTK_PRINT_OPERATION_ACTION_PRINT_DIALOG,
                                GTK_WINDOW (job->context->window), &error)
@@ -235,7 +228,8 @@ ep_show_report (EpContext *context)
   if (dialog == NULL)
     return;
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  GtkWidget *form = ep_form_new (on_changed, self);
+  GtkWidget *ui = ep_ui_load ("dialogs/report");
+  GtkWidget *form = ep_ui_put (ui, "form", ep_form_new (on_changed, self));
   *self = (Dialog){ context,
                     dialog,
                     form,
@@ -244,18 +238,13 @@ ep_show_report (EpContext *context)
                     .paper = g_settings_get_boolean (context->document->settings, "letter-paper")
                                  ? EP_PAPER_LETTER
                                  : EP_PAPER_A4 };
-  ep_form_lines (form, _ ("Conclusion"), &self->conclusion);
+  ep_form_lines (form, _ ("_Conclusion"), &self->conclusion);
   ep_form_add (form, _ ("Strips"),
                ep_scrolled (EP_COLUMN (self->strips,
-                                       ep_button (_ ("Add the traces in view"), on_add, self))));
-  ep_form_choice (form, _ ("Paper"), &self->paper, papers);
+                                       ep_button (_ ("_Add the traces in view"), on_add, self))));
+  ep_form_choice (form, _ ("Pap_er"), &self->paper, papers);
   ep_watch (context->view, EP_CHANGE_EDITS, self->strips, show_strips, self);
-  ep_dialog_present (
-      dialog,
-      EP_COLUMN (form,
-                 ep_paragraph (_ ("It also holds the patient, the measurements, the log, the "
-                                  "timing graph, the maps of the kept beats, and the pictures."),
-                               "detail")),
-      EP_ROW (ep_spacer (), ep_button (_ ("Print…"), on_print, self),
-              ep_styled (ep_button (_ ("Save as PDF…"), on_save, self), "suggested-action")));
+  ep_ui_on_click (ui, "print", on_print, self);
+  ep_ui_on_click (ui, "save", on_save, self);
+  ep_dialog_show (dialog, ui);
 }

@@ -1,6 +1,5 @@
 /* What a front end must be told before it starts: where it is, and the options that it offers. */
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 
 #define MAX_OPTIONS 8
@@ -88,7 +87,7 @@ ep_ask_source_options (GtkWidget *owner, const EpOffer *offer, const char *last,
   GtkWidget *dialog = ep_dialog_new (owner, offer->title, 560, -1);
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self
-      = (Dialog){ dialog,      ep_dialog_default (dialog, ep_button (_ ("Start"), on_start, self)),
+      = (Dialog){ dialog,      ep_dialog_default (dialog, ep_button (_ ("_Start"), on_start, self)),
                   *offer,      chosen,
                   data,        ep_text (""),
                   ep_text ("") };
@@ -99,9 +98,9 @@ ep_ask_source_options (GtkWidget *owner, const EpOffer *offer, const char *last,
   }
   recall (self, last);
   GtkWidget *form = ep_form_new (refresh, self);
-  GtkWidget *place = offer->asks != NULL ? ep_form_text (form, _ ("Address"), &self->place) : NULL;
+  GtkWidget *place = offer->asks != NULL ? ep_form_text (form, _ ("_Address"), &self->place) : NULL;
   if (offer->keyed)
-    g_object_set (ep_form_text (form, _ ("Key file"), &self->key_file), "placeholder-text",
+    g_object_set (ep_form_text (form, _ ("_Key file"), &self->key_file), "placeholder-text",
                   "~/.config/epicard/client.key", NULL);
   for (guint i = 0; offer->options != NULL && i < self->n_options; i++) {
     EpControl option = offer->options[i];
@@ -111,7 +110,7 @@ ep_ask_source_options (GtkWidget *owner, const EpOffer *offer, const char *last,
   refresh (self);
   ep_dialog_present (
       dialog, form,
-      EP_ROW (ep_spacer (), ep_button (_ ("Cancel"), ep_dialog_close, dialog), self->start));
+      EP_ROW (ep_spacer (), ep_button (_ ("_Cancel"), ep_dialog_close, dialog), self->start));
   if (place != NULL)
     gtk_entry_set_placeholder_text (GTK_ENTRY (ep_hinted (place, offer->asks)), offer->asks);
   gtk_widget_grab_focus (place != NULL ? place : self->start);

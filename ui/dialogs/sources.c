@@ -2,7 +2,6 @@
 #include "sources/sources.h"
 #include "sources/remote/local.h"
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
 
@@ -198,10 +197,9 @@ on_open (gpointer data)
   gtk_widget_activate_action (window, "view.open", NULL);
 }
 
-static GtkWidget *
-list_recent (Chooser *self)
+static void
+list_recent (Chooser *self, GtkWidget *list)
 {
-  GtkWidget *list = ep_styled (ep_list (_ ("Recent files")), "boxed-list");
   g_auto (GStrv) paths = g_settings_get_strv (self->context->document->settings, "recent-files");
   gtk_list_box_append (
       GTK_LIST_BOX (list),
@@ -214,7 +212,6 @@ list_recent (Chooser *self)
         GTK_LIST_BOX (list),
         ep_list_row (name, folder, on_recent, g_memdup2 (&recent, sizeof recent), g_free));
   }
-  return list;
 }
 
 void
@@ -224,28 +221,17 @@ ep_show_sources (EpContext *context)
     return;
   GtkWidget *dialog = ep_dialog_new (context->window, _ ("Choose a source"), 1080, 680);
   Chooser *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  *self = (Chooser){ context, dialog, ep_styled (ep_list (_ ("Front ends")), "boxed-list"),
-                     ep_styled (ep_list (_ ("Not plugged in")), "boxed-list"),
-                     ep_styled (ep_list (_ ("Simulations")), "boxed-list") };
-  gtk_list_box_set_placeholder (
-      GTK_LIST_BOX (self->devices),
-      ep_styled (ep_paragraph (_ ("None is plugged in"), "detail"), "padded"));
-  GtkWidget *absent = g_object_new (GTK_TYPE_EXPANDER, "label", _ ("Not plugged in"), "child",
-                                    self->absent, NULL);
-  GtkWidget *columns
-      = ep_box (GTK_ORIENTATION_HORIZONTAL, 3 * EP_GAP_PX,
-                (GtkWidget *const[]){ EP_COLUMN (ep_label (_ ("Front ends"), "heading"),
-                                                 ep_scrolled (EP_COLUMN (self->devices, absent))),
-                                      EP_COLUMN (ep_label (_ ("Simulations"), "heading"),
-                                                 ep_scrolled (EP_COLUMN (self->simulations))),
-                                      EP_COLUMN (ep_label (_ ("Files"), "heading"),
-                                                 ep_scrolled (EP_COLUMN (list_recent (self)))),
-                                      NULL });
-  gtk_box_set_homogeneous (GTK_BOX (columns), TRUE);
-  const char *in_server
-      = _ ("Record in a server on this machine, which goes on if the window closes");
-  self->in_server = ep_named (gtk_check_button_new_with_label (in_server), in_server);
-  ep_dialog_present (dialog, columns, EP_ROW (self->in_server));
+  GtkWidget *ui = ep_ui_load ("dialogs/sources");
+  *self = (Chooser){ context,
+                     dialog,
+                     EP_CHILD (ui, devices),
+                     EP_CHILD (ui, absent),
+                     EP_CHILD (ui, simulations),
+                     EP_CHILD (ui, in_server) };
+  list_recent (self, ep_ui_get (ui, "recent"));
+  ep_named (self->in_server,
+            ep_without_mnemonic (gtk_check_button_get_label (GTK_CHECK_BUTTON (self->in_server))));
+  ep_dialog_show (dialog, ui);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop_looking), self);
   self->timer = g_timeout_add (LOOK_EVERY_MS, look_again, self);
   look_again (self);

@@ -1,7 +1,6 @@
 /* The browser of the studies folder. */
 #include "store/studies/studies.h"
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
 
@@ -242,33 +241,22 @@ ep_show_studies (EpContext *context)
   GtkWidget *dialog = ep_dialog_new (context->window, _ ("Studies"), 920, 620);
   g_autofree char *folder = ep_settings_studies_folder (context->document->settings);
   Browser *self = ep_widget_data_new (dialog, sizeof *self, clear_browser);
+  GtkWidget *ui = ep_ui_load ("dialogs/studies");
   *self = (Browser){ context,
                      dialog,
-                     .list = ep_list (_ ("Study list")),
-                     .heading = ep_short_label ("", "title-4"),
-                     .sessions = ep_list (_ ("Sessions")),
-                     .resume = ep_button (_ ("Record into this study"), on_resume, self),
+                     EP_CHILD (ui, search),
+                     EP_CHILD (ui, list),
+                     EP_CHILD (ui, heading),
+                     EP_CHILD (ui, sessions),
+                     EP_CHILD (ui, actions),
+                     EP_CHILD (ui, resume),
                      .folder = ep_intern (folder) };
-  self->search = ep_named (g_object_new (GTK_TYPE_ENTRY, "placeholder-text", _ ("Name, ID or date"),
-                                         "primary-icon-name", "edit-find-symbolic", NULL),
-                           _ ("Search studies"));
-  self->actions = EP_ROW (ep_button (_ ("Back up…"), on_back_up, self), self->resume);
-  gtk_widget_set_sensitive (self->actions, FALSE);
-  gtk_list_box_set_selection_mode (GTK_LIST_BOX (self->list), GTK_SELECTION_BROWSE);
-  gtk_list_box_set_placeholder (
-      GTK_LIST_BOX (self->list),
-      ep_styled (ep_paragraph (_ ("No study was found. Pressing Record starts one."), "detail"),
-                 "padded"));
+  ep_set_text (ep_ui_get (ui, "folder"), ep_text (folder));
+  ep_ui_on_click (ui, "restore", on_restore, self);
+  ep_ui_on_click (ui, "back_up", on_back_up, self);
+  ep_ui_on_click (ui, "resume", on_resume, self);
   g_signal_connect_swapped (self->search, "changed", G_CALLBACK (filter), self);
   g_signal_connect_swapped (self->list, "row-selected", G_CALLBACK (on_selected), self);
-  GtkWidget *columns = ep_box (
-      GTK_ORIENTATION_HORIZONTAL, 3 * EP_GAP_PX,
-      (GtkWidget *const[]){ EP_COLUMN (self->search, ep_scrolled (self->list)),
-                            EP_COLUMN (self->heading, ep_scrolled (self->sessions)), NULL });
-  gtk_widget_set_size_request (self->heading, -1, 34);
-  gtk_box_set_homogeneous (GTK_BOX (columns), TRUE);
-  ep_dialog_present (dialog, columns,
-                     EP_ROW (ep_button (_ ("Restore a back-up…"), on_restore, self),
-                             ep_wide (ep_short_label (ep_text (folder), "detail")), self->actions));
+  ep_dialog_show (dialog, ui);
   ep_task_run (dialog, &task, &(Job){ self, .to = self->folder }, sizeof (Job));
 }

@@ -25,30 +25,29 @@ leave_parent (GtkWindow *dialog)
 GtkWidget *
 ep_dialog_new (GtkWidget *owner, const char *title, gint width_px, gint height_px)
 {
-  GtkWidget *dialog = g_object_new (ADW_TYPE_WINDOW, "title", title, "transient-for",
-                                    window_of (owner), "destroy-with-parent", TRUE, "default-width",
-                                    width_px, "default-height", height_px, NULL);
-  GtkEventController *keys = gtk_shortcut_controller_new ();
-  gtk_shortcut_controller_add_shortcut (
-      GTK_SHORTCUT_CONTROLLER (keys), gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Escape, 0),
-                                                        gtk_named_action_new ("window.close")));
-  gtk_widget_add_controller (dialog, keys);
+  GtkWidget *dialog = g_object_ref_sink (ep_ui_load ("kit/dialog"));
+  g_object_unref (dialog); /* GTK holds a window until it is destroyed */
+  g_object_set (dialog, "title", title, "transient-for", window_of (owner), "default-width",
+                width_px, "default-height", height_px, NULL);
   g_signal_connect (dialog, "close-request", G_CALLBACK (settle_fields), NULL);
   g_signal_connect_after (dialog, "unrealize", G_CALLBACK (leave_parent), NULL);
   return dialog;
 }
 
 void
+ep_dialog_show (GtkWidget *dialog, GtkWidget *body)
+{
+  gtk_box_append (GTK_BOX (adw_window_get_content (ADW_WINDOW (dialog))), body);
+  gtk_window_present (GTK_WINDOW (dialog));
+}
+
+void
 ep_dialog_present (GtkWidget *dialog, GtkWidget *content, GtkWidget *buttons)
 {
-  GtkWidget *body = ep_styled (ep_box (GTK_ORIENTATION_VERTICAL, 2 * EP_GAP_PX,
-                                       (GtkWidget *const[]){ ep_tall (content), buttons, NULL }),
-                               "padded");
-  GtkWidget *header = adw_header_bar_new ();
-  adw_header_bar_set_decoration_layout (ADW_HEADER_BAR (header), ":close");
-  adw_window_set_content (ADW_WINDOW (dialog), ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                                                       (GtkWidget *const[]){ header, body, NULL }));
-  gtk_window_present (GTK_WINDOW (dialog));
+  ep_dialog_show (dialog,
+                  ep_styled (ep_box (GTK_ORIENTATION_VERTICAL, 2 * EP_GAP_PX,
+                                     (GtkWidget *const[]){ ep_tall (content), buttons, NULL }),
+                             "padded"));
 }
 
 void
@@ -81,7 +80,6 @@ ep_dialog_default (GtkWidget *dialog, GtkWidget *button)
 
 typedef struct {
   GtkWidget *owner;
-  GtkWidget *dialog;
   GtkWidget *entry;
   EpCallback yes;
   EpTextCallback answered;
@@ -95,46 +93,46 @@ clear_question (gpointer data)
 }
 
 static void
-on_yes (gpointer data)
+on_yes (const Question *question)
 {
-  const Question question = *(Question *) data;
-  g_autoptr (GtkWidget) owner = g_object_ref (question.owner);
-  g_autofree char *text = question.entry != NULL
-                              ? g_strdup (gtk_editable_get_text (GTK_EDITABLE (question.entry)))
-                              : NULL;
-  ep_dialog_close (question.dialog);
-  if (!gtk_widget_get_realized (owner))
+  if (!gtk_widget_get_realized (question->owner))
     return;
-  if (text != NULL)
-    question.answered (question.data, g_strstrip (text));
-  else if (question.yes != NULL)
-    question.yes (question.data);
+  if (question->entry != NULL) {
+    g_autofree char *text = g_strdup (gtk_editable_get_text (GTK_EDITABLE (question->entry)));
+    question->answered (question->data, g_strstrip (text));
+  } else if (question->yes != NULL) {
+    question->yes (question->data);
+  }
 }
 
 static void
 put (Question asked, const char *heading, const char *body, const char *no_label,
      const char *yes_label)
 {
-  asked.dialog = ep_dialog_new (asked.owner, heading, 480, -1);
-  Question *question = ep_widget_data_new (asked.dialog, sizeof *question, clear_question);
+  GtkWidget *widget = adw_message_dialog_new (window_of (asked.owner), heading, body);
+  AdwMessageDialog *dialog = ADW_MESSAGE_DIALOG (widget);
+  Question *question = ep_widget_data_new (widget, sizeof *question, clear_question);
   *question = asked;
   g_object_ref (asked.owner);
-  GtkWidget *buttons = EP_ROW (ep_spacer ());
-  GtkWidget *no = no_label != NULL ? ep_button (no_label, ep_dialog_close, asked.dialog) : NULL;
-  GtkWidget *yes = ep_button (yes_label, on_yes, question);
-  if (no != NULL)
-    gtk_box_append (GTK_BOX (buttons), no);
-  gtk_box_append (GTK_BOX (buttons), yes);
-  ep_dialog_present (asked.dialog, EP_COLUMN (ep_paragraph (body, NULL), asked.entry), buttons);
+  if (no_label != NULL)
+    adw_message_dialog_add_response (dialog, "no", no_label);
+  adw_message_dialog_add_response (dialog, "yes", yes_label);
   /* A stray Enter never says yes to a question. */
-  GtkWidget *safe = ep_dialog_default (asked.dialog, asked.yes != NULL ? no : yes);
-  gtk_widget_grab_focus (asked.entry != NULL ? asked.entry : safe);
+  const char *safe = asked.yes != NULL ? "no" : "yes";
+  adw_message_dialog_set_response_appearance (dialog, safe, ADW_RESPONSE_SUGGESTED);
+  g_object_set (dialog, "title", heading, "modal", FALSE, "destroy-with-parent", TRUE,
+                "default-response", safe, "extra-child", asked.entry, NULL);
+  g_signal_connect_swapped (dialog, "response::yes", G_CALLBACK (on_yes), question);
+  g_signal_connect_after (dialog, "unrealize", G_CALLBACK (leave_parent), NULL);
+  gtk_window_present (GTK_WINDOW (ep_name_buttons (widget)));
+  if (asked.entry != NULL)
+    gtk_widget_grab_focus (asked.entry);
 }
 
 void
 ep_tell (GtkWidget *owner, const char *heading, const char *body)
 {
-  put ((Question){ owner }, heading, body, NULL, _ ("OK"));
+  put ((Question){ owner }, heading, body, NULL, _ ("_OK"));
 }
 
 void
@@ -151,9 +149,10 @@ ep_ask_text (GtkWidget *owner, const char *heading, const char *body, const char
 {
   if (ep_dialog_raise (owner, heading))
     return;
-  GtkWidget *entry = g_object_new (GTK_TYPE_ENTRY, "text", text, "activates-default", TRUE, NULL);
+  GtkWidget *entry = g_object_new (GTK_TYPE_ENTRY, "text", text, "activates-default", TRUE,
+                                   "width-chars", 36, NULL);
   put ((Question){ owner, .entry = ep_named (entry, heading), .answered = answered, .data = data },
-       heading, body, _ ("Cancel"), _ ("OK"));
+       heading, body, _ ("_Cancel"), _ ("_OK"));
 }
 
 static void

@@ -2,13 +2,15 @@
  * the widget that asked, @owner, is still there. */
 #pragma once
 
-#include "ui/kit/kit.h"
+#include "ui/kit/ui-file.h"
 
 typedef void (*EpTextCallback) (gpointer data, const char *text);
 
 /* An empty window over that of @owner, which Escape closes. A size of -1 fits the content. */
 GtkWidget *ep_dialog_new (GtkWidget *owner, const char *title, gint width_px, gint height_px);
 
+/* Fills it with the @body that ep_ui_load() gave, and shows it. */
+void ep_dialog_show (GtkWidget *dialog, GtkWidget *body);
 /* Fills it with @content, over the row of @buttons unless that is NULL, and shows it. */
 void ep_dialog_present (GtkWidget *dialog, GtkWidget *content, GtkWidget *buttons);
 void ep_dialog_close (gpointer dialog);
@@ -19,6 +21,7 @@ gboolean ep_dialog_raise (GtkWidget *owner, const char *title);
 /* The button that Enter presses. */
 GtkWidget *ep_dialog_default (GtkWidget *dialog, GtkWidget *button);
 
+/* These three show an AdwMessageDialog. */
 void ep_tell (GtkWidget *owner, const char *heading, const char *body);
 void ep_ask (GtkWidget *owner, const char *heading, const char *body, const char *no_label,
              const char *yes_label, EpCallback yes, gpointer data);

@@ -188,11 +188,19 @@ ep_form_add (GtkWidget *form, const char *label, GtkWidget *control)
 {
   if (GTK_IS_BOX (form)) {
     gtk_widget_set_focus_on_click (control, FALSE);
-    gtk_box_append (GTK_BOX (form), ep_hinted (control, label));
+    gtk_box_append (GTK_BOX (form), ep_hinted (control, ep_without_mnemonic (label)));
     return control;
   }
   const gint row = ((Form *) ep_widget_data (form))->n_rows++;
-  GtkWidget *caption = ep_label (label, NULL);
+  GtkWidget *target = GTK_IS_SCROLLED_WINDOW (control)
+                          ? gtk_scrolled_window_get_child (GTK_SCROLLED_WINDOW (control))
+                          : control;
+  GtkWidget *caption
+      = g_object_new (GTK_TYPE_LABEL, "label", label, "use-underline", TRUE, "xalign", 0.0, NULL);
+  if (strchr (label, '_') != NULL) {
+    gtk_label_set_mnemonic_widget (GTK_LABEL (caption), target);
+    ep_named (target, ep_without_mnemonic (label));
+  }
   g_object_bind_property (control, "visible", caption, "visible", G_BINDING_DEFAULT);
   gtk_grid_attach (GTK_GRID (form), caption, 0, row, 1, 1);
   gtk_grid_attach (GTK_GRID (form), ep_wide (control), 1, row, 1, 1);
@@ -203,8 +211,8 @@ static Field *
 bind (GtkWidget *form, const char *label, Type type, GtkWidget *control, gpointer value)
 {
   Field *field = g_new (Field, 1);
-  *field
-      = (Field){ ep_widget_data (form), ep_text (label), type, ep_named (control, label), value };
+  const EpText name = ep_without_mnemonic (label);
+  *field = (Field){ ep_widget_data (form), name, type, ep_named (control, name), value };
   g_ptr_array_add (field->form->fields, field);
   show (field);
   return field;
@@ -302,18 +310,19 @@ add_choice (GtkWidget *form, const EpControl *control, gint *choice)
   g_auto (GStrv) titles = g_strdupv ((GStrv) control->choices);
   for (GStrv title = titles; *title != NULL; title++)
     **title = g_ascii_toupper (**title);
-  return ep_form_choice (form, control->label, choice, (const char *const *) titles);
+  return ep_form_choice (form, ep_escape_mnemonic (control->label), choice,
+                         (const char *const *) titles);
 }
 
 GtkWidget *
 ep_form_control (GtkWidget *form, const EpControl *control, gdouble *number, gint *choice)
 {
   if (control->type == EP_CONTROL_SWITCH)
-    return ep_form_switch (form, control->label, choice);
+    return ep_form_switch (form, ep_escape_mnemonic (control->label), choice);
   if (control->type == EP_CONTROL_CHOICE)
     return add_choice (form, control, choice);
-  return ep_form_number (form, control->label, number, control->lowest, control->highest,
-                         control->step > 0 ? control->step : 1);
+  return ep_form_number (form, ep_escape_mnemonic (control->label), number, control->lowest,
+                         control->highest, control->step > 0 ? control->step : 1);
 }
 
 void

@@ -12,6 +12,37 @@ ep_named (GtkWidget *widget, const char *name)
   return widget;
 }
 
+EpText
+ep_without_mnemonic (const char *label)
+{
+  g_autoptr (GString) text = g_string_new (label);
+  for (gsize i = 0; i < text->len; i++)
+    if (text->str[i] == '_')
+      g_string_erase (text, (gssize) i, 1);
+  return ep_text (text->str);
+}
+
+EpText
+ep_escape_mnemonic (const char *text)
+{
+  g_autoptr (GString) label = g_string_new (text);
+  g_string_replace (label, "_", "__", 0);
+  return ep_text (label->str);
+}
+
+GtkWidget *
+ep_name_buttons (GtkWidget *widget)
+{
+  for (GtkWidget *child = gtk_widget_get_first_child (widget); child != NULL;
+       child = gtk_widget_get_next_sibling (child))
+    ep_name_buttons (child);
+  const char *label = GTK_IS_BUTTON (widget) ? gtk_button_get_label (GTK_BUTTON (widget)) : NULL;
+  const char *tooltip = gtk_widget_get_tooltip_text (widget);
+  if (label != NULL)
+    return ep_named (widget, ep_without_mnemonic (label));
+  return tooltip != NULL ? ep_named (widget, tooltip) : widget;
+}
+
 GtkWidget *
 ep_styled (GtkWidget *widget, const char *css_class)
 {
@@ -127,54 +158,30 @@ ep_set_style (GtkWidget *widget, const char *css_class, gboolean on)
     gtk_widget_remove_css_class (widget, css_class);
 }
 
-/* A click leaves the keys with the traces. */
-static GtkWidget *
-unfocusing (GtkWidget *button)
-{
-  gtk_widget_set_focus_on_click (button, FALSE);
-  gtk_widget_set_valign (button, GTK_ALIGN_CENTER);
-  return button;
-}
-
 GtkWidget *
 ep_button (const char *label, EpCallback clicked, gpointer data)
 {
-  GtkWidget *button = gtk_button_new_with_label (label);
+  GtkWidget *button = gtk_button_new_with_mnemonic (label);
   g_signal_connect_swapped (button, "clicked", G_CALLBACK (clicked), data);
   gtk_widget_set_valign (button, GTK_ALIGN_CENTER);
-  return button;
-}
-
-static GtkWidget *
-acting (GtkWidget *button, const char *action)
-{
-  if (action != NULL)
-    gtk_actionable_set_detailed_action_name (GTK_ACTIONABLE (button), action);
-  return unfocusing (button);
-}
-
-GtkWidget *
-ep_action_button (const char *label, const char *action)
-{
-  return acting (gtk_button_new_with_label (label), action);
+  return ep_name_buttons (button);
 }
 
 GtkWidget *
 ep_action_toggle (const char *label, const char *action)
 {
-  return acting (gtk_toggle_button_new_with_label (label), action);
-}
-
-GtkWidget *
-ep_icon_button (const char *icon, const char *name, const char *action)
-{
-  return ep_hinted (ep_named (acting (gtk_button_new_from_icon_name (icon), action), name), name);
+  GtkWidget *button = g_object_new (GTK_TYPE_TOGGLE_BUTTON, "label", label, "use-underline", TRUE,
+                                    "focus-on-click", FALSE, "valign", GTK_ALIGN_CENTER, NULL);
+  if (action != NULL)
+    gtk_actionable_set_action_name (GTK_ACTIONABLE (button), action);
+  return ep_name_buttons (button);
 }
 
 GtkWidget *
 ep_popover_button (const char *label, const char *icon, const char *name, GtkWidget *content)
 {
-  GtkWidget *button = unfocusing (gtk_menu_button_new ());
+  GtkWidget *button = g_object_new (GTK_TYPE_MENU_BUTTON, "focus-on-click", FALSE, "valign",
+                                    GTK_ALIGN_CENTER, NULL);
   if (label != NULL)
     gtk_menu_button_set_label (GTK_MENU_BUTTON (button), label);
   else
@@ -187,63 +194,17 @@ ep_popover_button (const char *label, const char *icon, const char *name, GtkWid
   return ep_hinted (ep_named (button, name), name);
 }
 
-typedef struct {
-  EpCallback activated;
-  gpointer data;
-  GDestroyNotify destroy;
-} Row;
-
-static void
-clear_row (gpointer data)
-{
-  const Row *row = data;
-  if (row->destroy != NULL)
-    row->destroy (row->data);
-}
-
 GtkWidget *
 ep_list_row (const char *title, const char *detail, EpCallback activated, gpointer data,
              GDestroyNotify destroy)
 {
-  GtkWidget *lines = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                             (GtkWidget *const[]){ ep_paragraph (title, NULL), NULL });
-  if (detail != NULL && *detail != '\0')
-    gtk_box_append (GTK_BOX (lines), ep_paragraph (detail, "detail"));
-  GtkWidget *widget = g_object_new (GTK_TYPE_LIST_BOX_ROW, "child", lines, "activatable",
-                                    activated != NULL, NULL);
-  Row *row = ep_widget_data_new (widget, sizeof *row, clear_row);
-  *row = (Row){ activated, data, destroy };
-  return ep_named (widget, title);
-}
-
-static void
-on_row_activated (GtkListBox *list, GtkWidget *widget, gpointer unused)
-{
-  g_autoptr (GtkWidget) held = g_object_ref (widget);
-  const Row *row = ep_widget_data (held);
-  if (row != NULL && row->activated != NULL)
-    row->activated (row->data);
-}
-
-GtkWidget *
-ep_list (const char *name)
-{
-  GtkWidget *list = ep_styled (gtk_list_box_new (), "rows");
-  gtk_list_box_set_selection_mode (GTK_LIST_BOX (list), GTK_SELECTION_NONE);
-  g_signal_connect (list, "row-activated", G_CALLBACK (on_row_activated), NULL);
-  return ep_named (list, name);
-}
-
-GtkWidget *
-ep_text_list (const char *name, GtkStringList *texts, GCallback setup, GCallback bind)
-{
-  GtkListItemFactory *factory = gtk_signal_list_item_factory_new ();
-  g_signal_connect (factory, "setup", setup, NULL);
-  g_signal_connect (factory, "bind", bind, NULL);
-  GtkWidget *list = gtk_list_view_new (
-      GTK_SELECTION_MODEL (gtk_no_selection_new (G_LIST_MODEL (texts))), factory);
-  gtk_list_view_set_single_click_activate (GTK_LIST_VIEW (list), TRUE);
-  return ep_styled (ep_named (list, name), "rows");
+  GtkWidget *row = g_object_new (ADW_TYPE_ACTION_ROW, "use-markup", FALSE, "activatable",
+                                 activated != NULL, NULL);
+  g_object_set (row, "title", title, "subtitle", ep_text_or_empty (detail), NULL);
+  g_object_set_data_full (G_OBJECT (row), "ep-row-data", data, destroy);
+  if (activated != NULL)
+    g_signal_connect_swapped (row, "activated", G_CALLBACK (activated), data);
+  return ep_named (row, title);
 }
 
 gpointer

@@ -1,5 +1,5 @@
 /* The small widgets that every view is built from. Text that is passed in is already translated,
- * and is never taken for markup. */
+ * and is never taken for markup. In the label of a control, an underscore marks the mnemonic. */
 #pragma once
 
 #include "core/base.h"
@@ -13,6 +13,11 @@ typedef void (*EpCallback) (gpointer data);
 /* Gives @widget the name by which a screen reader knows it, and returns it. */
 GtkWidget *ep_named (GtkWidget *widget, const char *name);
 
+/* Names every button in @widget, and returns that. GTK would read out the underscores. */
+GtkWidget *ep_name_buttons (GtkWidget *widget);
+EpText ep_without_mnemonic (const char *label);
+/* A label without a mnemonic, for @text from a device or a file. */
+EpText ep_escape_mnemonic (const char *text);
 /* Each returns @widget. */
 GtkWidget *ep_styled (GtkWidget *widget, const char *css_class);
 GtkWidget *ep_wide (GtkWidget *widget);
@@ -28,9 +33,6 @@ GtkWidget *ep_box (GtkOrientation orientation, gint spacing_px, GtkWidget *const
   ep_box (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX, (GtkWidget *const[]){ __VA_ARGS__, NULL })
 #define EP_COLUMN(...)                                                                             \
   ep_box (GTK_ORIENTATION_VERTICAL, EP_GAP_PX, (GtkWidget *const[]){ __VA_ARGS__, NULL })
-#define EP_LINKED(...)                                                                             \
-  ep_styled (ep_box (GTK_ORIENTATION_HORIZONTAL, 0, (GtkWidget *const[]){ __VA_ARGS__, NULL }),    \
-             "linked")
 
 /* Removes every child of a GtkBox or a GtkListBox. */
 void ep_empty (GtkWidget *container);
@@ -50,24 +52,19 @@ void ep_set_printf (GtkWidget *label, const char *format, ...) G_GNUC_PRINTF (2,
 void ep_set_style (GtkWidget *widget, const char *css_class, gboolean on);
 
 GtkWidget *ep_button (const char *label, EpCallback clicked, gpointer data);
-GtkWidget *ep_action_button (const char *label, const char *action);
+/* @action may be NULL. A click leaves the focus where it is, so that the keys still work. */
 GtkWidget *ep_action_toggle (const char *label, const char *action);
-GtkWidget *ep_icon_button (const char *icon, const char *name, const char *action);
+
 /* A button with @label, or else @icon, that opens @content in a popover. */
 GtkWidget *ep_popover_button (const char *label, const char *icon, const char *name,
                               GtkWidget *content);
 
 GtkWidget *ep_menu_popover (GMenuModel *menu);
 
-/* A row of a list that shows @title over @detail, and calls @activated with @data, which it frees
- * with @destroy. Lists of them are made by ep_list(). */
+/* An AdwActionRow that shows @title over @detail, and calls @activated with @data, which it frees
+ * with @destroy.  */
 GtkWidget *ep_list_row (const char *title, const char *detail, EpCallback activated, gpointer data,
                         GDestroyNotify destroy);
-GtkWidget *ep_list (const char *name);
-
-/* A long list of @texts, which it takes; it emits "activate" on a single click. The callbacks are
- * those of a GtkSignalListItemFactory. */
-GtkWidget *ep_text_list (const char *name, GtkStringList *texts, GCallback setup, GCallback bind);
 
 /* Gives @widget the event @controller, whose @signal calls @callback with @data first. Returns it.
  */

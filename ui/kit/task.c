@@ -12,14 +12,12 @@ typedef struct {
   GtkWidget *dialog;
   GtkWidget *bar;
   guint timer;
-  gint steps;     /* atomic */
-  gint cancelled; /* atomic */
-  GError *error;
+  gint steps; /* atomic */
+  GCancellable *cancellable;
 } Job;
 
-/* The GTK thread's own, and one for the whole program since its windows share devices. */
+/* Only the GTK thread touches these. There is one queue, since all windows share the devices. */
 static GThreadPool *in_order;
-static GThreadPool *at_once;
 static guint n_running;
 
 static gboolean
@@ -27,29 +25,28 @@ report (gdouble fraction, gpointer data)
 {
   Job *job = data;
   g_atomic_int_set (&job->steps, (gint) (fraction * FRACTION_STEPS));
-  return !g_atomic_int_get (&job->cancelled);
+  return !g_cancellable_is_cancelled (job->cancellable);
 }
 
 static void
 on_dialog_gone (Job *job)
 {
   job->dialog = NULL;
-  g_atomic_int_set (&job->cancelled, TRUE);
+  g_cancellable_cancel (job->cancellable);
 }
 
 static gboolean
 show_progress (gpointer data)
 {
   Job *job = data;
-  if (g_atomic_int_get (&job->cancelled) || !gtk_widget_get_realized (job->owner))
+  if (g_cancellable_is_cancelled (job->cancellable) || !gtk_widget_get_realized (job->owner))
     return G_SOURCE_CONTINUE;
   if (job->dialog == NULL) {
     job->dialog = ep_dialog_new (job->owner, _ (job->task.title), 420, -1);
-    job->bar = ep_named (gtk_progress_bar_new (), _ ("Progress"));
+    GtkWidget *ui = ep_ui_load ("kit/progress");
+    job->bar = ep_ui_get (ui, "bar");
     g_signal_connect_swapped (job->dialog, "unrealize", G_CALLBACK (on_dialog_gone), job);
-    ep_dialog_present (
-        job->dialog, job->bar,
-        EP_ROW (ep_spacer (), ep_button (_ ("Cancel"), ep_dialog_close, job->dialog)));
+    ep_dialog_show (job->dialog, ui);
   }
   const gint steps = g_atomic_int_get (&job->steps);
   if (steps > 0)
@@ -59,65 +56,82 @@ show_progress (gpointer data)
   return G_SOURCE_CONTINUE;
 }
 
-static gboolean
-finish (gpointer data)
+static void
+finish (GObject *unused, GAsyncResult *result, gpointer data)
 {
   g_autofree Job *job = data;
+  g_autoptr (GError) error = NULL;
+  g_task_propagate_boolean (G_TASK (result), &error);
   g_clear_handle_id (&job->timer, g_source_remove);
   if (job->dialog != NULL) {
     g_signal_handlers_disconnect_by_data (job->dialog, job);
     gtk_window_destroy (GTK_WINDOW (job->dialog));
   }
   if (job->owner == NULL || gtk_widget_get_realized (job->owner)) {
-    if (job->task.title != NULL && job->error != NULL
-        && !g_error_matches (job->error, EP_ERROR, EP_ERROR_CANCELLED)) {
+    if (job->task.title != NULL && error != NULL
+        && !g_error_matches (error, EP_ERROR, EP_ERROR_CANCELLED)) {
       g_autofree char *heading = g_strdup_printf (_ ("%s failed"), _ (job->task.title));
-      ep_tell (job->owner, heading, job->error->message);
+      ep_tell (job->owner, heading, error->message);
     }
     if (job->task.done != NULL)
-      job->task.done (job->data, job->error);
+      job->task.done (job->data, error);
   }
   if (job->task.clear != NULL)
     job->task.clear (job->data);
   g_clear_object (&job->owner);
-  g_clear_error (&job->error);
+  g_object_unref (job->cancellable);
   g_free (job->data);
   n_running--;
-  return G_SOURCE_REMOVE;
 }
 
 static void
-work (gpointer data, gpointer unused)
+work (GTask *task, gpointer unused, gpointer data, GCancellable *cancellable)
 {
   Job *job = data;
-  job->task.work (job->data, &(EpProgress){ report, job }, &job->error);
-  g_idle_add_full (G_PRIORITY_DEFAULT, finish, job, NULL);
+  GError *error = NULL;
+  job->task.work (job->data, &(EpProgress){ report, job }, &error);
+  if (error != NULL)
+    g_task_return_error (task, error);
+  else
+    g_task_return_boolean (task, TRUE);
 }
 
 static void
-push (GThreadPool **pool, gint n_threads, GtkWidget *owner, const EpTask *task, gconstpointer data,
-      gsize size)
+work_in_order (gpointer data, gpointer unused)
 {
-  if (*pool == NULL)
-    *pool = g_thread_pool_new (work, NULL, n_threads, FALSE, NULL);
+  g_autoptr (GTask) task = data;
+  work (task, NULL, g_task_get_task_data (task), NULL);
+}
+
+/* The GTask is given neither the owner, which it might release on another thread, nor the
+ * cancellable, which would make it call finished work cancelled. */
+static GTask *
+prepare (GtkWidget *owner, const EpTask *task, gconstpointer data, gsize size)
+{
   Job *job = g_new (Job, 1);
-  *job = (Job){ *task, g_memdup2 (data, size), owner != NULL ? g_object_ref (owner) : NULL };
+  *job = (Job){ *task, g_memdup2 (data, size), .cancellable = g_cancellable_new () };
+  g_set_object (&job->owner, owner);
   if (task->title != NULL)
     job->timer = g_timeout_add (SHOW_EVERY_MS, show_progress, job);
   n_running++;
-  g_thread_pool_push (*pool, job, NULL);
+  GTask *prepared = g_task_new (NULL, NULL, finish, job);
+  g_task_set_task_data (prepared, job, NULL);
+  return prepared;
 }
 
 void
 ep_task_run (GtkWidget *owner, const EpTask *task, gconstpointer data, gsize size)
 {
-  push (&at_once, -1, owner, task, data, size);
+  g_autoptr (GTask) prepared = prepare (owner, task, data, size);
+  g_task_run_in_thread (prepared, work);
 }
 
 void
 ep_task_queue (GtkWidget *owner, const EpTask *task, gconstpointer data, gsize size)
 {
-  push (&in_order, 1, owner, task, data, size);
+  if (in_order == NULL)
+    in_order = g_thread_pool_new (work_in_order, NULL, 1, FALSE, NULL);
+  g_thread_pool_push (in_order, prepare (owner, task, data, size), NULL);
 }
 
 typedef struct {

@@ -1,4 +1,5 @@
-/* Work that waits for a disk or a device, kept off the GTK thread. */
+/* Work that waits for a disk or a device, kept off the GTK thread. It runs as a GTask, to which
+ * this adds a progress dialog, a queue that keeps order, and waiting at exit. */
 #pragma once
 
 #include "ui/kit/kit.h"

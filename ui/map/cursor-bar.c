@@ -1,4 +1,5 @@
 /* The slider and the movie of the maps that follow the cursor. */
+#include "ui/kit/ui-file.h"
 #include "ui/map/map-pane.h"
 
 #define FRAME_MS 40
@@ -101,21 +102,15 @@ refresh (gpointer data)
 GtkWidget *
 ep_cursor_bar_new (EpViewState *view)
 {
-  GtkAdjustment *share = gtk_adjustment_new (0, 0, 1, 0.005, 0.05, 0);
-  const Bar bar = { view, NULL, ep_action_toggle (_ ("Movie"), NULL), share,
-                    g_object_new (GTK_TYPE_LABEL, "width-chars", 7, "xalign", 1.0, NULL) };
-  GtkWidget *widget = EP_ROW (
-      bar.play,
-      ep_wide (ep_named (gtk_scale_new (GTK_ORIENTATION_HORIZONTAL, share), _ ("Cursor"))),
-      bar.label);
-  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = bar;
-  self->widget = widget;
-  g_signal_connect_swapped (share, "value-changed", G_CALLBACK (on_slid), self);
-  g_signal_connect_swapped (bar.play, "toggled", G_CALLBACK (on_toggled), self);
-  g_signal_connect_swapped (widget, "unmap", G_CALLBACK (stop), self);
-  gtk_widget_set_visible (widget, FALSE);
-  ep_watch_always (view, EP_CHANGE_OPTIONS | EP_CHANGE_POSITION | EP_CHANGE_MAPS, widget, refresh,
+  GtkWidget *ui = ep_ui_load ("map/cursor-bar");
+  Bar *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self
+      = (Bar){ view, ui, EP_CHILD (ui, play),
+               .share = gtk_range_get_adjustment (ep_ui_get (ui, "slider")), EP_CHILD (ui, label) };
+  g_signal_connect_swapped (self->share, "value-changed", G_CALLBACK (on_slid), self);
+  g_signal_connect_swapped (self->play, "toggled", G_CALLBACK (on_toggled), self);
+  g_signal_connect_swapped (ui, "unmap", G_CALLBACK (stop), self);
+  ep_watch_always (view, EP_CHANGE_OPTIONS | EP_CHANGE_POSITION | EP_CHANGE_MAPS, ui, refresh,
                    self);
-  return ep_styled (widget, "bar");
+  return ui;
 }

@@ -1,6 +1,7 @@
 /* The controls over the maps: what is mapped, how, and for which beat. */
 #include "laplacian/leads.h"
 #include "ui/kit/form.h"
+#include "ui/kit/ui-file.h"
 #include "ui/map/map-pane.h"
 
 #define MAX_SCALE 1e6
@@ -11,7 +12,7 @@ typedef struct {
   EpViewState *view;
   GtkWidget *pane;
   GtkWidget *bar;
-  GtkWidget *kinds;
+
   GtkWidget *options;
   GtkWidget *arrays;
   GtkWidget *polar;
@@ -112,61 +113,42 @@ static void
 fill_options (Bar *self)
 {
   GtkWidget *form = self->options;
-  self->arrays = ep_form_choice (form, _ ("Array"), &self->array, NULL);
-  ep_form_optional (form, _ ("Spacing of the bands"), &self->shown.request.step, 0.001, MAX_SCALE,
+  self->arrays = ep_form_choice (form, _ ("_Array"), &self->array, NULL);
+  ep_form_optional (form, _ ("_Spacing of the bands"), &self->shown.request.step, 0.001, MAX_SCALE,
                     _ ("Automatic"));
-  ep_form_optional (form, _ ("Scale from"), &self->shown.request.low, -MAX_SCALE, MAX_SCALE,
+  ep_form_optional (form, _ ("Scale _from"), &self->shown.request.low, -MAX_SCALE, MAX_SCALE,
                     _ ("Automatic"));
-  ep_form_optional (form, _ ("Scale to"), &self->shown.request.high, -MAX_SCALE, MAX_SCALE,
+  ep_form_optional (form, _ ("S_cale to"), &self->shown.request.high, -MAX_SCALE, MAX_SCALE,
                     _ ("Automatic"));
-  self->polar = ep_form_switch (form, _ ("Flat polar view"), &self->shown.request.polar);
-  ep_form_switch (form, _ ("Average like beats"), &self->shown.averaged);
-  ep_form_switch (form, _ ("Hold this beat and compare"), &self->comparing);
-  ep_form_add (form, _ ("View"), ep_button (_ ("Turn and zoom back"), reset_view, self));
+  self->polar = ep_form_switch (form, _ ("Flat _polar view"), &self->shown.request.polar);
+  ep_form_switch (form, _ ("Average _like beats"), &self->shown.averaged);
+  ep_form_switch (form, _ ("_Hold this beat and compare"), &self->comparing);
+  ep_form_add (form, _ ("View"), ep_button (_ ("_Turn and zoom back"), reset_view, self));
 }
 
 GtkWidget *
 ep_map_bar_new (EpViewState *view, GtkWidget *pane)
 {
-  GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
-  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
+  GtkWidget *ui = ep_ui_load ("map/map-bar");
+  Bar *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Bar){ view,
                  pane,
-                 ep_form_new_bar (on_kind, self),
-                 .options = ep_form_new (on_options, self),
-                 .beat = ep_wide (ep_short_label ("", "beat")),
-                 .shown = *ep_view_map_options (view) };
+                 ep_ui_put (ui, "bar", ep_form_new_bar (on_kind, self)),
+                 .options = ep_ui_put (ui, "options", ep_form_new (on_options, self)),
+                 EP_CHILD (ui, mapping),
+                 EP_CHILD (ui, layout),
+                 EP_CHILD (ui, survey),
+                 EP_CHILD (ui, nearfield),
+                 EP_CHILD (ui, beat) };
   const char *kinds[EP_N_MAP_KINDS] = { NULL };
   for (guint kind = 0; kind < EP_MAP_DIFFERENCE; kind++)
     kinds[kind] = ep_map_kind_info ((EpMapKind) kind)->title;
-  self->kinds
-      = ep_form_choice (self->bar, _ ("Kind of map"), (gint *) &self->shown.request.kind, kinds);
+  ep_form_choice (self->bar, _ ("Kind of map"), (gint *) &self->shown.request.kind, kinds);
   fill_options (self);
-  GtkWidget *palette = ep_action_toggle ("", "view.safe-colours");
-  gtk_button_set_icon_name (GTK_BUTTON (palette), "preferences-color-symbolic");
-  ep_hinted (ep_named (palette, _ ("Colour-blind-safe scale")), _ ("Colour-blind-safe scale"));
-  self->mapping = EP_ROW (
-      self->bar,
-      ep_popover_button (NULL, "emblem-system-symbolic", _ ("Map options"), self->options), palette,
-      ep_icon_button ("document-save-symbolic", _ ("Save the map"), "view.picture"));
-  gtk_widget_set_hexpand (self->mapping, FALSE);
-  self->layout = ep_action_button (_ ("Add a layout, for a map…"), "view.arrays");
-  gtk_label_set_xalign (GTK_LABEL (self->beat), 1);
-  gtk_box_append (GTK_BOX (widget), self->mapping);
-  gtk_box_append (GTK_BOX (widget), self->layout);
-  self->survey = ep_action_button (_ ("Map the chest…"), "view.survey");
-  gtk_box_append (GTK_BOX (widget), self->survey);
-  self->nearfield = ep_action_button (_ ("Show the near field…"), "view.nearfield");
-  gtk_box_append (GTK_BOX (widget), self->nearfield);
-  gtk_box_append (GTK_BOX (widget), self->beat);
-  gtk_box_append (
-      GTK_BOX (widget),
-      EP_LINKED (ep_icon_button ("go-previous-symbolic", _ ("Previous beat"), "view.previous"),
-                 ep_icon_button ("go-next-symbolic", _ ("Next beat"), "view.next")));
-  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, widget, refresh, self);
-  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, widget, show_beat, self);
+  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, ui, refresh, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, ui, show_beat, self);
   return ep_with_help (
-      widget, N_ ("Kinds of map"),
+      ui, N_ ("Kinds of map"),
       N_ ("Activation is the time of each mark. Velocity adds arrows and lines of block; voltage "
           "is peak to peak, with the scar thresholds of F4. Potential, propagation and phase "
           "follow the cursor, and can run as a movie. Recovery and ARI need unipolar leads. "

@@ -2,6 +2,7 @@
 #include "render/ring-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/form.h"
+#include "ui/kit/ui-file.h"
 #include "ui/map/map-pane.h"
 
 typedef struct {
@@ -102,27 +103,26 @@ ep_ring_pane_new (EpViewState *view)
   static const char *const directions[]
       = { N_ ("Direction?"), N_ ("Left side first"), N_ ("Right side first"), NULL };
   static const char *const chambers[] = { N_ ("Ventricular"), N_ ("Atrial"), NULL };
-  Ring *self = g_new0 (Ring, 1);
-  *self = (Ring){ view, ep_canvas_new (_ ("Ring view"), paint, on_click, self),
-                  ep_form_new_bar (on_form, self), ep_form_new (on_bounds, self) };
+  GtkWidget *ui = ep_ui_load ("map/ring-pane");
+  Ring *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Ring){ view,
+                  ep_ui_put (ui, "canvas", ep_canvas_new (_ ("Ring view"), paint, on_click, self)),
+                  ep_ui_put (ui, "form", ep_form_new_bar (on_form, self)),
+                  ep_ui_put (ui, "bounds", ep_form_new (on_bounds, self)) };
   EpRules *rules = &self->rules;
   self->crux_field = ep_form_choice (self->form, _ ("Crux"), &self->crux, NULL);
   ep_form_choice (self->form, _ ("Which way the numbers run"), (gint *) &rules->belt_direction,
                   directions);
   ep_form_choice (self->form, _ ("Activation"), (gint *) &rules->chamber, chambers);
   ep_form_heading (self->bounds, _ ("Where each region starts, in degrees from the crux"));
-  ep_form_number (self->bounds, _ ("Left free wall"), &rules->left_wall_deg, 0, 360, 5);
-  ep_form_number (self->bounds, _ ("Anterior septal"), &rules->anterior_septal_deg, 0, 360, 5);
-  ep_form_number (self->bounds, _ ("Right free wall"), &rules->right_wall_deg, 0, 360, 5);
-  ep_form_number (self->bounds, _ ("Posterior septal"), &rules->posterior_septal_deg, 0, 360, 5);
-  GtkWidget *bar = EP_ROW (self->form, ep_spacer (),
-                           ep_popover_button (_ ("Regions"), NULL, _ ("Regions"), self->bounds));
-  GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                              (GtkWidget *const[]){ self->canvas, ep_styled (bar, "bar"), NULL });
-  ep_widget_data_adopt (widget, self, NULL);
-  ep_watch (view, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, widget, show_rules, self);
-  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, show_beat, self);
-  return ep_with_help (widget, N_ ("Ring view"),
+  ep_form_number (self->bounds, _ ("_Left free wall"), &rules->left_wall_deg, 0, 360, 5);
+  ep_form_number (self->bounds, _ ("_Anterior septal"), &rules->anterior_septal_deg, 0, 360, 5);
+  ep_form_number (self->bounds, _ ("_Right free wall"), &rules->right_wall_deg, 0, 360, 5);
+  ep_form_number (self->bounds, _ ("_Posterior septal"), &rules->posterior_septal_deg, 0, 360, 5);
+
+  ep_watch (view, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, ui, show_rules, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, ui, show_beat, self);
+  return ep_with_help (ui, N_ ("Ring view"),
                        N_ ("The atrioventricular groove. Say which electrode lies at the crux and "
                            "which way the numbers run: until both are given no region is named, "
                            "since left and right could be swapped.\n\nMap ventricular activation "

@@ -184,10 +184,11 @@ ep_show_picture (EpContext *context, GtkWidget *pane)
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
   *self = (Dialog){ context, dialog, pane };
   GtkWidget *form = ep_form_new (on_changed, self);
-  ep_form_choice (form, _ ("What"), &self->what, contents);
-  self->format_field = ep_form_choice (form, _ ("Format"), &self->format, formats);
-  GtkWidget *save = ep_button (_ ("Save…"), on_save, self);
+  ep_form_choice (form, _ ("_What"), &self->what, contents);
+  self->format_field = ep_form_choice (form, _ ("_Format"), &self->format, formats);
+  GtkWidget *save = ep_button (_ ("_Save…"), on_save, self);
   ep_dialog_present (
-      dialog, form, EP_ROW (ep_spacer (), ep_button (_ ("Cancel"), ep_dialog_close, dialog), save));
+      dialog, form,
+      EP_ROW (ep_spacer (), ep_button (_ ("_Cancel"), ep_dialog_close, dialog), save));
   ep_dialog_default (dialog, save);
 }

@@ -59,12 +59,6 @@ poll_workspace (gpointer data)
 }
 
 static void
-free_workspace (gpointer workspace)
-{
-  ep_workspace_free (workspace);
-}
-
-static void
 replace (EpDocument *self, EpWorkspace *workspace, EpText source)
 {
   EpWorkspace *old = self->workspace;
@@ -77,7 +71,7 @@ replace (EpDocument *self, EpWorkspace *workspace, EpText source)
   if (source != NULL)
     self->timer = g_timeout_add (POLL_MS, poll_workspace, self);
   ep_document_changed (self, EP_CHANGE_ALL);
-  ep_task_dispose (free_workspace, old);
+  ep_task_dispose ((GDestroyNotify) ep_workspace_free, old);
 }
 
 typedef struct {
@@ -139,7 +133,7 @@ static void
 clear_opener (gpointer data)
 {
   Opener *opener = data;
-  ep_task_dispose (free_workspace, opener->workspace);
+  ep_task_dispose ((GDestroyNotify) ep_workspace_free, opener->workspace);
   g_clear_error (&opener->profile_error);
   g_object_unref (opener->document);
 }
@@ -244,7 +238,7 @@ finalize (GObject *object)
 {
   EpDocument *self = EP_DOCUMENT (object);
   g_clear_handle_id (&self->timer, g_source_remove);
-  ep_task_dispose (free_workspace, self->workspace);
+  ep_task_dispose ((GDestroyNotify) ep_workspace_free, self->workspace);
   ep_wake_free (self->wake);
   g_clear_error (&self->open_error);
   g_clear_error (&self->start_error);

@@ -62,7 +62,7 @@ add_control (Device *self, guint index, GtkWidget *actions)
   const gdouble value = ep_acquisition_control (self->acquisition, index);
   *setting = (Setting){ self, index, value, (gint) value };
   setting->widget = control->type == EP_CONTROL_ACTION
-                        ? ep_button (control->label, on_action, setting)
+                        ? ep_button (ep_escape_mnemonic (control->label), on_action, setting)
                         : ep_form_control (self->form, control, &setting->number, &setting->choice);
   if (control->type == EP_CONTROL_ACTION)
     gtk_flow_box_append (GTK_FLOW_BOX (actions), setting->widget);

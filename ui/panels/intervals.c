@@ -1,5 +1,6 @@
 /* The intervals of the chosen beat in large figures, over the trend of one of them. */
 #include "ui/kit/form.h"
+#include "ui/kit/ui-file.h"
 #include "ui/panels/panels.h"
 #include "ui/panels/trend.h"
 
@@ -163,13 +164,14 @@ on_give_back (gpointer data)
 static GtkWidget *
 build_corrections (Panel *self)
 {
-  self->correct = ep_form_new (NULL, NULL);
-  ep_form_choice (self->correct, _ ("Landmark"), &self->landmark, ep_landmark_names);
-  return EP_COLUMN (
-      ep_paragraph (_ ("Drag a landmark on the frozen traces, or choose it here."), "detail"),
-      self->correct, ep_button (_ ("Put it at the cursor"), on_put, self),
-      ep_button (_ ("It cannot be seen"), on_unseen, self),
-      ep_button (_ ("Give it back to the analysis"), on_give_back, self));
+  GtkWidget *ui = ep_ui_load ("panels/landmarks");
+  self->correct = ep_ui_put (ui, "correct", ep_form_new (NULL, NULL));
+  ep_form_choice (self->correct, _ ("_Landmark"), &self->landmark, ep_landmark_names);
+  ep_ui_put (ui, "ranges", self->ranges);
+  ep_ui_on_click (ui, "put", on_put, self);
+  ep_ui_on_click (ui, "unseen", on_unseen, self);
+  ep_ui_on_click (ui, "give_back", on_give_back, self);
+  return ui;
 }
 
 GtkWidget *
@@ -197,12 +199,7 @@ ep_intervals_panel_new (EpViewState *view, GtkWidget *tools)
     gtk_box_append (GTK_BOX (row), self->buttons[kind]);
   }
   build_ranges (self);
-  gtk_box_append (
-      GTK_BOX (tools),
-      ep_popover_button (
-          NULL, "document-edit-symbolic", _ ("Correct landmarks and ranges"),
-          ep_box (GTK_ORIENTATION_HORIZONTAL, 4 * EP_GAP_PX,
-                  (GtkWidget *const[]){ build_corrections (self), self->ranges, NULL })));
+  gtk_box_append (GTK_BOX (tools), build_corrections (self));
   GtkWidget *widget
       = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ row, trend, NULL });
   ep_widget_data_adopt (widget, self, NULL);

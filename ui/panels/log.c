@@ -1,4 +1,5 @@
 /* The event log, newest first. */
+#include "ui/kit/ui-file.h"
 #include "ui/panels/panels.h"
 
 typedef struct {
@@ -104,20 +105,14 @@ bind_row (GtkListItemFactory *factory, GtkListItem *item)
 GtkWidget *
 ep_log_panel_new (EpViewState *view, GtkWidget *tools)
 {
-  Log *self = g_new (Log, 1);
-  *self = (Log){ view, g_array_new (FALSE, FALSE, sizeof (EpEvent)), gtk_string_list_new (NULL) };
-  GtkWidget *list
-      = ep_text_list (_ ("Event log"), self->rows, G_CALLBACK (setup_row), G_CALLBACK (bind_row));
+  GtkWidget *ui = ep_ui_load ("panels/log");
+  GtkWidget *list = ep_ui_get (ui, "log");
+  Log *self = ep_widget_data_new (ui, sizeof *self, clear_log);
+  *self = (Log){ view, g_array_new (FALSE, FALSE, sizeof (EpEvent)), EP_CHILD (ui, rows),
+                 .scroll = gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (list)) };
+  g_object_connect (gtk_list_view_get_factory (GTK_LIST_VIEW (list)), "signal::setup", setup_row,
+                    NULL, "signal::bind", bind_row, NULL, NULL);
   g_signal_connect_swapped (list, "activate", G_CALLBACK (on_activate), self);
-  GtkWidget *scrolled = ep_styled (ep_scrolled (list), "ground");
-  self->scroll = gtk_scrolled_window_get_vadjustment (GTK_SCROLLED_WINDOW (scrolled));
-  GtkWidget *buttons = EP_ROW (ep_action_button (_ ("Note…"), "view.note"),
-                               ep_action_button (_ ("Drug…"), "view.drug"),
-                               ep_action_button (_ ("Keep this beat…"), "view.keep"),
-                               ep_action_button (_ ("Picture…"), "view.photo"));
-  GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                              (GtkWidget *const[]){ scrolled, ep_styled (buttons, "bar"), NULL });
-  ep_widget_data_adopt (widget, self, clear_log);
-  ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_EDITS, widget, refresh, self);
-  return widget;
+  ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_EDITS, ui, refresh, self);
+  return ui;
 }

@@ -1,6 +1,7 @@
 /* The pace match: each beat laid over a template, and scored. */
 #include "render/match-painter.h"
 #include "ui/kit/canvas.h"
+#include "ui/kit/ui-file.h"
 #include "ui/panels/panels.h"
 
 typedef struct {
@@ -50,16 +51,13 @@ on_keep (gpointer data)
 GtkWidget *
 ep_match_panel_new (EpViewState *view, GtkWidget *tools)
 {
-  Panel *self = g_new0 (Panel, 1);
-  *self = (Panel){ view, ep_canvas_new (_ ("Pace match"), paint, NULL, self),
-                   ep_wide (ep_short_label ("", "beat")),
-                   ep_button (_ ("Keep this beat as the template"), on_keep, self) };
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                (GtkWidget *const[]){ self->canvas,
-                                      ep_styled (EP_ROW (self->score, self->keep), "bar"), NULL });
-  ep_widget_data_adopt (widget, self, NULL);
-  ep_view_enable_while_shown (view, EP_FEATURE_MATCH, widget);
-  ep_watch (view, EP_CHANGE_MAPS, widget, refresh, self);
-  return widget;
+  GtkWidget *ui = ep_ui_load ("panels/match");
+  Panel *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Panel){ view,
+                   ep_ui_put (ui, "canvas", ep_canvas_new (_ ("Pace match"), paint, NULL, self)),
+                   EP_CHILD (ui, score), EP_CHILD (ui, keep) };
+  ep_ui_on_click (ui, "keep", on_keep, self);
+  ep_view_enable_while_shown (view, EP_FEATURE_MATCH, ui);
+  ep_watch (view, EP_CHANGE_MAPS, ui, refresh, self);
+  return ui;
 }

@@ -1,6 +1,7 @@
 /* What the pacing protocols have shown so far, with the conduction curve. */
 #include "render/curve-painter.h"
 #include "ui/kit/canvas.h"
+#include "ui/kit/ui-file.h"
 #include "ui/panels/panels.h"
 
 typedef struct {
@@ -65,21 +66,12 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 GtkWidget *
 ep_pacing_panel_new (EpViewState *view, GtkWidget *tools)
 {
-  Panel *self = g_new0 (Panel, 1);
-  *self = (Panel){ view, ep_list (_ ("Findings of pacing")),
-                   ep_canvas_new (_ ("Conduction curve"), paint, NULL, self) };
-  gtk_list_box_set_placeholder (
-      GTK_LIST_BOX (self->list),
-      ep_styled (ep_paragraph (_ ("Recovery times, refractory periods and the Wenckebach cycle "
-                                  "appear here as the pacing shows them."),
-                               NULL),
-                 "padded"));
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_HORIZONTAL, 0,
-                (GtkWidget *const[]){ ep_wide (ep_scrolled (self->list)), self->canvas, NULL });
-  gtk_box_set_homogeneous (GTK_BOX (widget), TRUE);
-  ep_widget_data_adopt (widget, self, NULL);
-  ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, widget, refresh, self);
+  GtkWidget *ui = ep_ui_load ("panels/pacing");
+  Panel *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Panel){ view, EP_CHILD (ui, list),
+                   .canvas = ep_canvas_new (_ ("Conduction curve"), paint, NULL, self) };
+  gtk_box_append (GTK_BOX (ui), self->canvas);
+  ep_watch (view, EP_CHANGE_EVENTS | EP_CHANGE_SETUP, ui, refresh, self);
   ep_watch (view, EP_CHANGE_MAPS, self->canvas, ep_redraw, self->canvas);
-  return widget;
+  return ui;
 }

@@ -50,33 +50,33 @@ has_pacing (const EpWorkspace *workspace)
 
 /* A workspace opens on the first that applies; one with nothing to map, on its intervals. */
 static const Panel panels[] = {
-  { N_ ("Timing"), ep_timing_panel_new, has_electrograms,
+  { N_ ("_Timing"), ep_timing_panel_new, has_electrograms,
     N_ ("Activation time against electrode: the lowest point fired first. Click an electrode to "
         "leave it out, or to put it back; click it with the right button only to see its trace.") },
-  { N_ ("Probe"), ep_probe_panel_new, has_electrograms,
+  { N_ ("_Probe"), ep_probe_panel_new, has_electrograms,
     N_ ("Click the probe's site on the map, or type it, and take the point. It is timed against "
         "the same reference, and joins the graph and the map. With no layout, the points make a "
         "map of their own.") },
-  { N_ ("Trend"), ep_trend_panel_new, has_electrograms,
+  { N_ ("T_rend"), ep_trend_panel_new, has_electrograms,
     N_ ("The chosen lane's activation time over a hundred beats. Click a point to go to its "
         "beat.") },
-  { N_ ("Intervals"), ep_intervals_panel_new, has_intervals,
+  { N_ ("_Intervals"), ep_intervals_panel_new, has_intervals,
     N_ ("The intervals of the beat, which are also drawn on the traces while this panel is open. "
         "An arrow flags one outside its usual range; a dash, one that cannot be seen. Click one "
         "for its trend.\n\nFreeze, and drag a landmark on the traces to correct it. The pencil "
         "places or removes one, and sets the ranges.") },
-  { N_ ("Pacing"), ep_pacing_panel_new, has_pacing,
+  { N_ ("Pacin_g"), ep_pacing_panel_new, has_pacing,
     N_ ("What the pacing protocols have shown: they are recognised from the stimulus channel or "
         "the spikes, and entered in the log. Click a finding to see the beats that gave it. The "
         "curve is that of the latest drive cycle.") },
-  { N_ ("Match"), ep_match_panel_new, has_ecg,
+  { N_ ("Matc_h"), ep_match_panel_new, has_ecg,
     N_ ("Keep the beat of the arrhythmia as the template. Each new beat is then laid over it and "
         "scored, for each surface lead and as their mean; 100 is the same shape.") },
-  { N_ ("Log"), ep_log_panel_new, NULL,
+  { N_ ("_Log"), ep_log_panel_new, NULL,
     N_ ("Bookmarks (B), notes (N), drugs (G), kept beats (Ctrl+S), named calipers and pictures, "
         "with what Epicard logs by itself: gaps, pacing, rhythm and changes of setting. Click an "
         "entry to go there.") },
-  { N_ ("Device"), ep_device_panel_new, needs_device_tab,
+  { N_ ("_Device"), ep_device_panel_new, needs_device_tab,
     N_ ("What this front end, or this simulated heart, lets you set while it runs. Each change is "
         "logged.") },
 };
@@ -119,7 +119,7 @@ void
 ep_panels_show_timing (GtkWidget *widget)
 {
   for (gsize i = 0; i < N_PANELS; i++)
-    if (g_str_equal (panels[i].title, "Timing"))
+    if (panels[i].create == ep_timing_panel_new)
       choose (ep_widget_data (widget), i);
 }
 

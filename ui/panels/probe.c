@@ -1,6 +1,7 @@
 /* The roving probe: choose a site, take a point, and it joins the graph and the map. */
 #include "ui/common/lead-picker.h"
 #include "ui/kit/form.h"
+#include "ui/kit/ui-file.h"
 #include "ui/panels/panels.h"
 
 #define MAX_POSITION_MM 10000
@@ -128,15 +129,15 @@ GtkWidget *
 ep_probe_panel_new (EpViewState *view, GtkWidget *tools)
 {
   static const char *const axes[] = { "x", "y", "z" };
-  Probe *self = g_new0 (Probe, 1);
+  GtkWidget *ui = ep_ui_load ("panels/probe");
+  Probe *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Probe){ view,
-                   ep_form_new (on_changed, self),
+                   ep_ui_put (ui, "form", ep_form_new (on_changed, self)),
                    ep_form_new_bar (on_changed, self),
                    ep_lead_button_new (_ ("Probe channel"), setup_of, NULL, on_channel, self),
-                   .take = ep_styled (ep_button (_ ("Take the point"), on_take, self),
-                                      "suggested-action"),
-                   .drop = ep_button (_ ("Drop the last"), on_drop, self),
-                   .reading = ep_wide (ep_short_label ("", "beat")),
+                   EP_CHILD (ui, take),
+                   EP_CHILD (ui, drop),
+                   EP_CHILD (ui, reading),
                    .lead = -1,
                    .place = NAN };
   for (guint i = 0; i < 3; i++)
@@ -147,11 +148,10 @@ ep_probe_panel_new (EpViewState *view, GtkWidget *tools)
   ep_form_add (self->form, _ ("Site (mm)"), self->position);
   self->place_field = ep_form_optional (self->form, _ ("Site on the belt"), &self->place, 1,
                                         EP_MAX_CHANNELS, _ ("12.5 is between 12 and 13"));
-  GtkWidget *widget = ep_scrolled (
-      ep_styled (EP_COLUMN (self->form, EP_ROW (self->reading, self->drop, self->take)), "bar"));
-  ep_widget_data_adopt (widget, self, NULL);
-  ep_view_enable_while_shown (view, EP_FEATURE_PROBE, widget);
-  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_LANES, widget, refresh, self);
-  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_EDITS, widget, show_reading, self);
-  return widget;
+  ep_ui_on_click (ui, "take", on_take, self);
+  ep_ui_on_click (ui, "drop", on_drop, self);
+  ep_view_enable_while_shown (view, EP_FEATURE_PROBE, ui);
+  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_LANES, ui, refresh, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_EDITS, ui, show_reading, self);
+  return ui;
 }

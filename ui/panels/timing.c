@@ -53,7 +53,7 @@ ep_timing_panel_new (EpViewState *view, GtkWidget *tools)
   Timing *self = g_new0 (Timing, 1);
   *self = (Timing){ view, ep_canvas_new (_ ("Timing graph"), paint, on_click, self) };
   ep_widget_data_adopt (self->canvas, self, NULL);
-  GtkWidget *bars = ep_action_toggle (_ ("Bars"), NULL);
+  GtkWidget *bars = ep_action_toggle (_ ("_Bars"), NULL);
   g_signal_connect (bars, "toggled", G_CALLBACK (on_bars), self);
   gtk_box_append (GTK_BOX (tools), bars);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, self->canvas, ep_redraw,

@@ -133,7 +133,7 @@ ep_show_arrays (EpContext *context)
       ep_form_choice (builtin, _ ("Built-in layout"), &self->builtin, ep_layout_builtin_names ()));
   ep_wide (ep_form_number (grid, _ ("Columns"), &self->n_columns, 1, n_channels, 1));
   ep_form_heading (form, _ ("Add"));
-  ep_form_add (form, _ ("From a file"), ep_button (_ ("Choose a file…"), on_file, self));
+  ep_form_add (form, _ ("From a file"), ep_button (_ ("_Choose a file…"), on_file, self));
   ep_form_add (form, _ ("Built in"),
                EP_ROW (builtin, ep_named (ep_button (_ ("Add"), on_builtin, self),
                                           _ ("Add the built-in layout"))));

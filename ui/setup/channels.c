@@ -130,10 +130,9 @@ add_profile (Dialog *self, GtkWidget *list, const char *title, const char *detai
                                     g_memdup2 (&(Job){ self, profile }, sizeof (Job)), g_free));
 }
 
-static GtkWidget *
-list_profiles (Dialog *self)
+static void
+list_profiles (Dialog *self, GtkWidget *list)
 {
-  GtkWidget *list = ep_list (_ ("Profiles"));
   g_autoptr (GArray) profiles = ep_profiles_list ();
   for (guint i = 0; i < profiles->len; i++) {
     const EpProfileInfo *info = &g_array_index (profiles, EpProfileInfo, i);
@@ -142,8 +141,6 @@ list_profiles (Dialog *self)
   }
   add_profile (self, list, _ ("From a file…"), NULL, NULL);
   add_profile (self, list, _ ("None: the source's own settings"), NULL, "");
-  gtk_widget_set_size_request (list, 320, -1);
-  return list;
 }
 
 static void
@@ -171,15 +168,15 @@ ep_show_channels (EpContext *context)
   if (dialog == NULL)
     return;
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  *self = (Dialog){ context, dialog };
-  self->profile = ep_popover_button (_ ("Apply a profile"), NULL, _ ("Apply a profile"),
-                                     list_profiles (self));
+  GtkWidget *ui = ep_ui_load ("setup/channels");
+  *self = (Dialog){ context, dialog, EP_CHILD (ui, profile) };
+  list_profiles (self, ep_ui_get (ui, "profiles"));
   GtkSelectionModel *selection = NULL;
-  GtkWidget *table = ep_channel_table_new (context->view, &selection);
+  ep_ui_put (ui, "table", ep_channel_table_new (context->view, &selection));
   gtk_selection_model_select_item (selection, 0, TRUE);
-  ep_dialog_present (dialog, EP_ROW (table, ep_channel_editor_new (context->view, selection)),
-                     EP_ROW (self->profile, ep_button (_ ("Save as a profile…"), on_save, self),
-                             ep_button (_ ("Layouts…"), on_layouts, self),
-                             ep_button (_ ("Derive the 12 leads"), on_twelve, self), ep_spacer (),
-                             ep_button (_ ("Done"), ep_dialog_close, dialog)));
+  ep_ui_put (ui, "editor", ep_channel_editor_new (context->view, selection));
+  ep_ui_on_click (ui, "save", on_save, self);
+  ep_ui_on_click (ui, "layouts", on_layouts, self);
+  ep_ui_on_click (ui, "twelve", on_twelve, self);
+  ep_dialog_show (dialog, ui);
 }

@@ -150,21 +150,19 @@ ep_show_overview (EpContext *context)
                            gtk_widget_get_height (context->window) - 90);
   if (dialog == NULL)
     return;
+  GtkWidget *ui = ep_ui_load ("setup/overview");
   Dialog *self = g_new0 (Dialog, 1);
-  *self = (Dialog){ context->view,
-                    ep_canvas_new (_ ("Overview of all channels"), paint, on_click, self),
-                    ep_form_new_bar (refresh, self),
-                    .summary = ep_wide (ep_short_label ("", "beat")),
-                    .array = ep_view_map_options (context->view)->request.array + 1,
-                    .timer = g_timeout_add (LOOK_EVERY_MS, look, self) };
+  *self
+      = (Dialog){ context->view,
+                  ep_ui_put (ui, "canvas",
+                             ep_canvas_new (_ ("Overview of all channels"), paint, on_click, self)),
+                  ep_ui_put (ui, "form", ep_form_new_bar (refresh, self)),
+                  EP_CHILD (ui, summary),
+                  .array = ep_view_map_options (context->view)->request.array + 1,
+                  .timer = g_timeout_add (LOOK_EVERY_MS, look, self) };
   ep_widget_data_adopt (self->canvas, self, NULL);
   self->arrays = ep_form_choice (self->form, _ ("Arrangement"), &self->array, NULL);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (stop), self);
   ep_watch (context->view, EP_CHANGE_SETUP, self->canvas, refresh, self);
-  ep_dialog_present (
-      dialog, self->canvas,
-      EP_ROW (
-          self->form, self->summary,
-          ep_short_label (_ ("Click: show its trace. Right-click: overrule, on or off the map."),
-                          "detail")));
+  ep_dialog_show (dialog, ui);
 }

@@ -75,19 +75,19 @@ ep_show_rules (EpContext *context, gint field)
   EpRules *rules = &self->rules;
   ep_form_heading (form, _ ("Beats"));
   ep_form_add (form, _ ("Reference"), self->reference);
-  ep_form_choice (form, _ ("Rates of"), (gint *) &rules->species, species);
+  ep_form_choice (form, _ ("_Rates of"), (gint *) &rules->species, species);
   ep_form_heading (form, _ ("Search window"));
-  ep_form_choice (form, _ ("Activation"), (gint *) &rules->chamber, chambers);
-  GtkWidget *window = ep_form_number (form, _ ("Length (ms)"), &rules->window_ms, 5, 2000, 5);
-  ep_form_optional (form, _ ("Start, from the reference (ms)"), &rules->window_start_ms, -2000,
+  ep_form_choice (form, _ ("_Activation"), (gint *) &rules->chamber, chambers);
+  GtkWidget *window = ep_form_number (form, _ ("_Length (ms)"), &rules->window_ms, 5, 2000, 5);
+  ep_form_optional (form, _ ("_Start, from the reference (ms)"), &rules->window_start_ms, -2000,
                     2000, _ ("Automatic"));
   ep_form_heading (form, _ ("Marks"));
-  GtkWidget *method = ep_form_choice (form, _ ("Method"), (gint *) &rules->method, methods);
-  ep_form_optional (form, _ ("Amplitude threshold (mV)"), &rules->threshold_mv, 0, 1000,
+  GtkWidget *method = ep_form_choice (form, _ ("_Method"), (gint *) &rules->method, methods);
+  ep_form_optional (form, _ ("Amplitude _threshold (mV)"), &rules->threshold_mv, 0, 1000,
                     _ ("Automatic"));
   ep_form_heading (form, _ ("Voltage map"));
-  ep_form_number (form, _ ("Scar under (mV)"), &rules->scar_mv, 0.05, 50, 0.05);
-  ep_form_number (form, _ ("Normal over (mV)"), &rules->normal_mv, 0.1, 100, 0.05);
+  ep_form_number (form, _ ("Scar _under (mV)"), &rules->scar_mv, 0.05, 50, 0.05);
+  ep_form_number (form, _ ("_Normal over (mV)"), &rules->normal_mv, 0.1, 100, 0.05);
   ep_watch (context->view, EP_CHANGE_SETUP, form, refresh, self);
   ep_dialog_present (dialog, form, NULL);
   gtk_widget_grab_focus (field == EP_RULE_WINDOW ? window : method);

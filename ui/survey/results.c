@@ -2,6 +2,7 @@
 #include "laplacian/ensemble.h"
 #include "ui/common/map-view.h"
 #include "ui/kit/canvas.h"
+#include "ui/kit/ui-file.h"
 #include "ui/survey/views.h"
 
 static const struct {
@@ -84,38 +85,32 @@ clear_results (gpointer data)
 GtkWidget *
 ep_results_new (void)
 {
-  GtkWidget *bar = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "linked");
-  GtkWidget *widget = ep_wide (EP_COLUMN (bar));
-  Results *self = ep_widget_data_new (widget, sizeof *self, clear_results);
-  self->survey = ep_survey_new ();
-  self->pair
-      = ep_tall (g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, "spacing", EP_GAP_PX, NULL));
-  self->waves = ep_canvas_new (_ ("Averaged waves"), paint_waves, NULL, self);
-  for (guint i = 0; i < 2; i++) {
-    self->titles[i] = ep_short_label ("", "beat");
-    self->maps[i] = ep_map_view_new (i == 0 ? _ ("Left map") : _ ("Right map"));
-    gtk_box_append (GTK_BOX (self->pair), EP_COLUMN (self->titles[i], self->maps[i]));
-  }
-  self->at_ms = gtk_adjustment_new (0, -EP_BEAT_REACH_MS, EP_BEAT_REACH_MS, 1, 10, 0);
-  self->key = ep_label (_ ("☆ earliest   ○ filled in from neighbours"), "detail");
-  self->instant = EP_ROW (
-      self->key,
-      ep_wide (ep_named (gtk_scale_new (GTK_ORIENTATION_HORIZONTAL, self->at_ms), _ ("Instant"))),
-      ep_button (_ ("R peak"), go_to_peak, self));
+  GtkWidget *ui = ep_ui_load ("survey/results");
+  Results *self = ep_widget_data_new (ui, sizeof *self, clear_results);
+  *self = (Results){ EP_CHILD (ui, pair),
+                     EP_CHILD (ui, instant),
+                     EP_CHILD (ui, key),
+                     .at_ms = gtk_range_get_adjustment (ep_ui_get (ui, "slider")),
+                     .survey = ep_survey_new (),
+                     .titles = { ep_ui_get (ui, "left_title"), ep_ui_get (ui, "right_title") } };
+  self->maps[0] = ep_ui_put (ui, "left", ep_map_view_new (_ ("Left map")));
+  self->maps[1] = ep_ui_put (ui, "right", ep_map_view_new (_ ("Right map")));
+  self->waves
+      = ep_ui_put (ui, "waves", ep_canvas_new (_ ("Averaged waves"), paint_waves, NULL, self));
+  g_object_set (self->at_ms, "lower", (gdouble) -EP_BEAT_REACH_MS, "upper",
+                (gdouble) EP_BEAT_REACH_MS, NULL);
+  ep_ui_on_click (ui, "peak", go_to_peak, self);
   for (gsize i = 0; i < G_N_ELEMENTS (tabs); i++) {
     self->tabs[i] = ep_action_toggle (_ (tabs[i].title), NULL);
     gtk_toggle_button_set_group (GTK_TOGGLE_BUTTON (self->tabs[i]),
                                  i > 0 ? GTK_TOGGLE_BUTTON (self->tabs[0]) : NULL);
     gtk_toggle_button_set_active (GTK_TOGGLE_BUTTON (self->tabs[i]), i == 0);
-    gtk_box_append (GTK_BOX (bar), self->tabs[i]);
+    gtk_box_append (ep_ui_get (ui, "bar"), self->tabs[i]);
     g_signal_connect_swapped (self->tabs[i], "clicked", G_CALLBACK (refresh), self);
   }
   g_signal_connect_swapped (self->at_ms, "value-changed", G_CALLBACK (refresh), self);
-  gtk_box_append (GTK_BOX (widget), self->pair);
-  gtk_box_append (GTK_BOX (widget), self->waves);
-  gtk_box_append (GTK_BOX (widget), self->instant);
   refresh (self);
-  return widget;
+  return ui;
 }
 
 void

@@ -212,16 +212,10 @@ on_measured (gpointer data, const GError *error)
 }
 
 static void
-free_recorder (gpointer recorder)
-{
-  ep_recorder_free (recorder);
-}
-
-static void
 drop_recorder (EpSurveyRun *self)
 {
   g_clear_handle_id (&self->timer, g_source_remove);
-  ep_task_dispose (free_recorder, g_steal_pointer (&self->recorder));
+  ep_task_dispose ((GDestroyNotify) ep_recorder_free, g_steal_pointer (&self->recorder));
 }
 
 static gboolean

@@ -293,58 +293,20 @@ on_report (gpointer data)
   gtk_widget_activate_action (((Dialog *) data)->context->window, "view.report", NULL);
 }
 
-static GtkWidget *
-make_grid_form (Dialog *self)
+static void
+fill_grid_form (Dialog *self)
 {
   EpSurveyPlan *plan = &self->run.plan;
-  GtkWidget *form = self->form = ep_form_new (on_grid_changed, self);
-  ep_form_number (form, _ ("Each recording (s)"), &plan->length_s, 8, EP_MOST_SURVEY_S, 1);
-  ep_form_number (form, _ ("Positions"), &plan->n_positions, 1, EP_MOST_POSITIONS, 1);
+  GtkWidget *form = self->form;
+  ep_form_number (form, _ ("E_ach recording (s)"), &plan->length_s, 8, EP_MOST_SURVEY_S, 1);
+  ep_form_number (form, _ ("Pos_itions"), &plan->n_positions, 1, EP_MOST_POSITIONS, 1);
   self->fixed[0]
-      = ep_form_number (form, _ ("Between positions (mm)"), &plan->across_mm, 1, 40, 0.5);
-  self->fixed[1] = ep_form_number (form, _ ("Between sensors (mm)"), &plan->down_mm, 1, 100, 0.5);
-  self->fixed[2] = ep_form_number (form, _ ("First position, left of the midline (mm)"),
+      = ep_form_number (form, _ ("_Between positions (mm)"), &plan->across_mm, 1, 40, 0.5);
+  self->fixed[1] = ep_form_number (form, _ ("Be_tween sensors (mm)"), &plan->down_mm, 1, 100, 0.5);
+  self->fixed[2] = ep_form_number (form, _ ("_First position, left of the midline (mm)"),
                                    &plan->first_x_mm, -300, 300, 1);
-  self->fixed[3] = ep_form_number (form, _ ("Top sensor, above the nipple line (mm)"),
+  self->fixed[3] = ep_form_number (form, _ ("Top sensor, above the _nipple line (mm)"),
                                    &plan->top_y_mm, -300, 300, 1);
-  return ep_popover_button (_ ("Grid"), NULL, _ ("Grid"), form);
-}
-
-/* Two lines are kept for each, so that the chest does not jump as their words change. */
-static GtkWidget *
-two_lines (const char *css_class)
-{
-  GtkWidget *label = ep_paragraph ("", css_class);
-  g_object_set (label, "height-request", 48, "yalign", 0.0, "max-width-chars", 1, NULL);
-  return label;
-}
-
-static GtkWidget *
-step_button (const char *icon, const char *name, EpCallback clicked, Dialog *self)
-{
-  GtkWidget *button = ep_icon_button (icon, name, NULL);
-  g_signal_connect_swapped (button, "clicked", G_CALLBACK (clicked), self);
-  return button;
-}
-
-static GtkWidget *
-make_guide (Dialog *self, gint width_px)
-{
-  self->heading = ep_short_label ("", "title-1");
-  self->advice = two_lines ("help");
-  self->chest = ep_canvas_new (_ ("Chest"), paint_chest, on_chest_click, self);
-  self->quality = two_lines (NULL);
-  self->bar = ep_named (gtk_progress_bar_new (), _ ("Progress of this position"));
-  self->previous = step_button ("go-previous-symbolic", _ ("Previous position"), on_previous, self);
-  self->next = step_button ("go-next-symbolic", _ ("Next position"), on_next, self);
-  self->record = ep_wide (ep_styled (ep_button ("", on_record, self), "beat"));
-  self->resume
-      = ep_styled (ep_button (_ ("Resume this survey"), on_resume, self), "suggested-action");
-  gtk_widget_set_size_request (self->record, -1, 46);
-  GtkWidget *guide = EP_COLUMN (self->heading, self->advice, self->chest, self->quality, self->bar,
-                                EP_ROW (self->previous, self->record, self->resume, self->next));
-  g_object_set (guide, "width-request", width_px, "hexpand", FALSE, "margin-end", EP_GAP_PX, NULL);
-  return guide;
 }
 
 static void
@@ -368,21 +330,40 @@ ep_show_survey (EpContext *context)
   if (dialog == NULL)
     return;
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, clear_dialog);
+  GtkWidget *ui = ep_ui_load ("survey/survey");
+  *self = (Dialog){ .context = context,
+                    .dialog = dialog,
+                    EP_CHILD (ui, heading),
+                    EP_CHILD (ui, advice),
+                    EP_CHILD (ui, quality),
+                    EP_CHILD (ui, bar),
+                    EP_CHILD (ui, previous),
+                    EP_CHILD (ui, record),
+                    EP_CHILD (ui, next),
+                    EP_CHILD (ui, resume),
+                    EP_CHILD (ui, summary),
+                    EP_CHILD (ui, grid),
+                    EP_CHILD (ui, open),
+                    EP_CHILD (ui, picture),
+                    EP_CHILD (ui, report) };
   ep_survey_run_init (&self->run, context->document, dialog, refresh, self);
-  self->context = context;
-  self->dialog = dialog;
-  self->results = ep_results_new ();
-  self->summary = ep_wide (ep_short_label ("", "beat"));
-  self->grid = make_grid_form (self);
-  self->open = ep_button (_ ("Open a survey…"), on_open, self);
-  self->picture = ep_button (_ ("Save picture…"), on_picture, self);
-  self->report = ep_button (_ ("Report…"), on_report, self);
-  GtkWidget *content
-      = EP_ROW (make_guide (self, MAX ((gint) (GUIDE_SHARE * width_px), 370)), self->results);
+  self->chest
+      = ep_ui_put (ui, "chest", ep_canvas_new (_ ("Chest"), paint_chest, on_chest_click, self));
+  self->results = ep_ui_put (ui, "results", ep_results_new ());
+  self->form = ep_ui_put (ui, "form", ep_form_new (on_grid_changed, self));
+  fill_grid_form (self);
+  gtk_widget_set_size_request (ep_ui_get (ui, "guide"), MAX ((gint) (GUIDE_SHARE * width_px), 370),
+                               -1);
+  ep_ui_on_click (ui, "previous", on_previous, self);
+  ep_ui_on_click (ui, "record", on_record, self);
+  ep_ui_on_click (ui, "next", on_next, self);
+  ep_ui_on_click (ui, "resume", on_resume, self);
+  ep_ui_on_click (ui, "open", on_open, self);
+  ep_ui_on_click (ui, "picture", on_picture, self);
+  ep_ui_on_click (ui, "report", on_report, self);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (ep_survey_run_stop), &self->run);
   ep_watch (context->view, EP_CHANGE_SETUP | EP_CHANGE_EDITS | EP_CHANGE_STATE | EP_CHANGE_OPTIONS,
-            content, follow, self);
-  ep_dialog_present (dialog, content,
-                     EP_ROW (self->grid, self->open, self->summary, self->picture, self->report));
+            ui, follow, self);
+  ep_dialog_show (dialog, ui);
   gtk_widget_grab_focus (self->record);
 }

@@ -1,5 +1,6 @@
 /* The controls of the chosen caliper. */
 #include "ui/kit/form.h"
+#include "ui/kit/ui-file.h"
 #include "ui/traces/traces.h"
 
 typedef struct {
@@ -78,23 +79,17 @@ on_add (gpointer data)
 GtkWidget *
 ep_caliper_bar_new (EpViewState *view)
 {
-  GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
-  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = (Bar){ view, widget, ep_form_new_bar (on_changed, self) };
+  GtkWidget *ui = ep_ui_load ("traces/caliper-bar");
+  Bar *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Bar){ view, ui, ep_ui_put (ui, "form", ep_form_new_bar (on_changed, self)),
+                 EP_CHILD (ui, chosen), EP_CHILD (ui, hint) };
   self->name = ep_form_word (self->form, _ ("Caliper name"), &self->caliper.name);
   g_object_set (self->name, "placeholder-text", _ ("Name, for the log"), "focus-on-click", TRUE,
                 "max-width-chars", 18, NULL);
   gtk_box_append (GTK_BOX (self->form), ep_label (_ ("Marching"), NULL));
   ep_form_switch (self->form, _ ("Marching"), &self->caliper.marching);
-  self->chosen
-      = ep_wide (EP_ROW (self->form, ep_spacer (), ep_button (_ ("Remove"), on_remove, self)));
-  self->hint = ep_wide (ep_short_label (
-      _ ("Drag across a trace. Hold Shift to keep it from snapping to marks."), "detail"));
-  gtk_box_append (GTK_BOX (widget), self->chosen);
-  gtk_box_append (GTK_BOX (widget), self->hint);
-  gtk_box_append (GTK_BOX (widget), ep_button (_ ("Add a caliper"), on_add, self));
-  gtk_widget_set_visible (widget, FALSE);
-  ep_watch_always (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS | EP_CHANGE_LANES, widget, refresh,
-                   self);
-  return widget;
+  ep_ui_on_click (ui, "remove", on_remove, self);
+  ep_ui_on_click (ui, "add", on_add, self);
+  ep_watch_always (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS | EP_CHANGE_LANES, ui, refresh, self);
+  return ui;
 }

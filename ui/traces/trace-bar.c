@@ -99,29 +99,18 @@ ep_trace_bar_new (EpViewState *view, GMenuModel *menu)
       = { N_ ("25 mm/s"), N_ ("50 mm/s"), N_ ("100 mm/s"), N_ ("200 mm/s"), N_ ("400 mm/s"), NULL };
   static const char *const triggers[]
       = { N_ ("Erase bar"), N_ ("Locked to the QRS"), N_ ("Locked to the stimulus"), NULL };
-  GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "bar");
-  Bar *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = (Bar){ view, ep_form_new_bar (on_bar_changed, self),
-                 ep_form_new (on_options_changed, self) };
+  GtkWidget *ui = ep_ui_load ("traces/trace-bar");
+  Bar *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Bar){ view, ep_ui_put (ui, "bar", ep_form_new_bar (on_bar_changed, self)),
+                 ep_ui_put (ui, "options", ep_form_new (on_options_changed, self)) };
   ep_form_choice (self->bar, _ ("Sweep speed"), &self->speed, speeds);
   self->pages = ep_form_choice (self->bar, _ ("Page"), &self->page, NULL);
-  ep_form_number (self->options, _ ("Lanes"), &self->n_lanes, 1, EP_MAX_LANES, 1);
-  ep_form_choice (self->options, _ ("Sweep"), &self->trigger, triggers);
+  ep_form_number (self->options, _ ("_Lanes"), &self->n_lanes, 1, EP_MAX_LANES, 1);
+  ep_form_choice (self->options, _ ("S_weep"), &self->trigger, triggers);
   ep_form_add (self->options, _ ("These lanes"),
-               EP_ROW (ep_button (_ ("Save as a page…"), on_save_page, self),
-                       ep_button (_ ("Delete the page"), on_delete_page, self)));
-  GtkWidget *const children[] = {
-    self->bar,
-    ep_popover_button (NULL, "view-list-symbolic", _ ("Lanes and sweep"), self->options),
-    EP_LINKED (ep_icon_button ("list-remove-symbolic", _ ("Smaller trace"), "view.smaller"),
-               ep_hinted (ep_action_button (_ ("Auto"), "view.auto-gain"), _ ("Automatic gain")),
-               ep_icon_button ("list-add-symbolic", _ ("Larger trace"), "view.larger")),
-    ep_spacer (),
-    ep_action_toggle (_ ("Calipers"), "view.calipers"),
-    ep_popover_button (_ ("Marks"), NULL, _ ("Marks"), ep_menu_popover (menu)),
-  };
-  for (gsize i = 0; i < G_N_ELEMENTS (children); i++)
-    gtk_box_append (GTK_BOX (widget), children[i]);
-  ep_watch (view, EP_CHANGE_LANES | EP_CHANGE_OPTIONS, widget, refresh, self);
-  return widget;
+               EP_ROW (ep_button (_ ("_Save as a page…"), on_save_page, self),
+                       ep_button (_ ("_Delete the page"), on_delete_page, self)));
+  gtk_menu_button_set_popover (ep_ui_get (ui, "marks"), ep_menu_popover (menu));
+  ep_watch (view, EP_CHANGE_LANES | EP_CHANGE_OPTIONS, ui, refresh, self);
+  return ui;
 }

@@ -181,18 +181,12 @@ on_wake (gpointer data)
 }
 
 static void
-free_feed (gpointer feed)
-{
-  ep_trace_feed_free (feed);
-}
-
-static void
 on_changed (EpTraceView *self, guint changes)
 {
   const EpViewState *view = self->view;
   GtkWidget *widget = GTK_WIDGET (self);
   if ((changes & EP_CHANGE_WORKSPACE) != 0) {
-    ep_task_dispose (free_feed, g_steal_pointer (&self->feed));
+    ep_task_dispose ((GDestroyNotify) ep_trace_feed_free, g_steal_pointer (&self->feed));
     if (ep_view_workspace (view) != NULL)
       self->feed = ep_trace_feed_new (ep_view_workspace (view)->recording, self->wake);
     self->n_lanes = 0;
@@ -284,7 +278,7 @@ dispose (GObject *object)
 {
   EpTraceView *self = EP_TRACE_VIEW (object);
   g_clear_pointer (&self->menu, gtk_widget_unparent);
-  ep_task_dispose (free_feed, g_steal_pointer (&self->feed));
+  ep_task_dispose ((GDestroyNotify) ep_trace_feed_free, g_steal_pointer (&self->feed));
   g_clear_pointer (&self->wake, ep_wake_free);
   g_clear_pointer (&self->resized, ep_wake_free);
   g_clear_pointer (&self->idle, ep_wake_free);

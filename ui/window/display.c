@@ -1,5 +1,6 @@
 /* The theatre's second display. */
 #include "ui/common/banner.h"
+#include "ui/kit/ui-file.h"
 #include "ui/traces/traces.h"
 #include "ui/window/parts.h"
 
@@ -26,14 +27,11 @@ ep_show_display (EpContext *context)
   g_signal_connect_object (context->window, "unrealize", G_CALLBACK (gtk_window_destroy), window,
                            G_CONNECT_SWAPPED);
   g_autoptr (EpViewState) view = ep_view_new_follower (context->view);
-  GtkWidget *header = g_object_new (ADW_TYPE_HEADER_BAR, "title-widget",
-                                    ep_styled (ep_rate_label_new (view), "large"), NULL);
-  adw_header_bar_pack_start (ADW_HEADER_BAR (header),
-                             ep_button (_ ("Full screen"), toggle_full_screen, window));
-  adw_window_set_content (
-      ADW_WINDOW (window),
-      ep_box (GTK_ORIENTATION_VERTICAL, 0,
-              (GtkWidget *const[]){ header, ep_banner_new (context->document, NULL),
-                                    ep_trace_pane_new (view, TRUE, NULL), NULL }));
+  GtkWidget *ui = ep_ui_load ("window/display");
+  ep_ui_put (ui, "rate", ep_styled (ep_rate_label_new (view), "large"));
+  ep_ui_put (ui, "banner", ep_banner_new (context->document, NULL));
+  ep_ui_put (ui, "traces", ep_trace_pane_new (view, TRUE, NULL));
+  ep_ui_on_click (ui, "full_screen", toggle_full_screen, window);
+  adw_window_set_content (ADW_WINDOW (window), ui);
   gtk_window_present (GTK_WINDOW (window));
 }

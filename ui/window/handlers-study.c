@@ -1,6 +1,5 @@
 /* The actions that record, and that add to the study. */
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/window/handlers.h"
 
 void
@@ -52,7 +51,7 @@ ep_do_new_study (EpContext *context)
 {
   ep_ask (context->window, _ ("Start a new study?"),
           _ ("Any recording ends and is kept. The source starts afresh, with no patient."),
-          _ ("Cancel"), _ ("New study"), start_study, context);
+          _ ("_Cancel"), _ ("_New study"), start_study, context);
 }
 
 static guint

@@ -1,4 +1,5 @@
 /* The top of the window: Record, Freeze, the patient, the source and the heart's rate. */
+#include "ui/kit/ui-file.h"
 #include "ui/window/actions.h"
 #include "ui/window/parts.h"
 
@@ -88,56 +89,24 @@ refresh (gpointer data)
                  stream->n_channels, stream->rate_hz);
 }
 
-static GtkWidget *
-new_button (GtkWidget *child, const char *name, const char *action, const char *css_class)
-{
-  GtkWidget *button = ep_action_button ("", action);
-  gtk_button_set_child (GTK_BUTTON (button), child);
-  return ep_styled (ep_hinted (ep_named (button, name), name), css_class);
-}
-
 GtkWidget *
 ep_header_new (EpViewState *view)
 {
-  GtkWidget *widget = adw_header_bar_new ();
-  AdwHeaderBar *bar = ADW_HEADER_BAR (widget);
-  Header *self = ep_widget_data_new (widget, sizeof *self, NULL);
+  GtkWidget *ui = ep_ui_load ("window/header");
+  Header *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Header){ view,
-                    .record_icon = gtk_image_new_from_icon_name ("media-record-symbolic"),
-                    .record_label = ep_label ("", NULL),
-                    .patient = ep_short_label ("", NULL),
-                    .source = ep_short_label ("", NULL),
-                    .rig = ep_short_label ("", "detail") };
-  gtk_label_set_max_width_chars (GTK_LABEL (self->patient), 20);
-  gtk_label_set_max_width_chars (GTK_LABEL (self->source), 30);
-  self->record = ep_styled (new_button (EP_ROW (self->record_icon, self->record_label),
-                                        _ ("Record"), "view.record", "record"),
-                            "main");
-  self->freeze = ep_styled (ep_action_toggle (_ ("Freeze"), "view.freeze"), "main");
-  adw_header_bar_pack_start (bar, self->record);
-  adw_header_bar_pack_start (bar, ep_styled (self->freeze, "freeze"));
-  adw_header_bar_pack_start (
-      bar, ep_icon_button ("user-bookmarks-symbolic", _ ("Bookmark"), "view.bookmark"));
-  adw_header_bar_pack_start (bar,
-                             new_button (self->patient, _ ("Patient"), "view.patient", "flat"));
-  GtkWidget *lines
-      = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ self->source, self->rig, NULL });
-  gtk_widget_set_valign (lines, GTK_ALIGN_CENTER);
-  adw_header_bar_pack_start (
-      bar,
-      ep_styled (new_button (EP_ROW (lines, gtk_image_new_from_icon_name ("pan-down-symbolic")),
-                             _ ("Source"), "view.sources", "flat"),
-                 "source"));
-  adw_header_bar_set_title_widget (bar, gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
+                    EP_CHILD (ui, record),
+                    EP_CHILD (ui, record_icon),
+                    EP_CHILD (ui, record_label),
+                    EP_CHILD (ui, freeze),
+                    EP_CHILD (ui, patient),
+                    EP_CHILD (ui, source),
+                    EP_CHILD (ui, rig),
+                    .rate = ep_ui_put (ui, "rate", ep_rate_label_new (view)) };
   g_autoptr (GMenuModel) items = ep_actions_menu_new (EP_MENU_MAIN);
-  GtkWidget *menu
-      = ep_popover_button (NULL, "open-menu-symbolic", _ ("Menu"), ep_menu_popover (items));
-  gtk_menu_button_set_primary (GTK_MENU_BUTTON (menu), TRUE);
-  adw_header_bar_pack_end (bar, menu);
-  self->rate = ep_rate_label_new (view);
-  adw_header_bar_pack_end (bar, self->rate);
-  ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_EDITS, widget, refresh, self);
-  return ep_with_help (widget, N_ ("Recording"),
+  gtk_menu_button_set_popover (ep_ui_get (ui, "menu"), ep_menu_popover (items));
+  ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_EDITS, ui, refresh, self);
+  return ep_with_help (ui, N_ ("Recording"),
                        N_ ("Record stores every raw channel, starting with the 30 s before you "
                            "pressed it. The patient's details can be filled in before, during or "
                            "after.\n\nFreeze stops only the picture. The button with the source's "

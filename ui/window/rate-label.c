@@ -1,4 +1,5 @@
 /* The heart's cycle length and rate, in large figures. */
+#include "ui/kit/ui-file.h"
 #include "ui/window/parts.h"
 
 /* Without a beat for this long, a live rate would be a stale one. */
@@ -37,30 +38,12 @@ show_rate (gpointer data)
   }
 }
 
-static GtkWidget *
-new_figure (gint n_digits)
-{
-  return ep_styled (g_object_new (GTK_TYPE_LABEL, "width-chars", n_digits, "xalign", 1.0, "valign",
-                                  GTK_ALIGN_BASELINE, NULL),
-                    "figure");
-}
-
-static GtkWidget *
-new_unit (const char *text)
-{
-  return ep_styled (
-      g_object_new (GTK_TYPE_LABEL, "label", text, "valign", GTK_ALIGN_BASELINE, NULL), "unit");
-}
-
 GtkWidget *
 ep_rate_label_new (EpViewState *view)
 {
-  const Rate rate = { view, new_figure (4), new_figure (3) };
-  GtkWidget *widget = EP_ROW (new_unit (_ ("CL")), rate.cycle, new_unit (_ ("ms")), rate.rate,
-                              new_unit (_ ("bpm")));
-  Rate *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = rate;
-  gtk_widget_set_valign (widget, GTK_ALIGN_CENTER);
-  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_STATE, widget, show_rate, self);
-  return ep_styled (widget, "rate");
+  GtkWidget *ui = ep_ui_load ("window/rate-label");
+  Rate *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Rate){ view, EP_CHILD (ui, cycle), EP_CHILD (ui, rate) };
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_STATE, ui, show_rate, self);
+  return ui;
 }

@@ -1,4 +1,5 @@
 /* The bottom line: what the keys do now, the room on the disk, and what has been lost. */
+#include "ui/kit/ui-file.h"
 #include "ui/window/parts.h"
 
 typedef struct {
@@ -79,26 +80,17 @@ refresh (gpointer data)
   ep_set_style (self->lost, "doubtful", lost > 0 && !windowed);
 }
 
-/* A toast is gone before a screen reader can be sent to it, so the last one is kept here. */
-static void
-on_said (GtkWidget *widget, const char *text)
-{
-  ep_named (widget, text);
-}
-
 GtkWidget *
 ep_status_bar_new (EpViewState *view)
 {
-  const Status status = { view, ep_wide (ep_short_label ("", NULL)), ep_label ("", NULL),
-                          ep_label ("", "doubtful"), ep_label ("", NULL) };
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_HORIZONTAL, 4 * EP_GAP_PX,
-                (GtkWidget *const[]){ status.hint, status.disk, status.beats, status.lost, NULL });
-  Status *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = status;
-  ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_MAPS, widget,
+  GtkWidget *ui = ep_ui_load ("window/status-bar");
+  Status *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Status){ view, EP_CHILD (ui, hint), EP_CHILD (ui, disk), EP_CHILD (ui, beats),
+                    EP_CHILD (ui, lost) };
+  ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS | EP_CHANGE_MAPS, ui,
             refresh, self);
-  g_signal_connect_object (ep_view_document (view), "said", G_CALLBACK (on_said), widget,
+  /* A toast is gone before a screen reader can be sent to it, so the last one is kept here. */
+  g_signal_connect_object (ep_view_document (view), "said", G_CALLBACK (ep_named), ui,
                            G_CONNECT_SWAPPED);
-  return ep_styled (widget, "status");
+  return ui;
 }

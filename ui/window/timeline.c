@@ -216,16 +216,10 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 }
 
 static void
-free_feed (gpointer feed)
-{
-  ep_trace_feed_free (feed);
-}
-
-static void
 on_workspace (gpointer data)
 {
   Timeline *self = data;
-  ep_task_dispose (free_feed, g_steal_pointer (&self->feed));
+  ep_task_dispose ((GDestroyNotify) ep_trace_feed_free, g_steal_pointer (&self->feed));
   self->zoom_samples = 0;
 }
 

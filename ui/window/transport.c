@@ -1,5 +1,6 @@
 /* The row of the timeline, with play, pause and the speed of replay. */
 #include "ui/kit/form.h"
+#include "ui/kit/ui-file.h"
 #include "ui/window/parts.h"
 
 static const gdouble rates[] = { 0.02, 0.1, 0.25, 0.5, 1, 2, 4, 8 };
@@ -41,22 +42,16 @@ ep_transport_new (EpViewState *view)
 {
   static const char *const names[]
       = { "0.02×", "0.1×", "0.25×", "0.5×", "1×", "2×", "4×", "8×", NULL };
-  GtkWidget *widget = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, EP_GAP_PX), "transport");
-  Transport *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = (Transport){ view, ep_icon_button ("media-playback-start-symbolic", "", "view.play"),
-                       ep_label ("", "clock"), USUAL_RATE };
-  g_object_set (self->clock, "width-chars", 12, "xalign", 0.5, NULL);
-  GtkWidget *form = ep_form_new_bar (on_rate, self);
-  ep_form_choice (form, _ ("Replay speed"), &self->rate, names);
-  GtkWidget *controls
-      = ep_box (GTK_ORIENTATION_VERTICAL, 2,
-                (GtkWidget *const[]){ EP_ROW (self->play, form), self->clock, NULL });
-  gtk_widget_set_hexpand (controls, FALSE);
-  gtk_box_append (GTK_BOX (widget), controls);
-  gtk_box_append (GTK_BOX (widget), ep_timeline_new (view));
-  ep_watch (view, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_MAPS, widget, refresh, self);
+  GtkWidget *ui = ep_ui_load ("window/transport");
+  Transport *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Transport){ view, EP_CHILD (ui, play), EP_CHILD (ui, clock), .rate = USUAL_RATE };
+  ep_form_choice (ep_ui_put (ui, "rate", ep_form_new_bar (on_rate, self)), _ ("Replay speed"),
+                  &self->rate, names);
+  ep_ui_put (ui, "timeline", ep_timeline_new (view));
+  ep_watch (view, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_MAPS, ui, refresh, self);
+
   return ep_with_help (
-      widget, N_ ("Timeline"),
+      ui, N_ ("Timeline"),
       N_ ("The whole session: a dot for each beat's cycle length, blue lines for events, red for "
           "gaps, and a red bar over what was recorded.\n\nClick or drag to go there. The wheel, or "
           "Page Up and Page Down, zooms down to single samples of the chosen lane."));

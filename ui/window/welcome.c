@@ -1,4 +1,5 @@
 /* What stands in for the views while nothing is open, and says why. */
+#include "ui/kit/ui-file.h"
 #include "ui/window/parts.h"
 
 typedef struct {
@@ -34,19 +35,11 @@ try_again (gpointer data)
 GtkWidget *
 ep_welcome_new (EpViewState *view)
 {
-  GtkWidget *widget
-      = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing",
-                      3 * EP_GAP_PX, "halign", GTK_ALIGN_CENTER, "valign", GTK_ALIGN_CENTER, NULL);
-  Welcome *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = (Welcome){ ep_view_document (view), ep_label ("", "title-1"),
-                     ep_paragraph ("", "title-4"), ep_button (_ ("Try again"), try_again, self) };
-  gtk_label_set_max_width_chars (GTK_LABEL (self->detail), 60);
-  gtk_box_append (GTK_BOX (widget), self->title);
-  gtk_box_append (GTK_BOX (widget), self->detail);
-  gtk_box_append (GTK_BOX (widget),
-                  EP_ROW (self->again, ep_action_button (_ ("Choose a source…"), "view.sources"),
-                          ep_action_button (_ ("Open a file…"), "view.open"),
-                          ep_action_button (_ ("Studies…"), "view.studies")));
-  ep_watch (ep_view_document (view), EP_CHANGE_STATE, widget, refresh, self);
-  return widget;
+  GtkWidget *ui = ep_ui_load ("window/welcome");
+  Welcome *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Welcome){ ep_view_document (view), EP_CHILD (ui, title), EP_CHILD (ui, detail),
+                     EP_CHILD (ui, again) };
+  ep_ui_on_click (ui, "again", try_again, self);
+  ep_watch (self->document, EP_CHANGE_STATE, ui, refresh, self);
+  return ui;
 }

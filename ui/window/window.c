@@ -2,7 +2,6 @@
 
 #include "ui/common/banner.h"
 #include "ui/dialogs/dialogs.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/split.h"
 #include "ui/map/map-pane.h"
 #include "ui/panels/panels.h"
@@ -144,7 +143,7 @@ on_close_request (Window *self)
     return FALSE;
   ep_ask (self->context.window, _ ("Stop recording?"),
           _ ("Closing the window ends this session. What has been recorded is kept."),
-          _ ("Keep recording"), _ ("Stop and close"), destroy_window, self->context.window);
+          _ ("_Keep recording"), _ ("_Stop and close"), destroy_window, self->context.window);
   return TRUE;
 }
 
@@ -278,7 +277,7 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
   g_action_map_add_action_entries (G_ACTION_MAP (window), own_actions, G_N_ELEMENTS (own_actions),
                                    self);
   ep_actions_install (context);
-  gtk_box_append (GTK_BOX (self->pages), ep_wide (ep_welcome_new (context->view)));
+  gtk_box_append (GTK_BOX (self->pages), ep_welcome_new (context->view));
   gtk_box_append (GTK_BOX (self->pages), build_views (self));
   gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), FALSE);
   self->toasts = g_object_new (ADW_TYPE_TOAST_OVERLAY, "child", self->pages, NULL);
