@@ -108,6 +108,14 @@ def test_three_clients_are_exact_while_one_is_frozen_and_one_killed(serve, attac
     assert ramp.assert_exact(tmp_path / "server.h5")[1] == []
 
 
+def test_a_client_that_was_held_up_does_not_blame_the_link(serve, attach):
+    client = attach("c.h5", serve(ramp.source(1, 1000, 1)).spec, "--seconds", 3)
+    time.sleep(0.35)
+    client.send_signal(signal.SIGSTOP)
+    time.sleep(1)
+    assert "is lost" not in end(client, signal.SIGCONT)
+
+
 def test_what_the_ring_no_longer_holds_is_a_gap(serve, attach, tmp_path):
     server = serve(ramp.source(1, 10000, 20), "--history", 0)
     watcher = Client(server.address)

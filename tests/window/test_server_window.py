@@ -3,7 +3,6 @@
 import runpy
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import h5py
@@ -81,9 +80,8 @@ def test_a_window_attaches_takes_control_and_notices_a_lost_link(launch, epicard
         until(lambda: other.ask("take", name="<b>Theatre") and any(
             "<b>Theatre has control" in text for text in window.texts()), "the holder is named")
         other.ask("release")
-        # A busy machine may delay the order until it is dropped, as a stale one is on purpose.
-        until(lambda: window.click("Take control") or time.sleep(1)
-              or "Record on server" in window.texts(), "the window has control")
+        window.click("Take control")
+        window.find("Record on server")
         with pytest.raises(RuntimeError, match="has control"):
             other.ask("take")
         window.click("Record", "button")

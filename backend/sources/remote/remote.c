@@ -51,6 +51,8 @@ typedef struct {
   gint64 read_us;
   gint64 status_us;
   gint64 heard_us;
+  gint64 polled_us;
+  gint64 commanded_us; /* when a command was last in flight */
 
   gint64 refused_us;
   char refusal[EP_SINK_TEXT_BYTES];
@@ -132,6 +134,8 @@ tend_commands (Remote *self)
   EpLine *line = &self->lines[COMMANDS];
   take_orders (self);
   g_autoptr (JsonObject) reply = ep_line_receive (line, NULL);
+  if (self->awaits_command)
+    self->commanded_us = g_get_monotonic_time ();
   if (reply != NULL && json_object_has_member (reply, "error"))
     refuse (self, ep_message_text (reply, "error"));
   if (reply == NULL && self->awaits_command && line->sent_us == 0) {
@@ -259,7 +263,9 @@ take_status (Remote *self, JsonObject *status, EpSink *sink)
 {
   const char *controller = ep_message_text (status, "controller");
   const gboolean ours = ep_message_flag (status, "yours");
-  const gboolean idle = self->commands->len == 0 && !self->awaits_command;
+  /* A status that was asked for before the last command was answered may not show its effect. */
+  const gboolean idle
+      = self->commands->len == 0 && !self->awaits_command && self->status_us > self->commanded_us;
   pass_events (self, status, sink);
   g_strlcpy (self->warning, ep_message_text (status, "warning"), sizeof self->warning);
   self->last_sample = ep_message_flag (status, "ended") ? ep_message_count (status, "next") : -1;
@@ -332,8 +338,11 @@ static gboolean
 poll_remote (EpSource *source, EpSink *sink, GError **error)
 {
   Remote *self = (Remote *) source;
-  if (self->heard_us == 0)
-    self->heard_us = g_get_monotonic_time ();
+  /* Time in which this machine did not listen is no silence of the server's. */
+  const gint64 now_us = g_get_monotonic_time ();
+  const gint64 stalled_us = MAX (now_us - self->polled_us - STATUS_PERIOD_US, 0);
+  self->heard_us = self->polled_us == 0 ? now_us : MIN (self->heard_us + stalled_us, now_us);
+  self->polled_us = now_us;
   tend_commands (self);
   if (!tend_data (self, sink, error) || !tend_status (self, sink, error))
     return FALSE;
