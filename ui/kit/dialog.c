@@ -1,5 +1,7 @@
 #include "ui/kit/dialog.h"
 
+#define MESSAGE_WIDTH_PX 480
+
 static GtkWindow *
 window_of (GtkWidget *owner)
 {
@@ -120,8 +122,10 @@ put (Question asked, const char *heading, const char *body, const char *no_label
   /* A stray Enter never says yes to a question. */
   const char *safe = asked.yes != NULL ? "no" : "yes";
   adw_message_dialog_set_response_appearance (dialog, safe, ADW_RESPONSE_SUGGESTED);
-  g_object_set (dialog, "title", heading, "modal", FALSE, "destroy-with-parent", TRUE,
-                "default-response", safe, "extra-child", asked.entry, NULL);
+  /* Without a width, one that comes with its window starts narrow, and its buttons then move. */
+  g_object_set (dialog, "width-request", MESSAGE_WIDTH_PX, "title", heading, "modal", FALSE,
+                "destroy-with-parent", TRUE, "default-response", safe, "extra-child", asked.entry,
+                NULL);
   g_signal_connect_swapped (dialog, "response::yes", G_CALLBACK (on_yes), question);
   g_signal_connect_after (dialog, "unrealize", G_CALLBACK (leave_parent), NULL);
   gtk_window_present (GTK_WINDOW (ep_name_buttons (widget)));
@@ -149,8 +153,7 @@ ep_ask_text (GtkWidget *owner, const char *heading, const char *body, const char
 {
   if (ep_dialog_raise (owner, heading))
     return;
-  GtkWidget *entry = g_object_new (GTK_TYPE_ENTRY, "text", text, "activates-default", TRUE,
-                                   "width-chars", 36, NULL);
+  GtkWidget *entry = g_object_new (GTK_TYPE_ENTRY, "text", text, "activates-default", TRUE, NULL);
   put ((Question){ owner, .entry = ep_named (entry, heading), .answered = answered, .data = data },
        heading, body, _ ("_Cancel"), _ ("_OK"));
 }
