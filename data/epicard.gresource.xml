@@ -24,24 +24,30 @@
     <file>ui/kit/progress.ui</file>
     <file>ui/map/cursor-bar.ui</file>
     <file>ui/map/map-bar.ui</file>
+    <file>ui/map/map-pane.ui</file>
     <file>ui/map/ring-pane.ui</file>
     <file>ui/panels/landmarks.ui</file>
     <file>ui/panels/log.ui</file>
     <file>ui/panels/match.ui</file>
     <file>ui/panels/pacing.ui</file>
+    <file>ui/panels/panels.ui</file>
     <file>ui/panels/probe.ui</file>
+    <file>ui/setup/arrays.ui</file>
     <file>ui/setup/channels.ui</file>
     <file>ui/setup/overview.ui</file>
     <file>ui/survey/results.ui</file>
     <file>ui/survey/survey.ui</file>
     <file>ui/traces/caliper-bar.ui</file>
     <file>ui/traces/trace-bar.ui</file>
+    <file>ui/traces/trace-pane.ui</file>
     <file>ui/window/display.ui</file>
     <file>ui/window/header.ui</file>
     <file>ui/window/rate-label.ui</file>
     <file>ui/window/status-bar.ui</file>
+    <file>ui/window/traces.ui</file>
     <file>ui/window/transport.ui</file>
     <file>ui/window/welcome.ui</file>
+    <file>ui/window/window.ui</file>
     <file alias="icons/scalable/apps/org.epicard.Epicard.svg">icons/org.epicard.Epicard.svg</file>
   </gresource>
 </gresources>

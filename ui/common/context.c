@@ -1,7 +1,5 @@
 #include "ui/common/context.h"
 
-#include "ui/kit/dialog.h"
-
 static void
 close_with_workspace (GtkWidget *dialog, guint changes)
 {

@@ -2,6 +2,7 @@
  * `window`. */
 #pragma once
 
+#include "ui/kit/dialog.h"
 #include "ui/model/view.h"
 
 typedef struct EpContext EpContext;
@@ -20,5 +21,5 @@ GtkWidget *ep_context_dialog (EpContext *context, const char *title, gint width_
  * only once the operator has agreed to stop. */
 void ep_context_open (EpContext *context, const EpOpenRequest *opening, gdouble start_sample);
 
-/* An EpTextCallback that opens the file @path on the EpContext @context. */
+/* An EpTextCallback that opens the file @path through an EpContext. */
 void ep_context_open_path (gpointer context, const char *path);

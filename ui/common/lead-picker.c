@@ -74,19 +74,6 @@ pick_first (Picker *self)
   pick (self, 0);
 }
 
-static void
-setup_row (GtkListItemFactory *factory, GtkListItem *item)
-{
-  gtk_list_item_set_child (item, ep_short_label ("", NULL));
-}
-
-static void
-bind_row (GtkListItemFactory *factory, GtkListItem *item)
-{
-  ep_set_text (gtk_list_item_get_child (item),
-               gtk_string_object_get_string (gtk_list_item_get_item (item)));
-}
-
 GtkWidget *
 ep_lead_picker_new (EpLeadCallback picked, gpointer data)
 {
@@ -97,8 +84,7 @@ ep_lead_picker_new (EpLeadCallback picked, gpointer data)
     .data = data
   };
   self->shown_leads = g_array_new (FALSE, FALSE, sizeof (gint));
-  g_object_connect (gtk_list_view_get_factory (GTK_LIST_VIEW (self->list)), "signal::setup",
-                    setup_row, NULL, "signal::bind", bind_row, NULL, NULL);
+
   g_signal_connect_swapped (self->entry, "changed", G_CALLBACK (filter), self);
   g_signal_connect_swapped (self->entry, "activate", G_CALLBACK (pick_first), self);
   g_signal_connect_swapped (self->list, "activate", G_CALLBACK (pick), self);
@@ -135,7 +121,10 @@ ep_lead_button_new (const char *name, const EpSetup *(*setup) (gpointer data),
   self->get_setup = setup;
   self->extras = extras;
   g_signal_connect_swapped (picker, "show", G_CALLBACK (on_show), self);
-  return ep_popover_button ("", NULL, name, picker);
+  return ep_named (g_object_new (GTK_TYPE_MENU_BUTTON, "label", "", "popover", picker,
+                                 "tooltip-text", name, "focus-on-click", FALSE, "valign",
+                                 GTK_ALIGN_CENTER, NULL),
+                   name);
 }
 
 void

@@ -250,20 +250,6 @@ size_allocate (GtkWidget *widget, gint width_px, gint height_px, gint baseline)
 }
 
 static void
-realize (GtkWidget *widget)
-{
-  GTK_WIDGET_CLASS (ep_map_view_parent_class)->realize (widget);
-  ep_pipeline_init (&EP_MAP_VIEW (widget)->pipeline, GTK_GL_AREA (widget), "map");
-}
-
-static void
-unrealize (GtkWidget *widget)
-{
-  ep_pipeline_clear (&EP_MAP_VIEW (widget)->pipeline, GTK_GL_AREA (widget));
-  GTK_WIDGET_CLASS (ep_map_view_parent_class)->unrealize (widget);
-}
-
-static void
 finalize (GObject *object)
 {
   EpMapView *self = EP_MAP_VIEW (object);
@@ -278,8 +264,6 @@ ep_map_view_class_init (EpMapViewClass *class)
 {
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (class);
   G_OBJECT_CLASS (class)->finalize = finalize;
-  widget_class->realize = realize;
-  widget_class->unrealize = unrealize;
   widget_class->size_allocate = size_allocate;
   widget_class->snapshot = snapshot;
   GTK_GL_AREA_CLASS (class)->render = render;
@@ -293,6 +277,7 @@ ep_map_view_init (EpMapView *self)
 {
   GtkWidget *widget = GTK_WIDGET (self);
   self->pointer_px[0] = self->cross_mm[0] = NAN;
+  ep_pipeline_attach (&self->pipeline, GTK_GL_AREA (self), "map");
 
   gpointer drag = ep_listen (widget, g_object_new (GTK_TYPE_GESTURE_DRAG, "button", 0, NULL),
                              "drag-begin", G_CALLBACK (on_drag_begin), self);

@@ -47,7 +47,7 @@ release (gpointer data, const EpProgress *progress, GError **error)
   return TRUE;
 }
 
-/* Never through the queue of tasks: a camera may keep one waiting for minutes. */
+/* Closing a camera may take minutes, so it does not go through the queue of tasks. */
 static void
 let_go (EpUsbCamera *camera)
 {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "ui/common/context.h"
-#include "ui/kit/dialog.h"
 
 void ep_show_sources (EpContext *context);
 /* Completes the specification of @offer, starting from the @last one, for @chosen. */
@@ -27,9 +26,7 @@ void ep_offer_session_repair (EpContext *context);
 
 /* Attaches a picture of the preparation; and shows the attached one called @name. */
 void ep_show_attach (EpContext *context);
-/* An EpTextCallback that attaches the picture @path on the EpContext @data. */
-void ep_attach_photo (gpointer data, const char *path);
-/* The same for the @file that a camera has just taken. */
+/* Attaches the @file that a camera has just taken. */
 void ep_attach_taken_photo (EpContext *context, GBytes *file);
 /* Whether a picture could be kept now; otherwise it says why not. */
 gboolean ep_can_attach (EpContext *context);

@@ -1,12 +1,6 @@
 /* Help for what has the focus, and About. */
 #include "ui/dialogs/dialogs.h"
 
-static void
-on_shortcuts (gpointer context)
-{
-  gtk_widget_activate_action (((EpContext *) context)->window, "view.shortcuts", NULL);
-}
-
 void
 ep_show_help (EpContext *context)
 {
@@ -30,7 +24,6 @@ ep_show_help (EpContext *context)
   GtkWidget *dialog = ep_dialog_new (context->window, heading, 600, -1);
   GtkWidget *ui = ep_ui_load ("dialogs/help");
   ep_set_text (ep_ui_get (ui, "text"), text);
-  ep_ui_on_click (ui, "shortcuts", on_shortcuts, context);
   ep_dialog_show (dialog, ui);
   gtk_widget_grab_focus (ep_dialog_default (dialog, ep_ui_get (ui, "ok")));
 }

@@ -157,8 +157,8 @@ start_attaching (EpContext *context, const char *path, GBytes *taken)
                  sizeof (Photo));
 }
 
-void
-ep_attach_photo (gpointer data, const char *path)
+static void
+attach_file (gpointer data, const char *path)
 {
   start_attaching (data, path, NULL);
 }
@@ -189,7 +189,7 @@ ep_show_attach (EpContext *context)
 {
   if (ep_can_attach (context))
     ep_choose_path (context->window, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Attach a picture"), NULL,
-                    ep_attach_photo, context);
+                    attach_file, context);
 }
 
 void

@@ -214,12 +214,6 @@ show_strips (gpointer data)
   }
 }
 
-static void
-on_add (gpointer data)
-{
-  ep_add_strip (((Dialog *) data)->context);
-}
-
 void
 ep_show_report (EpContext *context)
 {
@@ -239,9 +233,10 @@ ep_show_report (EpContext *context)
                                  ? EP_PAPER_LETTER
                                  : EP_PAPER_A4 };
   ep_form_lines (form, _ ("_Conclusion"), &self->conclusion);
-  ep_form_add (form, _ ("Strips"),
-               ep_scrolled (EP_COLUMN (self->strips,
-                                       ep_button (_ ("_Add the traces in view"), on_add, self))));
+  ep_form_add (
+      form, _ ("Strips"),
+      ep_scrolled (EP_COLUMN (self->strips, ep_button (_ ("_Add the traces in view"),
+                                                       (EpCallback) ep_add_strip, context))));
   ep_form_choice (form, _ ("Pap_er"), &self->paper, papers);
   ep_watch (context->view, EP_CHANGE_EDITS, self->strips, show_strips, self);
   ep_ui_on_click (ui, "print", on_print, self);

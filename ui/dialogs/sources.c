@@ -61,8 +61,9 @@ clear_launch (gpointer data)
 }
 
 static void
-start (Chooser *self, const char *spec)
+start (gpointer data, const char *spec)
 {
+  Chooser *self = data;
   static const EpTask task
       = { N_ ("Starting the server"), launch_server, on_launched, clear_launch };
   const gboolean in_server = gtk_check_button_get_active (GTK_CHECK_BUTTON (self->in_server))
@@ -89,13 +90,6 @@ start (Chooser *self, const char *spec)
 }
 
 static void
-on_completed (gpointer data, const char *text)
-{
-  Chooser *self = data;
-  start (self, text);
-}
-
-static void
 on_chosen (gpointer data)
 {
   const Choice *choice = data;
@@ -106,7 +100,7 @@ on_chosen (gpointer data)
   }
   g_autofree char *last
       = g_settings_get_string (choice->chooser->context->document->settings, "source");
-  ep_ask_source_options (choice->chooser->dialog, offer, last, on_completed, choice->chooser);
+  ep_ask_source_options (choice->chooser->dialog, offer, last, start, choice->chooser);
 }
 
 typedef struct {

@@ -1,4 +1,4 @@
-/* A view that Cairo paints now and then. */
+/* A widget that Cairo paints now and then. */
 #pragma once
 
 #include "ui/kit/kit.h"
@@ -19,5 +19,5 @@ void ep_redraw (gpointer widget);
 void ep_canvas_text (cairo_t *cr, const char *text, gint size_px, gdouble x_px, gdouble y_px,
                      gdouble align);
 
-/* Says in the middle of an empty view why it is empty. */
+/* Says in the middle of an empty canvas why it is empty. */
 void ep_canvas_note (cairo_t *cr, const char *text, gdouble width_px, gdouble height_px);

@@ -31,6 +31,8 @@ ep_dialog_new (GtkWidget *owner, const char *title, gint width_px, gint height_p
   g_object_unref (dialog); /* GTK holds a window until it is destroyed */
   g_object_set (dialog, "title", title, "transient-for", window_of (owner), "default-width",
                 width_px, "default-height", height_px, NULL);
+  gtk_widget_insert_action_group (dialog, "view",
+                                  g_object_get_data (G_OBJECT (window_of (owner)), "ep-actions"));
   g_signal_connect (dialog, "close-request", G_CALLBACK (settle_fields), NULL);
   g_signal_connect_after (dialog, "unrealize", G_CALLBACK (leave_parent), NULL);
   return dialog;

@@ -6,7 +6,8 @@
 
 typedef void (*EpTextCallback) (gpointer data, const char *text);
 
-/* An empty window over that of @owner, which Escape closes. A size of -1 fits the content. */
+/* An empty window over that of @owner, which Escape closes. A size of -1 fits the content. Its
+ * buttons can raise that window's "view" actions. */
 GtkWidget *ep_dialog_new (GtkWidget *owner, const char *title, gint width_px, gint height_px);
 
 /* Fills it with the @body that ep_ui_load() gave, and shows it. */

@@ -38,7 +38,7 @@ ep_program_new (const char *name, GString *log)
   return linked ? program : 0;
 }
 
-static gboolean
+static void
 refuse (GtkGLArea *area, const char *cause)
 {
   g_autoptr (GError) error = NULL;
@@ -48,34 +48,37 @@ refuse (GtkGLArea *area, const char *cause)
            cause);
   g_printerr ("epicard: %s\n", error->message);
   gtk_gl_area_set_error (area, error);
-  return FALSE;
 }
 
-gboolean
-ep_pipeline_init (EpPipeline *pipeline, GtkGLArea *area, const char *name)
+static void
+on_realize (GtkGLArea *area, EpPipeline *pipeline)
 {
-  if (gtk_gl_area_get_error (area) != NULL || gtk_gl_area_get_context (area) == NULL)
-    return refuse (area, gtk_gl_area_get_error (area) != NULL
-                             ? gtk_gl_area_get_error (area)->message
-                             : _ ("none was found"));
+  const GError *error = gtk_gl_area_get_error (area);
+  if (error != NULL || gtk_gl_area_get_context (area) == NULL) {
+    refuse (area, error != NULL ? error->message : _ ("none was found"));
+    return;
+  }
   gtk_gl_area_make_current (area);
-  if (epoxy_gl_version () < (epoxy_is_desktop_gl () ? 32 : 30))
-    return refuse (area, (const char *) glGetString (GL_VERSION));
   g_autoptr (GString) log = g_string_new (NULL);
-  pipeline->program = ep_program_new (name, log);
-  if (pipeline->program == 0)
-    return refuse (area, log->str);
+  if (epoxy_gl_version () < (epoxy_is_desktop_gl () ? 32 : 30))
+    g_string_append (log, (const char *) glGetString (GL_VERSION));
+  else
+    pipeline->program = ep_program_new (pipeline->name, log);
+  if (pipeline->program == 0) {
+    refuse (area, log->str);
+    return;
+  }
+  glGenTextures (1, &pipeline->texture);
   glGenVertexArrays (1, &pipeline->vertex_array);
   glGenBuffers (1, &pipeline->buffer);
   glBindVertexArray (pipeline->vertex_array);
   glBindBuffer (GL_ARRAY_BUFFER, pipeline->buffer);
   glEnableVertexAttribArray (0);
   glVertexAttribPointer (0, 4, GL_FLOAT, GL_FALSE, VERTEX_BYTES, NULL);
-  return TRUE;
 }
 
-void
-ep_pipeline_clear (EpPipeline *pipeline, GtkGLArea *area)
+static void
+on_unrealize (GtkGLArea *area, EpPipeline *pipeline)
 {
   if (pipeline->program == 0)
     return;
@@ -83,7 +86,16 @@ ep_pipeline_clear (EpPipeline *pipeline, GtkGLArea *area)
   glDeleteProgram (pipeline->program);
   glDeleteVertexArrays (1, &pipeline->vertex_array);
   glDeleteBuffers (1, &pipeline->buffer);
-  *pipeline = (EpPipeline){ 0 };
+  glDeleteTextures (1, &pipeline->texture);
+  pipeline->program = 0;
+}
+
+void
+ep_pipeline_attach (EpPipeline *pipeline, GtkGLArea *area, const char *name)
+{
+  pipeline->name = name;
+  g_signal_connect_after (area, "realize", G_CALLBACK (on_realize), pipeline);
+  g_signal_connect (area, "unrealize", G_CALLBACK (on_unrealize), pipeline);
 }
 
 void

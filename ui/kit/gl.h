@@ -1,4 +1,4 @@
-/* What the GL views share. */
+/* What the GL widgets share. */
 #pragma once
 
 #include "ui/kit/kit.h"
@@ -9,20 +9,22 @@
 #define EP_GROUND 0.063f, 0.071f, 0.086f
 
 typedef struct {
-  GLuint program;
+  const char *name;
+  GLuint program; /* 0 while there is none */
   GLuint vertex_array;
   GLuint buffer;
+  GLuint texture;
 } EpPipeline;
 
 /* Builds the shaders @name.vert and @name.frag, which take one vec4 called `vertex`, for the
  * current context. Returns 0 where that fails; the compiler's words are added to @log. */
 GLuint ep_program_new (const char *name, GString *log);
 
-/* Where that fails, or there is no OpenGL, @area shows why and the result is FALSE. */
-gboolean ep_pipeline_init (EpPipeline *pipeline, GtkGLArea *area, const char *name);
-void ep_pipeline_clear (EpPipeline *pipeline, GtkGLArea *area);
+/* Keeps @pipeline built from those shaders while @area is realized. Where that fails, or there is
+ * no OpenGL, @area shows why. */
+void ep_pipeline_attach (EpPipeline *pipeline, GtkGLArea *area, const char *name);
 
-/* Clears the view to the ground and makes @pipeline current. */
+/* Clears the area to the ground and makes @pipeline current. */
 void ep_pipeline_begin (const EpPipeline *pipeline);
 GLint ep_pipeline_uniform (const EpPipeline *pipeline, const char *name);
 

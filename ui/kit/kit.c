@@ -178,23 +178,6 @@ ep_action_toggle (const char *label, const char *action)
 }
 
 GtkWidget *
-ep_popover_button (const char *label, const char *icon, const char *name, GtkWidget *content)
-{
-  GtkWidget *button = g_object_new (GTK_TYPE_MENU_BUTTON, "focus-on-click", FALSE, "valign",
-                                    GTK_ALIGN_CENTER, NULL);
-  if (label != NULL)
-    gtk_menu_button_set_label (GTK_MENU_BUTTON (button), label);
-  else
-    gtk_menu_button_set_icon_name (GTK_MENU_BUTTON (button), icon);
-  gtk_menu_button_set_popover (
-      GTK_MENU_BUTTON (button),
-      GTK_IS_POPOVER (content)
-          ? content
-          : g_object_new (GTK_TYPE_POPOVER, "child", content, "has-arrow", FALSE, NULL));
-  return ep_hinted (ep_named (button, name), name);
-}
-
-GtkWidget *
 ep_list_row (const char *title, const char *detail, EpCallback activated, gpointer data,
              GDestroyNotify destroy)
 {
@@ -279,8 +262,8 @@ ep_step_below (gdouble value)
 GtkWidget *
 ep_with_help (GtkWidget *widget, const char *title, const char *text)
 {
-  g_object_set_data (G_OBJECT (widget), "ep-help-title", (gpointer) _ (title));
-  g_object_set_data (G_OBJECT (widget), "ep-help-text", (gpointer) _ (text));
+  g_object_set_data (G_OBJECT (widget), "ep-help-title", (gpointer) title);
+  g_object_set_data (G_OBJECT (widget), "ep-help-text", (gpointer) text);
   return widget;
 }
 

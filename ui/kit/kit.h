@@ -1,4 +1,4 @@
-/* The small widgets that every view is built from. Text that is passed in is already translated,
+/* The small widgets that the others are built from. Text that is passed in is already translated,
  * and is never taken for markup. In the label of a control, an underscore marks the mnemonic. */
 #pragma once
 
@@ -24,7 +24,7 @@ GtkWidget *ep_wide (GtkWidget *widget);
 GtkWidget *ep_tall (GtkWidget *widget);
 GtkWidget *ep_hinted (GtkWidget *widget, const char *tooltip);
 
-/* Says what F1 tells about @widget and all in it. Both texts are translated here. */
+/* Says what F1 tells about @widget and all in it. Both texts must outlive it. */
 GtkWidget *ep_with_help (GtkWidget *widget, const char *title, const char *text);
 
 /* A box of the NULL-terminated @children. */
@@ -54,10 +54,6 @@ void ep_set_style (GtkWidget *widget, const char *css_class, gboolean on);
 GtkWidget *ep_button (const char *label, EpCallback clicked, gpointer data);
 /* @action may be NULL. A click leaves the focus where it is, so that the keys still work. */
 GtkWidget *ep_action_toggle (const char *label, const char *action);
-
-/* A button with @label, or else @icon, that opens @content in a popover. */
-GtkWidget *ep_popover_button (const char *label, const char *icon, const char *name,
-                              GtkWidget *content);
 
 GtkWidget *ep_menu_popover (GMenuModel *menu);
 

@@ -1,4 +1,4 @@
-/* Rectangles and text over a view that is redrawn for every frame. GTK draws these in GL, where a
+/* Rectangles and text over a widget that is redrawn for every frame. GTK draws these in GL, where a
  * Cairo overlay would be painted and uploaded each time. */
 #pragma once
 

@@ -13,6 +13,11 @@ ep_ui_load (const char *name)
                            each->data);
   GObject *root = g_object_ref (gtk_builder_get_object (builder, "root"));
   g_object_set_data_full (root, "ep-objects", by_id, (GDestroyNotify) g_hash_table_unref);
+  GtkStringList *help = g_hash_table_lookup (by_id, "help");
+  if (help != NULL)
+    ep_with_help (GTK_WIDGET (root), ep_text (gtk_string_list_get_string (help, 0)),
+                  ep_text (gtk_string_list_get_string (help, 1)));
+  g_hash_table_remove (by_id, "help");
   g_object_force_floating (root);
   return ep_name_buttons (GTK_WIDGET (root));
 }

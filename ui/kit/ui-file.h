@@ -4,7 +4,8 @@
 #include "ui/kit/kit.h"
 
 /* The floating widget with the id "root" in data/ui/@name.ui. Its buttons are named for screen
- * readers by their labels, or else by their tooltips. */
+ * readers by their labels, or else by their tooltips. A GtkStringList with the id "help" holds the
+ * title and the text that F1 shows. */
 GtkWidget *ep_ui_load (const char *name);
 /* The widget, or other GtkBuildable, @id of the file that @ui was loaded from. */
 gpointer ep_ui_get (GtkWidget *ui, const char *id);

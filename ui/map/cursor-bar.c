@@ -1,5 +1,4 @@
 /* The slider and the movie of the maps that follow the cursor. */
-#include "ui/kit/ui-file.h"
 #include "ui/map/map-pane.h"
 
 #define FRAME_MS 40

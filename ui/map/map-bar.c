@@ -1,7 +1,6 @@
 /* The controls over the maps: what is mapped, how, and for which beat. */
 #include "laplacian/leads.h"
 #include "ui/kit/form.h"
-#include "ui/kit/ui-file.h"
 #include "ui/map/map-pane.h"
 
 #define MAX_SCALE 1e6
@@ -147,11 +146,5 @@ ep_map_bar_new (EpViewState *view, GtkWidget *pane)
   fill_options (self);
   ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, ui, refresh, self);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, ui, show_beat, self);
-  return ep_with_help (
-      ui, N_ ("Kinds of map"),
-      N_ ("Activation is the time of each mark. Velocity adds arrows and lines of block; voltage "
-          "is peak to peak, with the scar thresholds of F4. Potential, propagation and phase "
-          "follow the cursor, and can run as a movie. Recovery and ARI need unipolar leads. "
-          "Dominant frequency and phase are for fibrillation.\n\nThe options set the spacing and "
-          "range of the bands, average like beats, and hold a beat to compare others with."));
+  return ui;
 }

@@ -100,22 +100,16 @@ ep_map_pane_reset_cameras (GtkWidget *pane)
 }
 
 static void
-on_workspace (gpointer data)
+on_changed (GtkWidget *widget, guint changes)
 {
-  Pane *self = data;
+  Pane *self = ep_widget_data (widget);
+  if ((changes & EP_CHANGE_WORKSPACE) == 0)
+    return;
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     self->faced_array[i] = NOT_FACED;
     ep_map_view_show (self->views[i], NULL, &(EpMapStyle){ 0 });
-    ep_map_view_set_underlay (self->views[i], NULL, &EP_FIRST_ALIGNMENT);
   }
   ep_map_pane_reset_cameras (self->widget);
-}
-
-static void
-on_changed (GtkWidget *widget, guint changes)
-{
-  if ((changes & EP_CHANGE_WORKSPACE) != 0)
-    on_workspace (ep_widget_data (widget));
 }
 
 static void
@@ -152,37 +146,27 @@ ep_map_pane_view (GtkWidget *pane)
 GtkWidget *
 ep_map_pane_new (EpViewState *view, GtkWidget *controls)
 {
-  GtkWidget *grid = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL,
-                                  "homogeneous", TRUE, "spacing", 1, "height-request", 160, NULL);
-  GtkWidget *ring = ep_ring_pane_new (view);
-
-  gtk_widget_set_visible (ring, FALSE);
+  GtkWidget *ui = ep_ui_load ("map/map-pane");
+  Pane *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Pane){ view,
+                  ui,
+                  ep_ui_get (ui, "grid"),
+                  ep_ui_put (ui, "ring", ep_ring_pane_new (view)),
+                  ep_ui_put (ui, "controls", controls),
+                  { ep_ui_get (ui, "top"), ep_ui_get (ui, "bottom") } };
+  gtk_widget_set_visible (self->ring, FALSE);
   gtk_widget_set_visible (controls, FALSE);
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                (GtkWidget *const[]){ grid, ring, controls, ep_cursor_bar_new (view), NULL });
-  Pane *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = (Pane){ view, widget, grid, ring, controls };
+  ep_ui_put (ui, "cursor", ep_cursor_bar_new (view));
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
     g_autofree char *name = i == 0 ? g_strdup (_ ("Map")) : g_strdup_printf (_ ("Map %u"), i + 1);
-    if (i % 2 == 0) {
-      self->rows[i / 2]
-          = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, "spacing", 1, "visible", i == 0, NULL);
-      gtk_box_append (GTK_BOX (grid), self->rows[i / 2]);
-    }
+
     self->views[i] = EP_MAP_VIEW (ep_map_view_new (name));
     g_signal_connect (self->views[i], "picked", G_CALLBACK (on_picked), self);
     gtk_box_append (GTK_BOX (self->rows[i / 2]), GTK_WIDGET (self->views[i]));
   }
-  on_workspace (self);
-  g_signal_connect_object (view, "changed", G_CALLBACK (on_changed), widget, G_CONNECT_SWAPPED);
-  ep_watch_always (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS,
-                   widget, refresh, self);
-  return ep_with_help (
-      widget, N_ ("Map"),
-      N_ ("Red is early and purple is late; the star is the earliest site. Areas far from any "
-          "marked electrode stay blank.\n\nClick an electrode to see its trace. Click it with the "
-          "right button to leave it off the map, or to put it back.\n\nDrag to turn a solid map, "
-          "with Shift to move it, and use the wheel to zoom. With the keyboard: Tab to the map, "
-          "then the arrows, Page Up and Page Down."));
+  on_changed (ui, EP_CHANGE_ALL);
+  g_signal_connect_object (view, "changed", G_CALLBACK (on_changed), ui, G_CONNECT_SWAPPED);
+  ep_watch_always (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, ui,
+                   refresh, self);
+  return ui;
 }

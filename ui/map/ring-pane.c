@@ -2,7 +2,6 @@
 #include "render/ring-painter.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/form.h"
-#include "ui/kit/ui-file.h"
 #include "ui/map/map-pane.h"
 
 typedef struct {
@@ -76,13 +75,12 @@ static void
 apply (Ring *self, GtkWidget *form)
 {
   g_autoptr (EpBelt) belt = ep_view_belt (self->view);
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_setup (self->view));
+
   g_autofree char *what = ep_form_describe_change (form);
   if (ep_form_changed (form) == &self->crux)
     self->rules.crux
         = self->crux > 0 ? g_array_index (belt->sites, EpBeltSite, self->crux - 1).lead : -1;
-  setup->rules = self->rules;
-  ep_document_set_setup (ep_view_document (self->view), setup, "%s", what);
+  ep_document_set_rules (ep_view_document (self->view), &self->rules, what);
 }
 
 static void
@@ -122,10 +120,5 @@ ep_ring_pane_new (EpViewState *view)
 
   ep_watch (view, EP_CHANGE_SETUP | EP_CHANGE_OPTIONS, ui, show_rules, self);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_LANES | EP_CHANGE_OPTIONS, ui, show_beat, self);
-  return ep_with_help (ui, N_ ("Ring view"),
-                       N_ ("The atrioventricular groove. Say which electrode lies at the crux and "
-                           "which way the numbers run: until both are given no region is named, "
-                           "since left and right could be swapped.\n\nMap ventricular activation "
-                           "in sinus rhythm or atrial pacing, and atrial activation in tachycardia "
-                           "or ventricular pacing. A second pathway shows as a second minimum."));
+  return ui;
 }

@@ -4,7 +4,6 @@
 #include "render/picture.h"
 #include "render/ring-painter.h"
 #include "render/timing-painter.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 #include "ui/map/map-pane.h"

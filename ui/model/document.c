@@ -285,3 +285,11 @@ ep_has_map (const EpWorkspace *workspace)
 {
   return workspace->setup->arrays->len > 0 || workspace->edits->points->len > 0;
 }
+
+void
+ep_document_set_rules (EpDocument *self, const EpRules *rules, const char *what)
+{
+  g_autoptr (EpSetup) setup = ep_setup_copy (self->workspace->setup);
+  setup->rules = *rules;
+  ep_document_set_setup (self, setup, "%s", what);
+}

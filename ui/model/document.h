@@ -45,6 +45,7 @@ gdouble ep_document_rate_hz (const EpDocument *self);
 void ep_document_edit (EpDocument *self, const EpEdits *edits, gboolean amend);
 void ep_document_set_setup (EpDocument *self, const EpSetup *setup, const char *format, ...)
     G_GNUC_PRINTF (3, 4);
+void ep_document_set_rules (EpDocument *self, const EpRules *rules, const char *what);
 void ep_document_undo (EpDocument *self, gboolean redo);
 void ep_document_log (EpDocument *self, gdouble sample, const char *kind, const char *text);
 

@@ -160,7 +160,7 @@ ep_view_scroll_channels (EpViewState *self, gint steps, gboolean by_pages)
     ep_view_scroll_channels (self, steps, by_pages);
     return;
   }
-  /* Scattered lanes close ranks, so that scrolling passes every channel. */
+  /* Lanes with scattered leads first become consecutive, so that scrolling passes every channel. */
   const gint shift = highest - lowest < n_free ? steps * (by_pages ? n_free : 1) : 0;
   gint lead = CLAMP (lowest + shift, 0, MAX (last + 1 - n_free, 0));
   for (guint lane = 0; lane < self->lanes.n_lanes; lane++)

@@ -97,9 +97,7 @@ static void
 on_range (gpointer data)
 {
   const Panel *self = data;
-  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_setup (self->view));
-  setup->rules = self->rules;
-  ep_document_set_setup (ep_view_document (self->view), setup, "%s",
+  ep_document_set_rules (ep_view_document (self->view), &self->rules,
                          _ ("The usual ranges of the intervals were changed"));
 }
 

@@ -1,4 +1,5 @@
 #include "ui/panels/panels.h"
+#include "ui/kit/ui-file.h"
 
 typedef struct {
   const char *title;
@@ -126,28 +127,22 @@ ep_panels_show_timing (GtkWidget *widget)
 GtkWidget *
 ep_panels_new (EpViewState *view)
 {
-  GtkWidget *tabs = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "tabs");
-  GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ tabs, NULL });
-  GtkWidget *all_tools
-      = g_object_new (GTK_TYPE_BOX, "hexpand", TRUE, "halign", GTK_ALIGN_END, NULL);
-  Host *self = ep_widget_data_new (widget, sizeof *self, NULL);
+  GtkWidget *ui = ep_ui_load ("panels/panels");
+  Host *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Host){ view };
-  ep_watch (view, EP_CHANGE_EDITS | EP_CHANGE_EVENTS, widget, refresh, self);
+  ep_watch (view, EP_CHANGE_EDITS | EP_CHANGE_EVENTS, ui, refresh, self);
   for (gsize i = 0; i < N_PANELS; i++) {
-    self->tabs[i] = ep_with_help (ep_styled (ep_action_toggle (_ (panels[i].title), NULL), "flat"),
-                                  panels[i].title, panels[i].help);
-    if (i > 0)
-      gtk_toggle_button_set_group (GTK_TOGGLE_BUTTON (self->tabs[i]),
-                                   GTK_TOGGLE_BUTTON (self->tabs[0]));
-    gtk_box_append (GTK_BOX (tabs), self->tabs[i]);
+    const char *title = _ (panels[i].title);
+    const char *help = _ (panels[i].help);
+    self->tabs[i] = ep_with_help (ep_styled (ep_action_toggle (title, NULL), "flat"), title, help);
+    g_object_set (self->tabs[i], "group", i > 0 ? self->tabs[0] : NULL, NULL);
+    gtk_box_append (ep_ui_get (ui, "tabs"), self->tabs[i]);
     GtkWidget *tools = g_object_new (GTK_TYPE_BOX, "visible", FALSE, NULL);
     g_object_bind_property (self->tabs[i], "active", tools, "visible", G_BINDING_DEFAULT);
-    gtk_box_append (GTK_BOX (all_tools), tools);
-    GtkWidget *panel
-        = ep_with_help (panels[i].create (view, tools), panels[i].title, panels[i].help);
+    gtk_box_append (ep_ui_get (ui, "tools"), tools);
+    GtkWidget *panel = ep_with_help (panels[i].create (view, tools), title, help);
     g_object_bind_property (self->tabs[i], "active", panel, "visible", G_BINDING_SYNC_CREATE);
-    gtk_box_append (GTK_BOX (widget), ep_tall (panel));
+    gtk_box_append (GTK_BOX (ui), ep_tall (panel));
   }
-  gtk_box_append (GTK_BOX (tabs), all_tools);
-  return widget;
+  return ui;
 }

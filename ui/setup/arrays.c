@@ -1,6 +1,5 @@
 /* The electrode layouts of the set-up: each is an array, with a map of its own. */
 #include "geometry/builtin-layouts.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 #include "ui/setup/setup.h"
@@ -9,6 +8,7 @@ typedef struct {
   EpContext *context;
   GtkWidget *dialog;
   GtkWidget *list;
+  GtkWidget *none;
   gint builtin;
   gdouble n_columns;
 } Dialog;
@@ -48,12 +48,7 @@ refresh (gpointer data)
     ep_widget_data_adopt (row, job, NULL);
     gtk_box_append (GTK_BOX (self->list), row);
   }
-  if (setup->arrays->len == 0)
-    gtk_box_append (
-        GTK_BOX (self->list),
-        ep_paragraph (_ ("A map needs to know where the electrodes lie. Add a CSV of channel, "
-                         "x_mm, y_mm and z_mm, map3d geometry, or a built-in layout."),
-                      NULL));
+  gtk_widget_set_visible (self->none, setup->arrays->len == 0);
 }
 
 static gboolean
@@ -124,21 +119,19 @@ ep_show_arrays (EpContext *context)
     return;
   const guint n_channels = ep_view_setup (context->view)->n_channels;
   Dialog *self = ep_widget_data_new (dialog, sizeof *self, NULL);
-  *self = (Dialog){ context, dialog, gtk_box_new (GTK_ORIENTATION_VERTICAL, EP_GAP_PX), 0,
-                    ceil (sqrt (n_channels)) };
-  GtkWidget *builtin = ep_form_new_bar (NULL, NULL);
-  GtkWidget *grid = ep_form_new_bar (NULL, NULL);
-  GtkWidget *form = ep_form_new (NULL, NULL);
+  GtkWidget *ui = ep_ui_load ("setup/arrays");
+  *self = (Dialog){ context, dialog, EP_CHILD (ui, list), EP_CHILD (ui, none),
+                    .n_columns = ceil (sqrt (n_channels)) };
+  GtkWidget *builtin = ep_ui_put (ui, "builtin", ep_form_new_bar (NULL, NULL));
+  GtkWidget *grid = ep_ui_put (ui, "grid", ep_form_new_bar (NULL, NULL));
   ep_wide (
       ep_form_choice (builtin, _ ("Built-in layout"), &self->builtin, ep_layout_builtin_names ()));
   ep_wide (ep_form_number (grid, _ ("Columns"), &self->n_columns, 1, n_channels, 1));
-  ep_form_heading (form, _ ("Add"));
-  ep_form_add (form, _ ("From a file"), ep_button (_ ("_Choose a file…"), on_file, self));
-  ep_form_add (form, _ ("Built in"),
-               EP_ROW (builtin, ep_named (ep_button (_ ("Add"), on_builtin, self),
-                                          _ ("Add the built-in layout"))));
-  ep_form_add (form, _ ("A 2 mm grid, with columns"),
-               EP_ROW (grid, ep_named (ep_button (_ ("Add"), on_grid, self), _ ("Add the grid"))));
+  ep_named (ep_ui_get (ui, "add_builtin"), _ ("Add the built-in layout"));
+  ep_named (ep_ui_get (ui, "add_grid"), _ ("Add the grid"));
+  ep_ui_on_click (ui, "file", on_file, self);
+  ep_ui_on_click (ui, "add_builtin", on_builtin, self);
+  ep_ui_on_click (ui, "add_grid", on_grid, self);
   ep_watch (context->view, EP_CHANGE_SETUP, self->list, refresh, self);
-  ep_dialog_present (dialog, ep_scrolled (self->list), form);
+  ep_dialog_show (dialog, ui);
 }

@@ -1,6 +1,5 @@
 #include "dsp/montage.h"
 #include "ui/common/lead-picker.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/model/gain.h"
 #include "ui/setup/channels.h"

@@ -3,7 +3,6 @@
 
 #include "dsp/twelve-lead.h"
 #include "formats/setup/profile.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
 #include "ui/setup/setup.h"
@@ -155,12 +154,6 @@ on_twelve (gpointer data)
     ep_tell (self->dialog, _ ("The 12 leads cannot be derived"), error->message);
 }
 
-static void
-on_layouts (gpointer data)
-{
-  ep_show_arrays (((Dialog *) data)->context);
-}
-
 void
 ep_show_channels (EpContext *context)
 {
@@ -176,7 +169,6 @@ ep_show_channels (EpContext *context)
   gtk_selection_model_select_item (selection, 0, TRUE);
   ep_ui_put (ui, "editor", ep_channel_editor_new (context->view, selection));
   ep_ui_on_click (ui, "save", on_save, self);
-  ep_ui_on_click (ui, "layouts", on_layouts, self);
   ep_ui_on_click (ui, "twelve", on_twelve, self);
   ep_dialog_show (dialog, ui);
 }

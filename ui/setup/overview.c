@@ -1,7 +1,6 @@
 /* Every channel at once, as small traces in their layout, with the faulty ones marked. */
 #include "render/overview-painter.h"
 #include "ui/kit/canvas.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 #include "ui/setup/setup.h"

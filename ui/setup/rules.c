@@ -1,6 +1,5 @@
 /* How beats are found and marked. Each change takes effect at once. */
 #include "ui/common/lead-picker.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/setup/setup.h"
 
@@ -30,19 +29,11 @@ refresh (gpointer data)
 }
 
 static void
-apply (Dialog *self, const char *what)
-{
-  g_autoptr (EpSetup) setup = ep_setup_copy (setup_of (self));
-  setup->rules = self->rules;
-  ep_document_set_setup (self->context->document, setup, "%s", what);
-}
-
-static void
 on_changed (gpointer data)
 {
   Dialog *self = data;
   g_autofree char *what = ep_form_describe_change (self->form);
-  apply (self, what);
+  ep_document_set_rules (self->context->document, &self->rules, what);
 }
 
 static void
@@ -53,7 +44,7 @@ on_reference (gpointer data, gint lead)
   g_autofree char *what = g_strdup_printf (
       _ ("Reference: %s"),
       lead < 0 ? _ (references[-1 - lead]) : ep_setup_lead (setup_of (self), (guint) lead)->name);
-  apply (self, what);
+  ep_document_set_rules (self->context->document, &self->rules, what);
 }
 
 void

@@ -153,8 +153,9 @@ paint_key (cairo_t *cr, gdouble width_px, gdouble y_px)
 }
 
 void
-ep_chest_paint (cairo_t *cr, const EpSurveyRun *run, gdouble width_px, gdouble height_px)
+ep_chest_paint (gpointer survey_run, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
+  const EpSurveyRun *run = survey_run;
   const Chest self = fit (run, width_px, height_px);
   const gdouble radius_px = CLAMP (0.4 * self.scale * run->plan.across_mm, 3, 11);
   paint_landmarks (cr, &self, width_px, height_px);

@@ -290,7 +290,7 @@ start_session (gpointer data, const GError *error)
   enter (self, EP_SURVEY_RUN_RECORDING, NULL);
 }
 
-/* No hand can move the simulator's strap. */
+/* Moves the simulator's strap to the position, as the operator moves a real one. */
 static void
 move_simulated_strap (const EpSurveyRun *self)
 {

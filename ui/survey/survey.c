@@ -1,7 +1,6 @@
 #include "ui/survey/survey.h"
 
 #include "ui/kit/canvas.h"
-#include "ui/kit/dialog.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 #include "ui/survey/views.h"
@@ -190,12 +189,6 @@ on_chest_click (gpointer data, gdouble x_px, gdouble y_px, guint button)
 }
 
 static void
-paint_chest (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
-{
-  ep_chest_paint (cr, data, width_px, height_px);
-}
-
-static void
 on_record (gpointer data)
 {
   Dialog *self = data;
@@ -210,12 +203,6 @@ on_record (gpointer data)
 }
 
 static void
-on_resume (gpointer data)
-{
-  ep_survey_run_resume (data);
-}
-
-static void
 on_grid_changed (gpointer data)
 {
   Dialog *self = data;
@@ -224,16 +211,10 @@ on_grid_changed (gpointer data)
 }
 
 static void
-open_path (gpointer data, const char *path)
-{
-  ep_survey_run_visit (data, path);
-}
-
-static void
 on_open (gpointer data)
 {
   ep_choose_path (((Dialog *) data)->dialog, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Open a sites file"),
-                  NULL, open_path, data);
+                  NULL, (EpTextCallback) ep_survey_run_visit, data);
 }
 
 typedef struct {
@@ -288,12 +269,6 @@ on_picture (gpointer data)
 }
 
 static void
-on_report (gpointer data)
-{
-  gtk_widget_activate_action (((Dialog *) data)->context->window, "view.report", NULL);
-}
-
-static void
 fill_grid_form (Dialog *self)
 {
   EpSurveyPlan *plan = &self->run.plan;
@@ -309,18 +284,6 @@ fill_grid_form (Dialog *self)
                                    &plan->top_y_mm, -300, 300, 1);
 }
 
-static void
-follow (gpointer data)
-{
-  ep_survey_run_follow (data);
-}
-
-static void
-clear_dialog (gpointer data)
-{
-  ep_survey_run_clear (data);
-}
-
 void
 ep_show_survey (EpContext *context)
 {
@@ -329,7 +292,7 @@ ep_show_survey (EpContext *context)
                                          gtk_widget_get_height (context->window) - 60);
   if (dialog == NULL)
     return;
-  Dialog *self = ep_widget_data_new (dialog, sizeof *self, clear_dialog);
+  Dialog *self = ep_widget_data_new (dialog, sizeof *self, (GDestroyNotify) ep_survey_run_clear);
   GtkWidget *ui = ep_ui_load ("survey/survey");
   *self = (Dialog){ .context = context,
                     .dialog = dialog,
@@ -348,7 +311,7 @@ ep_show_survey (EpContext *context)
                     EP_CHILD (ui, report) };
   ep_survey_run_init (&self->run, context->document, dialog, refresh, self);
   self->chest
-      = ep_ui_put (ui, "chest", ep_canvas_new (_ ("Chest"), paint_chest, on_chest_click, self));
+      = ep_ui_put (ui, "chest", ep_canvas_new (_ ("Chest"), ep_chest_paint, on_chest_click, self));
   self->results = ep_ui_put (ui, "results", ep_results_new ());
   self->form = ep_ui_put (ui, "form", ep_form_new (on_grid_changed, self));
   fill_grid_form (self);
@@ -357,13 +320,12 @@ ep_show_survey (EpContext *context)
   ep_ui_on_click (ui, "previous", on_previous, self);
   ep_ui_on_click (ui, "record", on_record, self);
   ep_ui_on_click (ui, "next", on_next, self);
-  ep_ui_on_click (ui, "resume", on_resume, self);
+  ep_ui_on_click (ui, "resume", (EpCallback) ep_survey_run_resume, self);
   ep_ui_on_click (ui, "open", on_open, self);
   ep_ui_on_click (ui, "picture", on_picture, self);
-  ep_ui_on_click (ui, "report", on_report, self);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (ep_survey_run_stop), &self->run);
   ep_watch (context->view, EP_CHANGE_SETUP | EP_CHANGE_EDITS | EP_CHANGE_STATE | EP_CHANGE_OPTIONS,
-            ui, follow, self);
+            ui, (EpCallback) ep_survey_run_follow, self);
   ep_dialog_show (dialog, ui);
   gtk_widget_grab_focus (self->record);
 }

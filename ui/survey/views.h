@@ -5,7 +5,7 @@
 #include "ui/survey/survey-run.h"
 
 /* The chest from the front, with the strap where it goes next and the quality of each site. */
-void ep_chest_paint (cairo_t *cr, const EpSurveyRun *run, gdouble width_px, gdouble height_px);
+void ep_chest_paint (gpointer survey_run, cairo_t *cr, gdouble width_px, gdouble height_px);
 
 /* The position whose column lies at @x_px, or 0. */
 guint ep_chest_position_at (const EpSurveyRun *run, gdouble width_px, gdouble height_px,

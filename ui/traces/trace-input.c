@@ -58,7 +58,7 @@ target_at (const EpTraceView *self, gdouble x_px, gdouble y_px)
   if (!ep_view_selection (self->view)->measuring)
     return mark_at (self, lane, x_px);
   const GArray *calipers = ep_view_workspace (self->view)->edits->calipers;
-  /* A caliper is held in its own lane, so that the next can start on the same spot in another. */
+  /* A caliper can be dragged only in its own lane, so another can start at that time elsewhere. */
   for (gint i = (gint) calipers->len - 1; i >= 0; i--) {
     const EpCaliper *caliper = &g_array_index (calipers, EpCaliper, i);
     if (MAX (ep_trace_view_lane_of (self, caliper->lead), 0) != (gint) lane)

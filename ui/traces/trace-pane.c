@@ -3,6 +3,7 @@
 #include "render/paint.h"
 #include "ui/common/lead-picker.h"
 #include "ui/kit/overlay.h"
+#include "ui/kit/ui-file.h"
 #include "ui/traces/trace-view.h"
 
 #define MAX_NAME_CHARS 12
@@ -129,26 +130,15 @@ on_lane_clicked (const Lane *lane)
   gtk_popover_popup (GTK_POPOVER (self->picker));
 }
 
-static GtkWidget *
-new_margin (const char *css_class)
-{
-  return ep_styled (g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL,
-                                  "homogeneous", TRUE, "hexpand", FALSE, NULL),
-                    css_class);
-}
-
 GtkWidget *
 ep_trace_pane_new (EpViewState *view, gboolean large, GMenuModel *menu)
 {
-  GtkWidget *names = new_margin ("names");
-  GtkWidget *figures = new_margin ("figures");
-  GtkWidget *traces = ep_trace_view_new (view, large, menu);
-  GtkWidget *widget = ep_box (GTK_ORIENTATION_HORIZONTAL, 0,
-                              (GtkWidget *const[]){ names, traces, figures, NULL });
-  Pane *self = ep_widget_data_new (widget, sizeof *self, NULL);
-  *self = (Pane){ view, widget, ep_lead_picker_new (on_picked, self) };
+  GtkWidget *ui = ep_ui_load ("traces/trace-pane");
+  GtkWidget *traces = ep_ui_put (ui, "traces", ep_trace_view_new (view, large, menu));
+  Pane *self = ep_widget_data_new (ui, sizeof *self, NULL);
+  *self = (Pane){ view, ui, ep_lead_picker_new (on_picked, self) };
   gtk_popover_set_position (GTK_POPOVER (self->picker), GTK_POS_RIGHT);
-  gtk_box_append (GTK_BOX (names), self->picker);
+  gtk_box_append (ep_ui_get (ui, "names"), self->picker);
   for (guint i = 0; i < EP_MAX_LANES; i++) {
     Lane *lane = &self->lanes[i];
     *lane
@@ -158,12 +148,12 @@ ep_trace_pane_new (EpViewState *view, gboolean large, GMenuModel *menu)
                                  "focus-on-click", FALSE, "can-target", !ep_view_is_follower (view),
                                  "can-focus", !ep_view_is_follower (view), NULL);
     g_signal_connect_swapped (lane->button, "clicked", G_CALLBACK (on_lane_clicked), lane);
-    gtk_box_append (GTK_BOX (names), lane->button);
-    gtk_box_append (GTK_BOX (figures), lane->figure);
+    gtk_box_append (ep_ui_get (ui, "names"), lane->button);
+    gtk_box_append (ep_ui_get (ui, "figures"), lane->figure);
   }
   g_signal_connect_swapped (self->picker, "closed", G_CALLBACK (gtk_widget_grab_focus), traces);
-  ep_watch (view, EP_CHANGE_LANES, widget, show_lanes, self);
-  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_OPTIONS, widget, show_figures, self);
-  ep_set_style (widget, "large", large);
-  return ep_styled (ep_styled (ep_tall (widget), "traces"), "ground");
+  ep_watch (view, EP_CHANGE_LANES, ui, show_lanes, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_OPTIONS, ui, show_figures, self);
+  ep_set_style (ui, "large", large);
+  return ui;
 }

@@ -73,7 +73,7 @@ ep_trace_view_draw_strokes (EpTraceView *self)
     memcpy (colours[lane], &colour, sizeof colours[lane]);
   }
   glActiveTexture (GL_TEXTURE0);
-  glBindTexture (GL_TEXTURE_2D, self->texture);
+  glBindTexture (GL_TEXTURE_2D, self->pipeline.texture);
   glTexParameteri (GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
   glTexParameteri (GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
   glTexImage2D (GL_TEXTURE_2D, 0, GL_RG32F, (GLsizei) pitch, (GLsizei) self->n_lanes, 0, GL_RG,

@@ -69,7 +69,7 @@ plan_sweep (EpTraceView *self)
   return sweep;
 }
 
-/* Whether the picture that lacks the end of @sweep is still better not shown. */
+/* Whether to keep the old picture for now, because columns of @sweep are still being read. */
 static gboolean
 should_wait (EpTraceView *self, const EpSweep *sweep, EpSpan ready)
 {
@@ -254,26 +254,6 @@ render (GtkGLArea *area, GdkGLContext *context)
 }
 
 static void
-realize (GtkWidget *widget)
-{
-  EpTraceView *self = EP_TRACE_VIEW (widget);
-  GTK_WIDGET_CLASS (ep_trace_view_parent_class)->realize (widget);
-  if (ep_pipeline_init (&self->pipeline, GTK_GL_AREA (self), "trace"))
-    glGenTextures (1, &self->texture);
-}
-
-static void
-unrealize (GtkWidget *widget)
-{
-  EpTraceView *self = EP_TRACE_VIEW (widget);
-  if (self->pipeline.program != 0) {
-    ep_pipeline_clear (&self->pipeline, GTK_GL_AREA (self));
-    glDeleteTextures (1, &self->texture);
-  }
-  GTK_WIDGET_CLASS (ep_trace_view_parent_class)->unrealize (widget);
-}
-
-static void
 dispose (GObject *object)
 {
   EpTraceView *self = EP_TRACE_VIEW (object);
@@ -295,8 +275,6 @@ ep_trace_view_class_init (EpTraceViewClass *class)
 {
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (class);
   G_OBJECT_CLASS (class)->dispose = dispose;
-  widget_class->realize = realize;
-  widget_class->unrealize = unrealize;
   widget_class->size_allocate = size_allocate;
   widget_class->snapshot = snapshot;
   GTK_GL_AREA_CLASS (class)->render = render;
@@ -312,6 +290,7 @@ ep_trace_view_init (EpTraceView *self)
   self->resized = ep_wake_new (on_resized, self);
   self->idle = ep_wake_new (on_idle, self);
   g_source_set_priority (self->idle, G_PRIORITY_LOW);
+  ep_pipeline_attach (&self->pipeline, GTK_GL_AREA (self), "trace");
 }
 
 GtkWidget *

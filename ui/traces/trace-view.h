@@ -1,4 +1,4 @@
-/* The GL view of the traces, as its own parts see it. */
+/* The GL widget of the traces, as its own parts see it. */
 #pragma once
 
 #include "ui/kit/gl.h"
@@ -24,7 +24,7 @@ typedef enum {
   EP_TARGET_LANDMARK,
 } EpDragTargetKind;
 
-/* What the pointer holds, or would. */
+/* What is being dragged, or would be by a press here. */
 typedef struct {
   EpDragTargetKind kind;
   guint lane;
@@ -49,7 +49,7 @@ struct _EpTraceView {
   EpViewState *view;
   gboolean large;
 
-  /* What is on the screen. It lags the view until new columns are ready, so nothing flickers. */
+  /* What is on the screen. It lags the model until new columns are ready, so nothing flickers. */
   EpSweep sweep;
   guint leads[EP_MAX_LANES];
   guint colours[EP_MAX_LANES];
@@ -69,7 +69,6 @@ struct _EpTraceView {
   EpDragTarget target;
   GtkWidget *menu;
   EpPipeline pipeline;
-  GLuint texture;
 };
 
 GtkWidget *ep_trace_view_new (EpViewState *view, gboolean large, GMenuModel *menu);

@@ -1,6 +1,5 @@
 /* The theatre's second display. */
 #include "ui/common/banner.h"
-#include "ui/kit/ui-file.h"
 #include "ui/traces/traces.h"
 #include "ui/window/parts.h"
 

@@ -1,5 +1,4 @@
 /* The top of the window: Record, Freeze, the patient, the source and the heart's rate. */
-#include "ui/kit/ui-file.h"
 #include "ui/window/actions.h"
 #include "ui/window/parts.h"
 
@@ -106,9 +105,5 @@ ep_header_new (EpViewState *view)
   g_autoptr (GMenuModel) items = ep_actions_menu_new (EP_MENU_MAIN);
   gtk_menu_button_set_popover (ep_ui_get (ui, "menu"), ep_menu_popover (items));
   ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_EDITS, ui, refresh, self);
-  return ep_with_help (ui, N_ ("Recording"),
-                       N_ ("Record stores every raw channel, starting with the 30 s before you "
-                           "pressed it. The patient's details can be filled in before, during or "
-                           "after.\n\nFreeze stops only the picture. The button with the source's "
-                           "name opens another front end, a simulation or a file."));
+  return ui;
 }

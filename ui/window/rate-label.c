@@ -1,5 +1,4 @@
 /* The heart's cycle length and rate, in large figures. */
-#include "ui/kit/ui-file.h"
 #include "ui/window/parts.h"
 
 /* Without a beat for this long, a live rate would be a stale one. */

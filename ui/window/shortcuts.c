@@ -1,5 +1,4 @@
 /* The list of keyboard shortcuts, made from the table of actions. */
-#include "ui/kit/dialog.h"
 #include "ui/window/actions.h"
 
 #define ROWS_PER_COLUMN 19

@@ -1,5 +1,4 @@
 /* The bottom line: what the keys do now, the room on the disk, and what has been lost. */
-#include "ui/kit/ui-file.h"
 #include "ui/window/parts.h"
 
 typedef struct {

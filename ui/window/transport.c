@@ -1,6 +1,5 @@
 /* The row of the timeline, with play, pause and the speed of replay. */
 #include "ui/kit/form.h"
-#include "ui/kit/ui-file.h"
 #include "ui/window/parts.h"
 
 static const gdouble rates[] = { 0.02, 0.1, 0.25, 0.5, 1, 2, 4, 8 };
@@ -50,9 +49,5 @@ ep_transport_new (EpViewState *view)
   ep_ui_put (ui, "timeline", ep_timeline_new (view));
   ep_watch (view, EP_CHANGE_POSITION | EP_CHANGE_STATE | EP_CHANGE_MAPS, ui, refresh, self);
 
-  return ep_with_help (
-      ui, N_ ("Timeline"),
-      N_ ("The whole session: a dot for each beat's cycle length, blue lines for events, red for "
-          "gaps, and a red bar over what was recorded.\n\nClick or drag to go there. The wheel, or "
-          "Page Up and Page Down, zooms down to single samples of the chosen lane."));
+  return ui;
 }

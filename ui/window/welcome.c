@@ -1,5 +1,4 @@
-/* What stands in for the views while nothing is open, and says why. */
-#include "ui/kit/ui-file.h"
+/* What stands in for the traces and maps while nothing is open, and says why. */
 #include "ui/window/parts.h"
 
 typedef struct {

@@ -130,12 +130,6 @@ on_drop (Window *self, const GValue *value)
   return path != NULL;
 }
 
-static void
-destroy_window (gpointer window)
-{
-  gtk_window_destroy (window);
-}
-
 static gboolean
 on_close_request (Window *self)
 {
@@ -143,7 +137,8 @@ on_close_request (Window *self)
     return FALSE;
   ep_ask (self->context.window, _ ("Stop recording?"),
           _ ("Closing the window ends this session. What has been recorded is kept."),
-          _ ("_Keep recording"), _ ("_Stop and close"), destroy_window, self->context.window);
+          _ ("_Keep recording"), _ ("_Stop and close"), (EpCallback) gtk_window_destroy,
+          self->context.window);
   return TRUE;
 }
 
@@ -219,36 +214,37 @@ static const GActionEntry own_actions[] = {
 };
 
 static GtkWidget *
-build_views (Window *self)
+build_traces (Window *self)
 {
-  EpContext *context = &self->context;
-  EpViewState *view = context->view;
+  EpViewState *view = self->context.view;
+  GtkWidget *ui = ep_ui_load ("window/traces");
   g_autoptr (GMenuModel) marks = ep_actions_menu_new (EP_MENU_MARK);
-  self->traces = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, NULL);
+  self->traces = ep_ui_get (ui, "panes");
   gtk_box_append (GTK_BOX (self->traces), ep_trace_pane_new (view, FALSE, marks));
-  GtkWidget *left = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                            (GtkWidget *const[]){ self->traces, ep_caliper_bar_new (view),
-                                                  ep_trace_bar_new (view, marks), NULL });
-  ep_with_help (
-      left, N_ ("Traces"),
-      N_ ("Click a name to put another channel in its lane. Up and Down scroll through the "
-          "channels, and the number keys choose a page.\n\nSpace freezes the traces; acquisition "
-          "and recording go on. Then drag the paper or turn the wheel to scroll back, click a beat "
-          "to map it, and drag a mark to move it. Left and Right move the chosen lane's mark by 1 "
-          "ms.\n\nA white tick is a mark, with its ms from the reference. A square on top means "
-          "that it was set by hand; amber and ? that it is doubtful; a short second line, a double "
-          "potential; ≈, a fractionated one. ▼ is a pacing spike."));
+  ep_ui_put (ui, "caliper_bar", ep_caliper_bar_new (view));
+  ep_ui_put (ui, "trace_bar", ep_trace_bar_new (view, marks));
+  return ui;
+}
+
+static void
+fill (Window *self, GtkWidget *ui)
+{
+  EpViewState *view = self->context.view;
+  ep_ui_put (ui, "welcome", ep_welcome_new (view));
+  GtkWidget *left = build_traces (self);
   self->maps = ep_map_pane_new (view, ep_device_panel_new (view, NULL));
   self->panels = ep_panels_new (view);
   self->down = ep_split_new (GTK_ORIENTATION_VERTICAL, self->maps, self->panels, MAP_SHARE);
   GtkWidget *right
       = ep_box (GTK_ORIENTATION_VERTICAL, 0,
                 (GtkWidget *const[]){ ep_map_bar_new (view, self->maps), self->down, NULL });
-  self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, right,
-                               g_settings_get_double (context->document->settings, "traces-share"));
-  return ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                 (GtkWidget *const[]){ self->across, ep_transport_new (view),
-                                       ep_status_bar_new (view), NULL });
+  const gdouble share = g_settings_get_double (self->context.document->settings, "traces-share");
+  self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, right, share);
+  ep_ui_put (ui, "across", self->across);
+  ep_ui_put (ui, "transport", ep_transport_new (view));
+  ep_ui_put (ui, "status", ep_status_bar_new (view));
+  ep_ui_put (ui, "header", ep_header_new (view));
+  ep_ui_put (ui, "banner", ep_banner_new (self->context.document, self->context.window));
 }
 
 EpContext *
@@ -267,25 +263,22 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
                       g_settings_get_int (settings, "window-height"), NULL);
   if (!second && g_settings_get_boolean (settings, "maximized"))
     maximize (window);
+  GtkWidget *ui = ep_ui_load ("window/window");
   Window *self = ep_widget_data_new (window, sizeof *self, clear_window);
-  self->context = (EpContext){ window, ep_view_new (document), document, ep_window_new };
-  self->second = second;
+  *self = (Window){ { window, ep_view_new (document), document, ep_window_new },
+                    second,
+                    EP_CHILD (ui, pages),
+                    EP_CHILD (ui, toasts) };
   EpContext *context = &self->context;
-  /* First in line, so that the views are off the screen before they hear that nothing is open. */
-  self->pages = ep_tall (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0));
+  /* This watch comes first, so that the widgets are hidden before they hear that nothing is open.
+   */
+
   ep_watch (context->view, EP_CHANGE_STATE | EP_CHANGE_OPTIONS, self->pages, refresh, self);
   g_action_map_add_action_entries (G_ACTION_MAP (window), own_actions, G_N_ELEMENTS (own_actions),
                                    self);
   ep_actions_install (context);
-  gtk_box_append (GTK_BOX (self->pages), ep_welcome_new (context->view));
-  gtk_box_append (GTK_BOX (self->pages), build_views (self));
-  gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), FALSE);
-  self->toasts = g_object_new (ADW_TYPE_TOAST_OVERLAY, "child", self->pages, NULL);
-  adw_application_window_set_content (
-      ADW_APPLICATION_WINDOW (window),
-      ep_box (GTK_ORIENTATION_VERTICAL, 0,
-              (GtkWidget *const[]){ ep_header_new (context->view), ep_banner_new (document, window),
-                                    self->toasts, NULL }));
+  fill (self, ui);
+  adw_application_window_set_content (ADW_APPLICATION_WINDOW (window), ui);
 
   g_signal_connect_object (document, "said", G_CALLBACK (on_said), window, G_CONNECT_SWAPPED);
   g_signal_connect_object (document, "failed", G_CALLBACK (on_failed), window, G_CONNECT_SWAPPED);
