@@ -1,6 +1,7 @@
 """Each view and dialog does its job when it is clicked."""
 
 import json
+import signal
 import time
 
 import h5py
@@ -72,6 +73,18 @@ def test_replay_steps_plays_and_undoes(launch, epicard, session):
     window.click("Play")
     window.find(f"Beat {len(epicard.table('beats', session))}")
     window.find("Play")
+
+
+def test_a_replay_that_is_held_up_still_ends_on_its_last_beat(launch, epicard, session):
+    window = launch(session)
+    window.find("Beat 1")
+    window.choose("Replay speed", "2×")
+    window.click("Play")
+    window.find("Pause")
+    window.process.send_signal(signal.SIGSTOP)
+    time.sleep(3)
+    window.process.send_signal(signal.SIGCONT)
+    window.find(f"Beat {len(epicard.table('beats', session))}")
 
 
 def test_every_kind_of_map_is_drawn(launch, session):

@@ -36,6 +36,16 @@ ep_view_freeze (EpViewState *self)
   ep_view_changed (self, EP_CHANGE_POSITION);
 }
 
+/* A replay ends on its last beat, even where a slow frame or a slow map has not reached that. */
+static void
+end_replay (EpViewState *self)
+{
+  stand_still (self);
+  if (self->map.shape < 0)
+    self->time.beat_sample = (gdouble) extent_of (self).end;
+  ep_view_changed (self, EP_CHANGE_POSITION);
+}
+
 void
 ep_view_advance (EpViewState *self)
 {
@@ -53,7 +63,7 @@ ep_view_advance (EpViewState *self)
   else if (ep_workspace_is_running (ep_view_workspace (self)))
     ep_view_resume (self);
   else
-    ep_view_freeze (self);
+    end_replay (self);
 }
 
 void
