@@ -36,16 +36,6 @@ ep_view_freeze (EpViewState *self)
   ep_view_changed (self, EP_CHANGE_POSITION);
 }
 
-/* A replay ends on its last beat, even where a slow frame or a slow map has not reached that. */
-static void
-end_replay (EpViewState *self)
-{
-  stand_still (self);
-  if (self->map.shape < 0)
-    self->time.beat_sample = (gdouble) extent_of (self).end;
-  ep_view_changed (self, EP_CHANGE_POSITION);
-}
-
 void
 ep_view_advance (EpViewState *self)
 {
@@ -58,12 +48,17 @@ ep_view_advance (EpViewState *self)
   self->time.end_sample += (gdouble) (now_us - self->advanced_us) / G_USEC_PER_SEC
                            * self->time.play_rate * ep_document_rate_hz (self->document);
   self->advanced_us = now_us;
-  if (self->time.end_sample < last_sample)
-    ep_view_changed (self, EP_CHANGE_POSITION);
-  else if (ep_workspace_is_running (ep_view_workspace (self)))
+  if (self->time.end_sample >= last_sample && ep_workspace_is_running (ep_view_workspace (self))) {
     ep_view_resume (self);
-  else
-    end_replay (self);
+    return;
+  }
+  /* A replay ends on its last beat, even where a slow frame or a slow map has not reached that. */
+  if (self->time.end_sample >= last_sample) {
+    stand_still (self);
+    if (self->map.shape < 0)
+      self->time.beat_sample = last_sample;
+  }
+  ep_view_changed (self, EP_CHANGE_POSITION);
 }
 
 void
