@@ -84,6 +84,7 @@ ep_input_open (EpInput *input, const char *path, GError **error)
   input->recording = ep_formats_open (path, &options, error);
   if (input->recording == NULL)
     return FALSE;
+  input->recording->damage_is_gap = !input->needs_every_sample;
   for (guint i = 0; i < input->recording->warnings->len; i++)
     ep_command_warn ("%s", (const char *) input->recording->warnings->pdata[i]);
   input->edits = ep_edits_load (input->recording, error);
@@ -102,6 +103,10 @@ ep_input_open (EpInput *input, const char *path, GError **error)
 void
 ep_input_clear (EpInput *input)
 {
+  g_autofree char *damage
+      = input->recording != NULL ? ep_recording_describe_damage (input->recording) : NULL;
+  if (damage != NULL)
+    ep_command_warn ("%s: %s", input->recording->path, damage);
   g_free (input->rate);
   g_free (input->unit);
   g_free (input->kind);

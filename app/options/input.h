@@ -12,7 +12,8 @@ typedef struct {
   char *kind;
   char *species;
   gboolean transpose;
-  gboolean to_describe; /* as in EpOpenOptions */
+  gboolean to_describe;        /* as in EpOpenOptions */
+  gboolean needs_every_sample; /* damage fails the command; otherwise it is a gap and a warning */
   char *profile;
   char *layout;
   GOptionEntry entries[8];
@@ -36,5 +37,6 @@ gboolean ep_input_open (EpInput *input, const char *path, GError **error);
 /* Reads the time that @option gives as @text. Leaves *@seconds alone where @text is NULL. */
 gboolean ep_input_seconds (const char *option, const char *text, gdouble *seconds, GError **error);
 
+/* Also warns of the damaged stretches that the command has met. */
 void ep_input_clear (EpInput *input);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpInput, ep_input_clear)

@@ -121,3 +121,10 @@ ep_progress_step (const EpProgress *progress, gdouble fraction, GError **error)
     return TRUE;
   return ep_fail (error, EP_ERROR_CANCELLED, "cancelled");
 }
+
+EpText
+ep_text_new_id (void)
+{
+  g_autofree char *id = g_uuid_string_random ();
+  return ep_text (id);
+}

@@ -48,6 +48,9 @@ EpText ep_text (const char *text);
 const char *ep_intern (const char *bytes);
 EpText ep_text_printf (const char *format, ...) G_GNUC_PRINTF (1, 2);
 
+/* A random identifier, unlike any other. */
+EpText ep_text_new_id (void);
+
 static inline const char *
 ep_text_or_empty (EpText text)
 {

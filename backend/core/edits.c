@@ -47,19 +47,12 @@ static const EpField strip_fields[] = {
   EP_FIELD (EpStripEdit, name, TEXT),          { 0 },
 };
 
-typedef struct {
-  const char *key;
-  gsize offset;
-  guint record_size;
-  const EpField *fields;
-} List;
-
 #define LIST(member, Record, fields)                                                               \
   {                                                                                                \
     G_STRINGIFY (member), offsetof (EpEdits, member), sizeof (Record), fields                      \
   }
 
-static const List lists[] = {
+const EpEditsList ep_edits_lists[] = {
   LIST (marks, EpMarkEdit, mark_fields),
   LIST (references, EpBeatEdit, beat_fields),
   LIST (excluded_beats, EpBeatEdit, beat_fields),
@@ -71,13 +64,9 @@ static const List lists[] = {
   LIST (landmarks, EpLandmarkEdit, landmark_fields),
   LIST (points, EpProbePoint, point_fields),
   LIST (strips, EpStripEdit, strip_fields),
+  LIST (withdrawn, EpEvent, ep_event_fields),
+  { 0 },
 };
-
-static GArray **
-list_of (const EpEdits *edits, gsize index)
-{
-  return (GArray **) ((char *) edits + lists[index].offset);
-}
 
 static gdouble
 time_of (const GArray *list, guint index)
@@ -91,8 +80,8 @@ ep_edits_new (void)
   EpEdits *edits = g_atomic_rc_box_new0 (EpEdits);
   edits->patient = ep_patient_empty ();
   edits->conclusion = ep_text ("");
-  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
-    *list_of (edits, i) = g_array_new (FALSE, TRUE, lists[i].record_size);
+  for (const EpEditsList *each = ep_edits_lists; each->key != NULL; each++)
+    G_STRUCT_MEMBER (GArray *, edits, each->offset) = g_array_new (FALSE, TRUE, each->record_size);
   return edits;
 }
 
@@ -103,8 +92,8 @@ ep_edits_copy (const EpEdits *edits)
   *copy = *edits;
   if (edits->setup != NULL)
     copy->setup = ep_setup_ref (edits->setup);
-  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
-    *list_of (copy, i) = g_array_copy (*list_of (edits, i));
+  for (const EpEditsList *each = ep_edits_lists; each->key != NULL; each++)
+    G_STRUCT_MEMBER (GArray *, copy, each->offset) = g_array_copy (ep_edits_records (edits, each));
   return copy;
 }
 
@@ -119,8 +108,8 @@ clear_edits (gpointer data)
 {
   EpEdits *edits = data;
   g_clear_pointer (&edits->setup, ep_setup_unref);
-  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
-    g_array_unref (*list_of (edits, i));
+  for (const EpEditsList *each = ep_edits_lists; each->key != NULL; each++)
+    g_array_unref (ep_edits_records (edits, each));
 }
 
 void
@@ -133,14 +122,14 @@ EpEdits *
 ep_edits_cut (const EpEdits *edits, EpSpan span)
 {
   EpEdits *cut = ep_edits_copy (edits);
-  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++) {
-    GArray *list = *list_of (cut, i);
+  for (const EpEditsList *each = ep_edits_lists; each->key != NULL; each++) {
+    GArray *list = ep_edits_records (cut, each);
     for (guint k = list->len; list != cut->points && k > 0; k--) {
       const gdouble sample = time_of (list, k - 1);
       if (sample < (gdouble) span.start || sample > (gdouble) span.end)
         g_array_remove_index (list, k - 1);
     }
-    ep_fields_shift (lists[i].fields, list, (gdouble) -span.start);
+    ep_fields_shift (each->fields, list, (gdouble) -span.start);
   }
   return cut;
 }
@@ -180,9 +169,9 @@ ep_edits_to_json (const EpEdits *edits)
   if (edits->has_patient)
     json_object_set_object_member (object, "patient",
                                    ep_fields_write (ep_patient_fields, &edits->patient));
-  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++)
-    json_object_set_array_member (object, lists[i].key,
-                                  ep_fields_write_list (lists[i].fields, *list_of (edits, i)));
+  for (const EpEditsList *each = ep_edits_lists; each->key != NULL; each++)
+    json_object_set_array_member (
+        object, each->key, ep_fields_write_list (each->fields, ep_edits_records (edits, each)));
   if (edits->setup != NULL)
     json_object_set_object_member (object, "settings", ep_setup_to_json (edits->setup));
   return object;
@@ -195,12 +184,12 @@ ep_edits_from_json (JsonObject *object, const EpStream *stream, GError **error)
   ep_fields_read (edits_fields, object, edits);
   edits->has_patient = ep_json_object (object, "patient") != NULL;
   ep_fields_read (ep_patient_fields, ep_json_object (object, "patient"), &edits->patient);
-  for (gsize i = 0; i < G_N_ELEMENTS (lists); i++) {
-    GArray *list = *list_of (edits, i);
-    ep_fields_read_list (lists[i].fields, object, lists[i].key, NULL, list);
+  for (const EpEditsList *each = ep_edits_lists; each->key != NULL; each++) {
+    GArray *list = ep_edits_records (edits, each);
+    ep_fields_read_list (each->fields, object, each->key, NULL, list);
     for (guint k = 0; k < list->len; k++)
       if (isnan (time_of (list, k))) {
-        ep_fail (error, EP_ERROR_DAMAGED, "entry %u of \"%s\" has no time", k + 1, lists[i].key);
+        ep_fail (error, EP_ERROR_DAMAGED, "entry %u of \"%s\" has no time", k + 1, each->key);
         return NULL;
       }
   }

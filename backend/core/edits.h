@@ -81,7 +81,25 @@ typedef struct {
   GArray *landmarks;       /* EpLandmarkEdit */
   GArray *points;          /* EpProbePoint */
   GArray *strips;          /* EpStripEdit */
+  GArray *withdrawn;       /* EpEvent: entries that were undone, but may be in the session itself */
 } EpEdits;
+
+/* One of the lists above. */
+typedef struct {
+  const char *key;
+  gsize offset;
+  guint record_size;
+  const EpField *fields;
+} EpEditsList;
+
+/* All of them. A row without a key ends it. */
+extern const EpEditsList ep_edits_lists[];
+
+static inline GArray *
+ep_edits_records (const EpEdits *edits, const EpEditsList *list)
+{
+  return *(GArray *const *) ((const char *) edits + list->offset);
+}
 
 EpEdits *ep_edits_new (void);
 EpEdits *ep_edits_copy (const EpEdits *edits);

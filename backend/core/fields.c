@@ -2,6 +2,8 @@
 
 #include "core/json-outline.h"
 
+#define SAME_SAMPLES 1e-3
+
 JsonObject *
 ep_fields_write (const EpField *fields, gconstpointer record)
 {
@@ -88,10 +90,63 @@ ep_fields_read (const EpField *fields, JsonObject *object, gpointer record)
   }
 }
 
-static gpointer
-record_at (const GArray *records, guint index)
+static gboolean
+field_equal (const EpField *field, gconstpointer first, gconstpointer second)
 {
-  return records->data + (gsize) index * g_array_get_element_size ((GArray *) records);
+  gconstpointer one = (const char *) first + field->offset;
+  gconstpointer other = (const char *) second + field->offset;
+  if (field->type == EP_FIELD_TEXT)
+    return *(const EpText *) one == *(const EpText *) other
+           || g_str_equal (ep_text_or_empty (*(const EpText *) one),
+                           ep_text_or_empty (*(const EpText *) other));
+  if (field->type != EP_FIELD_DOUBLE && field->type != EP_FIELD_SAMPLE)
+    return *(const gint *) one == *(const gint *) other;
+  const gdouble a = *(const gdouble *) one;
+  const gdouble b = *(const gdouble *) other;
+  return (!isfinite (a) && !isfinite (b))
+         || fabs (a - b) <= (field->type == EP_FIELD_SAMPLE ? SAME_SAMPLES : 0);
+}
+
+gboolean
+ep_fields_equal (const EpField *fields, gconstpointer first, gconstpointer second)
+{
+  for (const EpField *field = fields; field->key != NULL; field++)
+    if (!field_equal (field, first, second))
+      return FALSE;
+  return TRUE;
+}
+
+void
+ep_fields_apply_change (const EpField *fields, gconstpointer before, gconstpointer after,
+                        gpointer record)
+{
+  static const gsize sizes[] = {
+    [EP_FIELD_TEXT] = sizeof (EpText),    [EP_FIELD_INT] = sizeof (gint),
+    [EP_FIELD_BOOL] = sizeof (gboolean),  [EP_FIELD_DOUBLE] = sizeof (gdouble),
+    [EP_FIELD_SAMPLE] = sizeof (gdouble), [EP_FIELD_ENUM] = sizeof (gint),
+  };
+  for (const EpField *field = fields; field->key != NULL; field++)
+    if (!field_equal (field, before, after))
+      memcpy ((char *) record + field->offset, (const char *) after + field->offset,
+              sizes[field->type]);
+}
+
+gboolean
+ep_records_equal (const EpField *fields, const GArray *first, const GArray *second)
+{
+  gboolean equal = first->len == second->len;
+  for (guint i = 0; equal && i < first->len; i++)
+    equal = ep_fields_equal (fields, ep_records_at (first, i), ep_records_at (second, i));
+  return equal;
+}
+
+gint
+ep_records_find (const EpField *fields, const GArray *records, gconstpointer record)
+{
+  for (guint i = 0; i < records->len; i++)
+    if (ep_fields_equal (fields, ep_records_at (records, i), record))
+      return (gint) i;
+  return -1;
 }
 
 JsonArray *
@@ -99,7 +154,7 @@ ep_fields_write_list (const EpField *fields, const GArray *records)
 {
   JsonArray *list = json_array_sized_new (records->len);
   for (guint i = 0; i < records->len; i++)
-    json_array_add_object_element (list, ep_fields_write (fields, record_at (records, i)));
+    json_array_add_object_element (list, ep_fields_write (fields, ep_records_at (records, i)));
   return list;
 }
 
@@ -124,7 +179,7 @@ ep_fields_shift (const EpField *fields, GArray *records, gdouble samples)
 {
   for (const EpField *field = fields; field->key != NULL; field++)
     for (guint i = 0; field->type == EP_FIELD_SAMPLE && i < records->len; i++)
-      G_STRUCT_MEMBER (gdouble, record_at (records, i), field->offset) += samples;
+      G_STRUCT_MEMBER (gdouble, ep_records_at (records, i), field->offset) += samples;
 }
 
 JsonObject *

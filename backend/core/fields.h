@@ -37,6 +37,25 @@ JsonObject *ep_fields_write (const EpField *fields, gconstpointer record);
  * the others: so files from before a field existed read with its default. */
 void ep_fields_read (const EpField *fields, JsonObject *object, gpointer record);
 
+/* Whether two records have the same fields. Positions that differ only by the rounding of a change
+ * of clock are the same, and so are two NaNs. */
+gboolean ep_fields_equal (const EpField *fields, gconstpointer first, gconstpointer second);
+
+/* Copies into @record the fields of @after that differ from those of @before. */
+void ep_fields_apply_change (const EpField *fields, gconstpointer before, gconstpointer after,
+                             gpointer record);
+
+static inline gpointer
+ep_records_at (const GArray *records, guint index)
+{
+  return records->data + (gsize) index * g_array_get_element_size ((GArray *) records);
+}
+
+gboolean ep_records_equal (const EpField *fields, const GArray *first, const GArray *second);
+
+/* The index of the first of @records that equals @record, or -1. */
+gint ep_records_find (const EpField *fields, const GArray *records, gconstpointer record);
+
 JsonArray *ep_fields_write_list (const EpField *fields, const GArray *records);
 
 /* Appends the objects of the array @key of @object to @records, each read over @defaults, or over

@@ -1,6 +1,7 @@
 #include "core/recording.h"
 
 #define BLOCK_WORDS 65536
+#define MOST_DAMAGED_LISTED 10
 
 gpointer
 ep_recording_new (gsize size, const EpRecordingOps *ops)
@@ -8,13 +9,15 @@ ep_recording_new (gsize size, const EpRecordingOps *ops)
   EpRecording *recording = g_atomic_rc_box_alloc0 (size);
   recording->ops = ops;
   recording->format = ep_text ("");
-  recording->path = ep_text ("");
+  recording->path = recording->id = recording->study_id = ep_text ("");
   recording->complete = TRUE;
   recording->patient = ep_patient_empty ();
   recording->gaps = g_array_new (FALSE, TRUE, sizeof (EpSpan));
   recording->events = g_array_new (FALSE, TRUE, sizeof (EpEvent));
   recording->beats = g_array_new (FALSE, TRUE, sizeof (EpBeatTime));
   recording->warnings = g_ptr_array_new_with_free_func (g_free);
+  recording->damaged = g_array_new (FALSE, TRUE, sizeof (EpSpan));
+  g_mutex_init (&recording->damage_mutex);
   g_mutex_init (&recording->mutex);
   return recording;
 }
@@ -38,6 +41,8 @@ clear_recording (gpointer data)
   g_array_unref (recording->events);
   g_array_unref (recording->beats);
   g_ptr_array_unref (recording->warnings);
+  g_array_unref (recording->damaged);
+  g_mutex_clear (&recording->damage_mutex);
   g_mutex_clear (&recording->mutex);
 }
 
@@ -87,6 +92,44 @@ ep_recording_warn (EpRecording *recording, const char *format, ...)
   g_autofree char *warning = g_strdup_vprintf (_ (format), arguments);
   va_end (arguments);
   g_ptr_array_add (recording->warnings, g_utf8_make_valid (warning, -1));
+}
+
+gboolean
+ep_recording_note_damage (EpRecording *recording, EpSpan span)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&recording->damage_mutex);
+  GArray *damaged = recording->damaged;
+  guint place = 0;
+  while (place < damaged->len && g_array_index (damaged, EpSpan, place).end < span.start)
+    place++;
+  while (place < damaged->len && g_array_index (damaged, EpSpan, place).start <= span.end) {
+    const EpSpan touched = g_array_index (damaged, EpSpan, place);
+    span = (EpSpan){ MIN (span.start, touched.start), MAX (span.end, touched.end) };
+    g_array_remove_index (damaged, place);
+  }
+  g_array_insert_val (damaged, place, span);
+  return recording->damage_is_gap;
+}
+
+char *
+ep_recording_describe_damage (EpRecording *recording)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&recording->damage_mutex);
+  const GArray *damaged = recording->damaged;
+  if (damaged->len == 0 || !recording->damage_is_gap)
+    return NULL;
+  const gdouble rate_hz = recording->stream->rate_hz;
+  g_autoptr (GString) times = g_string_new (NULL);
+  for (guint i = 0; i < MIN (damaged->len, MOST_DAMAGED_LISTED); i++) {
+    const EpSpan span = g_array_index (damaged, EpSpan, i);
+    g_string_append (times, i > 0 ? ", " : "");
+    g_string_append_printf (times, _ ("from %.6f to %.6f s"), (gdouble) span.start / rate_hz,
+                            (gdouble) span.end / rate_hz);
+  }
+  if (damaged->len > MOST_DAMAGED_LISTED)
+    g_string_append_printf (times, _ (" and in %u more places"),
+                            damaged->len - MOST_DAMAGED_LISTED);
+  return g_strdup_printf (_ ("the samples %s are damaged, and are taken as a gap"), times->str);
 }
 
 EpSpan

@@ -28,13 +28,21 @@ struct EpRecording {
   EpText path;      /* for messages */
   gboolean complete;
   EpPatient patient;
+  EpText id;           /* tells it from every other recording; its edits file states it */
+  EpText study_id;     /* of the study that it was recorded in, or "" */
+  gint format_version; /* of a session; otherwise 0 */
   EpSetup *setup;      /* the one that it stores, or NULL */
   EpEdits *edits;      /* those folded into it, or NULL */
   GArray *gaps;        /* EpSpan, sorted */
   GArray *events;      /* EpEvent, sorted */
   GArray *beats;       /* EpBeatTime found while it was recorded; may be empty */
   GPtrArray *warnings; /* char *: what was odd about the file */
-  GMutex mutex;
+  /* Set it before the recording is shared, and a stretch that fails its checksum reads as missing
+   * samples instead of failing the read. */
+  gboolean damage_is_gap;
+  GArray *damaged; /* EpSpan, sorted: those that were met so far; under `damage_mutex` */
+  GMutex damage_mutex;
+  GMutex mutex; /* serialises the reads */
 };
 
 /* A zeroed subtype of @size bytes, complete and as yet without a stream. Reference-counted. */
@@ -48,6 +56,12 @@ EpRecording *ep_recording_new_from_rows (const EpStream *stream, EpSample *rows,
 
 /* Adds a warning; @format is translated here. */
 void ep_recording_warn (EpRecording *recording, const char *format, ...) G_GNUC_PRINTF (2, 3);
+
+/* For a reader that has found @span damaged. Returns whether to go on with missing samples. */
+gboolean ep_recording_note_damage (EpRecording *recording, EpSpan span);
+
+/* A sentence on the damaged stretches that reads have met so far, or NULL. Any thread. */
+char *ep_recording_describe_damage (EpRecording *recording);
 
 EpSpan ep_recording_extent (EpRecording *recording);
 

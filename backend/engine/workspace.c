@@ -32,7 +32,10 @@ open_input (EpWorkspace *self, const EpOpenRequest *request, GError **error)
 {
   if (request->path != NULL) {
     self->recording = ep_formats_open (request->path, &request->options, error);
-    self->edits = self->recording != NULL ? ep_edits_load (self->recording, error) : NULL;
+    if (self->recording == NULL)
+      return FALSE;
+    self->recording->damage_is_gap = TRUE;
+    self->edits = ep_edits_load (self->recording, error);
     return self->edits != NULL;
   }
   EpSource *source = ep_sources_open (request->source, error);

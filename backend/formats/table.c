@@ -7,6 +7,7 @@
 #include <fcntl.h>
 
 #define HEAD_LINES 40
+#define IDENTIFYING_BYTES (256 << 10) /* stored edits depend on it, so it must never change */
 
 /* Those with a signature come first; signal CSV takes any text that is left. */
 static const struct {
@@ -37,6 +38,17 @@ first_lines (const char *path)
   return g_string_free (g_string_ascii_down (lines), FALSE);
 }
 
+/* A file of another program is known by its first bytes, which hold its header. */
+static EpText
+derive_id (const EpFile *file)
+{
+  const gsize size = (gsize) MIN (file->size, IDENTIFYING_BYTES);
+  g_autofree guchar *bytes = g_malloc0 (size);
+  ep_file_read (file, 0, bytes, size, NULL);
+  g_autofree char *sum = g_compute_checksum_for_data (G_CHECKSUM_SHA256, bytes, size);
+  return ep_text_printf ("sha256-%.32s", sum);
+}
+
 static EpRecording *
 open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *options,
            GError **error)
@@ -52,6 +64,8 @@ open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *
             recording->stream->n_channels, recording->stream->rate_hz,
             (long long) recording->n_samples, recording->gaps->len);
   recording->path = ep_text (head->file->path);
+  if (recording->id[0] == '\0')
+    recording->id = derive_id (head->file);
   if (recording->setup == NULL) {
     ep_reader_fill_units (recording, options->unit);
     ep_reader_guess_setup (recording, NULL);

@@ -183,6 +183,10 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
       || !ep_draft_add_survey (&draft, request->survey, &self->simulated, error))
     return NULL;
   ep_draft_add_pictures (&draft);
+  g_autofree char *damage = ep_recording_describe_damage (recording);
+  ep_pages_heading (&self->pages, _ ("Damage"));
+  if (damage != NULL)
+    ep_pages_paragraph (&self->pages, ep_text_printf (_ ("In this recording, %s."), damage), FALSE);
   add_log (&draft);
   return g_steal_pointer (&self);
 }

@@ -5,11 +5,19 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <unistd.h>
 
 #define MAX_DOCUMENT_BYTES (256 << 20)
+/* A lock covers one byte that no file reaches: a mandatory lock on its data would stop readers. */
+#define LOCKED_BYTE (G_GINT64_CONSTANT (1) << 62)
+#define FAT_LIMIT_BYTES G_GINT64_CONSTANT (0xffffffff)
+/* A smaller limit on the size of files would cut a recording into countless pieces. */
+#define LEAST_LIMIT_BYTES (16 << 20)
 
 EpFile *
 ep_file_adopt (int fd, const char *path)
@@ -102,7 +110,7 @@ ep_file_sync (const EpFile *file, GError **error)
 gboolean
 ep_file_lock (const EpFile *file, gboolean locked)
 {
-  struct flock lock = { .l_type = locked ? F_WRLCK : F_UNLCK };
+  struct flock lock = { .l_type = locked ? F_WRLCK : F_UNLCK, .l_start = LOCKED_BYTE, .l_len = 1 };
   /* A file system without locks must not stop a recording. */
   return fcntl (file->fd, F_OFD_SETLK, &lock) == 0 || (errno != EAGAIN && errno != EACCES);
 }
@@ -112,6 +120,20 @@ ep_file_is_locked (const EpFile *file)
 {
   struct flock lock = { .l_type = F_RDLCK };
   return fcntl (file->fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+}
+
+gint64
+ep_file_size_limit (const EpFile *file)
+{
+  struct statfs disk;
+  struct rlimit allowed;
+  const gint64 limit = fstatfs (file->fd, &disk) == 0 && disk.f_type == MSDOS_SUPER_MAGIC
+                           ? FAT_LIMIT_BYTES
+                           : G_MAXINT64;
+  if (getrlimit (RLIMIT_FSIZE, &allowed) == 0 && allowed.rlim_cur >= LEAST_LIMIT_BYTES
+      && allowed.rlim_cur < (rlim_t) limit)
+    return (gint64) allowed.rlim_cur;
+  return limit;
 }
 
 GStrv

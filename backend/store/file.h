@@ -31,6 +31,9 @@ gboolean ep_file_sync (const EpFile *file, GError **error);
 gboolean ep_file_lock (const EpFile *file, gboolean locked);
 gboolean ep_file_is_locked (const EpFile *file);
 
+/* The size that @file cannot pass, as on FAT32; G_MAXINT64 where none is known. */
+gint64 ep_file_size_limit (const EpFile *file);
+
 /* The paths in @folder that end with @extension (which may be ""), with numbers in their order. */
 GStrv ep_folder_list (const char *folder, const char *extension, GError **error);
 

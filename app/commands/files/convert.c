@@ -92,7 +92,7 @@ mark_first_beat (const EpInput *input, EpSpan span, gdouble **marks, GError **er
 static gboolean
 run (const EpCommand *command, char **arguments, GError **error)
 {
-  g_auto (EpInput) input = { 0 };
+  g_auto (EpInput) input = { .needs_every_sample = TRUE };
   g_autofree char *names = NULL;
   g_autofree char *from = NULL;
   g_autofree char *to = NULL;

@@ -51,7 +51,7 @@ check_session (const EpRecording *recording, const char *path, GError **error)
 static gboolean
 run (const EpCommand *command, char **arguments, GError **error)
 {
-  g_auto (EpInput) input = { 0 };
+  g_auto (EpInput) input = { .needs_every_sample = TRUE };
   g_auto (GStrv) operands
       = ep_command_parse (command, arguments, ep_input_entries (&input), NULL, 1, error);
   if (operands == NULL || !ep_input_open (&input, operands[0], error))

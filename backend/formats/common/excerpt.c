@@ -1,4 +1,5 @@
 /* The part of a recording that an export writes. */
+#include "formats/common/anonymize.h"
 #include "formats/common/writer.h"
 
 typedef struct {
@@ -94,61 +95,6 @@ narrow (EpRecording *recording, const GArray *channels)
   g_array_set_size (recording->edits->strips, 0);
 }
 
-/* Keeps what the program logged, and the codes of beats and rhythms. */
-static void
-anonymize_events (GArray *events)
-{
-  static const char *const logged[] = { EP_EVENT_GAP,
-                                        EP_EVENT_SETTING,
-                                        EP_EVENT_TRIGGER,
-                                        EP_EVENT_SATURATION,
-                                        EP_EVENT_PACING,
-                                        EP_EVENT_RHYTHM,
-                                        NULL };
-  g_autoptr (GRegex) code = g_regex_new ("^\\S( \\([A-Z]{1,4})?$", 0, 0, NULL);
-  for (guint i = 0; i < events->len; i++) {
-    EpEvent *event = &g_array_index (events, EpEvent, i);
-    if (ep_name_index (logged, event->kind) >= 0 || g_regex_match (code, event->text, 0, NULL))
-      continue;
-    event->text = ep_text ("");
-    if (g_str_equal (event->kind, EP_EVENT_PICTURE))
-      event->kind = ep_text (EP_EVENT_BOOKMARK);
-  }
-}
-
-static void
-number_names (GArray *list, gsize offset)
-{
-  for (guint i = 0; i < list->len; i++)
-    G_STRUCT_MEMBER (EpText, list->data, i * g_array_get_element_size (list) + offset)
-        = ep_text_printf ("%u", i + 1);
-}
-
-static void
-anonymize (EpRecording *recording)
-{
-  EpEdits *edits = recording->edits;
-  recording->patient = ep_patient_empty ();
-  recording->stream->start_time_us = 0;
-  recording->setup->profile = edits->conclusion = ep_text ("");
-  anonymize_events (recording->events);
-  anonymize_events (edits->events);
-  number_names (edits->kept, offsetof (EpKeptBeat, name));
-  number_names (edits->calipers, offsetof (EpCaliper, name));
-  number_names (edits->points, offsetof (EpProbePoint, name));
-  number_names (edits->strips, offsetof (EpStripEdit, name));
-  /* A layout is named after its file, and that perhaps after the patient. */
-  for (guint a = 0; a < recording->setup->arrays->len; a++) {
-    EpArray *array = &g_array_index (recording->setup->arrays, EpArray, a);
-    g_autoptr (EpLayout) named = array->layout;
-    array->name = ep_text_printf (_ ("Array %u"), a + 1);
-    array->layout = ep_layout_new (array->name, named->shape);
-    array->layout->numbered = named->numbered;
-    g_array_append_vals (array->layout->nodes, named->nodes->data, named->nodes->len);
-    g_array_append_vals (array->layout->faces, named->faces->data, named->faces->len);
-  }
-}
-
 static void
 cut_lists (EpRecording *recording, const EpRecording *whole, EpSpan span)
 {
@@ -204,7 +150,11 @@ ep_excerpt_new (EpRecording *whole, EpSpan span, const GArray *channels, const E
     self->channels = g_array_copy ((GArray *) channels);
     narrow (recording, channels);
   }
+  /* A whole copy is the same recording, and may take the original's place beside its edits. */
+  const gboolean same = all && recording->n_samples == whole->n_samples && whole->id[0] != '\0';
+  recording->id = same ? whole->id : ep_text_new_id ();
+  recording->study_id = whole->study_id;
   if (request->anonymize)
-    anonymize (recording);
+    ep_anonymize (recording, request->warnings);
   return recording;
 }

@@ -1,6 +1,8 @@
 library_sources += files(
+  'anonymize.c',
   'excerpt.c',
   'guess.c',
   'reader.c',
+  'safe-text.c',
   'writer.c',
 )

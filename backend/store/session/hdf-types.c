@@ -76,3 +76,24 @@ ep_hdf_channel_type (gsize text_bytes)
   MEMBER (type, EpChannelRow, bad, H5T_STD_I32LE);
   return type;
 }
+
+static gint64
+locate (hid_t file, const char *name, gint64 *size)
+{
+  g_auto (EpHid) dataset = H5Dopen2 (file, name, H5P_DEFAULT);
+  const haddr_t offset = H5Dget_offset (dataset);
+  *size = (gint64) H5Dget_storage_size (dataset);
+  return offset<G_MAXINT32 && * size> 0 && *size < G_MAXINT32 ? (gint64) offset : 0;
+}
+
+EpPatientSlot
+ep_hdf_patient_slot (hid_t file)
+{
+  EpPatientSlot slot = { 0 };
+  gint64 crc_bytes = 0;
+  slot.offset = locate (file, "patient", &slot.size);
+  slot.crc_offset = locate (file, "patient_crc32", &crc_bytes);
+  return slot.offset > 0 && slot.crc_offset > 0 && crc_bytes == sizeof (guint32)
+             ? slot
+             : (EpPatientSlot){ 0 };
+}

@@ -7,7 +7,7 @@
 #include <hdf5.h>
 
 #define EP_SESSION_FORMAT "epicard-session"
-#define EP_SESSION_VERSION 1
+#define EP_SESSION_VERSION 2
 
 /* Any HDF5 identifier, closed when it goes out of scope. */
 typedef hid_t EpHid;
@@ -42,9 +42,10 @@ typedef struct {
 #define EP_CHANNEL_ROW_BYTES(text_bytes) (sizeof (EpChannelRow) + EP_CHANNEL_TEXTS * (text_bytes))
 hid_t ep_hdf_channel_type (gsize text_bytes);
 
-/* Makes, in memory, all of a session that comes before its journal, and fills in @journal_head. */
+/* Makes, in memory, all of a session that comes before its journal, and fills in @journal_head and
+ * @slot. */
 GBytes *ep_header_make (const EpSessionDescription *description, EpJournalHead *journal_head,
-                        GError **error);
+                        EpPatientSlot *slot, GError **error);
 
 /* Opens the file even where it is unsealed or cut short. */
 hid_t ep_header_open (const char *path, GError **error);
@@ -52,6 +53,9 @@ hid_t ep_header_open (const char *path, GError **error);
 /* Fills in the stream, length, set-up, patient and edits of @recording, whose path is set. */
 gboolean ep_header_read (hid_t file, EpRecording *recording, gint64 *journal_offset,
                          GError **error);
+
+/* Where the patient lies in @file; zeros in a session of version 1. */
+EpPatientSlot ep_hdf_patient_slot (hid_t file);
 
 /* Reads the gaps, events and beats of a sealed session into the rows of @journal. */
 gboolean ep_header_read_tables (hid_t file, EpJournal *journal);

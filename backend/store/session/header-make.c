@@ -2,6 +2,8 @@
 #include "store/session/hdf.h"
 #include "store/session/seal.h"
 
+#include <zlib.h>
+
 #define CHUNKS_PER_SECOND 4
 #define SPARSE_CHUNKS_PER_SECOND 400
 #define MAX_TEXT_BYTES 1024
@@ -54,6 +56,20 @@ put_json (hid_t file, const char *name, JsonObject *object)
   return put_dataset (file, name, type, space, text);
 }
 
+static gboolean
+put_patient (hid_t file, const EpPatient *patient)
+{
+  g_autoptr (JsonObject) object = ep_fields_write (ep_patient_fields, patient);
+  g_autofree char *text = ep_json_print (object, FALSE);
+  const gsize size = MAX (strlen (text) + 1, EP_PATIENT_SLOT_BYTES);
+  g_autofree char *bytes = ep_patient_slot_fill (patient, size);
+  const guint32 crc = (guint32) crc32_z (0, (const Bytef *) bytes, size);
+  g_auto (EpHid) type = ep_hdf_text_type (size);
+  g_auto (EpHid) space = H5Screate (H5S_SCALAR);
+  return put_dataset (file, "patient", type, space, bytes)
+         && put_dataset (file, "patient_crc32", H5T_STD_U32LE, space, &crc);
+}
+
 static void
 list_texts (const EpChannel *channel, const char *texts[EP_CHANNEL_TEXTS])
 {
@@ -101,9 +117,12 @@ put_description (hid_t file, const EpSessionDescription *description)
          && put_attribute (file, "start_time_us", H5T_STD_I64LE, &stream->start_time_us)
          && put_attribute (file, "simulated", H5T_STD_I32LE, &stream->simulated)
          && put_text_attribute (file, "origin", ep_text_or_empty (stream->origin))
+         && put_text_attribute (file, "recording_id",
+                                description->id != NULL ? description->id : ep_text_new_id ())
+         && put_text_attribute (file, "study_id", ep_text_or_empty (description->study_id))
          && put_channels (file, stream)
          && put_json (file, "settings", ep_setup_to_json (description->setup))
-         && put_json (file, "patient", ep_fields_write (ep_patient_fields, &description->patient))
+         && put_patient (file, &description->patient)
          && (description->edits == NULL
              || put_json (file, "edits", ep_edits_to_json (description->edits)));
 }
@@ -181,7 +200,7 @@ take_image (hid_t file, gint64 *size)
 
 GBytes *
 ep_header_make (const EpSessionDescription *description, EpJournalHead *journal_head,
-                GError **error)
+                EpPatientSlot *slot, GError **error)
 {
   ep_hdf_quiet ();
   g_autofree char *name = g_uuid_string_random ();
@@ -198,7 +217,8 @@ ep_header_make (const EpSessionDescription *description, EpJournalHead *journal_
   }
   gint64 size = 0;
   g_autofree guint8 *image = put_description (file, description) ? take_image (file, &size) : NULL;
-  gboolean sound = image != NULL && image[8] == 0;
+  *slot = ep_hdf_patient_slot (file);
+  gboolean sound = image != NULL && image[8] == 0 && slot->size > 0;
   for (EpTable table = 0; sound && table < EP_N_TABLES; table++) {
     EpTableShape *shape = &journal_head->tables[table];
     if (addresses[table] > 0 && image[addresses[table]] == 1)
@@ -209,6 +229,9 @@ ep_header_make (const EpSessionDescription *description, EpJournalHead *journal_
     ep_fail (error, EP_ERROR_IO, "the HDF5 library could not make the header of a session");
     return NULL;
   }
-  journal_head->header_crc = ep_seal_header_crc (image, (gsize) size, journal_head);
+  ep_seal_unseal_header (image, journal_head);
+  g_autofree guint8 *blanked = g_memdup2 (image, (gsize) size);
+  ep_patient_slot_blank (slot, blanked, (gsize) size);
+  journal_head->header_crc = crc32_z (0, blanked, (gsize) size);
   return g_bytes_new_take (g_steal_pointer (&image), (gsize) size);
 }

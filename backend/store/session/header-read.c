@@ -156,6 +156,17 @@ get_documents (hid_t file, EpRecording *recording)
     recording->setup = ep_setup_new (recording->stream);
 }
 
+/* A session of version 1 is known by its start, to the microsecond. One without a start came from a
+ * conversion, so its length has never changed. */
+static EpText
+derive_id (const EpRecording *recording)
+{
+  const EpStream *stream = recording->stream;
+  return ep_text_printf (
+      "%u-channels-%s-%lld", stream->n_channels, stream->start_time_us != 0 ? "start" : "length",
+      (long long) (stream->start_time_us != 0 ? stream->start_time_us : recording->n_samples));
+}
+
 gboolean
 ep_header_read (hid_t file, EpRecording *recording, gint64 *journal_offset, GError **error)
 {
@@ -171,6 +182,11 @@ ep_header_read (hid_t file, EpRecording *recording, gint64 *journal_offset, GErr
   if (!get_stream (file, recording, error))
     return FALSE;
   get_attribute (file, "journal_offset", H5T_NATIVE_INT64, journal_offset);
+  recording->format_version = version;
+  recording->id = ep_hdf_text_attribute (file, "recording_id");
+  recording->study_id = ep_hdf_text_attribute (file, "study_id");
+  if (recording->id[0] == '\0')
+    recording->id = derive_id (recording);
   get_documents (file, recording);
   return TRUE;
 }

@@ -82,7 +82,7 @@ head_is_sound (const EpRecordHead *head, gint64 offset)
 }
 
 static gboolean
-put (EpJournal *self, EpTable table, EpRecordHead *record, GError **error)
+put (EpJournal *self, guint32 table, EpRecordHead *record, GError **error)
 {
   char *payload = ep_record_payload (record);
   memcpy (record->magic, MAGIC, MAGIC_BYTES);
@@ -100,7 +100,7 @@ put (EpJournal *self, EpTable table, EpRecordHead *record, GError **error)
 }
 
 static gboolean
-put_copy (EpJournal *self, EpTable table, gconstpointer payload, gsize size, GError **error)
+put_copy (EpJournal *self, guint32 table, gconstpointer payload, gsize size, GError **error)
 {
   g_autofree EpRecordHead *record = ep_record_new (size);
   memcpy (ep_record_payload (record), payload, size);
@@ -111,7 +111,7 @@ gboolean
 ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError **error)
 {
   self->head = *journal_head;
-  return put_copy (self, EP_N_TABLES, journal_head, sizeof *journal_head, error);
+  return put_copy (self, EP_RECORD_JOURNAL_HEAD, journal_head, sizeof *journal_head, error);
 }
 
 gboolean
@@ -121,6 +121,26 @@ ep_journal_put_row (EpJournal *self, EpTable table, gconstpointer row, GError **
     return FALSE;
   g_array_append_vals (self->rows[table], row, 1);
   return TRUE;
+}
+
+gboolean
+ep_journal_put_patient (EpJournal *self, const EpPatient *patient, GError **error)
+{
+  g_autofree char *text = ep_patient_slot_fill (patient, (gsize) self->patient_slot.size);
+  if (!put_copy (self, EP_RECORD_PATIENT, text, strlen (text) + 1, error))
+    return FALSE;
+  self->has_patient = TRUE;
+  self->patient = *patient;
+  return TRUE;
+}
+
+static void
+take_patient (EpJournal *self, EpRecordHead *record)
+{
+  g_autofree char *text = g_strndup (ep_record_payload (record), record->payload_bytes);
+  g_autoptr (JsonObject) object = ep_json_parse (text, NULL);
+  self->has_patient |= object != NULL;
+  ep_fields_read (ep_patient_fields, object, &self->patient);
 }
 
 static void
@@ -205,7 +225,8 @@ static gboolean
 head_fits (const EpJournal *self, const EpRecordHead *head)
 {
   if (head->table >= EP_N_TABLES)
-    return FALSE;
+    return head->table == EP_RECORD_PATIENT && head->payload_bytes > 0
+           && head->payload_bytes <= self->patient_slot.size;
   const EpTableShape *shape = &self->head.tables[head->table];
   const EpSpan span = head->span;
   if (head->table != EP_TABLE_SIGNALS)
@@ -241,7 +262,9 @@ take_record (EpJournal *self, const EpRecordHead *head, gint64 synced, GError **
     if (!ep_journal_get (self, head->offset, record, &cause))
       return cause->code == EP_ERROR_DAMAGED
              || ep_fail (error, (EpErrorCode) cause->code, "%s", cause->message);
-    if (head->table != EP_TABLE_SIGNALS)
+    if (head->table == EP_RECORD_PATIENT)
+      take_patient (self, record);
+    else if (head->table != EP_TABLE_SIGNALS)
       g_array_append_vals (self->rows[head->table], ep_record_payload (record), 1);
   }
   if (head->table != EP_TABLE_SIGNALS || head->span.end <= self->n_samples)

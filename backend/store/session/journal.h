@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/event.h"
-#include "store/file.h"
+#include "store/session/patient-slot.h"
 
 G_STATIC_ASSERT (G_BYTE_ORDER == G_LITTLE_ENDIAN);
 
@@ -50,11 +50,14 @@ typedef struct {
   gint64 offset; /* its own */
   gint64 synced; /* the disk held the file up to here when this was written */
   EpSpan span;   /* the samples of a chunk; its later rows are padding */
-  guint32 table; /* EP_N_TABLES for the journal's head */
+  guint32 table; /* an EpTable, or one of the two below */
   guint32 payload_bytes;
   guint32 payload_sum; /* again, since Fletcher-32 passes a run of zeros that takes in the sum */
   guint32 crc;         /* of the members above */
 } EpRecordHead;
+
+#define EP_RECORD_JOURNAL_HEAD EP_N_TABLES
+#define EP_RECORD_PATIENT (EP_N_TABLES + 1) /* the new content of the patient's slot */
 
 G_STATIC_ASSERT (sizeof (EpRecordHead) == 56 && sizeof (EpJournalHead) == 104);
 G_STATIC_ASSERT (sizeof (EpEventRow) == 256 && sizeof (EpBeatTime) == 32);
@@ -76,6 +79,9 @@ typedef struct {
   gint64 end_offset;
   gint64 synced_offset;
   EpJournalHead head;
+  EpPatientSlot patient_slot;
+  gboolean has_patient; /* newer than the one in the header */
+  EpPatient patient;
   GArray *rows[EP_N_TABLES]; /* of each table but the signals */
   GMutex mutex;              /* for the two below; never held over a disk access */
   GArray *chunks;            /* EpChunk, sorted */
@@ -109,6 +115,7 @@ ep_record_payload (EpRecordHead *record)
 /* Each of these changes nothing in @self where it fails. */
 gboolean ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError **error);
 gboolean ep_journal_put_row (EpJournal *self, EpTable table, gconstpointer row, GError **error);
+gboolean ep_journal_put_patient (EpJournal *self, const EpPatient *patient, GError **error);
 
 /* Appends the chunk in @record, which holds @span. It may replace the last one. */
 gboolean ep_journal_put_chunk (EpJournal *self, EpRecordHead *record, EpSpan span, GError **error);

@@ -4,6 +4,7 @@ library_sources += files(
   'header-make.c',
   'header-read.c',
   'journal.c',
+  'patient-slot.c',
   'recover.c',
   'seal.c',
   'session-reader.c',

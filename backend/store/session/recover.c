@@ -4,6 +4,7 @@
 #include "store/session/session-private.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 gboolean
 ep_session_is_interrupted (const char *path)
@@ -21,37 +22,64 @@ fail_busy (const char *path, GError **error)
                   path);
 }
 
-/* Reads it again under the lock, so that nothing can have been added since. */
-static EpRecording *
-seal (const char *path, GError **error)
+/* Sets *@sound to whether @session is an ordinary HDF5 file with a whole index. */
+static gboolean
+check_index (EpSession *session, gboolean *sound, GError **error)
 {
-  g_autoptr (EpFile) file = ep_file_open (path, O_RDWR, error);
-  if (file == NULL || !(ep_file_lock (file, TRUE) || fail_busy (path, error)))
-    return NULL;
-  g_autoptr (EpRecording) recording = ep_session_open (path, error);
-  if (recording == NULL || recording->complete)
-    return g_steal_pointer (&recording);
-  EpJournal *journal = ((EpSession *) recording)->journal;
+  *sound = session->parent.complete;
+  if (!*sound || session->read_path == EP_READ_BY_LIBRARY)
+    return TRUE;
+  if (!ep_session_replay (session, error))
+    return FALSE;
+  *sound = session->journal->n_samples <= session->parent.n_samples
+           && ep_seal_index_is_sound (session->journal, session->root_offset);
+  return TRUE;
+}
+
+/* Whether @opened_again is the file that @session was read from, as it was then. */
+static gboolean
+is_unchanged (const EpSession *session, const EpFile *opened_again)
+{
+  struct stat then;
+  struct stat now;
+  gint64 end = 0;
+  return fstat (session->journal->file->fd, &then) == 0 && fstat (opened_again->fd, &now) == 0
+         && then.st_ino == now.st_ino && now.st_size == session->journal->file->size
+         && ep_file_read (opened_again, EP_END_OFFSET, &end, sizeof end, NULL)
+         && (end != EP_UNSEALED) == session->was_sealed;
+}
+
+/* The session is read before the lock is taken. Where locks are mandatory, as on SMB shares, only
+ * the descriptor that holds one may be used from then on. */
+static gboolean
+seal (EpSession *session, GError **error)
+{
+  EpJournal *journal = session->journal;
+  g_autoptr (EpFile) file = ep_file_open (journal->file->path, O_RDWR, error);
+  if (file == NULL)
+    return FALSE;
+  if (!ep_file_lock (file, TRUE) || !is_unchanged (session, file))
+    return fail_busy (file->path, error);
   ep_file_unref (journal->file);
   journal->file = ep_file_ref (file);
-  return ep_journal_seal (journal, recording->n_samples, error) ? g_steal_pointer (&recording)
-                                                                : NULL;
+  const EpGapRow tail = { journal->n_samples, session->parent.n_samples - journal->n_samples };
+  g_array_append_val (journal->rows[EP_TABLE_GAPS], tail);
+  session->parent.n_samples = MAX (session->parent.n_samples, journal->n_samples);
+  return ep_journal_seal (journal, session->parent.n_samples, error);
 }
 
 gboolean
 ep_session_recover (const char *path, EpRecovery *result, GError **error)
 {
-  /* A finished recording is never opened for writing. */
-  const gboolean interrupted = ep_session_is_interrupted (path);
-  g_autoptr (EpRecording) found = interrupted ? NULL : ep_session_open (path, error);
-  if (!interrupted && found == NULL)
+  g_autoptr (EpRecording) recording = ep_session_open (path, error);
+  gboolean sound = FALSE;
+  /* A sound recording is never opened for writing. */
+  if (recording == NULL || !check_index ((EpSession *) recording, &sound, error)
+      || (!sound && !seal ((EpSession *) recording, error)))
     return FALSE;
-  g_autoptr (EpRecording) recording
-      = found != NULL && found->complete ? ep_recording_ref (found) : seal (path, error);
-  if (recording != NULL && result != NULL)
-    *result
-        = (EpRecovery){ !recording->complete, recording->n_samples, recording->stream->rate_hz };
-  return recording != NULL;
+  if (result != NULL)
+    *result = (EpRecovery){ !sound, recording->n_samples, recording->stream->rate_hz };
+  return TRUE;
 }
 
 static gboolean
@@ -86,6 +114,16 @@ ep_session_verify (const char *path, const EpProgress *progress, GError **error)
       && (session->header_changed || (session->was_sealed && !recording->complete))) {
     ep_fail (error, EP_ERROR_DAMAGED, "%s",
              (const char *) recording->warnings->pdata[recording->warnings->len - 1]);
+    return NULL;
+  }
+  gboolean sound = TRUE;
+  if (damaged->len == 0 && recording->complete && !check_index (session, &sound, error))
+    return NULL;
+  if (!sound) {
+    ep_fail (
+        error, EP_ERROR_DAMAGED,
+        "%s: its samples are whole, but its index is damaged; `epicard recover` builds it again",
+        path);
     return NULL;
   }
   return g_steal_pointer (&damaged);

@@ -9,8 +9,9 @@ typedef struct {
   gdouble rate_hz;
 } EpRecovery;
 
-/* Makes an interrupted or cut session an ordinary HDF5 file that holds all that was whole. If it
- * fails or is killed, the file opens as it did before. @result may be NULL. */
+/* Makes a session that is interrupted, cut or has a damaged index an ordinary HDF5 file that holds
+ * all that was whole. If it fails or is killed, the file opens as it did before. @result may be
+ * NULL. */
 gboolean ep_session_recover (const char *path, EpRecovery *result, GError **error);
 
 /* Whether @path is a session that was never closed, and that nothing is recording now. */

@@ -4,8 +4,6 @@
 
 #include "store/session/checksum.h"
 
-#include <zlib.h>
-
 #define NODE_CHILDREN 64
 #define NODE_HEAD_WORDS 3
 /* A key is a size and one offset more than the dataset's rank; a child's address follows it. */
@@ -109,6 +107,9 @@ ep_journal_seal (EpJournal *self, gint64 n_samples, GError **error)
   /* A sealed file that was cut must not pass for whole as it grows back to its stated size. */
   if (!put_word (self, EP_END_OFFSET, EP_UNSEALED, error) || !ep_file_sync (self->file, error))
     return FALSE;
+  if (self->has_patient
+      && !ep_patient_slot_write (&self->patient_slot, self->file, &self->patient, error))
+    return FALSE;
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
     const EpTableShape *shape = &self->head.tables[table];
     const gboolean signals = table == EP_TABLE_SIGNALS;
@@ -148,8 +149,55 @@ ep_seal_find_chunk (const EpFile *file, gint64 root_offset, gint64 first_row, gi
   return TRUE;
 }
 
-guint64
-ep_seal_header_crc (guint8 *header, gsize size, const EpJournalHead *journal_head)
+/* Checks the words of a node that Epicard's own search passes over, but other programs rely on.
+ * @level is -1 for the root, and @keys are the first row of the node and the row after it. */
+static gboolean
+node_is_sound (const EpJournal *self, gint64 offset, gint64 level, EpSpan keys, gboolean last)
+{
+  gint64 words[NODE_WORDS (2)];
+  const gint64 node_bytes = sizeof words;
+  const EpTableShape *shape = &self->head.tables[EP_TABLE_SIGNALS];
+  if (offset < 0 || !ep_file_read (self->file, offset, words, sizeof words, NULL))
+    return FALSE;
+  const gint64 n_children = words[0] >> 48;
+  const gint64 own_level = words[0] >> 40 & 0xff;
+  if ((words[0] & 0xffffffffff) != NODE_SIGNATURE || n_children < 1 || n_children > NODE_CHILDREN
+      || own_level > MAX_LEVELS || (words[1] != NO_ADDRESS && words[1] != offset - node_bytes)
+      || words[2] != (last ? NO_ADDRESS : offset + node_bytes))
+    return FALSE;
+  const gint64 *entry = words + NODE_HEAD_WORDS;
+  const gint64 *end = entry + n_children * ENTRY_WORDS (2);
+  if (end[2] != 0 || end[3] != 0
+      || (level >= 0 && (own_level != level || entry[1] != keys.start || end[1] != keys.end)))
+    return FALSE;
+  for (; entry < end; entry += ENTRY_WORDS (2)) {
+    const EpSpan rows = { entry[1], entry[ENTRY_WORDS (2) + 1] };
+    if (entry[0] != (gint64) ep_table_chunk_bytes (shape) + EP_SUM_BYTES || entry[2] != 0
+        || entry[3] != 0 || rows.start < 0 || rows.end <= rows.start
+        || rows.end % shape->chunk_rows != 0
+        || (own_level > 0
+            && !node_is_sound (self, entry[ENTRY_WORDS (2) - 1], own_level - 1, rows,
+                               last && entry + ENTRY_WORDS (2) == end)))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+gboolean
+ep_seal_index_is_sound (const EpJournal *self, gint64 root_offset)
+{
+  for (guint i = 0; i < self->chunks->len; i++) {
+    const EpChunk *chunk = &g_array_index (self->chunks, EpChunk, i);
+    gint64 offset = NO_ADDRESS;
+    if (!ep_seal_find_chunk (self->file, root_offset, chunk->first_row, &offset, NULL)
+        || offset != chunk->offset)
+      return FALSE;
+  }
+  return root_offset == NO_ADDRESS || node_is_sound (self, root_offset, -1, (EpSpan){ 0, 0 }, TRUE);
+}
+
+void
+ep_seal_unseal_header (guint8 *header, const EpJournalHead *journal_head)
 {
   const gint64 unsealed = EP_UNSEALED;
   memcpy (header + EP_END_OFFSET, &unsealed, sizeof unsealed);
@@ -157,5 +205,4 @@ ep_seal_header_crc (guint8 *header, gsize size, const EpJournalHead *journal_hea
     memset (header + journal_head->tables[table].length_offset, 0, sizeof (gint64));
     memset (header + journal_head->tables[table].index_offset, 0xff, sizeof (gint64));
   }
-  return crc32_z (0, header, size);
 }

@@ -18,5 +18,9 @@ gboolean ep_journal_seal (EpJournal *self, gint64 n_samples, GError **error);
 gboolean ep_seal_find_chunk (const EpFile *file, gint64 root_offset, gint64 first_row,
                              gint64 *offset, GError **error);
 
-/* The CRC that the @size bytes of @header had before they were sealed. It changes @header. */
-guint64 ep_seal_header_crc (guint8 *header, gsize size, const EpJournalHead *journal_head);
+/* Whether the index of signals at @root_offset is well formed, and leads to every chunk that the
+ * replayed journal has. */
+gboolean ep_seal_index_is_sound (const EpJournal *self, gint64 root_offset);
+
+/* Puts the words of @header that sealing sets back as they were before. */
+void ep_seal_unseal_header (guint8 *header, const EpJournalHead *journal_head);

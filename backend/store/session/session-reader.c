@@ -2,18 +2,9 @@
 #include "store/session/session-private.h"
 
 #include <fcntl.h>
+#include <zlib.h>
 
 #define LIBRARY_CHUNK_ROWS 256
-
-static gboolean
-fail_span (const EpSession *self, EpSpan span, GError **error)
-{
-  const gdouble rate_hz = self->parent.stream->rate_hz;
-  return ep_fail (
-      error, EP_ERROR_DAMAGED,
-      "%s: the samples from %.6f to %.6f s are damaged; `epicard verify` lists all such ranges",
-      self->parent.path, (gdouble) span.start / rate_hz, (gdouble) span.end / rate_hz);
-}
 
 /* Sets *@rows to the chunk that starts at @first_row, or to NULL where there is none. */
 static gboolean
@@ -41,6 +32,39 @@ load_chunk (EpSession *self, gint64 first_row, const EpSample **rows, GError **e
   return TRUE;
 }
 
+gboolean
+ep_session_replay (EpSession *self, GError **error)
+{
+  if (self->read_path == EP_READ_BY_INDEX && !ep_journal_replay (self->journal, error))
+    return FALSE;
+  self->read_path = EP_READ_BY_JOURNAL;
+  return TRUE;
+}
+
+/* Whether @part should have samples, but @stored has none. */
+static gboolean
+is_lacking (const EpSession *self, EpSpan part, const EpSample *stored)
+{
+  return stored == NULL && ep_span_length (ep_recording_next_run (&self->parent, part)) > 0;
+}
+
+/* Fails with EP_ERROR_DAMAGED where the chunk of @part is damaged. */
+static gboolean
+find_rows (EpSession *self, EpSpan part, const EpSample **stored, GError **error)
+{
+  const gint64 first_row = part.start - part.start % self->chunk_rows;
+  if (self->read_path == EP_READ_BY_INDEX) {
+    if (load_chunk (self, first_row, stored, NULL) && !is_lacking (self, part, *stored))
+      return TRUE;
+    /* The fault may be the index's, and the journal knows where every chunk lies. */
+    if (!ep_session_replay (self, error))
+      return FALSE;
+  }
+  return load_chunk (self, first_row, stored, error)
+         && (!self->parent.complete || !is_lacking (self, part, *stored)
+             || ep_fail (error, EP_ERROR_DAMAGED, "a chunk is missing"));
+}
+
 static gboolean
 read_part (EpSession *self, EpSpan part, const guint *channels, guint n_channels, EpSample *rows,
            GError **error)
@@ -49,19 +73,15 @@ read_part (EpSession *self, EpSpan part, const guint *channels, guint n_channels
   const gsize width = stream->n_channels;
   const gsize n_rows = (gsize) ep_span_length (part);
   const gint64 first_row = part.start - part.start % self->chunk_rows;
-  const EpSpan whole
-      = { first_row, MIN (first_row + self->chunk_rows, MAX (self->parent.n_samples, part.end)) };
   const EpSample *stored = NULL;
-  g_autoptr (GError) cause = NULL;
-  if (!load_chunk (self, first_row, &stored, &cause))
-    return cause->code == EP_ERROR_DAMAGED
-               ? fail_span (self, whole, error)
-               : ep_fail (error, (EpErrorCode) cause->code, "%s", cause->message);
+  if (self->read_path == EP_READ_BY_LIBRARY)
+    return ep_hdf_read_rows (self->signals, stream, part, rows)
+           || ep_fail (error, EP_ERROR_DAMAGED, "a chunk cannot be read");
+  if (!find_rows (self, part, &stored, error))
+    return FALSE;
   if (stored == NULL) {
     ep_stream_fill_missing (stream, rows, n_rows);
-    return self->read_path == EP_READ_BY_JOURNAL
-           || ep_span_length (ep_recording_next_run (&self->parent, part)) == 0
-           || fail_span (self, whole, error);
+    return TRUE;
   }
   stored += (gsize) (part.start - first_row) * width;
   if (channels == NULL || n_channels > width / 8)
@@ -73,18 +93,42 @@ read_part (EpSession *self, EpSpan part, const guint *channels, guint n_channels
   return TRUE;
 }
 
+/* Damage costs the chunk of @part, and no more. */
+static gboolean
+pass_damage (EpSession *self, EpSpan part, EpSample *rows, GError **error)
+{
+  EpRecording *recording = &self->parent;
+  const gdouble rate_hz = recording->stream->rate_hz;
+  const gint64 first_row = part.start - part.start % self->chunk_rows;
+  const EpSpan chunk
+      = { first_row, MIN (first_row + self->chunk_rows, MAX (recording->n_samples, part.end)) };
+  ep_stream_fill_missing (recording->stream, rows, (gsize) ep_span_length (part));
+  return ep_recording_note_damage (recording, chunk)
+         || ep_fail (error, EP_ERROR_DAMAGED,
+                     "%s: the samples from %.6f to %.6f s are damaged; `epicard verify` lists all "
+                     "such ranges",
+                     recording->path, (gdouble) chunk.start / rate_hz,
+                     (gdouble) chunk.end / rate_hz);
+}
+
 static gboolean
 read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
            EpSample *rows, GError **error)
 {
   EpSession *self = (EpSession *) recording;
-  if (self->read_path == EP_READ_BY_LIBRARY)
-    return ep_hdf_read_rows (self->signals, recording->stream, span, rows)
-           || fail_span (self, span, error);
+  /* The library unpacks a whole chunk for each read, and its chunks may be long. */
+  if (self->read_path == EP_READ_BY_LIBRARY
+      && ep_hdf_read_rows (self->signals, recording->stream, span, rows))
+    return TRUE;
   for (EpSpan part = { span.start, span.start }; part.end < span.end; part.start = part.end) {
     part.end = MIN ((part.start / self->chunk_rows + 1) * self->chunk_rows, span.end);
-    if (!read_part (self, part, channels, n_channels,
-                    rows + (part.start - span.start) * recording->stream->n_channels, error))
+    EpSample *out = rows + (part.start - span.start) * recording->stream->n_channels;
+    g_autoptr (GError) cause = NULL;
+    if (read_part (self, part, channels, n_channels, out, &cause))
+      continue;
+    if (cause->code != EP_ERROR_DAMAGED)
+      return ep_fail (error, (EpErrorCode) cause->code, "%s", cause->message);
+    if (!pass_damage (self, part, out, error))
       return FALSE;
   }
   return TRUE;
@@ -195,8 +239,11 @@ check_header (EpSession *self, GError **error)
     return FALSE;
   memcpy (&self->root_offset, header + journal->head.tables[EP_TABLE_SIGNALS].index_offset,
           sizeof self->root_offset);
-  self->header_changed
-      = ep_seal_header_crc (header, size, &journal->head) != journal->head.header_crc;
+  /* Sealing writes the patient, and a crash may have torn that. */
+  self->patient_is_sound = ep_patient_slot_blank (&journal->patient_slot, header, size);
+  ep_seal_unseal_header (header, &journal->head);
+  self->header_changed = crc32_z (0, header, size) != journal->head.header_crc
+                         || (self->was_sealed && !self->patient_is_sound);
   return TRUE;
 }
 
@@ -247,12 +294,13 @@ choose_path (EpSession *self, hid_t file, GError **error)
   EpJournal *journal = self->journal;
   const gboolean own = ep_journal_get_head (journal, recording->stream->n_channels);
   gint64 end = 0;
-  if (!ep_file_read (journal->file, EP_END_OFFSET, &end, sizeof end, error)
-      || (own && !check_header (self, error)))
+  if (!ep_file_read (journal->file, EP_END_OFFSET, &end, sizeof end, error))
+    return FALSE;
+  self->was_sealed = end != EP_UNSEALED;
+  if (own && !check_header (self, error))
     return FALSE;
   haddr_t stated_size = 0;
   H5Fget_eoa (file, &stated_size);
-  self->was_sealed = end != EP_UNSEALED;
   self->stated_samples = recording->n_samples;
   if (self->header_changed)
     ep_recording_warn (recording,
@@ -289,12 +337,17 @@ ep_session_read (EpFile *file, GError **error)
   if (header < 0 || !ep_header_read (header, recording, &journal_offset, error))
     return NULL;
   self->journal = ep_journal_new (file, journal_offset);
+  self->journal->patient_slot = ep_hdf_patient_slot (header);
   if (!choose_path (self, header, error))
     return NULL;
   if (self->read_path == EP_READ_BY_JOURNAL) {
     if (!ep_journal_replay (self->journal, error))
       return NULL;
     recording->n_samples = self->journal->n_samples;
+    /* The journal of a copy that is cut short may lack the last patient. */
+    self->journal->has_patient &= !(self->was_sealed && self->patient_is_sound);
+    if (self->journal->has_patient)
+      recording->patient = self->journal->patient;
     warn_unfinished (self);
   }
   take_tables (self);

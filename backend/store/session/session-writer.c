@@ -8,6 +8,10 @@
 
 #define WRITE_BEHIND_BYTES (4 << 20)
 #define UNSYNCED_BYTES (128 << 20)
+/* Of a limited file, this is left for the last chunks, and the last entries of the log. */
+#define SPARE_BYTES (4 << 20)
+/* A chunk's record head, its checksum and its entry in the index take less than this. */
+#define CHUNK_OVERHEAD_BYTES 128
 #define CACHED_BYTES (128 << 20)
 
 /* A sync has a thread, so that a backlog can be written while the disk flushes. While there is one,
@@ -32,6 +36,7 @@ struct EpSessionWriter {
   gint64 filled_sample;    /* the end of the rows in the chunk; past the journal's while any wait */
   gint64 committed_sample; /* `filled_sample` at the last commit */
   gint64 behind_offset;    /* up to here the disk has been asked to start writing */
+  gint64 limit_bytes;
   gboolean write_failed;
   Sync sync;
 };
@@ -49,16 +54,19 @@ ep_session_create (const char *path, const EpSessionDescription *description, Ep
 {
   g_autoptr (EpSessionWriter) self = g_new0 (EpSessionWriter, 1);
   EpJournalHead journal_head = { 0 };
+  EpPatientSlot slot = { 0 };
   self->flags = flags;
   self->output = ep_output_new (path, (flags & EP_SESSION_OVERWRITE) != 0, error);
   g_autoptr (GBytes) header
-      = self->output != NULL ? ep_header_make (description, &journal_head, error) : NULL;
+      = self->output != NULL ? ep_header_make (description, &journal_head, &slot, error) : NULL;
   if (header == NULL
       || !ep_output_append (self->output, g_bytes_get_data (header, NULL),
                             g_bytes_get_size (header), error))
     return NULL;
   ep_file_lock (self->output->file, TRUE);
   self->journal = ep_journal_new (self->output->file, self->output->size);
+  self->journal->patient_slot = slot;
+  self->limit_bytes = ep_file_size_limit (self->output->file);
   if (!ep_journal_put_head (self->journal, &journal_head, error)
       || (!(flags & EP_SESSION_WHOLE_OR_NOT) && !publish (self, error)))
     return NULL;
@@ -230,6 +238,30 @@ gboolean
 ep_session_add_beat (EpSessionWriter *self, const EpBeatTime *beat, GError **error)
 {
   return note (self, ep_journal_put_row (self->journal, EP_TABLE_BEATS, beat, error));
+}
+
+gboolean
+ep_session_set_patient (EpSessionWriter *self, const EpPatient *patient, GError **error)
+{
+  return note (self, ep_journal_put_patient (self->journal, patient, error));
+}
+
+gint64
+ep_session_size_limit (const EpSessionWriter *self)
+{
+  return self->limit_bytes;
+}
+
+gboolean
+ep_session_has_room (const EpSessionWriter *self, guint n_samples)
+{
+  const EpJournal *journal = self->journal;
+  gint64 size = journal->end_offset + SPARE_BYTES
+                + (gint64) n_samples * journal->head.tables[EP_TABLE_SIGNALS].row_bytes
+                + (journal->chunks->len + n_samples / self->chunk_rows) * CHUNK_OVERHEAD_BYTES;
+  for (EpTable table = EP_TABLE_GAPS; table < EP_N_TABLES; table++)
+    size += 2 * (gint64) journal->rows[table]->len * journal->head.tables[table].row_bytes;
+  return size < self->limit_bytes;
 }
 
 static gboolean

@@ -11,6 +11,8 @@ typedef struct {
   EpPatient patient;
   const EpEdits *edits; /* may be NULL */
   gboolean sparse;      /* brief runs between gaps: small chunks keep the gaps off the disk */
+  EpText id;            /* NULL for a new one */
+  EpText study_id;      /* may be NULL */
 } EpSessionDescription;
 
 typedef enum {
@@ -28,6 +30,15 @@ EpSessionWriter *ep_session_create (const char *path, const EpSessionDescription
 gboolean ep_session_append (EpSessionWriter *self, const EpBlock *block, GError **error);
 gboolean ep_session_add_event (EpSessionWriter *self, const EpEvent *event, GError **error);
 gboolean ep_session_add_beat (EpSessionWriter *self, const EpBeatTime *beat, GError **error);
+
+/* Replaces the patient that it was created with. */
+gboolean ep_session_set_patient (EpSessionWriter *self, const EpPatient *patient, GError **error);
+
+/* The size that its file cannot pass, or G_MAXINT64. */
+gint64 ep_session_size_limit (const EpSessionWriter *self);
+
+/* Whether it could still be closed within that limit after @n_samples more. */
+gboolean ep_session_has_room (const EpSessionWriter *self, guint n_samples);
 
 /* Waits until the disk has all whole chunks, which hold a quarter of a second at most, and any
  * samples that the last commit left waiting. */
