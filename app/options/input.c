@@ -1,7 +1,7 @@
 #include "app/options/input.h"
 
 #include "formats/formats.h"
-#include "store/edits-file.h"
+#include "store/identity.h"
 
 static gboolean
 parse_rate (const char *text, gdouble *rate_hz, GError **error)
@@ -85,9 +85,9 @@ ep_input_open (EpInput *input, const char *path, GError **error)
   if (input->recording == NULL)
     return FALSE;
   input->recording->damage_is_gap = !input->needs_every_sample;
+  input->edits = ep_edits_load (input->recording, error);
   for (guint i = 0; i < input->recording->warnings->len; i++)
     ep_command_warn ("%s", (const char *) input->recording->warnings->pdata[i]);
-  input->edits = ep_edits_load (input->recording, error);
   if (input->edits == NULL)
     return FALSE;
   const EpSetup *own = input->edits->setup != NULL ? input->edits->setup : input->recording->setup;

@@ -20,7 +20,7 @@ typedef struct {
 
   /* Set by ep_input_open(). */
   EpRecording *recording;
-  EpEdits *edits; /* those beside the file, or else in it, or else none; never NULL */
+  EpEdits *edits; /* as ep_edits_load() gives them; never NULL */
   EpSetup *setup; /* the command's own copy, with the edits' settings and the options applied */
 } EpInput;
 

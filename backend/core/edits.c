@@ -13,6 +13,7 @@ static const EpField mark_fields[] = {
 static const EpField kept_fields[] = {
   EP_FIELD (EpKeptBeat, sample, SAMPLE),
   EP_FIELD (EpKeptBeat, name, TEXT),
+  EP_FIELD (EpKeptBeat, seen, TEXT),
   { 0 },
 };
 
@@ -34,11 +35,17 @@ static const EpField landmark_fields[] = {
 };
 
 static const EpField point_fields[] = {
-  EP_FIELD (EpProbePoint, beat_sample, SAMPLE),  EP_FIELD (EpProbePoint, name, TEXT),
-  EP_FIELD (EpProbePoint, array, INT),           EP_FIELD (EpProbePoint, chamber, INT),
-  EP_FIELD (EpProbePoint, x_mm, DOUBLE),         EP_FIELD (EpProbePoint, y_mm, DOUBLE),
-  EP_FIELD (EpProbePoint, z_mm, DOUBLE),         EP_FIELD (EpProbePoint, lat_ms, DOUBLE),
-  EP_FIELD (EpProbePoint, amplitude_mv, DOUBLE), { 0 },
+  EP_FIELD (EpProbePoint, beat_sample, SAMPLE),
+  EP_FIELD (EpProbePoint, name, TEXT),
+  EP_FIELD (EpProbePoint, array, INT),
+  EP_FIELD (EpProbePoint, chamber, INT),
+  EP_FIELD (EpProbePoint, x_mm, DOUBLE),
+  EP_FIELD (EpProbePoint, y_mm, DOUBLE),
+  EP_FIELD (EpProbePoint, z_mm, DOUBLE),
+  EP_FIELD (EpProbePoint, lat_ms, DOUBLE),
+  EP_FIELD (EpProbePoint, amplitude_mv, DOUBLE),
+  EP_FIELD (EpProbePoint, reference, TEXT),
+  { 0 },
 };
 
 static const EpField strip_fields[] = {
@@ -132,6 +139,15 @@ ep_edits_cut (const EpEdits *edits, EpSpan span)
     ep_fields_shift (each->fields, list, (gdouble) -span.start);
   }
   return cut;
+}
+
+EpEdits *
+ep_edits_shift (const EpEdits *edits, gdouble samples)
+{
+  EpEdits *shifted = ep_edits_copy (edits);
+  for (const EpEditsList *each = ep_edits_lists; each->key != NULL; each++)
+    ep_fields_shift (each->fields, ep_edits_records (shifted, each), samples);
+  return shifted;
 }
 
 static gboolean

@@ -9,6 +9,9 @@
 /* An edit belongs to a beat whose reference lies within this of the one that it names. */
 #define EP_EDIT_REACH_MS 30.0
 
+/* Another reference places a beat within this of where the old one did. */
+#define EP_SAME_BEAT_MS 150.0
+
 /* A mark set by hand. It belongs to the beat whose search window holds @sample, or whose reference
  * is within reach of @beat_sample. */
 typedef struct {
@@ -24,6 +27,8 @@ typedef struct {
 typedef struct {
   gdouble sample;
   EpText name;
+  EpText seen; /* its marks and settings, for activation/kept-beat.h; "" where only its time was
+                  kept */
 } EpKeptBeat;
 
 typedef struct {
@@ -51,8 +56,9 @@ typedef struct {
   gdouble x_mm;
   gdouble y_mm;
   gdouble z_mm;
-  gdouble lat_ms;
+  gdouble lat_ms; /* from `beat_sample`; see mapping/probe-points.h before drawing it */
   gdouble amplitude_mv;
+  EpText reference; /* what gave `beat_sample`, by ep_probe_reference(); "" where unknown */
 } EpProbePoint;
 
 /* Traces chosen for the report. */
@@ -69,13 +75,15 @@ typedef struct {
   EpSetup *setup;       /* replaces the recording's own, or NULL */
   gboolean has_patient; /* whether `patient` replaces the recording's own */
   EpPatient patient;
+  EpText
+      patient_conflict; /* where another file names someone else, a sentence on it; never stored */
   EpText conclusion;
   GArray *marks;           /* EpMarkEdit */
   GArray *references;      /* EpBeatEdit: reference marks placed by hand */
   GArray *excluded_beats;  /* EpBeatEdit */
   GArray *excluded_shapes; /* EpBeatEdit: every beat of this one's shape is left out */
   GArray *templates;       /* EpBeatEdit: the last is the template of the pace match */
-  GArray *events;          /* EpEvent */
+  GArray *events;          /* EpEvent: what people entered, also before and after the recording */
   GArray *kept;            /* EpKeptBeat */
   GArray *calipers;        /* EpCaliper */
   GArray *landmarks;       /* EpLandmarkEdit */
@@ -109,6 +117,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpEdits, ep_edits_unref)
 
 /* The edits within @span, on a clock that starts with it. Probe points are all kept. */
 EpEdits *ep_edits_cut (const EpEdits *edits, EpSpan span);
+
+/* A copy of @edits in which every position is @samples later. */
+EpEdits *ep_edits_shift (const EpEdits *edits, gdouble samples);
 
 /* The index of the first record of @list within reach of @beat_sample, or -1. Works on any list
  * above, since every record starts with its time. */

@@ -6,6 +6,7 @@
 #define EP_EVENT_BOOKMARK "bookmark"
 #define EP_EVENT_NOTE "note"
 #define EP_EVENT_DRUG "drug"
+#define EP_EVENT_CORRECTION "correction" /* of the patient's details, with the old values */
 #define EP_EVENT_GAP "gap"
 #define EP_EVENT_SETTING "setting"
 #define EP_EVENT_TRIGGER "trigger"
@@ -28,6 +29,13 @@ extern const EpField ep_event_fields[];
 
 /* Inserts into the array of EpEvent @events, which is kept in order of time. */
 void ep_events_add (GArray *events, gdouble sample, const char *kind, const char *text);
+
+/* The index of the entry of @events that is @event, or -1. Their times may differ by the rounding
+ * between two clocks. */
+gint ep_events_find (const GArray *events, const EpEvent *event, gdouble rate_hz);
+
+/* Whether entries of @kind are a person's. Those are edits, and go into the study's log. */
+gboolean ep_event_is_entered (const char *kind);
 
 /* A beat's reference mark. */
 typedef struct {

@@ -175,11 +175,18 @@ ep_fields_read_list (const EpField *fields, JsonObject *object, const char *key,
 }
 
 void
-ep_fields_shift (const EpField *fields, GArray *records, gdouble samples)
+ep_fields_shift_one (const EpField *fields, gpointer record, gdouble samples)
 {
   for (const EpField *field = fields; field->key != NULL; field++)
-    for (guint i = 0; field->type == EP_FIELD_SAMPLE && i < records->len; i++)
-      G_STRUCT_MEMBER (gdouble, ep_records_at (records, i), field->offset) += samples;
+    if (field->type == EP_FIELD_SAMPLE)
+      G_STRUCT_MEMBER (gdouble, record, field->offset) += samples;
+}
+
+void
+ep_fields_shift (const EpField *fields, GArray *records, gdouble samples)
+{
+  for (guint i = 0; i < records->len; i++)
+    ep_fields_shift_one (fields, ep_records_at (records, i), samples);
 }
 
 JsonObject *
@@ -194,6 +201,15 @@ ep_json_array (JsonObject *object, const char *key)
 {
   JsonNode *node = object != NULL ? json_object_get_member (object, key) : NULL;
   return node != NULL && JSON_NODE_HOLDS_ARRAY (node) ? json_node_get_array (node) : NULL;
+}
+
+const char *
+ep_json_text (JsonObject *object, const char *key)
+{
+  JsonNode *node = object != NULL ? json_object_get_member (object, key) : NULL;
+  return node != NULL && json_node_get_value_type (node) == G_TYPE_STRING
+             ? json_node_get_string (node)
+             : "";
 }
 
 JsonObject *

@@ -63,11 +63,15 @@ JsonArray *ep_fields_write_list (const EpField *fields, const GArray *records);
 void ep_fields_read_list (const EpField *fields, JsonObject *object, const char *key,
                           gconstpointer defaults, GArray *records);
 
+void ep_fields_shift_one (const EpField *fields, gpointer record, gdouble samples);
 void ep_fields_shift (const EpField *fields, GArray *records, gdouble samples);
 
 /* The member @key of @object, or NULL where either is absent or it has another type. */
 JsonObject *ep_json_object (JsonObject *object, const char *key);
 JsonArray *ep_json_array (JsonObject *object, const char *key);
+
+/* The same for a text; "" where there is none. */
+const char *ep_json_text (JsonObject *object, const char *key);
 
 /* The number in @node, or NaN. */
 gdouble ep_json_number (JsonNode *node);

@@ -31,6 +31,59 @@ ep_patient_is_empty (const EpPatient *patient)
 }
 
 static gboolean
+is_replaced (EpText old, EpText new)
+{
+  return ep_text_or_empty (old)[0] != '\0' && !g_str_equal (old, ep_text_or_empty (new));
+}
+
+gboolean
+ep_patient_is_renamed (const EpPatient *patient, const EpPatient *changed)
+{
+  return is_replaced (patient->name, changed->name) || is_replaced (patient->id, changed->id);
+}
+
+gboolean
+ep_patient_ids_differ (const EpPatient *first, const EpPatient *second)
+{
+  return is_replaced (first->id, second->id) && is_replaced (second->id, first->id);
+}
+
+EpText
+ep_patient_label (const EpPatient *patient)
+{
+  const char *name = ep_text_or_empty (patient->name);
+  if (ep_text_or_empty (patient->id)[0] == '\0')
+    return ep_text (name[0] != '\0' ? name : _ ("a patient with no name"));
+  return name[0] != '\0' ? ep_text_printf (_ ("%s (ID %s)"), name, patient->id)
+                         : ep_text_printf (_ ("ID %s"), patient->id);
+}
+
+EpText
+ep_patient_describe_correction (const EpPatient *patient, const EpPatient *changed)
+{
+  const struct {
+    const char *label;
+    EpText old;
+    EpText new;
+  } details[] = {
+    { _ ("Name"), patient->name, changed->name },
+    { _ ("ID"), patient->id, changed->id },
+    { _ ("Birth date"), patient->birth_date, changed->birth_date },
+    { _ ("Sex or species"), patient->sex, changed->sex },
+    { _ ("Operator"), patient->operator_name, changed->operator_name },
+    { _ ("Procedure"), patient->procedure, changed->procedure },
+  };
+  g_autoptr (GString) text = g_string_new (NULL);
+  for (gsize i = 0; i < G_N_ELEMENTS (details); i++)
+    if (is_replaced (details[i].old, details[i].new)) {
+      g_string_append (text, text->len > 0 ? "; " : "");
+      g_string_append_printf (text, _ ("%s corrected from \"%s\" to \"%s\""), details[i].label,
+                              details[i].old, ep_text_or_empty (details[i].new));
+    }
+  return text->len > 0 ? ep_text (text->str) : NULL;
+}
+
+static gboolean
 is_short_line (EpText text)
 {
   text = ep_text_or_empty (text);

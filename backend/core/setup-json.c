@@ -4,7 +4,7 @@
 static const EpField setup_fields[] = { EP_FIELD (EpSetup, profile, TEXT), { 0 } };
 static const EpField array_fields[] = { EP_FIELD (EpArray, name, TEXT), { 0 } };
 
-static const EpField lead_fields[] = {
+const EpField ep_lead_fields[] = {
   EP_FIELD (EpLead, name, TEXT),
   EP_FIELD (EpLead, unit, TEXT),
   EP_FIELD (EpLead, group, TEXT),
@@ -20,14 +20,14 @@ static const EpField lead_fields[] = {
   { 0 },
 };
 
-static const EpField term_fields[] = {
+const EpField ep_term_fields[] = {
   EP_FIELD (EpTerm, lead, INT),
   EP_FIELD (EpTerm, channel, INT),
   EP_FIELD (EpTerm, weight, DOUBLE),
   { 0 },
 };
 
-static const EpField lane_fields[] = {
+const EpField ep_lane_fields[] = {
   EP_FIELD (EpPageLane, page, TEXT),
   EP_FIELD (EpPageLane, lead, INT),
   { 0 },
@@ -51,9 +51,12 @@ ep_setup_to_json (const EpSetup *setup)
   JsonObject *object = ep_fields_write (setup_fields, setup);
   json_object_set_int_member (object, "channels", setup->n_channels);
   json_object_set_object_member (object, "rules", ep_fields_write (ep_rules_fields, &setup->rules));
-  json_object_set_array_member (object, "leads", ep_fields_write_list (lead_fields, setup->leads));
-  json_object_set_array_member (object, "terms", ep_fields_write_list (term_fields, setup->terms));
-  json_object_set_array_member (object, "lanes", ep_fields_write_list (lane_fields, setup->lanes));
+  json_object_set_array_member (object, "leads",
+                                ep_fields_write_list (ep_lead_fields, setup->leads));
+  json_object_set_array_member (object, "terms",
+                                ep_fields_write_list (ep_term_fields, setup->terms));
+  json_object_set_array_member (object, "lanes",
+                                ep_fields_write_list (ep_lane_fields, setup->lanes));
   JsonArray *arrays = json_array_new ();
   for (guint i = 0; i < setup->arrays->len; i++)
     json_array_add_object_element (arrays, write_array (ep_setup_array (setup, i)));
@@ -108,9 +111,9 @@ ep_setup_from_json (JsonObject *object, const EpStream *stream, GError **error)
   g_array_set_size (setup->leads, 0);
   ep_fields_read (setup_fields, object, setup);
   ep_fields_read (ep_rules_fields, ep_json_object (object, "rules"), &setup->rules);
-  ep_fields_read_list (lead_fields, object, "leads", &usual, setup->leads);
-  ep_fields_read_list (term_fields, object, "terms", NULL, setup->terms);
-  ep_fields_read_list (lane_fields, object, "lanes", NULL, setup->lanes);
+  ep_fields_read_list (ep_lead_fields, object, "leads", &usual, setup->leads);
+  ep_fields_read_list (ep_term_fields, object, "terms", NULL, setup->terms);
+  ep_fields_read_list (ep_lane_fields, object, "lanes", NULL, setup->lanes);
   if (!indices_hold (setup)
       || ep_json_number (json_object_get_member (object, "channels")) != stream->n_channels) {
     ep_fail (error, EP_ERROR_MISMATCH, "the stored settings do not fit a recording of %u channels",

@@ -129,6 +129,10 @@ gdouble ep_setup_channel_factor (const EpSetup *setup, const EpStream *stream, g
  * stores it. @setup fits the result as well as it does @stream. */
 EpStream *ep_setup_describe (const EpSetup *setup, const EpStream *stream);
 
+extern const EpField ep_lead_fields[];
+extern const EpField ep_term_fields[];
+extern const EpField ep_lane_fields[];
+
 JsonObject *ep_setup_to_json (const EpSetup *setup);
 
 /* Fails where @object was not written for a stream of as many channels as @stream. */

@@ -101,3 +101,25 @@ ep_stream_fill_missing (const EpStream *stream, EpSample *rows, gsize n_samples)
   for (gsize i = 0; i < total; i++)
     rows[i] = missing;
 }
+
+gboolean
+ep_streams_match (const EpStream *first, const EpStream *second)
+{
+  gboolean same = first->rate_hz == second->rate_hz && first->n_channels == second->n_channels
+                  && first->sample_type == second->sample_type
+                  && first->simulated == second->simulated;
+  for (guint c = 0; same && c < first->n_channels; c++)
+    same = first->channels[c].name == second->channels[c].name
+           && first->channels[c].scale == second->channels[c].scale;
+  return same;
+}
+
+char *
+ep_stream_format_time (const EpStream *stream, gdouble sample, const char *format)
+{
+  const gdouble seconds = floor (ep_stream_time_us (stream, sample) / 1e6);
+  g_autoptr (GDateTime) time = stream->start_time_us != 0 && fabs (seconds) < 1e11
+                                   ? g_date_time_new_from_unix_local ((gint64) seconds)
+                                   : NULL;
+  return time != NULL ? g_date_time_format (time, format) : NULL;
+}

@@ -72,6 +72,25 @@ EpStream *ep_stream_ref (const EpStream *stream);
 void ep_stream_unref (EpStream *stream);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpStream, ep_stream_unref)
 
+/* Whether samples of the two could follow each other in one recording. */
+gboolean ep_streams_match (const EpStream *first, const EpStream *second);
+
+/* The Unix time of @sample, and back. They mean nothing where the start is unknown. */
+static inline gdouble
+ep_stream_time_us (const EpStream *stream, gdouble sample)
+{
+  return (gdouble) stream->start_time_us + round (sample / stream->rate_hz * 1e6);
+}
+
+static inline gdouble
+ep_stream_sample_at (const EpStream *stream, gdouble time_us)
+{
+  return (time_us - (gdouble) stream->start_time_us) / 1e6 * stream->rate_hz;
+}
+
+/* The local time of @sample in the strftime() @format; NULL where it is unknown. */
+char *ep_stream_format_time (const EpStream *stream, gdouble sample, const char *format);
+
 /* The channel called @name (exactly, or else but for case), or -1. */
 gint ep_stream_find (const EpStream *stream, const char *name);
 

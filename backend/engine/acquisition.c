@@ -166,6 +166,7 @@ ep_acquisition_new (EpSource *source, gdouble history_s, gsize budget_bytes)
   EpAcquisition *self = g_atomic_rc_box_new0 (EpAcquisition);
   self->sink = (EpSink){ on_write, on_event, on_warn };
   self->source = source;
+  self->next_sample = source->first_sample;
   self->stream = ep_stream_copy (source->stream);
   self->saturation = ep_saturation_new (self->stream);
   self->edges = g_array_sized_new (FALSE, FALSE, sizeof (EpSaturationEdge), N_MESSAGES);

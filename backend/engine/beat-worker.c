@@ -1,6 +1,7 @@
 #include "engine/beat-worker.h"
 
 #include "beats/detector.h"
+#include "engine/beat-history.h"
 #include "engine/worker.h"
 
 #define POLL_US 4000
@@ -30,6 +31,7 @@ struct EpBeatWorker {
   EpSetup *scan_setup;
   EpEdits *published_edits;
   EpDetector *detector;
+  EpBeatHistory *history; /* NULL for a file */
   GArray *found;
   GArray *ahead; /* stands in beyond `next_sample`: the stored beats, or those round the focus */
   EpSpan ahead_span;
@@ -59,7 +61,7 @@ append_within (GArray *to, const GArray *from, gdouble first_sample, gdouble end
 }
 
 static void
-restart (EpBeatWorker *self, const EpSetup *setup)
+restart (EpBeatWorker *self, const EpSetup *setup, const EpEdits *edits)
 {
   const EpRecording *recording = self->recording;
   const gdouble rate_hz = recording->stream->rate_hz;
@@ -79,6 +81,9 @@ restart (EpBeatWorker *self, const EpSetup *setup)
     self->next_sample = MAX (held.start, held.end - (gint64) (LIVE_RESCAN_S * rate_hz));
     if (self->next_sample > 0)
       self->trusted_from = (gdouble) self->next_sample + EP_DETECTOR_WARM_UP_S * rate_hz;
+    g_clear_pointer (&self->history, ep_beat_history_free);
+    self->history = ep_beat_history_new (self->recording, self->detector, self->next_sample, edits,
+                                         self->found);
   } else if (recording->beats->len > 0 && ep_detector_same (setup, recording->setup)) {
     append_within (self->ahead, recording->beats, -INFINITY, INFINITY);
     self->ahead_span = (EpSpan){ 0, recording->n_samples };
@@ -155,8 +160,10 @@ scan (EpBeatWorker *self)
     g_array_set_size (self->ahead, 0);
     self->finished = TRUE;
   }
-  if (self->acquisition != NULL)
+  if (self->acquisition != NULL) {
     ep_acquisition_advance (self->acquisition, self->place, self->next_sample);
+    ep_beat_history_number (self->history, beats, self->found);
+  }
   append_within (self->found, beats, self->trusted_from, INFINITY);
   self->changed = self->changed || beats->len > 0 || self->acquisition == NULL;
   return self->next_sample < end;
@@ -210,11 +217,17 @@ step (gpointer data)
 
   if (self->scan_setup != setup
       && (self->scan_setup == NULL || !ep_detector_same (self->scan_setup, setup))) {
-    restart (self, setup);
+    restart (self, setup, edits);
     self->published_us = g_get_monotonic_time ();
   }
   if (!self->finished && self->acquisition == NULL)
     scan_focus (self, (gint64) focus_sample);
+  if (self->acquisition != NULL && !isnan (focus_sample)) {
+    const gdouble unseen_end = fmax (
+        self->trusted_from, (gdouble) ep_acquisition_source (self->acquisition)->first_sample);
+    self->changed
+        |= ep_beat_history_revisit (self->history, setup, focus_sample, unseen_end, self->found);
+  }
   const gboolean behind = !self->finished && scan (self);
   self->changed = self->changed || edits != self->published_edits;
   if (self->changed && (!behind || g_get_monotonic_time () - self->published_us > PUBLISH_US))
@@ -236,6 +249,7 @@ ep_beat_worker_new (EpRecording *recording, EpAcquisition *acquisition, const Ep
   self->place = acquisition != NULL ? ep_acquisition_hold (acquisition, 0) : -1;
   self->setup = ep_setup_ref (setup);
   self->edits = ep_edits_ref (edits);
+  self->focus_sample = acquisition != NULL ? NAN : 0;
   self->published = new_beats ();
   self->found = new_beats ();
   self->ahead = new_beats ();
@@ -261,6 +275,7 @@ clear_beat_worker (gpointer data)
   g_clear_pointer (&self->acquisition, ep_acquisition_unref);
   g_clear_pointer (&self->detector, ep_detector_free);
   g_clear_pointer (&self->scan_setup, ep_setup_unref);
+  g_clear_pointer (&self->history, ep_beat_history_free);
   g_clear_pointer (&self->searched_setup, ep_setup_unref);
   g_clear_pointer (&self->published_edits, ep_edits_unref);
   ep_recording_unref (self->recording);
@@ -294,6 +309,7 @@ ep_beat_worker_focus (EpBeatWorker *self, gdouble sample)
 {
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
   self->focus_sample = sample;
+  ep_worker_poke (&self->worker);
 }
 
 GArray *

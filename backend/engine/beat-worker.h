@@ -15,7 +15,8 @@ void ep_beat_worker_unref (EpBeatWorker *self);
 
 void ep_beat_worker_configure (EpBeatWorker *self, const EpSetup *setup, const EpEdits *edits);
 
-/* Where the operator is looking: in a long file, the beats there are found first. */
+/* Where the operator is looking: in a long file, the beats there are found first. In a live
+ * source, those there that the present detector has not seen are found again. */
 void ep_beat_worker_focus (EpBeatWorker *self, gdouble sample);
 
 /* The sorted array of EpBeatTime so far, with the reference marks placed by hand. It never changes:

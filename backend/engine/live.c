@@ -19,7 +19,7 @@ live_extent (EpRecording *recording)
   Live *self = (Live *) recording;
   EpSpan extent = ep_ring_span (self->ring);
   for (const Session *s = g_atomic_pointer_get (&self->newest); s != NULL; s = s->older)
-    extent.start = MIN (extent.start, s->first_sample);
+    extent.start = MIN (extent.start, s->first_sample + ep_recording_extent (s->recording).start);
   return extent;
 }
 
@@ -55,9 +55,8 @@ live_read (EpRecording *recording, EpSpan span, const guint *channels, guint n_c
     const gint64 start = block.n_samples > 0 ? block.start : span.end;
     if (start > next) {
       memmove (out + (gsize) (start - next) * width, out, block.n_samples * width * sizeof *out);
-      if (next >= ep_ring_span (self->ring).start)
-        ep_stream_fill_missing (recording->stream, out, (gsize) (start - next));
-      else if (!read_sessions (self, (EpSpan){ next, start }, channels, n_channels, out, error))
+      /* A gap in the ring too: a server has recorded what a broken link did not bring. */
+      if (!read_sessions (self, (EpSpan){ next, start }, channels, n_channels, out, error))
         return FALSE;
     }
     next = start + block.n_samples;

@@ -1,8 +1,10 @@
 #include "engine/map-worker.h"
 
+#include "activation/kept-beat.h"
 #include "activation/marker.h"
 #include "beats/detector.h"
 #include "engine/worker.h"
+#include "mapping/probe-points.h"
 
 #define POLL_US 2000
 #define PARTIAL_POLL_US 100000
@@ -25,7 +27,13 @@ struct EpMapWorker {
   GArray *beats;
   EpMarker *marker;
   EpMapper *mapper;
-  guint generation; /* rises whenever marks may have changed */
+  EpEdits *timed_edits; /* the goal's, with the points timed from its reference */
+  GArray *known_points;
+  EpText kept_name; /* these three are NULL unless `beat` is a kept one */
+  EpEdits *kept_edits;
+  EpMapper *kept_mapper;
+  guint beat_readable; /* what count_readable() gave when `beat` was marked */
+  guint generation;    /* rises whenever marks may have changed */
   EpMarkFlags flags;
   EpBeat *beat;
   guint beat_generation;
@@ -76,6 +84,7 @@ clear_findings (gpointer data)
 {
   EpMapResults *results = data;
   ep_setup_unref (results->setup);
+  ep_edits_unref (results->edits);
   g_clear_pointer (&results->beat, ep_beat_unref);
   for (guint i = 0; i < results->n_maps; i++)
     g_clear_pointer (&results->maps[i], ep_map_unref);
@@ -131,7 +140,7 @@ keep (EpMapWorker *self, const EpBeat *beat, guint number, gboolean excluded)
                         g_array_ref (beat->spikes),
                         excluded,
                         self->generation };
-  marked->measured = self->goal.measuring
+  marked->measured = self->goal.measuring && number < self->beats->len
                      && ep_intervals_measure (self->recording, self->goal.setup, self->beats,
                                               number, self->goal.edits, &marked->intervals, NULL);
   const guint index = find_marked (self, beat->time.sample);
@@ -199,8 +208,10 @@ choose_next (EpMapWorker *self, gint64 end, gboolean *waiting)
   while (newest >= 0 && !has_arrived (self, newest, end))
     newest--;
   *waiting = newest + 1 < (gint) self->beats->len && self->recording->ops->extent != NULL;
-  if (self->goal.shape >= 0) {
-    while (newest >= 0 && beat_at (self, newest)->shape != self->goal.shape)
+  if (!isnan (self->goal.shape_sample) && newest >= 0) {
+    const gint shape
+        = beat_at (self, ep_beats_nearest (self->beats, self->goal.shape_sample))->shape;
+    while (newest >= 0 && beat_at (self, newest)->shape != shape)
       newest--;
     return newest;
   }
@@ -223,16 +234,94 @@ is_current (const EpMapWorker *self, const EpBeat *beat, guint generation, gint 
   return generation == self->generation && beat->time.sample == beat_at (self, index)->sample;
 }
 
+/* How many of two samples that marking @time needs can still be read. */
+static guint
+count_readable (const EpMapWorker *self, const EpBeatTime *time)
+{
+  const EpStream *stream = self->recording->stream;
+  const gint64 samples[]
+      = { ep_marker_span (self->marker, time, EP_MARK_ACTIVATION).start, (gint64) time->sample };
+  g_autofree EpSample *row = g_new (EpSample, stream->n_channels);
+  guint count = 0;
+  for (gsize i = 0; self->recording->ops->extent != NULL && i < G_N_ELEMENTS (samples); i++)
+    count += ep_recording_read (self->recording, (EpSpan){ samples[i], samples[i] + 1 }, row, NULL)
+             && !isnan (ep_stream_value (stream, 0, row[0]));
+  return count;
+}
+
+/* A live beat that was never recorded leaves the ring, and marking it again would erase it. */
+static gboolean
+has_lost_its_samples (const EpMapWorker *self, gint index)
+{
+  return self->beat != NULL && index >= 0
+         && self->beat->time.sample == beat_at (self, index)->sample
+         && self->beat->n_marks == self->goal.setup->leads->len
+         && count_readable (self, &self->beat->time) < self->beat_readable;
+}
+
+static void
+leave_kept_beat (EpMapWorker *self)
+{
+  if (self->kept_edits == NULL)
+    return;
+  self->kept_name = NULL;
+  g_clear_pointer (&self->kept_edits, ep_edits_unref);
+  g_clear_pointer (&self->kept_mapper, ep_mapper_free);
+  g_clear_pointer (&self->beat, ep_beat_unref);
+  g_ptr_array_set_size (self->marked, 0);
+  self->maps_stale = TRUE;
+}
+
+/* Shows the chosen beat as it was kept, if it was. Returns whether it does. */
+static gboolean
+update_kept_beat (EpMapWorker *self, gint index)
+{
+  const EpStream *stream = self->recording->stream;
+  const gdouble sample = index >= 0 ? beat_at (self, index)->sample : self->goal.beat_sample;
+  const EpKeptBeat *kept
+      = self->goal.following ? NULL : ep_kept_beat_at (self->goal.edits, sample, stream->rate_hz);
+  /* Of fast beats, two may be in reach of the kept one. */
+  if (kept != NULL && ep_beats_nearest (self->beats, kept->sample) != index)
+    kept = NULL;
+  if (kept != NULL && self->kept_edits != NULL && self->beat_generation == self->generation
+      && self->beat->time.sample == kept->sample)
+    return TRUE;
+  leave_kept_beat (self);
+  g_autoptr (EpEdits) edits
+      = kept != NULL ? ep_kept_beat_edits (kept, stream, self->goal.edits) : NULL;
+  EpBeat *beat = edits != NULL && edits->setup->leads->len == self->goal.setup->leads->len
+                     ? ep_kept_beat_restore (kept, self->recording, edits, self->flags, NULL)
+                     : NULL;
+  if (beat == NULL)
+    return FALSE;
+  g_clear_pointer (&self->beat, ep_beat_unref);
+  g_clear_error (&self->error);
+  self->beat = beat;
+  self->beat_generation = self->generation;
+  self->excluded = index >= 0 && is_excluded (self, index);
+  self->n_averaged = 0;
+  self->kept_name = ep_text (kept->name);
+  self->kept_mapper = ep_mapper_new (self->recording, edits->setup);
+  self->kept_edits = g_steal_pointer (&edits);
+  self->maps_stale = TRUE;
+  g_ptr_array_set_size (self->marked, 0);
+  keep (self, beat, (guint) index, self->excluded);
+  return TRUE;
+}
+
 static void
 update_beat (EpMapWorker *self, gint index, gint64 end)
 {
   const gint64 read_to = index >= 0 ? MIN (end, needed_end (self, index)) : 0;
   if (is_current (self, self->beat, self->beat_generation, index) && read_to == self->beat_read_to)
     return;
-  g_clear_pointer (&self->beat, ep_beat_unref);
-  self->beat = index >= 0 ? mark (self, index, self->flags) : NULL;
   self->beat_generation = self->generation;
   self->beat_read_to = read_to;
+  if (has_lost_its_samples (self, index))
+    return;
+  g_clear_pointer (&self->beat, ep_beat_unref);
+  self->beat_readable = index >= 0 ? count_readable (self, beat_at (self, index)) : 0;
+  self->beat = index >= 0 ? mark (self, index, self->flags) : NULL;
   self->excluded = index >= 0 && is_excluded (self, index);
   self->n_averaged = 0;
   if (self->beat != NULL && self->goal.averaged && !self->excluded) {
@@ -291,9 +380,13 @@ update_maps (EpMapWorker *self)
     const EpBeat *beat = order->of_other ? self->other : self->beat;
     EpMapRequest request = order->request;
     request.other = self->other;
+    if (self->kept_edits != NULL && request.array >= (gint) self->kept_edits->setup->arrays->len)
+      continue;
     if (isnan (request.cursor_sample) && beat != NULL)
       request.cursor_sample = beat->time.sample;
-    self->maps[i] = ep_mapper_map (self->mapper, beat, self->goal.edits, &request,
+    const gboolean kept = self->kept_edits != NULL && !order->of_other;
+    self->maps[i] = ep_mapper_map (kept ? self->kept_mapper : self->mapper, beat,
+                                   kept ? self->kept_edits : self->timed_edits, &request,
                                    self->error == NULL ? &self->error : NULL);
   }
   self->maps_stale = FALSE;
@@ -312,6 +405,8 @@ mark_within (EpMapWorker *self, EpSpan span, gint64 end)
     if (self->goal.following ? self->beat == NULL || sample > self->beat->time.sample
                              : self->recording->ops->extent != NULL && !has_arrived (self, i, end))
       continue;
+    if (self->kept_edits != NULL && i == ep_beats_nearest (self->beats, self->beat->time.sample))
+      continue;
     const guint at = find_marked (self, sample);
     if (at < self->marked->len && marked_at (self, at)->time.sample == sample
         && marked_at (self, at)->generation == self->generation)
@@ -326,7 +421,10 @@ static void
 publish (EpMapWorker *self)
 {
   EpMapResults *results = g_atomic_rc_box_new0 (EpMapResults);
-  results->setup = ep_setup_ref (self->goal.setup);
+  results->setup
+      = ep_setup_ref (self->kept_edits != NULL ? self->kept_edits->setup : self->goal.setup);
+  results->edits = ep_edits_ref (self->kept_edits != NULL ? self->kept_edits : self->timed_edits);
+  results->kept_name = self->kept_name;
   results->beat = self->beat != NULL ? ep_beat_ref (self->beat) : NULL;
   results->excluded = self->excluded;
   results->n_averaged = self->n_averaged;
@@ -386,6 +484,11 @@ adopt (EpMapWorker *self, const EpMapGoal *goal)
     self->marker = ep_marker_new (self->recording, goal->setup);
     self->mapper = ep_mapper_new (self->recording, goal->setup);
   }
+  if (goal->setup != self->goal.setup || goal->edits != self->goal.edits) {
+    g_clear_pointer (&self->timed_edits, ep_edits_unref);
+    self->timed_edits
+        = ep_probe_points_retime (self->recording, goal->setup, goal->edits, self->known_points);
+  }
   if (goal->setup != self->goal.setup || goal->edits != self->goal.edits || flags != self->flags
       || goal->averaged != self->goal.averaged || goal->measuring != self->goal.measuring
       || goal->matching != self->goal.matching) {
@@ -417,12 +520,15 @@ step (gpointer data)
 
   g_autoptr (GArray) old_beats = self->beats;
   self->beats = ep_beat_worker_beats (self->beat_worker);
-  const gboolean forgot = self->beats != old_beats && forget_lost_beats (self);
+  const gboolean forgot
+      = self->beats != old_beats && self->kept_edits == NULL && forget_lost_beats (self);
   const gint64 end = ep_recording_extent (self->recording).end;
   gboolean waiting = FALSE;
   const gint index = self->goal.following ? choose_next (self, end, &waiting)
                                           : ep_beats_nearest (self->beats, self->goal.beat_sample);
-  update_beat (self, index, end);
+  const gboolean kept = update_kept_beat (self, index);
+  if (!kept)
+    update_beat (self, index, end);
   update_other (self);
   const gboolean remapped = self->maps_stale;
   if (remapped) {
@@ -446,6 +552,7 @@ ep_map_worker_new (EpRecording *recording, EpBeatWorker *beat_worker, GSource *w
   self->recording = ep_recording_ref (recording);
   self->beat_worker = ep_beat_worker_ref (beat_worker);
   self->marked = g_ptr_array_new_with_free_func (release_marked);
+  self->known_points = g_array_new (FALSE, FALSE, sizeof (EpProbePoint));
   ep_worker_start (&self->worker, "marks", step, self, wake);
   return self;
 }
@@ -454,6 +561,9 @@ void
 ep_map_worker_free (EpMapWorker *self)
 {
   ep_worker_stop (&self->worker);
+  leave_kept_beat (self);
+  g_clear_pointer (&self->timed_edits, ep_edits_unref);
+  g_array_unref (self->known_points);
   assign (&self->wanted, &(EpMapGoal){ 0 });
   assign (&self->goal, &(EpMapGoal){ 0 });
   for (guint i = 0; i < EP_MAX_MAPS; i++)

@@ -22,7 +22,7 @@ typedef struct {
   gdouble beat_sample;  /* when not following, map the beat nearest to this */
   gdouble other_sample; /* the beat that is held for comparison, or NaN */
   gboolean averaged;    /* map the mean of the beats of this one's shape */
-  gint shape;           /* while following, map only beats of this shape; -1 for all */
+  gdouble shape_sample; /* while following, map only beats of the shape of this one; NaN for all */
   EpSpan wanted;        /* also mark the beats in here */
   EpSpan further;       /* and after them, those in here */
   gboolean measuring;   /* also measure the intervals of each beat that is marked */
@@ -47,8 +47,10 @@ typedef struct {
 
 /* Reference-counted and constant. */
 typedef struct {
-  EpSetup *setup;
-  EpBeat *beat; /* NULL until there is one */
+  EpSetup *setup; /* these two are what the beat was marked and mapped with */
+  EpEdits *edits;
+  EpText kept_name; /* NULL unless the beat is a kept one, shown as it was kept */
+  EpBeat *beat;     /* NULL until there is one */
   gboolean excluded;
   guint n_averaged;
   guint n_maps;

@@ -18,7 +18,9 @@ struct EpRecorder {
   char *path;
   gboolean overwrite;
   EpSetup *setup;
-  EpPatient patient;
+  EpEditsWorker *edits_worker;
+  gint64 edits_shift;
+  gboolean keeps_edits;
   gint64 first_sample;
   EpNearfieldPlan nearfield;
   gint place;
@@ -26,6 +28,7 @@ struct EpRecorder {
 
   /* The thread's own. */
   EpSessionWriter *writer;
+  EpPatient patient; /* the one that the present file has */
   EpStream *stream;
   EpSample *rows;
   EpNearfieldTrigger *trigger; /* NULL for one continuous file */
@@ -43,6 +46,7 @@ struct EpRecorder {
   _Atomic gint64 durable_samples;
   _Atomic gint64 lost_samples;
   _Atomic gdouble disk_left_s;
+  _Atomic gint64 file_limit_bytes;
 
   GMutex mutex; /* for the two below; never held over a disk access */
   GArray *beats;
@@ -64,12 +68,54 @@ note_part (EpRecorder *self, GError **error)
 }
 
 static gboolean
+note_file_limit (EpRecorder *self, GError **error)
+{
+  const gint64 limit_bytes = ep_session_size_limit (self->writer);
+  if (limit_bytes == G_MAXINT64)
+    return TRUE;
+  atomic_store (&self->file_limit_bytes, limit_bytes);
+  return ep_session_add_event (
+      self->writer, &(EpEvent){ 0, EP_EVENT_WARNING, ep_describe_file_limit (limit_bytes) }, error);
+}
+
+EpText
+ep_describe_file_limit (gint64 limit_bytes)
+{
+  g_autofree char *size = g_format_size_full ((guint64) limit_bytes, G_FORMAT_SIZE_IEC_UNITS);
+  return ep_text_printf (
+      _ ("A file on this drive cannot pass %s: a longer recording goes on in a next file"), size);
+}
+
+/* Has the edits worker keep the edits of the file that has just been made. */
+static void
+announce_part (const EpRecorder *self, const char *path, const EpSessionDescription *description)
+{
+  g_autoptr (EpRecording) session = ep_recording_new_from_rows (description->stream, NULL, 0);
+  session->path = ep_intern (path);
+  session->id = description->id;
+  session->study_id = description->study_id;
+  session->format_version = EP_SESSION_VERSION;
+  session->setup = ep_setup_ref (description->setup);
+  ep_edits_worker_begin_session (self->edits_worker, session,
+                                 self->part_sample + self->edits_shift);
+}
+
+static gboolean
 open_part (EpRecorder *self, GError **error)
 {
   g_autoptr (EpStream) stream = ep_stream_copy (self->stream);
   stream->start_time_us += llround ((gdouble) self->part_sample / stream->rate_hz * 1e6);
+  g_autoptr (EpEdits) edits
+      = self->edits_worker != NULL ? ep_edits_worker_edits (self->edits_worker) : ep_edits_new ();
+  self->patient = edits->patient;
   const EpSessionDescription description
-      = { stream, self->setup, self->patient, NULL, self->nearfield.windows_only };
+      = { stream,
+          self->setup,
+          self->patient,
+          NULL,
+          self->nearfield.windows_only,
+          ep_text_new_id (),
+          self->edits_worker != NULL ? ep_edits_worker_study_id (self->edits_worker) : NULL };
   const gboolean first = ++self->n_parts == 1;
   g_autofree char *path
       = first ? g_strdup (self->path) : ep_session_unused_path (self->path, self->n_parts);
@@ -80,13 +126,15 @@ open_part (EpRecorder *self, GError **error)
   ep_debug (EP_DEBUG_RECORDING, "file %u starts at sample %lld; %lld MiB are free", self->n_parts,
             (long long) self->part_sample,
             (long long) ep_session_free_bytes (self->writer) / (1 << 20));
+  if (self->keeps_edits)
+    announce_part (self, path, &description);
   const EpRecorderPart part
       = { ep_intern (path), self->part_sample,
           self->n_parts <= MAX_REVIEWS ? ep_session_review (self->writer) : NULL };
   g_mutex_lock (&self->mutex);
   g_array_append_val (self->parts, part);
   g_mutex_unlock (&self->mutex);
-  return note_part (self, error);
+  return note_part (self, error) && note_file_limit (self, error);
 }
 
 static void
@@ -97,9 +145,42 @@ publish_length (EpRecorder *self)
 }
 
 static gboolean
+store_patient (EpRecorder *self, GError **error)
+{
+  g_autoptr (EpEdits) edits
+      = self->edits_worker != NULL ? ep_edits_worker_edits (self->edits_worker) : NULL;
+  if (edits == NULL || ep_fields_equal (ep_patient_fields, &edits->patient, &self->patient))
+    return TRUE;
+  self->patient = edits->patient;
+  return ep_session_set_patient (self->writer, &self->patient, error);
+}
+
+/* What people entered is stored last, since it may be undone until then. The edits file and the
+ * study hold it meanwhile. */
+static gboolean
+store_entries (EpRecorder *self, gint64 end, GError **error)
+{
+  if (self->edits_worker == NULL)
+    return TRUE;
+  g_autoptr (EpEdits) all = ep_edits_worker_edits (self->edits_worker);
+  g_autoptr (EpEdits) own = ep_edits_cut (
+      all, (EpSpan){ self->part_sample + self->edits_shift, end + self->edits_shift });
+  gboolean sound = store_patient (self, error);
+  for (guint i = 0; sound && i < own->events->len; i++)
+    sound = ep_session_add_event (self->writer, &g_array_index (own->events, EpEvent, i), error);
+  return sound;
+}
+
+static gboolean
 close_part (EpRecorder *self, gint64 end, GError **error)
 {
-  const gboolean closed = ep_session_close (self->writer, end - self->part_sample, error);
+  const gboolean stored = store_entries (self, end, error);
+  const gboolean closed
+      = ep_session_close (self->writer, end - self->part_sample, stored ? error : NULL) && stored;
+  if (self->keeps_edits)
+    ep_edits_worker_end_session (self->edits_worker,
+                                 self->part_sample + self->edits_shift
+                                     + ep_session_durable_samples (self->writer));
   publish_length (self);
   g_clear_pointer (&self->writer, ep_session_writer_free);
   return closed;
@@ -157,7 +238,7 @@ commit (EpRecorder *self, GError **error)
 {
   const gint64 start_us = g_get_monotonic_time ();
   if (!store_events (self, settled_sample (self), error) || !store_beats (self, error)
-      || !ep_session_commit (self->writer, error))
+      || !store_patient (self, error) || !ep_session_commit (self->writer, error))
     return FALSE;
   const gint64 took_us = g_get_monotonic_time () - start_us;
   if (took_us > COMMIT_PERIOD_US)
@@ -194,9 +275,23 @@ skip_to (EpRecorder *self, gint64 sample, GError **error)
   return ep_session_add_event (self->writer, &event, error);
 }
 
+/* Ends the present file at @sample, and goes on in the next. */
+static gboolean
+next_part (EpRecorder *self, gint64 sample, GError **error)
+{
+  if (!store_events (self, sample - 1, error) || !store_beats (self, error)
+      || !close_part (self, sample, error))
+    return FALSE;
+  self->part_sample = self->stored_sample = sample;
+  return open_part (self, error);
+}
+
 static gboolean
 append (EpRecorder *self, EpBlock block, GError **error)
 {
+  if (block.start > self->part_sample && !ep_session_has_room (self->writer, block.n_samples)
+      && !next_part (self, block.start, error))
+    return FALSE;
   self->stored_sample = block.start + block.n_samples;
   block.start -= self->part_sample;
   return ep_session_append (self->writer, &block, error);
@@ -237,11 +332,7 @@ store_window (EpRecorder *self, EpSpan window, GError **error)
   if (per_file > 0 && self->n_windows > 0 && self->n_windows % per_file == 0) {
     const gint64 cut
         = MAX (ep_nearfield_trigger_lead_in (self->trigger, window.end), self->stored_sample);
-    if (!store_between (self, cut, error) || !store_events (self, cut - 1, error)
-        || !store_beats (self, error) || !close_part (self, cut, error))
-      return FALSE;
-    self->part_sample = self->stored_sample = cut;
-    if (!open_part (self, error))
+    if (!store_between (self, cut, error) || !next_part (self, cut, error))
       return FALSE;
   }
   self->n_windows++;
@@ -313,7 +404,10 @@ record (gpointer data)
   EpRecorder *self = data;
   const EpNearfieldRule rule = ep_nearfield_rule_of (self->setup);
   const gboolean triggers = ep_nearfield_plan_triggers (&self->nearfield);
-  if (!triggers || ep_nearfield_rule_check (&rule, self->stream, &self->error)) {
+  if (self->path == NULL)
+    self->path = ep_edits_worker_next_session (self->edits_worker, &self->error);
+  if (self->path != NULL
+      && (!triggers || ep_nearfield_rule_check (&rule, self->stream, &self->error))) {
     self->trigger = triggers ? ep_nearfield_trigger_new (self->stream, &rule) : NULL;
     const gboolean copied = open_part (self, &self->error) && copy_samples (self, &self->error);
     if (self->writer != NULL)
@@ -336,7 +430,9 @@ ep_recorder_start (EpAcquisition *acquisition, const EpRecorderPlan *plan)
   self->overwrite = plan->overwrite;
   self->setup = plan->setup != NULL ? ep_setup_copy (plan->setup)
                                     : ep_setup_new (ep_acquisition_stream (acquisition));
-  self->patient = plan->patient;
+  self->edits_worker = plan->edits_worker;
+  self->keeps_edits = plan->edits_worker != NULL && !plan->without_edits;
+  self->edits_shift = plan->edits_shift;
   self->nearfield = plan->nearfield;
   self->stream = ep_setup_describe (self->setup, ep_acquisition_stream (acquisition));
   self->rows
@@ -376,7 +472,8 @@ ep_recorder_state (EpRecorder *self)
 {
   const gboolean ended = atomic_load (&self->ended);
   return (EpRecorderState){ ended, atomic_load (&self->durable_samples),
-                            atomic_load (&self->lost_samples), atomic_load (&self->disk_left_s) };
+                            atomic_load (&self->lost_samples), atomic_load (&self->disk_left_s),
+                            atomic_load (&self->file_limit_bytes) };
 }
 
 const GError *

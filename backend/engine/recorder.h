@@ -3,29 +3,36 @@
 #pragma once
 
 #include "engine/acquisition.h"
+#include "engine/edits-worker.h"
 #include "nearfield/nearfield.h"
 
 typedef struct EpRecorder EpRecorder;
 
 typedef struct {
-  const char *path;
+  const char *path; /* NULL for the next session of the study of `edits_worker` */
   gboolean overwrite;
   const EpSetup *setup; /* stored, and folded into the channels by ep_setup_describe() */
-  EpPatient patient;
-  gint64 first_sample; /* the sample of the acquisition that becomes the session's 0 */
-  gint64 n_samples;    /* it ends by itself after these; 0 for never */
+  /* Gives each session its study, its patient and its entries. May be NULL; it must outlive the
+   * recorder. Its clock is `edits_shift` samples ahead of the acquisition's. */
+  EpEditsWorker *edits_worker;
+  gint64 edits_shift;
+  gboolean without_edits; /* its sessions get no edits file, so that it can run beside another
+                             recorder */
+  gint64 first_sample;    /* the sample of the acquisition that becomes the session's 0 */
+  gint64 n_samples;       /* it ends by itself after these; 0 for never */
   EpNearfieldPlan nearfield;
 } EpRecorderPlan;
 
 typedef struct {
-  gboolean ended;         /* the file is closed: stopped, done or failed */
-  gint64 durable_samples; /* the length on the disk, over all its files */
-  gint64 lost_samples;    /* in its gaps, but for those that the trigger leaves */
-  gdouble disk_left_s;    /* NaN until it is known */
+  gboolean ended;          /* the file is closed: stopped, done or failed */
+  gint64 durable_samples;  /* the length on the disk, over all its files */
+  gint64 lost_samples;     /* in its gaps, but for those that the trigger leaves */
+  gdouble disk_left_s;     /* NaN until it is known */
+  gint64 file_limit_bytes; /* where the drive limits the size of a file; otherwise 0 */
 } EpRecorderState;
 
-/* One file of a recording. There are several only with `beats_per_file`; each starts where the one
- * before it ends. */
+/* One file of a recording. There are several with `beats_per_file`, or on a drive that limits their
+ * size; each starts where the one before it ends. */
 typedef struct {
   EpText path;
   gint64 first_sample; /* on the acquisition's clock */
@@ -45,6 +52,9 @@ void ep_recorder_add_beat (EpRecorder *self, const EpBeatTime *beat);
 void ep_recorder_stop (EpRecorder *self);
 
 EpRecorderState ep_recorder_state (EpRecorder *self);
+
+/* The warning for a `file_limit_bytes`. */
+EpText ep_describe_file_limit (gint64 limit_bytes);
 
 /* Why it failed; NULL while it runs and after a clean end. */
 const GError *ep_recorder_error (EpRecorder *self);

@@ -47,13 +47,19 @@ ep_worker_announce (EpWorker *worker)
 }
 
 void
-ep_worker_stop (EpWorker *worker)
+ep_worker_join (EpWorker *worker)
 {
   g_mutex_lock (&worker->mutex);
   worker->stopping = TRUE;
   g_cond_broadcast (&worker->cond);
   g_mutex_unlock (&worker->mutex);
-  g_thread_join (worker->thread);
+  g_clear_pointer (&worker->thread, g_thread_join);
+}
+
+void
+ep_worker_stop (EpWorker *worker)
+{
+  ep_worker_join (worker);
   g_clear_pointer (&worker->wake, g_source_unref);
   g_cond_clear (&worker->cond);
   g_mutex_clear (&worker->mutex);

@@ -28,7 +28,10 @@ void ep_worker_start (EpWorker *worker, const char *name, EpWorkerStep step, gpo
 void ep_worker_poke (EpWorker *worker);
 void ep_worker_announce (EpWorker *worker);
 
-/* Waits for the current step to end, and clears the struct. */
+/* Waits for the current step to end, and runs no more. The mutex stays of use. */
+void ep_worker_join (EpWorker *worker);
+
+/* The same, unless it was done, and clears the struct. */
 void ep_worker_stop (EpWorker *worker);
 
 /* A source of the thread-default context that calls @func once each time it is made ready. */

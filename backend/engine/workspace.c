@@ -1,17 +1,33 @@
 #include "engine/workspace.h"
 
 #include "engine/live.h"
+#include "engine/remote-study.h"
 #include "sources/remote/remote.h"
 #include "sources/sources.h"
-#include "store/edits-file.h"
+#include "store/edits-change.h"
 
 #define MAX_UNDO 200
 #define FINISH_POLL_US 2000
 
+typedef struct {
+  EpEdits *before;
+  EpEdits *after;
+} Change;
+
 static void
-release_edits (gpointer edits)
+clear_change (gpointer data)
 {
-  ep_edits_unref (edits);
+  Change *change = data;
+  ep_edits_unref (change->before);
+  ep_edits_unref (change->after);
+}
+
+static GArray *
+new_changes (void)
+{
+  GArray *changes = g_array_new (FALSE, FALSE, sizeof (Change));
+  g_array_set_clear_func (changes, clear_change);
+  return changes;
 }
 
 static void
@@ -23,27 +39,108 @@ merge_events (EpWorkspace *self)
   for (gsize list = 0; list < G_N_ELEMENTS (lists); list++)
     for (guint i = 0; i < lists[list]->len; i++) {
       const EpEvent *event = &g_array_index (lists[list], EpEvent, i);
-      ep_events_add (self->events, event->sample, event->kind, event->text);
+      if (lists[list] != self->edits->events
+          || ep_events_find (self->recording->events, event, self->recording->stream->rate_hz) < 0)
+        ep_events_add (self->events, event->sample, event->kind, event->text);
     }
 }
 
+/* Starts the edits worker on @saved, with the set-up that @request asks for. The marks that are
+ * edited from now on hold for that set-up, so it is saved with them. */
 static gboolean
-open_input (EpWorkspace *self, const EpOpenRequest *request, GError **error)
+start_edits (EpWorkspace *self, const EpEdits *saved, const EpOpenRequest *request, GSource *wake,
+             GError **error)
 {
-  if (request->path != NULL) {
-    self->recording = ep_formats_open (request->path, &request->options, error);
-    if (self->recording == NULL)
+  self->edits = ep_edits_copy (saved);
+  self->edits->has_patient = TRUE;
+  if (request->profile != NULL || request->layout != NULL || request->kind != NULL
+      || request->species != NULL) {
+    g_autoptr (EpSetup) stored = self->edits->setup;
+    self->edits->setup
+        = ep_setup_make (self->recording->stream, stored != NULL ? stored : self->recording->setup,
+                         request->profile, request->layout, error);
+    if (self->edits->setup == NULL)
       return FALSE;
-    self->recording->damage_is_gap = TRUE;
-    self->edits = ep_edits_load (self->recording, error);
-    return self->edits != NULL;
+    if (request->kind != NULL)
+      ep_setup_set_electrogram_kind (self->edits->setup,
+                                     (EpKind) ep_name_index (ep_kind_names, request->kind));
+    if (request->species != NULL)
+      self->edits->setup->rules.species
+          = (EpSpecies) ep_name_index (ep_species_names, request->species);
   }
+  self->setup = self->edits->setup != NULL ? self->edits->setup : self->recording->setup;
+  self->edits_worker = ep_edits_worker_new (
+      self->recording, self->edits, request->path == NULL ? request->studies_folder : NULL, wake);
+  return TRUE;
+}
+
+static gboolean
+open_file (EpWorkspace *self, const EpOpenRequest *request, GSource *wake, GError **error)
+{
+  g_auto (EpIdentity) identity = { 0 };
+  self->recording = ep_formats_open (request->path, &request->options, error);
+  if (self->recording == NULL || !ep_identity_find (self->recording, &identity, error)
+      || !start_edits (self, identity.edits, request, wake, error))
+    return FALSE;
+  self->recording->damage_is_gap = TRUE;
+  EpEditsPlace *file = ep_file_place_new (self->recording, 0, identity.stored);
+  if (identity.study != NULL)
+    file->log_span = (EpSpan){ 0, self->recording->n_samples };
+  ep_edits_worker_add_place (self->edits_worker, file, identity.edits);
+  if (identity.study != NULL)
+    ep_edits_worker_add_study (self->edits_worker, identity.study, identity.edits);
+  return TRUE;
+}
+
+static gboolean
+join_study (EpWorkspace *self, const EpOpenRequest *request, GSource *wake, GError **error)
+{
+  g_autoptr (EpEdits) none = ep_edits_new ();
+  g_autoptr (EpStudy) study
+      = ep_study_save_change (request->study, self->recording, none, none, error);
+  g_autoptr (EpEdits) saved
+      = study != NULL ? ep_study_as_edits (study, self->recording->stream) : NULL;
+  if (saved == NULL || !start_edits (self, saved, request, wake, error))
+    return FALSE;
+  ep_edits_worker_add_study (self->edits_worker, study, saved);
+  self->joined_study = TRUE;
+  return TRUE;
+}
+
+static gboolean
+join_server (EpWorkspace *self, const EpOpenRequest *request, GSource *wake, GError **error)
+{
+  if (request->study != NULL)
+    return ep_fail (error, EP_ERROR_USAGE,
+                    "a server has a study of its own, so it cannot record into an earlier one");
+  EpEditsPlace *server = ep_server_place_new (self->acquisition, self->recording, error);
+  if (server == NULL)
+    return FALSE;
+  if (!start_edits (self, server->seen, request, wake, error)) {
+    ep_edits_place_free (server);
+    return FALSE;
+  }
+  ep_edits_worker_add_place (self->edits_worker, server, server->seen);
+  return TRUE;
+}
+
+static gboolean
+open_source (EpWorkspace *self, const EpOpenRequest *request, GSource *wake, GError **error)
+{
   EpSource *source = ep_sources_open (request->source, error);
   if (source == NULL)
     return FALSE;
+  const gboolean served = ep_remote_join_study (source);
   self->acquisition = ep_acquisition_new (source, request->history_s, request->budget_bytes);
   self->recording = ep_live_new (self->acquisition);
-  self->edits = ep_edits_new ();
+  if (served || request->study != NULL)
+    return (served ? join_server : join_study) (self, request, wake, error);
+  g_autoptr (EpEdits) edits = ep_edits_new ();
+  ep_fields_apply_change (ep_patient_fields, &edits->patient, &request->patient, &edits->patient);
+  if (!start_edits (self, edits, request, wake, error))
+    return FALSE;
+  if (!ep_patient_is_empty (&request->patient))
+    ep_edits_worker_need_study (self->edits_worker);
   return TRUE;
 }
 
@@ -54,30 +151,12 @@ ep_workspace_open (const EpOpenRequest *request, GSource *wake, GError **error)
   self->events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   self->source_events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   self->sessions = g_array_new (FALSE, FALSE, sizeof (EpRecordedSession));
-  self->undo = g_ptr_array_new_with_free_func (release_edits);
-  self->redo = g_ptr_array_new_with_free_func (release_edits);
-  if (open_input (self, request, error))
-    self->own_setup
-        = ep_setup_make (self->recording->stream,
-                         self->edits->setup != NULL ? self->edits->setup : self->recording->setup,
-                         request->profile, request->layout, error);
-  if (self->own_setup == NULL) {
+  self->undo = new_changes ();
+  self->redo = new_changes ();
+  if (!(request->path != NULL ? open_file : open_source) (self, request, wake, error)) {
     ep_workspace_free (self);
     return NULL;
   }
-  self->setup = self->own_setup;
-  if (request->kind != NULL)
-    ep_setup_set_electrogram_kind (self->setup,
-                                   (EpKind) ep_name_index (ep_kind_names, request->kind));
-  if (request->species != NULL)
-    self->setup->rules.species = (EpSpecies) ep_name_index (ep_species_names, request->species);
-  /* The marks that are edited from now on hold for this set-up, so it is saved with them. */
-  if (self->edits->setup != NULL || request->profile != NULL || request->layout != NULL
-      || request->kind != NULL || request->species != NULL) {
-    g_clear_pointer (&self->edits->setup, ep_setup_unref);
-    self->edits->setup = ep_setup_ref (self->setup);
-  }
-  self->edits_worker = ep_edits_worker_new (wake);
   self->beat_worker
       = ep_beat_worker_new (self->recording, self->acquisition, self->setup, self->edits, wake);
   self->beats = ep_beat_worker_beats (self->beat_worker);
@@ -90,6 +169,25 @@ ep_workspace_open (const EpOpenRequest *request, GSource *wake, GError **error)
   return self;
 }
 
+/* Takes @edits. */
+static EpWorkspaceChanges
+put_in_force (EpWorkspace *self, EpEdits *edits)
+{
+  g_autoptr (EpEdits) old = self->edits;
+  const EpSetup *old_setup = self->setup;
+  self->edits = edits;
+  if (self->edits == old)
+    return 0;
+  self->setup = self->edits->setup != NULL ? self->edits->setup : self->recording->setup;
+  ep_beat_worker_configure (self->beat_worker, self->setup, self->edits);
+  ep_protocol_worker_configure (self->protocol_worker, self->setup);
+  const gboolean logged = !ep_records_equal (ep_event_fields, old->events, self->edits->events);
+  if (logged)
+    merge_events (self);
+  return EP_WORKSPACE_EDITS | (logged ? EP_WORKSPACE_EVENTS : 0)
+         | (self->setup != old_setup ? EP_WORKSPACE_SETUP : 0);
+}
+
 static EpRecordedSession *
 last_session (const EpWorkspace *self)
 {
@@ -97,45 +195,28 @@ last_session (const EpWorkspace *self)
 }
 
 static void
-save (EpWorkspace *self, guint first_session)
-{
-  if (self->acquisition == NULL)
-    ep_edits_worker_save (self->edits_worker, self->edits, self->recording->path);
-  for (guint i = first_session; i < self->sessions->len; i++) {
-    const EpRecordedSession *take = &g_array_index (self->sessions, EpRecordedSession, i);
-    if (ep_span_length (take->span) == 0 || (take->span.end == G_MAXINT64 && !self->reviewable))
-      continue;
-    g_autoptr (EpEdits) cut = ep_edits_cut (self->edits, take->span);
-    /* A closed session keeps the settings that it ended with. */
-    if (take->setup != NULL) {
-      g_clear_pointer (&cut->setup, ep_setup_unref);
-      cut->setup = ep_setup_ref (take->setup);
-    }
-    ep_edits_worker_save (self->edits_worker, cut, take->path);
-  }
-}
-
-static void
-end_session (EpWorkspace *self, gint64 end)
-{
-  last_session (self)->span.end = end;
-  last_session (self)->setup = ep_setup_ref (self->setup);
-}
-
-static void
 take_part (EpWorkspace *self, const EpRecorderPart *part)
 {
-  g_autoptr (EpRecording) session = part->review;
+  g_autoptr (EpRecording) review = part->review;
   if (self->reviewable) {
-    const EpRecordedSession take = { part->path, { part->first_sample, G_MAXINT64 }, NULL };
-    end_session (self, part->first_sample);
-    g_array_append_val (self->sessions, take);
+    last_session (self)->span.end = part->first_sample;
+    g_array_append_vals (self->sessions,
+                         &(EpRecordedSession){ NULL, { part->first_sample, G_MAXINT64 } }, 1);
   }
-  if (session != NULL)
-    ep_live_add_session (self->recording, session, part->first_sample);
+  last_session (self)->path = part->path;
+  if (review != NULL)
+    ep_live_add_session (self->recording, review, part->first_sample);
   self->reviewable = TRUE;
-  if (self->edited)
-    save (self, self->sessions->len - 1);
+}
+
+static void
+review_server (EpWorkspace *self)
+{
+  g_autoptr (EpRecording) review
+      = self->reviews_server ? NULL : ep_server_review_new (self->acquisition);
+  if (review != NULL)
+    ep_live_add_session (self->recording, review, 0);
+  self->reviews_server |= review != NULL;
 }
 
 static EpWorkspaceChanges
@@ -158,7 +239,7 @@ tend_recorder (EpWorkspace *self)
     return 0;
   const GError *error = ep_recorder_error (self->recorder);
   self->record_error = error != NULL ? g_error_copy (error) : NULL;
-  end_session (self, self->record_start + state.durable_samples);
+  last_session (self)->span.end = self->record_start + state.durable_samples;
   g_clear_pointer (&self->recorder, ep_recorder_free);
   return EP_WORKSPACE_RECORDER;
 }
@@ -168,7 +249,8 @@ ep_workspace_poll (EpWorkspace *self)
 {
   g_autoptr (GArray) old_beats = self->beats;
   self->beats = ep_beat_worker_beats (self->beat_worker);
-  EpWorkspaceChanges news = self->beats != old_beats ? EP_WORKSPACE_BEATS : 0;
+  EpWorkspaceChanges news = put_in_force (self, ep_edits_worker_edits (self->edits_worker))
+                            | (self->beats != old_beats ? EP_WORKSPACE_BEATS : 0);
   g_autoptr (GArray) old_found = self->found_events;
   self->found_events = ep_protocol_worker_events (self->protocol_worker, &self->protocols);
   if (self->found_events != old_found) {
@@ -177,6 +259,7 @@ ep_workspace_poll (EpWorkspace *self)
   }
   if (self->acquisition == NULL)
     return news;
+  review_server (self);
   const guint n_known = self->source_events->len;
   ep_acquisition_read_log (self->acquisition, &self->log_cursor, self->source_events);
   for (guint i = n_known; i < self->source_events->len; i++) {
@@ -200,53 +283,51 @@ ep_workspace_free (EpWorkspace *self)
 {
   if (self->recorder != NULL)
     finish_recording (self);
+  /* A server takes the last edits only from a client that it still hears. */
+  g_clear_pointer (&self->edits_worker, ep_edits_worker_free);
   if (self->acquisition != NULL)
     ep_acquisition_stop (self->acquisition);
-  g_clear_pointer (&self->edits_worker, ep_edits_worker_free);
   g_clear_pointer (&self->protocol_worker, ep_protocol_worker_free);
   g_clear_pointer (&self->found_events, g_array_unref);
   g_clear_pointer (&self->beat_worker, ep_beat_worker_unref);
   g_clear_pointer (&self->recording, ep_recording_unref);
   g_clear_pointer (&self->acquisition, ep_acquisition_unref);
   g_clear_pointer (&self->edits, ep_edits_unref);
-  g_clear_pointer (&self->own_setup, ep_setup_unref);
   g_clear_pointer (&self->beats, g_array_unref);
   g_clear_error (&self->record_error);
   g_array_unref (self->events);
   g_array_unref (self->source_events);
-  for (guint i = 0; i < self->sessions->len; i++)
-    g_clear_pointer (&g_array_index (self->sessions, EpRecordedSession, i).setup, ep_setup_unref);
   g_array_unref (self->sessions);
-  g_ptr_array_unref (self->undo);
-  g_ptr_array_unref (self->redo);
+  g_array_unref (self->undo);
+  g_array_unref (self->redo);
   g_free (self);
 }
 
-/* Takes @edits, and returns those that were in force. */
-static EpEdits *
-put_in_force (EpWorkspace *self, EpEdits *edits)
+static void
+apply (EpWorkspace *self, const EpEdits *before, const EpEdits *after)
 {
-  EpEdits *old = self->edits;
-  self->edits = edits;
-  self->edited = TRUE;
-  self->setup = edits->setup != NULL ? edits->setup : self->own_setup;
-  ep_beat_worker_configure (self->beat_worker, self->setup, edits);
-  ep_protocol_worker_configure (self->protocol_worker, self->setup);
-  if (edits->events->len != old->events->len)
-    merge_events (self);
-  save (self, 0);
-  return old;
+  ep_edits_worker_change (self->edits_worker, before, after);
+  /* What others have changed meanwhile waits for the next poll, whose caller tells the views. */
+  put_in_force (self, self->edits == before
+                          ? ep_edits_ref (after)
+                          : ep_edits_apply_change (before, after, self->edits, self->recording));
 }
 
 void
 ep_workspace_edit (EpWorkspace *self, const EpEdits *edits, gboolean amend)
 {
-  g_autoptr (EpEdits) old = put_in_force (self, ep_edits_ref (edits));
-  g_ptr_array_set_size (self->redo, 0);
-  if (!amend || self->undo->len == 0)
-    g_ptr_array_add (self->undo, g_steal_pointer (&old));
+  g_autoptr (EpEdits) before = ep_edits_ref (self->edits);
+  apply (self, before, edits);
+  g_array_set_size (self->redo, 0);
+  if (amend && self->undo->len > 0) {
+    Change *last = &g_array_index (self->undo, Change, self->undo->len - 1);
+    g_autoptr (EpEdits) after = last->after;
+    last->after = ep_edits_apply_change (before, edits, after, self->recording);
+    return;
+  }
+  g_array_append_vals (self->undo, &(Change){ g_steal_pointer (&before), ep_edits_ref (edits) }, 1);
   if (self->undo->len > MAX_UNDO)
-    g_ptr_array_remove_index (self->undo, 0);
+    g_array_remove_index (self->undo, 0);
 }
 
 static void
@@ -267,18 +348,18 @@ ep_workspace_set_setup (EpWorkspace *self, const EpSetup *setup, const char *wha
   log_setting (self, what);
 }
 
+/* Takes back the last change of @from, and adds that step to @to. */
 static gboolean
-retrace (EpWorkspace *self, GPtrArray *from, GPtrArray *to, const char *what)
+retrace (EpWorkspace *self, GArray *from, GArray *to, const char *what)
 {
   if (from->len == 0)
     return FALSE;
-  g_autoptr (EpEdits) step = g_ptr_array_steal_index (from, from->len - 1);
-  EpEdits *edits = ep_edits_copy (step);
-  edits->has_patient = self->edits->has_patient;
-  edits->patient = self->edits->patient;
-  const gboolean new_setup = edits->setup != self->edits->setup;
-  g_ptr_array_add (to, put_in_force (self, edits));
-  log_setting (self, new_setup ? what : NULL);
+  const Change *last = &g_array_index (from, Change, from->len - 1);
+  const Change back = { ep_edits_ref (last->after), ep_edits_ref (last->before) };
+  g_array_set_size (from, from->len - 1);
+  g_array_append_val (to, back);
+  apply (self, back.before, back.after);
+  log_setting (self, back.before->setup != back.after->setup ? what : NULL);
   return TRUE;
 }
 
@@ -297,16 +378,50 @@ ep_workspace_redo (EpWorkspace *self)
 const EpPatient *
 ep_workspace_patient (const EpWorkspace *self)
 {
-  return self->edits->has_patient ? &self->edits->patient : &self->recording->patient;
+  return &self->edits->patient;
+}
+
+static EpRemoteState
+server_of (const EpWorkspace *self)
+{
+  return self->acquisition != NULL ? ep_remote_state (ep_acquisition_source (self->acquisition))
+                                   : (EpRemoteState){ 0 };
+}
+
+gboolean
+ep_workspace_is_renamed_by (const EpWorkspace *self, const EpPatient *patient)
+{
+  g_autoptr (EpEdits) nothing = ep_edits_new ();
+  nothing->setup = ep_setup_ref (self->setup);
+  return ep_patient_is_renamed (ep_workspace_patient (self), patient)
+         && (self->acquisition == NULL || self->sessions->len > 0 || self->joined_study
+             || ep_edits_worker_state (self->edits_worker).recorded || server_of (self).has_recorded
+             || ep_edits_differ (self->edits, nothing, self->recording));
+}
+
+/* What is entered needs a study here, unless a server keeps it. */
+static void
+keep_entries (EpWorkspace *self)
+{
+  const EpRemoteState server = server_of (self);
+  if (!(server.shares_study && server.in_control && server.keeps_entries))
+    ep_edits_worker_need_study (self->edits_worker);
 }
 
 void
-ep_workspace_set_patient (EpWorkspace *self, const EpPatient *patient)
+ep_workspace_correct_patient (EpWorkspace *self, const EpPatient *patient)
 {
-  EpEdits *edits = ep_edits_copy (self->edits);
-  edits->has_patient = TRUE;
-  edits->patient = *patient;
-  ep_edits_unref (put_in_force (self, edits));
+  const EpText correction = ep_patient_describe_correction (ep_workspace_patient (self), patient);
+  g_autoptr (EpEdits) before = ep_edits_ref (self->edits);
+  g_autoptr (EpEdits) edits = ep_edits_copy (before);
+  ep_fields_apply_change (ep_patient_fields, &before->patient, patient, &edits->patient);
+  if (!ep_edits_differ (before, edits, self->recording))
+    return;
+  edits->patient_conflict = NULL;
+  if (correction != NULL)
+    ep_events_add (edits->events, ep_workspace_now (self), EP_EVENT_CORRECTION, correction);
+  apply (self, before, edits);
+  keep_entries (self);
 }
 
 gboolean
@@ -315,21 +430,33 @@ ep_workspace_is_running (const EpWorkspace *self)
   return self->acquisition != NULL && !ep_acquisition_state (self->acquisition).ended;
 }
 
+gdouble
+ep_workspace_now (const EpWorkspace *self)
+{
+  const EpStream *stream = self->recording->stream;
+  const gdouble end = (gdouble) ep_recording_extent (self->recording).end;
+  if (stream->start_time_us == 0
+      || (end > 0 && ep_workspace_is_running (self)
+          && !ep_acquisition_state (self->acquisition).silent))
+    return end;
+  return fmax (end, floor (ep_stream_sample_at (stream, (gdouble) g_get_real_time ())));
+}
+
 void
 ep_workspace_log (EpWorkspace *self, gdouble sample, const char *kind, const char *text)
 {
-  const EpRecordedSession *take = ep_workspace_session_at (self, sample);
-  if (ep_workspace_is_running (self))
-    ep_remote_log (ep_acquisition_source (self->acquisition),
-                   &(EpEvent){ sample, kind, ep_text (text) });
-  /* The recorder stores the source's log; what belongs in a closed session is an edit. */
-  if (ep_workspace_is_running (self) && (take == NULL || take->span.end == G_MAXINT64)) {
+  const gboolean running = ep_workspace_is_running (self);
+  if (running && !ep_event_is_entered (kind)) {
     ep_acquisition_log (self->acquisition, sample, kind, text);
     return;
   }
+  if (running && !server_of (self).shares_study)
+    ep_remote_log (ep_acquisition_source (self->acquisition),
+                   &(EpEvent){ sample, kind, ep_text (text) });
   g_autoptr (EpEdits) edits = ep_edits_copy (self->edits);
   ep_events_add (edits->events, sample, kind, text);
   ep_workspace_edit (self, edits, FALSE);
+  keep_entries (self);
 }
 
 gint64
@@ -358,12 +485,12 @@ ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_sample)
   const EpRecorderPlan plan = {
     .path = path,
     .setup = self->setup,
-    .patient = *ep_workspace_patient (self),
+    .edits_worker = self->edits_worker,
     .first_sample = first_sample,
     .nearfield = self->nearfield,
   };
-  const EpRecordedSession take = { ep_intern (path), { first_sample, G_MAXINT64 }, NULL };
-  g_array_append_val (self->sessions, take);
+  const EpRecordedSession session = { ep_text (""), { first_sample, G_MAXINT64 } };
+  g_array_append_val (self->sessions, session);
   g_clear_error (&self->record_error);
   self->record_start = first_sample;
   self->stopping = FALSE;
@@ -385,9 +512,9 @@ const EpRecordedSession *
 ep_workspace_session_at (const EpWorkspace *self, gdouble sample)
 {
   for (guint i = self->sessions->len; i-- > 0;) {
-    const EpRecordedSession *take = &g_array_index (self->sessions, EpRecordedSession, i);
-    if (sample >= (gdouble) take->span.start && sample < (gdouble) take->span.end)
-      return take;
+    const EpRecordedSession *session = &g_array_index (self->sessions, EpRecordedSession, i);
+    if (sample >= (gdouble) session->span.start && sample < (gdouble) session->span.end)
+      return session;
   }
   return NULL;
 }

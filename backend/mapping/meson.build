@@ -4,6 +4,7 @@ library_sources += files(
   'kinds.c',
   'map.c',
   'mapper.c',
+  'probe-points.c',
   'projection.c',
   'quantities.c',
   'scale.c',

@@ -18,7 +18,7 @@ typedef struct {
   const EpProgress *progress;
 } EpDraft;
 
-/* "12:41.3", from the start of the recording. */
+/* "12:41.3", from the start of the recording; or "before" or "after" it. */
 char *ep_draft_clock (const EpDraft *draft, gdouble sample);
 
 /* The first beat that the start of the recording does not cut, or -1. */

@@ -1,7 +1,9 @@
 /* The timing graph, the maps and the pace match of chosen beats, and attached pictures. */
+#include "activation/kept-beat.h"
 #include "activation/marker.h"
 #include "beats/detector.h"
 #include "mapping/mapper.h"
+#include "mapping/probe-points.h"
 #include "render/match-painter.h"
 #include "render/ring-painter.h"
 #include "render/timing-painter.h"
@@ -100,43 +102,64 @@ add_match (const EpDraft *draft, gdouble sample, const char *name)
 }
 
 static gboolean
-add_beat (const EpDraft *draft, EpMarker *marker, EpMapper *mapper, guint index,
-          const char *own_name, GError **error)
+add_beat (const EpDraft *draft, const EpBeat *beat, const char *own_name, GError **error)
 {
-  const EpBeatTime time = ep_beats_time (draft->beats, index);
-  g_autoptr (EpBeat) beat = ep_marker_mark (marker, &time, draft->edits, EP_MARK_ACTIVATION, error);
-  if (beat == NULL)
-    return FALSE;
-  g_autofree char *clock = ep_draft_clock (draft, time.sample);
+  const gdouble sample = beat->time.sample;
+  const gint number = ep_beats_nearest (draft->beats, sample) + 1;
+  g_autoptr (EpMapper) mapper = ep_mapper_new (draft->recording, draft->setup);
+  g_autofree char *clock = ep_draft_clock (draft, sample);
   const char *name = own_name[0] != '\0'
-                         ? ep_text_printf (_ ("%s (beat %u at %s)"), own_name, index + 1, clock)
-                         : ep_text_printf (_ ("Beat %u at %s"), index + 1, clock);
+                         ? ep_text_printf (_ ("%s (beat %d at %s)"), own_name, number, clock)
+                         : ep_text_printf (_ ("Beat %d at %s"), number, clock);
   const gint n_arrays = (gint) draft->setup->arrays->len;
   for (gint array = n_arrays > 0 ? 0 : -1; array < n_arrays; array++)
     if (!add_array (draft, mapper, beat, array, name, error))
       return FALSE;
-  add_match (draft, time.sample, name);
+  add_match (draft, sample, name);
   return TRUE;
+}
+
+/* By the rules of today. */
+static gboolean
+add_marked_beat (const EpDraft *draft, gint index, const char *name, GError **error)
+{
+  if (index < 0)
+    return TRUE;
+  const EpBeatTime time = ep_beats_time (draft->beats, (guint) index);
+  g_autoptr (EpEdits) edits
+      = ep_probe_points_retime (draft->recording, draft->setup, draft->edits, NULL);
+  g_autoptr (EpMarker) marker = ep_marker_new (draft->recording, draft->setup);
+  g_autoptr (EpBeat) beat = ep_marker_mark (marker, &time, edits, EP_MARK_ACTIVATION, error);
+  EpDraft own = *draft;
+  own.edits = edits;
+  return beat != NULL && add_beat (&own, beat, name, error);
+}
+
+static gboolean
+add_kept_beat (const EpDraft *draft, const EpKeptBeat *kept, GError **error)
+{
+  const char *name = ep_text_or_empty (kept->name);
+  g_autoptr (EpEdits) edits = ep_kept_beat_edits (kept, draft->recording->stream, draft->edits);
+  if (edits == NULL)
+    return add_marked_beat (draft, ep_beats_nearest (draft->beats, kept->sample), name, error);
+  g_autoptr (EpBeat) beat
+      = ep_kept_beat_restore (kept, draft->recording, edits, EP_MARK_ACTIVATION, error);
+  EpDraft own = *draft;
+  own.edits = edits;
+  own.setup = edits->setup;
+  return beat != NULL && add_beat (&own, beat, name, error);
 }
 
 gboolean
 ep_draft_add_maps (const EpDraft *draft, GError **error)
 {
   const GArray *kept = draft->edits->kept;
-  if (draft->beats->len == 0)
-    return TRUE;
-  g_autoptr (EpMarker) marker = ep_marker_new (draft->recording, draft->setup);
-  g_autoptr (EpMapper) mapper = ep_mapper_new (draft->recording, draft->setup);
   ep_pages_heading (draft->pages, _ ("Timing and maps"));
-  for (guint i = 0; i < kept->len; i++) {
-    const EpKeptBeat *beat = &g_array_index (kept, EpKeptBeat, i);
+  for (guint i = 0; i < kept->len; i++)
     if (!ep_progress_step (draft->progress, 1, error)
-        || !add_beat (draft, marker, mapper, (guint) ep_beats_nearest (draft->beats, beat->sample),
-                      ep_text_or_empty (beat->name), error))
+        || !add_kept_beat (draft, &g_array_index (kept, EpKeptBeat, i), error))
       return FALSE;
-  }
-  return kept->len > 0
-         || add_beat (draft, marker, mapper, (guint) ep_draft_first_beat (draft), "", error);
+  return kept->len > 0 || add_marked_beat (draft, ep_draft_first_beat (draft), "", error);
 }
 
 static void
@@ -161,7 +184,8 @@ ep_draft_add_pictures (const EpDraft *draft)
     /* A log from elsewhere must not draw in files from outside the folder. */
     g_autofree char *name = g_path_get_basename (ep_text_or_empty (event->text));
     g_autofree char *path = g_build_filename (draft->folder, name, NULL);
-    g_autofree char *clock = ep_draft_clock (draft, event->sample);
+    g_autofree char *clock = ep_stream_format_time (draft->recording->stream, event->sample, "%T");
+    clock = clock != NULL ? clock : ep_draft_clock (draft, event->sample);
     cairo_surface_t *image = g_file_test (path, G_FILE_TEST_IS_REGULAR)
                                  ? cairo_image_surface_create_from_png (path)
                                  : NULL;

@@ -1,4 +1,5 @@
 /* The intervals of each rhythm, what the pacing protocols found, and the named calipers. */
+#include "activation/kept-beat.h"
 #include "beats/detector.h"
 #include "dsp/order.h"
 #include "ep-study/intervals.h"
@@ -106,8 +107,9 @@ add_kept_beats (const EpDraft *draft, Tally *tally, GError **error)
     const EpKeptBeat *kept = &g_array_index (draft->edits->kept, EpKeptBeat, i);
     const gint index = ep_beats_nearest (draft->beats, kept->sample);
     EpIntervals beat;
-    if (!ep_intervals_measure (draft->recording, draft->setup, draft->beats, (guint) index,
-                               draft->edits, &beat, error))
+    g_autoptr (EpEdits) seen = ep_kept_beat_edits (kept, draft->recording->stream, draft->edits);
+    if (!ep_intervals_measure (draft->recording, seen != NULL ? seen->setup : draft->setup,
+                               draft->beats, (guint) index, draft->edits, &beat, error))
       return FALSE;
     memset (tally, 0, sizeof *tally);
     count (tally, &beat);

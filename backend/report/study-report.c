@@ -35,15 +35,16 @@ add_front (const EpDraft *draft, const EpPatient *patient)
   add_detail (pages, _ ("Patient"),
               ep_text_or_empty (patient->name)[0] != '\0' ? patient->name : _ ("not given"));
   add_detail (pages, _ ("ID"), patient->id);
+  if (draft->edits->patient_conflict != NULL)
+    ep_pages_row (pages,
+                  (EpTableCell[]){ { _ ("Conflict"), 0.22, TRUE, FALSE, TRUE },
+                                   { draft->edits->patient_conflict, 0.78, FALSE, FALSE, TRUE } },
+                  2, FALSE);
   add_detail (pages, _ ("Born"), patient->birth_date);
   add_detail (pages, _ ("Sex or species"), patient->sex);
   add_detail (pages, _ ("Procedure"), patient->procedure);
   add_detail (pages, _ ("Operator"), patient->operator_name);
-  g_autoptr (GDateTime) start
-      = stream->start_time_us != 0
-            ? g_date_time_new_from_unix_local (stream->start_time_us / G_USEC_PER_SEC)
-            : NULL;
-  g_autofree char *date = start != NULL ? g_date_time_format (start, "%Y-%m-%d %H:%M") : NULL;
+  g_autofree char *date = ep_stream_format_time (stream, 0, "%Y-%m-%d %H:%M");
   add_detail (pages, _ ("Recorded"), date);
   g_autofree char *name = g_path_get_basename (ep_text_or_empty (recording->path));
   g_autofree char *length = ep_draft_clock (draft, (gdouble) recording->n_samples);
@@ -66,6 +67,23 @@ add_front (const EpDraft *draft, const EpPatient *patient)
                       !concluded);
 }
 
+/* The time of day, with the date if that is not the recording's; and the place in the recording. */
+static void
+add_log_row (const EpDraft *draft, const EpEvent *event)
+{
+  const EpStream *stream = draft->recording->stream;
+  g_autofree char *first_day = ep_stream_format_time (stream, 0, "%F");
+  g_autofree char *day = ep_stream_format_time (stream, event->sample, "%F");
+  g_autofree char *time = ep_stream_format_time (stream, event->sample,
+                                                 g_strcmp0 (day, first_day) == 0 ? "%T" : "%F %T");
+  g_autofree char *clock = ep_draft_clock (draft, event->sample);
+  const EpTableCell cells[] = { { time, 0.13 },
+                                { clock, 0.11, FALSE, TRUE },
+                                { event->kind, 0.16, FALSE, TRUE },
+                                { event->text, time != NULL ? 0.6 : 0.73 } };
+  ep_pages_row (draft->pages, cells + (time == NULL), G_N_ELEMENTS (cells) - (time == NULL), TRUE);
+}
+
 /* Where there are too many, a file's own annotations give way to what was done and typed. */
 static void
 add_log (const EpDraft *draft)
@@ -79,11 +97,7 @@ add_log (const EpDraft *draft)
         && (g_strcmp0 (event->kind, EP_EVENT_ANNOTATION) == 0
             || g_strcmp0 (event->kind, EP_EVENT_TRIGGER) == 0))
       continue;
-    g_autofree char *clock = ep_draft_clock (draft, event->sample);
-    const EpTableCell cells[] = { { clock, 0.11, FALSE, TRUE },
-                                  { event->kind, 0.16, FALSE, TRUE },
-                                  { event->text, 0.73 } };
-    ep_pages_row (draft->pages, cells, G_N_ELEMENTS (cells), TRUE);
+    add_log_row (draft, event);
     n_shown++;
   }
   if (n_shown < draft->log->len)

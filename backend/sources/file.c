@@ -2,7 +2,7 @@
 
 #include "formats/formats.h"
 #include "sources/common/pacer.h"
-#include "store/edits-file.h"
+#include "store/identity.h"
 
 typedef struct {
   EpSource source;

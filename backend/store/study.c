@@ -1,6 +1,7 @@
 #include "store/study.h"
 
-#include "store/file.h"
+#include "store/edits-change.h"
+#include "store/shared-file.h"
 
 #include <errno.h>
 #include <sys/stat.h>
@@ -8,7 +9,21 @@
 
 #define FILE_NAME "study.json"
 #define FORMAT "epicard-study"
-#define VERSION 1
+#define VERSION 2
+
+static const EpField study_fields[] = {
+  EP_FIELD (EpStudy, id, TEXT),
+  EP_FIELD (EpStudy, date, TEXT),
+  EP_FIELD (EpStudy, from_version_1, BOOL),
+  { 0 },
+};
+
+static const EpField entry_fields[] = {
+  { "time_us", EP_FIELD_DOUBLE, offsetof (EpEvent, sample), NULL },
+  EP_FIELD (EpEvent, kind, TEXT),
+  EP_FIELD (EpEvent, text, TEXT),
+  { 0 },
+};
 
 char *
 ep_study_unused_path (const char *parent, const char *name)
@@ -21,42 +36,157 @@ ep_study_unused_path (const char *parent, const char *name)
   return path;
 }
 
-static gboolean
-save (JsonObject *object, const char *folder, const EpPatient *patient, GError **error)
+static EpStudy *
+study_new (const char *folder)
 {
-  g_autofree char *path = g_build_filename (folder, FILE_NAME, NULL);
-  json_object_set_object_member (object, "patient", ep_fields_write (ep_patient_fields, patient));
-  return ep_patient_check (patient, error)
-         && ep_json_file_save (object, path, FORMAT, VERSION, error);
+  EpStudy *self = g_new (EpStudy, 1);
+  *self = (EpStudy){ ep_intern (folder),
+                     ep_text (""),
+                     ep_text (""),
+                     ep_patient_empty (),
+                     g_array_new (FALSE, TRUE, sizeof (EpPatient)),
+                     g_array_new (FALSE, TRUE, sizeof (EpEvent)) };
+  return self;
 }
 
-static JsonObject *
-load (const char *folder, GError **error)
+void
+ep_study_free (EpStudy *self)
 {
-  g_autofree char *path = g_build_filename (folder, FILE_NAME, NULL);
-  return ep_json_file_load (path, FORMAT, VERSION, error);
+  g_array_unref (self->former_patients);
+  g_array_unref (self->log);
+  g_free (self);
 }
 
 char *
-ep_study_create (const char *studies_folder, const EpPatient *patient, GError **error)
+ep_study_file_path (const char *folder)
+{
+  return g_build_filename (folder, FILE_NAME, NULL);
+}
+
+static gboolean
+take_study (JsonObject *object, gpointer data, GError **error)
+{
+  EpStudy *self = data;
+  g_array_set_size (self->former_patients, 0);
+  g_array_set_size (self->log, 0);
+  ep_fields_read (study_fields, object, self);
+  ep_fields_read (ep_patient_fields, ep_json_object (object, "patient"), &self->patient);
+  ep_fields_read_list (ep_patient_fields, object, "former_patients", NULL, self->former_patients);
+  ep_fields_read_list (entry_fields, object, "log", NULL, self->log);
+  self->from_version_1 |= self->id[0] == '\0';
+  for (guint i = 0; i < self->log->len; i++)
+    if (isnan (g_array_index (self->log, EpEvent, i).sample))
+      return ep_fail (error, EP_ERROR_DAMAGED, "entry %u of the log has no time", i + 1);
+  return TRUE;
+}
+
+static EpStudy *
+read_study (const char *folder, const EpSharedLock *lock, GPtrArray *warnings, GError **error)
+{
+  g_autofree char *path = ep_study_file_path (folder);
+  g_autoptr (EpStudy) self = study_new (folder);
+  return ep_shared_file_read (&(EpSharedFile){ path, FORMAT, VERSION, take_study, self, warnings },
+                              lock, error)
+             ? g_steal_pointer (&self)
+             : NULL;
+}
+
+EpStudy *
+ep_study_read (const char *folder, GPtrArray *warnings, GError **error)
+{
+  return read_study (folder, NULL, warnings, error);
+}
+
+static gboolean
+write_study (const EpStudy *self, GError **error)
+{
+  g_autofree char *path = ep_study_file_path (self->folder);
+  g_autoptr (JsonObject) object = ep_fields_write (study_fields, self);
+  json_object_set_object_member (object, "patient",
+                                 ep_fields_write (ep_patient_fields, &self->patient));
+  json_object_set_array_member (object, "former_patients",
+                                ep_fields_write_list (ep_patient_fields, self->former_patients));
+  json_object_set_array_member (object, "log", ep_fields_write_list (entry_fields, self->log));
+  return ep_shared_file_write (&(EpSharedFile){ path, FORMAT, VERSION }, object, error);
+}
+
+/* Another process may take a name between the look and the making. */
+static char *
+make_folder (const char *studies_folder, const char *name, GError **error)
+{
+  for (gboolean possible = g_mkdir_with_parents (studies_folder, S_IRWXU) == 0; possible;) {
+    g_autofree char *folder = ep_study_unused_path (studies_folder, name);
+    if (mkdir (folder, S_IRWXU) == 0)
+      return g_steal_pointer (&folder);
+    possible = errno == EEXIST && g_file_test (folder, G_FILE_TEST_EXISTS);
+  }
+  ep_fail_errno (error, errno, studies_folder);
+  return NULL;
+}
+
+EpStudy *
+ep_study_create (const char *studies_folder, const EpPatient *patient, const char *id,
+                 GError **error)
 {
   g_autoptr (GDateTime) now = g_date_time_new_now_local ();
   g_autofree char *name = g_date_time_format (now, "%Y-%m-%d_%H%M%S");
   g_autofree char *date = g_date_time_format (now, "%Y-%m-%d %H:%M");
-  g_autofree char *folder = ep_study_unused_path (studies_folder, name);
-  if (g_mkdir_with_parents (studies_folder, S_IRWXU) != 0 || mkdir (folder, S_IRWXU) != 0) {
-    ep_fail_errno (error, errno, studies_folder);
+  g_autofree char *folder = make_folder (studies_folder, name, error);
+  if (folder == NULL)
     return NULL;
-  }
-  g_autoptr (JsonObject) object = json_object_new ();
-  json_object_set_string_member (object, "date", date);
-  const EpPatient nobody = ep_patient_empty ();
-  if (!save (object, folder, patient != NULL ? patient : &nobody, error)) {
+  g_autoptr (EpStudy) self = study_new (folder);
+  self->id = id != NULL ? ep_text (id) : ep_text_new_id ();
+  self->date = ep_text (date);
+  self->patient = patient != NULL ? *patient : self->patient;
+  if (!write_study (self, error)) {
     rmdir (folder);
     return NULL;
   }
   ep_path_sync_folder (folder);
-  return g_steal_pointer (&folder);
+  return g_steal_pointer (&self);
+}
+
+EpEdits *
+ep_study_as_edits (const EpStudy *self, const EpStream *stream)
+{
+  EpEdits *edits = ep_edits_new ();
+  edits->has_patient = TRUE;
+  edits->patient = self->patient;
+  for (guint i = 0; i < self->log->len; i++) {
+    const EpEvent *entry = &g_array_index (self->log, EpEvent, i);
+    /* The microseconds would otherwise leave an entry a little beside its sample. */
+    const gdouble sample = ep_stream_sample_at (stream, entry->sample);
+    const gboolean whole = fabs (sample - round (sample)) <= 2e-6 * stream->rate_hz;
+    ep_events_add (edits->events, whole ? round (sample) : sample, entry->kind, entry->text);
+  }
+  return edits;
+}
+
+EpStudy *
+ep_study_save_change (const char *folder, const EpRecording *recording, const EpEdits *before,
+                      const EpEdits *after, GError **error)
+{
+  g_autofree char *path = ep_study_file_path (folder);
+  g_autoptr (EpSharedLock) lock = ep_shared_lock_take (path, error);
+  g_autoptr (EpStudy) self = lock != NULL ? read_study (folder, lock, NULL, error) : NULL;
+  if (self == NULL)
+    return NULL;
+  g_autoptr (EpEdits) stored = ep_study_as_edits (self, recording->stream);
+  g_autoptr (EpEdits) merged = ep_edits_apply_change (before, after, stored, recording);
+  if (merged == stored && self->id[0] != '\0')
+    return g_steal_pointer (&self);
+  if (self->id[0] == '\0')
+    self->id = ep_text_new_id ();
+  if (ep_patient_is_renamed (&self->patient, &merged->patient))
+    g_array_append_val (self->former_patients, self->patient);
+  self->patient = merged->patient;
+  g_array_set_size (self->log, 0);
+  for (guint i = 0; i < merged->events->len; i++) {
+    const EpEvent *event = &g_array_index (merged->events, EpEvent, i);
+    ep_events_add (self->log, ep_stream_time_us (recording->stream, event->sample), event->kind,
+                   event->text);
+  }
+  return write_study (self, error) ? g_steal_pointer (&self) : NULL;
 }
 
 char *
@@ -68,32 +198,6 @@ ep_study_next_session_path (const char *folder)
     if (g_str_has_prefix (name, "session-"))
       last = MAX (last, g_ascii_strtoull (name + strlen ("session-"), NULL, 10));
   return g_strdup_printf ("%s/session-%03" G_GUINT64_FORMAT ".h5", folder, last + 1);
-}
-
-gboolean
-ep_study_read_details (const char *folder, EpStudy *study, GError **error)
-{
-  static const EpField fields[] = { EP_FIELD (EpStudy, date, TEXT), { 0 } };
-  g_autoptr (JsonObject) object = load (folder, error);
-  ep_fields_read (fields, object, study);
-  ep_fields_read (ep_patient_fields, ep_json_object (object, "patient"), &study->patient);
-  return object != NULL;
-}
-
-gboolean
-ep_study_get_patient (const char *folder, EpPatient *patient, GError **error)
-{
-  EpStudy study = { 0 };
-  const gboolean found = ep_study_read_details (folder, &study, error);
-  *patient = study.patient;
-  return found;
-}
-
-gboolean
-ep_study_set_patient (const char *folder, const EpPatient *patient, GError **error)
-{
-  g_autoptr (JsonObject) object = load (folder, error);
-  return object != NULL && save (object, folder, patient, error);
 }
 
 char *

@@ -3,29 +3,39 @@
  * thread. */
 #pragma once
 
-#include "core/edits.h"
+#include "core/recording.h"
 
-typedef struct {
-  EpText path;
-  EpText problem;       /* why it cannot be read, or "" */
-  gint64 start_time_us; /* 0 where unknown */
-  gdouble rate_hz;
-  gdouble length_s;
-  gboolean simulated;
-  gboolean complete;
-  GArray *kept; /* EpKeptBeat */
-} EpStudySession;
-
+/* What `study.json` holds. */
 typedef struct {
   EpText folder;
+  EpText id;   /* its sessions state it; "" until a study of version 1 is first changed */
   EpText date; /* when it was created, as local "YYYY-MM-DD HH:MM" */
   EpPatient patient;
-  GArray *sessions; /* EpStudySession, oldest first */
+  GArray *former_patients; /* EpPatient: each name and ID that was corrected away */
+  GArray *log;             /* EpEvent, with Unix time in microseconds as `sample` */
+  gboolean from_version_1; /* it has sessions that state no study */
 } EpStudy;
 
-/* Makes a study in @studies_folder, and that too if need be, and returns the study's folder.
- * @patient may be NULL. */
-char *ep_study_create (const char *studies_folder, const EpPatient *patient, GError **error);
+void ep_study_free (EpStudy *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpStudy, ep_study_free)
+
+/* Makes a study in @studies_folder, and that too if need be. @patient may be NULL, and so may @id,
+ * unless it carries on a study whose disk is full. */
+EpStudy *ep_study_create (const char *studies_folder, const EpPatient *patient, const char *id,
+                          GError **error);
+
+/* Fails with EP_ERROR_NOT_FOUND where @folder is no study. Damage adds a char * to @warnings,
+ * unless that is NULL. */
+EpStudy *ep_study_read (const char *folder, GPtrArray *warnings, GError **error);
+char *ep_study_file_path (const char *folder);
+
+/* The patient and the log of @self, as edits on the clock of @stream. */
+EpEdits *ep_study_as_edits (const EpStudy *self, const EpStream *stream);
+
+/* Applies the patient and the entries of a change, which is on the clock of @recording, to what the
+ * study holds now, under its lock. Returns the result, which always has an ID. */
+EpStudy *ep_study_save_change (const char *folder, const EpRecording *recording,
+                               const EpEdits *before, const EpEdits *after, GError **error);
 
 /* The path that the next session of the study in @folder should take. */
 char *ep_study_next_session_path (const char *folder);
@@ -33,15 +43,6 @@ char *ep_study_next_session_path (const char *folder);
 /* The first of NAME-2.h5, NAME-3.h5 and so on, for the @path NAME.h5, that does not exist and whose
  * number is at least @lowest. */
 char *ep_session_unused_path (const char *path, guint lowest);
-
-/* Fails with EP_ERROR_NOT_FOUND where @folder is no study. */
-gboolean ep_study_get_patient (const char *folder, EpPatient *patient, GError **error);
-
-/* Fills in the date and the patient of @study; they are empty where it fails. */
-gboolean ep_study_read_details (const char *folder, EpStudy *study, GError **error);
-
-/* Checks @patient and stores it. ep_edits_load() then gives it for every session of the study. */
-gboolean ep_study_set_patient (const char *folder, const EpPatient *patient, GError **error);
 
 /* A path in @parent that is free: @name, or else @name with a number. */
 char *ep_study_unused_path (const char *parent, const char *name);

@@ -36,7 +36,7 @@ def test_a_preference_is_stored_as_it_is_typed(launch, still, tmp_path):
 
 def test_record_is_within_reach_while_a_question_is_open(launch):
     window = launch("--source", "sim:ramp,channels=4")
-    window.choose("Menu", "New study…")
-    window.find(r"Start a new study\?")
+    window.choose("Menu", "Next patient…")
+    window.find(r"Go on to the next patient\?")
     window.click("Record", "button")
     window.find("Stop  .*")

@@ -25,7 +25,7 @@ record_error (const EpDocument *document)
 {
   if (ep_document_is_recording (document))
     return NULL;
-  return document->start_error != NULL ? document->start_error : document->workspace->record_error;
+  return document->workspace->record_error;
 }
 
 /* Returns whether one of the lines is an alarm. */
@@ -39,11 +39,17 @@ describe (const EpDocument *document, GString *text)
          g_error_matches (error, EP_ERROR, EP_ERROR_DISK_FULL) ? _ ("DISK FULL, NOT RECORDING")
                                                                : _ ("NOT RECORDING"),
          error->message);
-  if (ep_edits_worker_problem (workspace->edits_worker) != NULL)
-    add (text, _ ("EDITS NOT SAVED"), ep_edits_worker_problem (workspace->edits_worker));
+  const EpText unsaved = ep_document_unsaved (document);
+  if (unsaved != NULL)
+    add (text, _ ("EDITS NOT SAVED"), unsaved);
+  if (workspace->edits->patient_conflict != NULL)
+    add (text, _ ("CHECK THE PATIENT"), workspace->edits->patient_conflict);
   if (workspace->acquisition == NULL) {
     const gboolean alarm = text->len > 0;
     const GPtrArray *warnings = workspace->recording->warnings;
+    g_autofree char *damage = ep_recording_describe_damage (workspace->recording);
+    if (damage != NULL)
+      add (text, _ ("DAMAGED"), damage);
     if (warnings->len > 0)
       add (text, warnings->len > 1 ? _ ("See the log for warnings") : "", warnings->pdata[0]);
     return alarm;
@@ -61,6 +67,9 @@ describe (const EpDocument *document, GString *text)
   if (workspace->recorder != NULL
       && ep_recorder_state (workspace->recorder).disk_left_s < LOW_DISK_S)
     add (text, "", _ ("Less than ten minutes are left on the disk"));
+  if (workspace->recorder != NULL && ep_recorder_state (workspace->recorder).file_limit_bytes > 0)
+    add (text, "",
+         ep_describe_file_limit (ep_recorder_state (workspace->recorder).file_limit_bytes));
   return alarm;
 }
 

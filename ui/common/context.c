@@ -21,33 +21,88 @@ ep_context_dialog (EpContext *context, const char *title, gint width_px, gint he
   return dialog;
 }
 
+/* What waits for the operator's answer. It is dropped if something else has been opened by then. */
+typedef struct {
+  EpContext *context;
+  guint serial;
+  EpText source; /* NULL for the next patient on this one */
+  EpPatient patient;
+  const char *study;
+} Departure;
+
 static void
-open_waiting_source (gpointer data)
+depart (gpointer data)
 {
-  const EpContext *context = data;
-  ep_document_open (context->document,
-                    &(EpOpenRequest){ .source = g_object_get_data (G_OBJECT (context->window),
-                                                                   "ep-waiting-source") },
-                    NAN);
+  const Departure departure = *(Departure *) data;
+  EpDocument *document = departure.context->document;
+  if (document->serial != departure.serial)
+    return;
+  if (departure.source != NULL)
+    ep_document_open (document, &(EpOpenRequest){ .source = departure.source }, NAN);
+  else
+    ep_document_next_patient (document, &departure.patient, departure.study);
+}
+
+static Departure *
+plan_departure (EpContext *context, const char *source, const EpPatient *patient, const char *study)
+{
+  Departure *departure = g_object_get_data (G_OBJECT (context->window), "ep-departure");
+  if (departure == NULL) {
+    departure = g_new (Departure, 1);
+    g_object_set_data_full (G_OBJECT (context->window), "ep-departure", departure, g_free);
+  }
+  *departure = (Departure){ context, context->document->serial, ep_intern (source),
+                            patient != NULL ? *patient : ep_patient_empty (), ep_intern (study) };
+  return departure;
+}
+
+gboolean
+ep_context_ask_unsaved (EpContext *context, EpCallback discard, gpointer data)
+{
+  const EpText problem = ep_document_unsaved (context->document);
+  if (problem == NULL)
+    return FALSE;
+  g_autofree char *body = g_strdup_printf (_ ("%s\n\nEpicard keeps trying while this stays open. "
+                                              "An export to .h5 holds the edits too.%s"),
+                                           problem,
+                                           ep_document_is_recording (context->document)
+                                               ? _ (" Discarding them also ends the recording.")
+                                               : "");
+  ep_ask (context->window, _ ("Edits are not saved"), body, _ ("_Keep open"),
+          _ ("_Discard the edits"), discard, data);
+  return TRUE;
 }
 
 void
 ep_context_open (EpContext *context, const EpOpenRequest *opening, gdouble start_sample)
 {
-  if (!ep_document_is_recording (context->document)) {
+  if (!ep_document_is_recording (context->document)
+      && ep_document_unsaved (context->document) == NULL) {
     ep_document_open (context->document, opening, start_sample);
-  } else if (opening->path != NULL) {
+    return;
+  }
+  if (opening->path != NULL) {
     g_autoptr (EpDocument) document = ep_document_new (context->document->settings);
     context->new_window (gtk_window_get_application (GTK_WINDOW (context->window)), document,
                          FALSE);
     ep_document_open (document, opening, start_sample);
-  } else {
-    g_object_set_data_full (G_OBJECT (context->window), "ep-waiting-source",
-                            g_strdup (opening->source), g_free);
+    return;
+  }
+  Departure *departure = plan_departure (context, opening->source, NULL, NULL);
+  if (!ep_context_ask_unsaved (context, depart, departure))
     ep_ask (context->window, _ ("Stop recording?"),
             _ ("Changing the source ends this session. What has been recorded is kept."),
-            _ ("_Keep recording"), _ ("_Stop and change"), open_waiting_source, context);
-  }
+            _ ("_Keep recording"), _ ("_Stop and change"), depart, departure);
+}
+
+void
+ep_context_next_patient (EpContext *context, const EpPatient *patient, const char *study)
+{
+  if (context->document->source == NULL)
+    return;
+  Departure *departure = plan_departure (context, NULL, patient, study);
+  if (!ep_context_ask_unsaved (context, depart, departure))
+    depart (departure);
 }
 
 void

@@ -11,12 +11,14 @@ ep_excerpt_take (const EpWorkspace *workspace, EpSpan span)
     excerpt.first_sample = span.start;
     excerpt.recording = ep_clip_new (workspace->recording, span, workspace->source_events);
     excerpt.edits = ep_edits_cut (workspace->edits, span);
+    /* The report prints the study's whole log. */
+    g_array_unref (excerpt.edits->events);
+    excerpt.edits->events = g_array_copy (workspace->edits->events);
+    ep_fields_shift (ep_event_fields, excerpt.edits->events, (gdouble) -span.start);
   } else {
     excerpt.recording = ep_recording_ref (workspace->recording);
     excerpt.edits = ep_edits_copy (workspace->edits);
   }
-  excerpt.edits->has_patient = TRUE;
-  excerpt.edits->patient = *ep_workspace_patient (workspace);
   return excerpt;
 }
 

@@ -75,6 +75,10 @@ start (gpointer data, const char *spec)
              _ ("This window must let go of its source before a server can start."));
     return;
   }
+  if (in_server && ep_document_unsaved (context->document) != NULL) {
+    ep_tell (self->dialog, _ ("Edits are not saved"), ep_document_unsaved (context->document));
+    return;
+  }
   g_settings_set_string (context->document->settings, "source", ep_text (source));
   ep_dialog_close (self->dialog);
   if (!in_server) {

@@ -17,7 +17,7 @@ typedef struct {
   GtkWidget *resume;
   EpText folder;
   GPtrArray *studies;
-  const EpStudy *chosen;
+  const EpListedStudy *chosen;
 } Browser;
 
 static void
@@ -51,7 +51,7 @@ add_place (Browser *self, const char *title, const char *detail, EpText path, gd
 }
 
 static void
-add_session (Browser *self, const EpStudySession *session, guint number)
+add_session (Browser *self, const EpListedSession *session, guint number)
 {
   g_autoptr (GDateTime) start
       = g_date_time_new_from_unix_local (session->start_time_us / G_USEC_PER_SEC);
@@ -63,8 +63,12 @@ add_session (Browser *self, const EpStudySession *session, guint number)
   g_autofree char *detail = g_strdup_printf (_ ("%s%s long%s%s"), when, length,
                                              session->simulated ? _ (", simulated") : "",
                                              session->complete ? "" : _ (", not closed"));
-  add_place (self, title, *session->problem != '\0' ? session->problem : detail, session->path,
-             NAN);
+  add_place (self, title,
+             *session->problem != '\0' ? session->problem
+             : *session->conflict != '\0'
+                 ? ep_text_printf (_ ("CHECK THE PATIENT: %s"), session->conflict)
+                 : detail,
+             session->path, NAN);
   for (guint i = 0; i < session->kept->len; i++) {
     const EpKeptBeat *kept = &g_array_index (session->kept, EpKeptBeat, i);
     g_autofree char *clock = ep_clock_text (kept->sample / session->rate_hz, 1);
@@ -74,7 +78,7 @@ add_session (Browser *self, const EpStudySession *session, guint number)
 }
 
 static const char *
-name_of (const EpStudy *study)
+name_of (const EpListedStudy *study)
 {
   return *ep_text_or_empty (study->patient.name) != '\0' ? study->patient.name : _ ("No name");
 }
@@ -85,7 +89,7 @@ on_selected (Browser *self, GtkWidget *row)
   const EpDocument *document = self->context->document;
   if (!gtk_widget_get_realized (self->dialog))
     return;
-  const EpStudy *study = self->chosen
+  const EpListedStudy *study = self->chosen
       = row != NULL ? g_object_get_data (G_OBJECT (row), "ep-study") : NULL;
   ep_empty (self->sessions);
   gtk_widget_set_sensitive (self->actions, study != NULL);
@@ -98,7 +102,7 @@ on_selected (Browser *self, GtkWidget *row)
   ep_set_printf (self->heading, "%s  %s", name_of (study),
                  ep_text_or_empty (study->patient.procedure));
   for (guint i = 0; i < study->sessions->len; i++)
-    add_session (self, &g_array_index (study->sessions, EpStudySession, i), i + 1);
+    add_session (self, &g_array_index (study->sessions, EpListedSession, i), i + 1);
 }
 
 static void
@@ -107,7 +111,7 @@ filter (Browser *self)
   ep_empty (self->list);
   for (guint i = 0, n_shown = 0;
        self->studies != NULL && i < self->studies->len && n_shown < MAX_SHOWN; i++) {
-    EpStudy *study = self->studies->pdata[i];
+    EpListedStudy *study = self->studies->pdata[i];
     if (!ep_study_matches (study, gtk_editable_get_text (GTK_EDITABLE (self->search))))
       continue;
     g_autofree char *detail
@@ -220,16 +224,14 @@ on_resume (gpointer data)
   EpDocument *document = self->context->document;
   if (document->source == NULL || ep_document_is_recording (document))
     return;
-  if (document->workspace->sessions->len > 0 && document->study != self->chosen->folder) {
-    ep_tell (
-        self->dialog, _ ("Another study is open"),
-        _ ("This source has recorded into another study. Choose New study in the menu first."));
-    return;
-  }
-  ep_document_set_study (document, self->chosen->folder, &self->chosen->patient);
+  EpContext *context = self->context;
+  const EpText folder = self->chosen->folder;
+  g_autofree char *own = ep_document_folder (document);
   ep_document_say (document, _ ("The next session goes to the study of %s"),
                    name_of (self->chosen));
   ep_dialog_close (self->dialog);
+  if (g_strcmp0 (own, folder) != 0)
+    ep_context_next_patient (context, NULL, folder);
 }
 
 void

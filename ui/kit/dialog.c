@@ -88,6 +88,8 @@ typedef struct {
   EpCallback yes;
   EpTextCallback answered;
   gpointer data;
+  const char *other_label; /* of a second act, or NULL */
+  EpCallback other;
 } Question;
 
 static void
@@ -110,6 +112,13 @@ on_yes (const Question *question)
 }
 
 static void
+on_other (const Question *question)
+{
+  if (gtk_widget_get_realized (question->owner))
+    question->other (question->data);
+}
+
+static void
 put (Question asked, const char *heading, const char *body, const char *no_label,
      const char *yes_label)
 {
@@ -121,6 +130,8 @@ put (Question asked, const char *heading, const char *body, const char *no_label
   if (no_label != NULL)
     adw_message_dialog_add_response (dialog, "no", no_label);
   adw_message_dialog_add_response (dialog, "yes", yes_label);
+  if (asked.other_label != NULL)
+    adw_message_dialog_add_response (dialog, "other", asked.other_label);
   /* A stray Enter never says yes to a question. */
   const char *safe = asked.yes != NULL ? "no" : "yes";
   adw_message_dialog_set_response_appearance (dialog, safe, ADW_RESPONSE_SUGGESTED);
@@ -128,6 +139,7 @@ put (Question asked, const char *heading, const char *body, const char *no_label
   g_object_set (dialog, "width-request", MESSAGE_WIDTH_PX, "title", heading, "modal", FALSE,
                 "destroy-with-parent", TRUE, "default-response", safe, "extra-child", asked.entry,
                 NULL);
+  g_signal_connect_swapped (dialog, "response::other", G_CALLBACK (on_other), question);
   g_signal_connect_swapped (dialog, "response::yes", G_CALLBACK (on_yes), question);
   g_signal_connect_after (dialog, "unrealize", G_CALLBACK (leave_parent), NULL);
   gtk_window_present (GTK_WINDOW (ep_name_buttons (widget)));
@@ -147,6 +159,16 @@ ep_ask (GtkWidget *owner, const char *heading, const char *body, const char *no_
 {
   if (!ep_dialog_raise (owner, heading))
     put ((Question){ owner, .yes = yes, .data = data }, heading, body, no_label, yes_label);
+}
+
+void
+ep_ask_which (GtkWidget *owner, const char *heading, const char *body, const char *first_label,
+              EpCallback first, const char *second_label, EpCallback second, gpointer data)
+{
+  if (!ep_dialog_raise (owner, heading))
+    put ((Question){ owner, .yes = first, .data = data, .other_label = second_label,
+                     .other = second },
+         heading, body, _ ("_Cancel"), first_label);
 }
 
 void

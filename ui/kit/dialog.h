@@ -22,10 +22,13 @@ gboolean ep_dialog_raise (GtkWidget *owner, const char *title);
 /* The button that Enter presses. */
 GtkWidget *ep_dialog_default (GtkWidget *dialog, GtkWidget *button);
 
-/* These three show an AdwMessageDialog. */
+/* These four show an AdwMessageDialog. */
 void ep_tell (GtkWidget *owner, const char *heading, const char *body);
 void ep_ask (GtkWidget *owner, const char *heading, const char *body, const char *no_label,
              const char *yes_label, EpCallback yes, gpointer data);
+/* Offers two acts, and Cancel. Without a label, the second is left out. */
+void ep_ask_which (GtkWidget *owner, const char *heading, const char *body, const char *first_label,
+                   EpCallback first, const char *second_label, EpCallback second, gpointer data);
 void ep_ask_text (GtkWidget *owner, const char *heading, const char *body, const char *text,
                   EpTextCallback answered, gpointer data);
 

@@ -35,8 +35,8 @@ show_beat (gpointer data)
                      : -1;
   if (index < 0)
     ep_set_text (self->beat, _ ("No beat"));
-  else if (ep_view_map_options (self->view)->shape >= 0)
-    ep_set_printf (self->beat, _ ("Beat %d, shape %d"), index + 1, beat->time.shape + 1);
+  else if (!isnan (ep_view_map_options (self->view)->shape_sample))
+    ep_set_printf (self->beat, _ ("Beat %d, one shape"), index + 1);
   else
     ep_set_printf (self->beat, _ ("Beat %d"), index + 1);
 }

@@ -44,6 +44,8 @@ ep_map_pane_caption (GtkWidget *pane, guint index)
   const char *comma = text->len > 0 ? ", " : "";
   if (results->excluded)
     g_string_append_printf (text, "%s%s", comma, _ ("Beat left out"));
+  else if (results->kept_name != NULL)
+    g_string_append_printf (text, _ ("%sAs kept: %s"), comma, results->kept_name);
   else if (results->n_averaged > 1)
     g_string_append_printf (text, _ ("%sMean of %u beats"), comma, results->n_averaged);
   else if (results->beat == NULL

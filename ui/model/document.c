@@ -31,6 +31,14 @@ ep_document_fail (EpDocument *self, const char *heading, const GError *error)
   g_signal_emit_by_name (self, "failed", heading, ep_text (error->message));
 }
 
+EpRemoteState
+ep_document_server (const EpDocument *self)
+{
+  return self->workspace != NULL && self->workspace->acquisition != NULL
+             ? ep_remote_state (ep_acquisition_source (self->workspace->acquisition))
+             : (EpRemoteState){ 0 };
+}
+
 static gboolean
 poll_workspace (gpointer data)
 {
@@ -40,6 +48,11 @@ poll_workspace (gpointer data)
     return G_SOURCE_CONTINUE;
   const gboolean busy = ep_workspace_is_running (workspace) || workspace->recorder != NULL;
   const EpWorkspaceChanges news = ep_workspace_poll (workspace);
+  if (ep_document_server (self).next_patient) {
+    ep_document_open_again (self, NULL, NULL);
+    ep_document_say (self, "%s", _ ("The server has gone on to the next patient"));
+    return G_SOURCE_CONTINUE;
+  }
   if ((news & EP_WORKSPACE_RECORDER) != 0) {
     const EpRecordedSession *take
         = &g_array_index (workspace->sessions, EpRecordedSession, workspace->sessions->len - 1);
@@ -53,6 +66,8 @@ poll_workspace (gpointer data)
   if (!busy)
     g_clear_handle_id (&self->timer, g_source_remove);
   ep_document_changed (self, EP_CHANGE_STATE
+                                 | ((news & EP_WORKSPACE_EDITS) != 0 ? EP_CHANGE_EDITS : 0)
+                                 | ((news & EP_WORKSPACE_SETUP) != 0 ? EP_CHANGE_SETUP : 0)
                                  | ((news & EP_WORKSPACE_BEATS) != 0 ? EP_CHANGE_BEATS : 0)
                                  | ((news & EP_WORKSPACE_EVENTS) != 0 ? EP_CHANGE_EVENTS : 0));
   return G_SOURCE_CONTINUE;
@@ -64,9 +79,6 @@ replace (EpDocument *self, EpWorkspace *workspace, EpText source)
   EpWorkspace *old = self->workspace;
   self->workspace = workspace;
   self->source = source;
-  self->study = NULL;
-  self->starting = FALSE;
-  g_clear_error (&self->start_error);
   g_clear_handle_id (&self->timer, g_source_remove);
   if (source != NULL)
     self->timer = g_timeout_add (POLL_MS, poll_workspace, self);
@@ -118,6 +130,9 @@ on_opened (gpointer data, const GError *error)
     return;
   }
   self->start_sample = opener->start_sample;
+  self->opened = *opening;
+  if (opener->remembered_profile)
+    self->opened.profile = NULL;
   replace (self, g_steal_pointer (&opener->workspace),
            opening->path == NULL ? opening->source : NULL);
   poll_workspace (self);
@@ -172,6 +187,9 @@ ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_
   own->kind = ep_intern (opening->kind);
   own->species = ep_intern (opening->species);
   own->options.unit = ep_intern (opening->options.unit);
+  g_autofree char *studies_folder = ep_settings_studies_folder (self->settings);
+  own->studies_folder = ep_intern (studies_folder);
+  own->study = ep_intern (opening->study);
   own->history_s = g_settings_get_double (self->settings, "history-seconds");
   own->budget_bytes = (gsize) g_settings_get_double (self->settings, "memory-megabytes") << 20;
 
@@ -181,6 +199,21 @@ ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_
     replace (self, NULL, NULL);
   ep_document_changed (self, EP_CHANGE_STATE);
   ep_task_queue (NULL, &task, &opener, sizeof opener);
+}
+
+void
+ep_document_open_again (EpDocument *self, const EpPatient *patient, const char *study)
+{
+  EpOpenRequest request = self->opened;
+  g_autofree char *profile = request.profile != NULL ? g_path_get_basename (request.profile) : NULL;
+  /* Another profile has been loaded since, and the settings remember that one. */
+  if (g_strcmp0 (profile, self->workspace->setup->profile) != 0)
+    request.profile = NULL;
+  if (ep_document_server (self).in_control && strstr (request.source, ",control=") == NULL)
+    request.source = ep_text_printf ("%s,control=yes", request.source);
+  request.patient = patient != NULL ? *patient : ep_patient_empty ();
+  request.study = study;
+  ep_document_open (self, &request, NAN);
 }
 
 void
@@ -221,16 +254,17 @@ void
 ep_document_undo (EpDocument *self, gboolean redo)
 {
   g_autoptr (EpSetup) old = ep_setup_ref (self->workspace->setup);
-  if (redo ? ep_workspace_redo (self->workspace) : ep_workspace_undo (self->workspace))
-    ep_document_changed (self, EP_CHANGE_EDITS | EP_CHANGE_EVENTS
-                                   | (old != self->workspace->setup ? EP_CHANGE_SETUP : 0));
-}
-
-void
-ep_document_log (EpDocument *self, gdouble sample, const char *kind, const char *text)
-{
-  ep_workspace_log (self->workspace, sample, kind, text);
-  ep_document_changed (self, EP_CHANGE_EDITS | EP_CHANGE_EVENTS);
+  g_autoptr (EpEdits) before = ep_edits_ref (self->workspace->edits);
+  if (!(redo ? ep_workspace_redo (self->workspace) : ep_workspace_undo (self->workspace)))
+    return;
+  /* The log may not be on the screen, and a drug must not leave it unseen. */
+  for (guint i = 0; i < before->events->len; i++) {
+    const EpEvent *event = &g_array_index (before->events, EpEvent, i);
+    if (ep_events_find (self->workspace->edits->events, event, ep_document_rate_hz (self)) < 0)
+      ep_document_say (self, _ ("Taken out of the log: %s"), event->text);
+  }
+  ep_document_changed (self, EP_CHANGE_EDITS | EP_CHANGE_EVENTS
+                                 | (old != self->workspace->setup ? EP_CHANGE_SETUP : 0));
 }
 
 static void
@@ -241,7 +275,6 @@ finalize (GObject *object)
   ep_task_dispose ((GDestroyNotify) ep_workspace_free, self->workspace);
   ep_wake_free (self->wake);
   g_clear_error (&self->open_error);
-  g_clear_error (&self->start_error);
   g_object_unref (self->settings);
   G_OBJECT_CLASS (ep_document_parent_class)->finalize (object);
 }

@@ -15,14 +15,11 @@ struct _EpDocument {
   GSettings *settings;
   EpWorkspace *workspace; /* NULL while nothing is open */
   EpText source;          /* the specification of the workspace's source, or NULL */
-  EpText study;           /* the folder that the next session goes to; NULL for a new study */
   EpText opening;         /* what is being opened, or NULL */
   GError *open_error;     /* why the last thing could not be opened, or NULL */
   EpOpenRequest refused;  /* that thing; its strings are interned */
   gdouble start_sample;   /* where the views of a file start, or NaN */
-  gboolean starting;      /* a session's folder is being made */
-  GError *start_error;    /* why that failed, or NULL */
-  gint64 start_from;
+  EpOpenRequest opened;   /* what the workspace was opened with; its strings are interned */
 
   GSource *wake;
   guint timer;
@@ -34,11 +31,16 @@ EpDocument *ep_document_new (GSettings *settings);
 /* Replaces the workspace, which must not be recording. A file that cannot be opened leaves it. The
  * history and budget of @opening come from the settings. */
 void ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_sample);
+/* Starts the same source and rig afresh. Most callers want ep_document_next_patient(). */
+void ep_document_open_again (EpDocument *self, const EpPatient *patient, const char *study);
 void ep_document_close (EpDocument *self);
 
 void ep_document_changed (EpDocument *self, EpChange changes);
 void ep_document_say (EpDocument *self, const char *format, ...) G_GNUC_PRINTF (2, 3);
 void ep_document_fail (EpDocument *self, const char *heading, const GError *error);
+
+/* The server that the source comes from; zeros where there is none. Needs no workspace. */
+EpRemoteState ep_document_server (const EpDocument *self);
 
 /* The rest needs a workspace. To change edits or set-up, change a copy and hand that back. */
 gdouble ep_document_rate_hz (const EpDocument *self);
@@ -47,7 +49,6 @@ void ep_document_set_setup (EpDocument *self, const EpSetup *setup, const char *
     G_GNUC_PRINTF (3, 4);
 void ep_document_set_rules (EpDocument *self, const EpRules *rules, const char *what);
 void ep_document_undo (EpDocument *self, gboolean redo);
-void ep_document_log (EpDocument *self, gdouble sample, const char *kind, const char *text);
 
 /* Whether there is an array or a probe point to map; and whether the source has controls. */
 gboolean ep_has_map (const EpWorkspace *workspace);
@@ -56,16 +57,21 @@ gboolean ep_has_controls (const EpWorkspace *workspace);
 /* These are in document-study.c. */
 gboolean ep_document_is_recording (const EpDocument *self);
 
-/* The server that the source comes from; zeros where there is none. Needs no workspace. */
-EpRemoteState ep_document_server (const EpDocument *self);
-
 /* Starts a session in the study, or in a new one within @studies_folder unless that is NULL. */
 void ep_document_record (EpDocument *self, const char *studies_folder);
 void ep_document_stop_recording (EpDocument *self);
-void ep_document_set_patient (EpDocument *self, const EpPatient *patient);
+void ep_document_log (EpDocument *self, gdouble sample, const char *kind, const char *text);
+void ep_document_correct_patient (EpDocument *self, const EpPatient *patient);
 
-/* Later sessions go to the study in @folder, of @patient; both NULL for a new one. */
-void ep_document_set_study (EpDocument *self, const char *folder, const EpPatient *patient);
+/* Ends this patient's study, and starts the source afresh for @patient, or for the earlier study in
+ * @study. Each may be NULL. */
+void ep_document_next_patient (EpDocument *self, const EpPatient *patient, const char *study);
 
-/* The folder that pictures of the workspace are kept in; NULL before its first session. */
+/* Why edits would be lost if the workspace were closed now, or NULL. Needs no workspace. */
+EpText ep_document_unsaved (const EpDocument *self);
+
+/* A study that is yet to be made goes where the preferences say now. */
+void ep_document_follow_studies_folder (EpDocument *self);
+
+/* The folder that pictures of the workspace are kept in; NULL while it has no study. */
 char *ep_document_folder (const EpDocument *self);

@@ -51,8 +51,11 @@ ep_view_keep (EpViewState *self, gsize offset, gconstpointer record)
   g_autoptr (EpEdits) edits = ep_edits_copy (workspace->edits);
   g_array_append_vals (G_STRUCT_MEMBER (GArray *, edits, offset), record, 1);
   ep_document_edit (self->document, edits, FALSE);
-  if (workspace->acquisition == NULL || ep_workspace_session_at (workspace, sample) != NULL
-      || self->document->starting)
+  if (workspace->acquisition == NULL || ep_workspace_session_at (workspace, sample) != NULL)
+    return;
+  const EpRemoteState server = ep_document_server (self->document);
+  if (server.shares_study && server.in_control && server.recording
+      && sample >= (gdouble) server.first_recorded)
     return;
   const gboolean in_reach = ep_workspace_is_running (workspace)
                             && !ep_document_is_recording (self->document)

@@ -38,7 +38,7 @@ ep_view_reset_map_options (EpViewState *self)
 {
   self->map = (EpMapOptions){ .request = { EP_MAP_ACTIVATION, 0, FALSE, NAN, NAN, NAN, NAN },
                               .all_arrays = ep_view_setup (self)->arrays->len > 1,
-                              .shape = -1,
+                              .shape_sample = NAN,
                               .other_sample = NAN,
                               .palette = self->map.palette,
                               .timing_bars = self->map.timing_bars,
@@ -49,8 +49,11 @@ ep_view_reset_map_options (EpViewState *self)
 EpBelt *
 ep_view_belt (const EpViewState *self)
 {
-  return ep_belt_new (ep_view_setup (self), self->map.request.array, ep_view_beat (self),
-                      ep_view_workspace (self)->edits);
+  const EpMapResults *results = self->results;
+  const gint array = self->map.request.array;
+  if (results != NULL && array < (gint) results->setup->arrays->len)
+    return ep_belt_new (results->setup, array, results->beat, results->edits);
+  return ep_belt_new (ep_view_setup (self), array, NULL, NULL);
 }
 
 const EpArray *

@@ -114,7 +114,7 @@ update_goal (const EpViewState *self)
     .beat_sample = self->time.beat_sample,
     .other_sample = self->map.other_sample,
     .averaged = self->map.averaged,
-    .shape = self->map.shape,
+    .shape_sample = self->map.shape_sample,
     .measuring = (self->features & EP_FEATURE_INTERVALS) != 0,
     .matching = (self->features & EP_FEATURE_MATCH) != 0,
     .wanted = { (gint64) (self->time.end_sample - self->time.span_samples - margin),
@@ -124,7 +124,8 @@ update_goal (const EpViewState *self)
     goal.further = ep_view_trend_span (self);
   order_maps (self, &goal);
   ep_map_worker_set_goal (self->map_worker, &goal);
-  ep_beat_worker_focus (workspace->beat_worker, self->time.end_sample);
+  if (self->time.motion != EP_MOTION_LIVE)
+    ep_beat_worker_focus (workspace->beat_worker, self->time.end_sample);
 }
 
 void
@@ -178,7 +179,12 @@ ep_view_take_results (EpViewState *self)
 static gboolean
 on_results (gpointer data)
 {
-  ep_view_take_results (data);
+  EpViewState *self = data;
+  ep_view_take_results (self);
+  /* The newest example is the one that a detector with another reference will see again. */
+  if (!isnan (self->map.shape_sample) && self->time.motion == EP_MOTION_LIVE
+      && ep_view_beat (self) != NULL)
+    self->map.shape_sample = fmax (self->map.shape_sample, ep_view_beat (self)->time.sample);
   ep_view_changed (data, EP_CHANGE_MAPS);
   return G_SOURCE_CONTINUE;
 }

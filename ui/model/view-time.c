@@ -55,7 +55,7 @@ ep_view_advance (EpViewState *self)
   /* A replay ends on its last beat, even where a slow frame or a slow map has not reached that. */
   if (self->time.end_sample >= last_sample) {
     stand_still (self);
-    if (self->map.shape < 0)
+    if (isnan (self->map.shape_sample))
       self->time.beat_sample = last_sample;
   }
   ep_view_changed (self, EP_CHANGE_POSITION);
@@ -125,8 +125,11 @@ ep_view_step_beat (EpViewState *self, gint beats)
   const GArray *all = ep_view_workspace (self)->beats;
   stand_still (self);
   gint index = ep_beats_nearest (all, self->time.beat_sample) + beats;
-  while (self->map.shape >= 0 && index >= 0 && index < (gint) all->len
-         && g_array_index (all, EpBeatTime, index).shape != self->map.shape)
+  const gint example
+      = isnan (self->map.shape_sample) ? -1 : ep_beats_nearest (all, self->map.shape_sample);
+  while (example >= 0 && index >= 0 && index < (gint) all->len
+         && g_array_index (all, EpBeatTime, index).shape
+                != g_array_index (all, EpBeatTime, example).shape)
     index += beats;
   if (index >= 0 && index < (gint) all->len
       && g_array_index (all, EpBeatTime, index).sample >= (gdouble) extent_of (self).start) {

@@ -64,7 +64,9 @@ refresh (gpointer data)
   g_autoptr (GPtrArray) texts = g_ptr_array_new_null_terminated (n_new, g_free, TRUE);
   for (guint i = 0; i < n_new; i++) {
     const EpEvent *event = entry_at (self, i);
-    g_autofree char *clock = ep_clock_text (event->sample / ep_view_rate_hz (self->view), 1);
+    g_autofree char *clock = ep_stream_format_time (
+        ep_view_workspace (self->view)->recording->stream, event->sample, "%T");
+    clock = clock != NULL ? clock : ep_clock_text (event->sample / ep_view_rate_hz (self->view), 1);
     g_ptr_array_add (texts, g_strdup_printf ("%s\t%s\t%s", clock, _ (event->kind), event->text));
   }
   if (n_new > 0 || n_same < old->len)
@@ -78,7 +80,12 @@ static void
 on_activate (const Log *self, guint position, GtkWidget *list)
 {
   const EpEvent event = *entry_at (self, position);
-  ep_view_go_to (self->view, event.sample);
+  const EpSpan extent = ep_recording_extent (ep_view_workspace (self->view)->recording);
+  if (event.sample >= (gdouble) extent.start && event.sample <= (gdouble) extent.end)
+    ep_view_go_to (self->view, event.sample);
+  else
+    ep_document_say (ep_view_document (self->view), "%s",
+                     _ ("That moment is not in this recording"));
   if (g_str_equal (event.kind, EP_EVENT_PICTURE))
     gtk_widget_activate_action (list, "win.show-photo", "^ay", event.text);
 }

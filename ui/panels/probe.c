@@ -1,4 +1,5 @@
 /* The roving probe: choose a site, take a point, and it joins the graph and the map. */
+#include "mapping/probe-points.h"
 #include "ui/common/lead-picker.h"
 #include "ui/kit/form.h"
 #include "ui/kit/ui-file.h"
@@ -110,7 +111,8 @@ on_take (gpointer data)
           at_mm[1],
           isnan (at_mm[2]) ? 0 : at_mm[2],
           mark->lat_ms,
-          mark->amplitude_mv };
+          mark->amplitude_mv,
+          ep_probe_reference (ep_view_results (view)->setup) };
   ep_document_say (ep_view_document (view), _ ("Point %s taken: %.1f ms"), point.name,
                    point.lat_ms);
   ep_view_keep (view, offsetof (EpEdits, points), &point);

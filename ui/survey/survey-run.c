@@ -1,8 +1,6 @@
 #include "ui/survey/survey-run.h"
 
-#include "store/study.h"
 #include "ui/kit/task.h"
-#include "ui/model/settings.h"
 
 #define LOOK_EVERY_MS 100
 
@@ -11,6 +9,7 @@ typedef struct {
   EpSurveyRun *run;
   EpText folder;
   EpText path;
+  EpEditsWorker *edits_worker; /* the workspace is freed through the same queue, so after the job */
   EpPatient patient;
   gboolean of_study;
   gboolean is_own; /* the survey of the document's study */
@@ -70,8 +69,9 @@ load (gpointer data, const EpProgress *progress, GError **error)
       = job->path != NULL ? g_path_get_dirname (job->path) : g_strdup (job->folder);
   g_autofree char *own = ep_survey_path_in (folder);
   const char *path = job->path != NULL ? job->path : own;
-  job->of_study = own != NULL && g_str_equal (own, path)
-                  && ep_study_get_patient (folder, &job->patient, NULL);
+  job->of_study = own != NULL && g_str_equal (own, path);
+  g_autoptr (EpStudy) study = job->of_study ? ep_study_read (folder, NULL, NULL) : NULL;
+  job->patient = study != NULL ? study->patient : ep_patient_empty ();
   job->is_own = job->of_study && g_strcmp0 (folder, job->folder) == 0;
   if (!ep_survey_plan_load (job->of_study ? folder : NULL, &job->plan, error))
     return FALSE;
@@ -148,18 +148,6 @@ ep_survey_run_can_resume (const EpSurveyRun *self)
          && !ep_document_is_recording (self->document) && workspace->sessions->len == 0;
 }
 
-void
-ep_survey_run_resume (EpSurveyRun *self)
-{
-  if (!ep_survey_run_can_resume (self))
-    return;
-  g_autofree char *folder = g_path_get_dirname (self->visited);
-  self->folder = ep_intern (folder);
-  self->visited = NULL;
-  ep_document_set_study (self->document, self->folder, &self->patient);
-  self->changed (self->data);
-}
-
 const char *
 ep_survey_run_obstacle (const EpSurveyRun *self)
 {
@@ -176,7 +164,7 @@ ep_survey_run_obstacle (const EpSurveyRun *self)
     return _ ("There is no lead II. Choose a reference lead with F2.");
   for (guint i = 0; i < self->survey->sites->len; i++)
     if (ep_survey_site (self->survey, i)->simulated && !workspace->recording->stream->simulated)
-      return _ ("This survey is simulated. Start a new study for a patient.");
+      return _ ("This survey is simulated. Choose Next patient first.");
   return NULL;
 }
 
@@ -245,10 +233,10 @@ static gboolean
 find_path (gpointer data, const EpProgress *progress, GError **error)
 {
   Job *job = data;
-  g_autofree char *folder = job->folder != NULL ? g_strdup (job->folder)
-                                                : ep_study_create (job->path, &job->patient, error);
-  if (folder == NULL)
+  g_autofree char *session = ep_edits_worker_next_session (job->edits_worker, error);
+  if (session == NULL)
     return FALSE;
+  g_autofree char *folder = g_path_get_dirname (session);
   g_autofree char *path = ep_survey_session_path (folder, job->position);
   job->folder = ep_intern (folder);
   job->path = ep_intern (path);
@@ -269,15 +257,15 @@ start_session (gpointer data, const GError *error)
   EpDocument *document = self->document;
   const EpWorkspace *workspace = document->workspace;
   /* The document may have gone to another study meanwhile. */
-  if (error != NULL || document->starting
-      || (document->study != NULL && document->study != job->folder)) {
+  if (error != NULL || document_folder (self) != job->folder) {
     enter (self, EP_SURVEY_RUN_READY, error);
     return;
   }
   const EpRecorderPlan plan
       = { .path = job->path,
           .setup = workspace->setup,
-          .patient = *ep_workspace_patient (workspace),
+          .edits_worker = workspace->edits_worker,
+          .without_edits = TRUE,
           .first_sample = samples_arrived (self),
           .n_samples = llround (self->plan.length_s * ep_document_rate_hz (document)) };
   self->folder = job->folder;
@@ -285,8 +273,6 @@ start_session (gpointer data, const GError *error)
   self->first_sample = plan.first_sample;
   self->recorder = ep_recorder_start (workspace->acquisition, &plan);
   self->timer = g_timeout_add (LOOK_EVERY_MS, look, self);
-  if (document->study == NULL)
-    ep_document_set_study (document, job->folder, &plan.patient);
   enter (self, EP_SURVEY_RUN_RECORDING, NULL);
 }
 
@@ -313,11 +299,10 @@ ep_survey_run_record (EpSurveyRun *self)
   ep_survey_run_follow (self);
   if (self->phase != EP_SURVEY_RUN_READY || ep_survey_run_obstacle (self) != NULL)
     return;
-  g_autofree char *studies = ep_settings_studies_folder (self->document->settings);
+  ep_document_follow_studies_folder (self->document);
   move_simulated_strap (self);
   ep_task_queue (self->owner, &task,
-                 &(Job){ self, self->folder, ep_intern (studies),
-                         *ep_workspace_patient (self->document->workspace),
+                 &(Job){ self, .edits_worker = self->document->workspace->edits_worker,
                          .position = self->position },
                  sizeof (Job));
   enter (self, EP_SURVEY_RUN_STARTING, NULL);

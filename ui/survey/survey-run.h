@@ -53,9 +53,8 @@ void ep_survey_run_follow (EpSurveyRun *self);
 /* Shows the sites file @path; or, with NULL, the survey of the document's study again. */
 void ep_survey_run_visit (EpSurveyRun *self, const char *path);
 
-/* Whether the running source could go on with the visited survey; and does so, in its study. */
+/* Whether the running source could go on with the visited survey, in its study. */
 gboolean ep_survey_run_can_resume (const EpSurveyRun *self);
-void ep_survey_run_resume (EpSurveyRun *self);
 
 /* Why no position can be recorded, or NULL. */
 const char *ep_survey_run_obstacle (const EpSurveyRun *self);

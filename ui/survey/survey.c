@@ -211,6 +211,31 @@ on_grid_changed (gpointer data)
 }
 
 static void
+show_once_open (GtkWidget *window, guint changes, EpDocument *document)
+{
+  if (document->workspace == NULL && document->open_error == NULL)
+    return;
+  g_signal_handlers_disconnect_by_func (document, show_once_open, window);
+  if (document->workspace != NULL)
+    gtk_widget_activate_action (window, "view.survey", NULL);
+}
+
+/* It is another study, so the source starts afresh, and this dialog with it. */
+static void
+on_resume (gpointer data)
+{
+  const Dialog *self = data;
+  EpContext *context = self->context;
+  if (!ep_survey_run_can_resume (&self->run))
+    return;
+  g_autofree char *folder = g_path_get_dirname (self->run.visited);
+  ep_context_next_patient (context, NULL, folder);
+  if (context->document->workspace == NULL)
+    g_signal_connect_object (context->document, "changed", G_CALLBACK (show_once_open),
+                             context->window, G_CONNECT_SWAPPED | G_CONNECT_AFTER);
+}
+
+static void
 on_open (gpointer data)
 {
   ep_choose_path (((Dialog *) data)->dialog, GTK_FILE_CHOOSER_ACTION_OPEN, _ ("Open a sites file"),
@@ -320,7 +345,7 @@ ep_show_survey (EpContext *context)
   ep_ui_on_click (ui, "previous", on_previous, self);
   ep_ui_on_click (ui, "record", on_record, self);
   ep_ui_on_click (ui, "next", on_next, self);
-  ep_ui_on_click (ui, "resume", (EpCallback) ep_survey_run_resume, self);
+  ep_ui_on_click (ui, "resume", on_resume, self);
   ep_ui_on_click (ui, "open", on_open, self);
   ep_ui_on_click (ui, "picture", on_picture, self);
   g_signal_connect_swapped (dialog, "unrealize", G_CALLBACK (ep_survey_run_stop), &self->run);

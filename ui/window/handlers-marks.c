@@ -151,7 +151,9 @@ ep_do_exclude_shape (EpContext *context)
   gdouble sample = time.sample;
   for (guint i = 0; i < workspace->edits->excluded_shapes->len; i++) {
     const gdouble example = g_array_index (workspace->edits->excluded_shapes, EpBeatEdit, i).sample;
-    sample = shape_at (workspace->beats, example) == time.shape ? example : sample;
+    sample = shape_at (workspace->beats, example) == shape_at (workspace->beats, time.sample)
+                 ? example
+                 : sample;
   }
   const gboolean out
       = ep_view_toggle_beat (context->view, offsetof (EpEdits, excluded_shapes), sample);
@@ -164,14 +166,15 @@ void
 ep_do_only_shape (EpContext *context)
 {
   EpMapOptions options = *ep_view_map_options (context->view);
-  options.shape = options.shape < 0 ? ep_view_beat (context->view)->time.shape : -1;
+  options.shape_sample
+      = isnan (options.shape_sample) ? ep_view_beat (context->view)->time.sample : (gdouble) NAN;
   ep_view_set_map_options (context->view, &options);
 }
 
 gboolean
 ep_is_only_shape (const EpContext *context)
 {
-  return ep_view_map_options (context->view)->shape >= 0;
+  return !isnan (ep_view_map_options (context->view)->shape_sample);
 }
 
 void

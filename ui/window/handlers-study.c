@@ -1,4 +1,5 @@
 /* The actions that record, and that add to the study. */
+#include "activation/kept-beat.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/window/handlers.h"
 
@@ -36,22 +37,27 @@ ep_do_open (EpContext *context)
 }
 
 static void
-start_study (gpointer data)
+start_study (gpointer context)
 {
-  EpContext *context = data;
-  if (context->document->source == NULL)
-    return;
-  /* Starting the source afresh keeps one patient's last seconds out of the next one's session. */
-  ep_document_open (context->document, &(EpOpenRequest){ .source = context->document->source },
-                    NAN);
+  ep_context_next_patient (context, NULL, NULL);
 }
 
 void
-ep_do_new_study (EpContext *context)
+ep_do_next_patient (EpContext *context)
 {
-  ep_ask (context->window, _ ("Start a new study?"),
-          _ ("Any recording ends and is kept. The source starts afresh, with no patient."),
-          _ ("_Cancel"), _ ("_New study"), start_study, context);
+  ep_ask (context->window, _ ("Go on to the next patient?"),
+          _ ("Any recording ends, and this study is kept. The source starts afresh, with no name, "
+             "no earlier signal and an empty log."),
+          _ ("_Cancel"), _ ("_Next patient"), start_study, context);
+}
+
+/* A frozen view puts a note where the operator is looking. */
+static gdouble
+moment_of (const EpContext *context)
+{
+  return ep_view_time (context->view)->motion == EP_MOTION_LIVE
+             ? ep_workspace_now (context->document->workspace)
+             : ep_view_moment (context->view);
 }
 
 static guint
@@ -68,7 +74,7 @@ ep_do_bookmark (EpContext *context)
 {
   g_autofree char *text = g_strdup_printf (
       _ ("Bookmark %u"), count_events (context->document->workspace, EP_EVENT_BOOKMARK) + 1);
-  ep_document_log (context->document, ep_view_moment (context->view), EP_EVENT_BOOKMARK, text);
+  ep_document_log (context->document, moment_of (context), EP_EVENT_BOOKMARK, text);
   ep_document_say (context->document, "%s", text);
 }
 
@@ -113,29 +119,65 @@ ask (Entry asked, const char *heading, const char *body, const char *text)
 void
 ep_do_note (EpContext *context)
 {
-  ask ((Entry){ context, EP_EVENT_NOTE, ep_view_moment (context->view) }, _ ("Note"),
+  ask ((Entry){ context, EP_EVENT_NOTE, moment_of (context) }, _ ("Note"),
        _ ("It goes into the log at this moment."), "");
 }
 
 void
 ep_do_drug (EpContext *context)
 {
-  ask ((Entry){ context, EP_EVENT_DRUG, ep_view_moment (context->view) }, _ ("Drug"),
-       _ ("The drug, its dose and its route, such as: adenosine 12 mg IV."), "");
+  const EpWorkspace *workspace = context->document->workspace;
+  /* A drug is given now, whatever is on the screen. */
+  const gboolean live = workspace->acquisition != NULL;
+  ask ((Entry){ context, EP_EVENT_DRUG,
+                live ? ep_workspace_now (workspace) : ep_view_moment (context->view) },
+       _ ("Drug"),
+       live ? _ ("The drug, its dose and its route, such as: adenosine 12 mg IV. It is logged as "
+                 "given now.")
+            : _ ("The drug, its dose and its route, such as: adenosine 12 mg IV. It is logged at "
+                 "the moment on the screen."),
+       "");
+}
+
+/* The index of the kept beat that is on the map, or -1. */
+static gint
+find_kept (const EpContext *context)
+{
+  return ep_edits_find (context->document->workspace->edits->kept,
+                        ep_view_beat (context->view)->time.sample,
+                        ep_document_rate_hz (context->document));
+}
+
+void
+ep_do_release (EpContext *context)
+{
+  const gint index = find_kept (context);
+  g_autoptr (EpEdits) edits = ep_edits_copy (context->document->workspace->edits);
+  if (index >= 0) {
+    g_array_remove_index (edits->kept, (guint) index);
+    ep_document_edit (context->document, edits, FALSE);
+  }
+  ep_document_say (context->document, "%s",
+                   index >= 0 ? _ ("The beat is no longer kept, and follows the rules again")
+                              : _ ("This beat is not kept"));
 }
 
 void
 ep_do_keep (EpContext *context)
 {
   const GArray *all = context->document->workspace->edits->kept;
-  const gdouble sample = ep_view_beat (context->view)->time.sample;
-  const gint index = ep_edits_find (all, sample, ep_document_rate_hz (context->document));
+  const EpMapResults *shown = ep_view_results (context->view);
+  const gdouble sample = shown->beat->time.sample;
+  const gint index = find_kept (context);
   const EpKeptBeat kept
-      = index >= 0 ? g_array_index (all, EpKeptBeat, index)
-                   : (EpKeptBeat){ sample, ep_text_printf (_ ("Kept beat %u"), all->len + 1) };
+      = index >= 0
+            ? g_array_index (all, EpKeptBeat, index)
+            : (EpKeptBeat){ sample, ep_text_printf (_ ("Kept beat %u"), all->len + 1),
+                            ep_kept_beat_describe (shown->beat, shown->setup, shown->edits) };
   if (index < 0)
     ep_view_keep (context->view, offsetof (EpEdits, kept), &kept);
   ask ((Entry){ context, NULL, sample }, _ ("Name this beat"),
-       _ ("The beat is kept with its marks and map, in the log, under Studies and in the report."),
+       _ ("The beat is kept with its marks, settings and map as they are now, in the log, under "
+          "Studies and in the report."),
        kept.name);
 }

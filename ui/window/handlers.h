@@ -28,11 +28,12 @@ void ep_do_record (EpContext *context);
 void ep_do_record_here (EpContext *context);
 gboolean ep_is_recording_here (const EpContext *context);
 void ep_do_open (EpContext *context);
-void ep_do_new_study (EpContext *context);
+void ep_do_next_patient (EpContext *context);
 void ep_do_bookmark (EpContext *context);
 void ep_do_note (EpContext *context);
 void ep_do_drug (EpContext *context);
 void ep_do_keep (EpContext *context);
+void ep_do_release (EpContext *context);
 
 /* handlers-marks.c */
 void ep_do_mark (EpContext *context);

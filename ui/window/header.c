@@ -40,10 +40,10 @@ show_record (const Header *self, const EpWorkspace *workspace)
                  server.in_control ? _ ("Record on server") : _ ("Record a copy"));
     return;
   }
-  if (!recording || document->starting || workspace->stopping) {
-    ep_set_text (self->record_label, !recording           ? _ ("Record")
-                                     : document->starting ? _ ("Starting…")
-                                                          : _ ("Saving…"));
+  if (!recording || !workspace->reviewable || workspace->stopping) {
+    ep_set_text (self->record_label, !recording            ? _ ("Record")
+                                     : workspace->stopping ? _ ("Saving…")
+                                                           : _ ("Starting…"));
     return;
   }
   g_autofree char *clock = ep_clock_text (

@@ -133,7 +133,12 @@ on_drop (Window *self, const GValue *value)
 static gboolean
 on_close_request (Window *self)
 {
-  if (self->second || !ep_document_is_recording (self->context.document))
+  if (self->second)
+    return FALSE;
+  if (ep_context_ask_unsaved (&self->context, (EpCallback) gtk_window_destroy,
+                              self->context.window))
+    return TRUE;
+  if (!ep_document_is_recording (self->context.document))
     return FALSE;
   ep_ask (self->context.window, _ ("Stop recording?"),
           _ ("Closing the window ends this session. What has been recorded is kept."),

@@ -1,6 +1,7 @@
 #include "app/commands/analysis/map-job.h"
 #include "beats/detector.h"
 #include "mapping/belt.h"
+#include "mapping/probe-points.h"
 
 #include <stdio.h>
 
@@ -157,6 +158,8 @@ run_map (const EpCommand *command, char **arguments, GError **error)
     return FALSE;
   if (number == 0)
     number = isnan (job.beat) ? (guint) first_whole_beat (&job) + 1 : (guint) job.beat;
+  g_autoptr (EpEdits) stored = job.input.edits;
+  job.input.edits = ep_probe_points_retime (job.input.recording, job.input.setup, stored, NULL);
   job.marker = ep_marker_new (job.input.recording, job.input.setup);
   if (job.output != NULL && !save_picture (&job, number, error))
     return FALSE;

@@ -5,13 +5,9 @@
 #define LISTED_EVENTS 20
 
 static char *
-start_time (const EpStream *stream)
+time_of (const EpStream *stream, gdouble sample)
 {
-  g_autoptr (GDateTime) time
-      = stream->start_time_us != 0
-            ? g_date_time_new_from_unix_local (stream->start_time_us / G_USEC_PER_SEC)
-            : NULL;
-  return time != NULL ? g_date_time_format (time, "%Y-%m-%dT%H:%M:%S%:z") : NULL;
+  return ep_stream_format_time (stream, sample, "%Y-%m-%dT%H:%M:%S%:z");
 }
 
 static gdouble
@@ -37,9 +33,33 @@ add_list (JsonObject *object, const char *key)
   return list;
 }
 
+static gboolean
+lies_within (const EpRecording *recording, const EpEvent *event)
+{
+  return event->sample >= 0 && event->sample <= (gdouble) recording->n_samples;
+}
+
+/* What was entered before the recording, or after it. */
+static void
+add_other_entries (JsonObject *top, const EpRecording *recording, const EpEdits *edits)
+{
+  JsonArray *list = NULL;
+  for (guint i = 0; i < edits->events->len; i++) {
+    const EpEvent *own = &g_array_index (edits->events, EpEvent, i);
+    if (lies_within (recording, own))
+      continue;
+    list = list != NULL ? list : add_list (top, "other_entries");
+    JsonObject *entry = add_object (list);
+    g_autofree char *time = time_of (recording->stream, own->sample);
+    json_object_set_string_member (entry, "time", time);
+    json_object_set_string_member (entry, "kind", own->kind);
+    json_object_set_string_member (entry, "text", own->text);
+  }
+}
+
 static void
 print_json (const EpRecording *recording, const EpStream *stream, const GArray *events,
-            const EpPatient *patient)
+            const EpEdits *edits)
 {
   static const EpField channel_fields[] = {
     EP_FIELD (EpChannel, name, TEXT),
@@ -50,7 +70,7 @@ print_json (const EpRecording *recording, const EpStream *stream, const GArray *
     { 0 },
   };
   g_autoptr (JsonObject) top = json_object_new ();
-  g_autofree char *start = start_time (stream);
+  g_autofree char *start = time_of (stream, 0);
   json_object_set_string_member (top, "format", recording->format);
   json_object_set_double_member (top, "rate_hz", stream->rate_hz);
   json_object_set_int_member (top, "samples", recording->n_samples);
@@ -59,7 +79,14 @@ print_json (const EpRecording *recording, const EpStream *stream, const GArray *
   json_object_set_string_member (top, "origin", stream->origin);
   json_object_set_string_member (top, "start", start);
   json_object_set_int_member (top, "stored_beats", recording->beats->len);
-  json_object_set_object_member (top, "patient", ep_fields_write (ep_patient_fields, patient));
+  json_object_set_object_member (top, "patient",
+                                 ep_fields_write (ep_patient_fields, &edits->patient));
+  if (edits->patient_conflict != NULL)
+    json_object_set_string_member (top, "patient_conflict", edits->patient_conflict);
+  if (recording->format_version > 1) {
+    json_object_set_string_member (top, "recording_id", recording->id);
+    json_object_set_string_member (top, "study_id", recording->study_id);
+  }
   JsonArray *list = add_list (top, "channels");
   for (guint i = 0; i < stream->n_channels; i++) {
     JsonObject *channel = ep_fields_write (channel_fields, &stream->channels[i]);
@@ -82,16 +109,18 @@ print_json (const EpRecording *recording, const EpStream *stream, const GArray *
     json_object_set_string_member (event, "kind", own->kind);
     json_object_set_string_member (event, "text", own->text);
   }
+  add_other_entries (top, recording, edits);
   g_autofree char *text = ep_json_print (top, TRUE);
   puts (text);
 }
 
 static void
 print_text (const EpRecording *recording, const EpStream *stream, const GArray *events,
-            const EpPatient *patient)
+            const EpEdits *edits)
 {
+  const EpPatient *patient = &edits->patient;
   const gdouble rate_hz = stream->rate_hz;
-  g_autofree char *start = start_time (stream);
+  g_autofree char *start = time_of (stream, 0);
   printf (_ ("Format:    %s (%s)\n"), recording->format, stream->origin);
   printf (_ ("Length:    %.6f s, %lld samples at %.10g Hz\n"),
           (gdouble) recording->n_samples / rate_hz, (long long) recording->n_samples, rate_hz);
@@ -137,11 +166,10 @@ run (const EpCommand *command, char **arguments, GError **error)
   g_autoptr (GArray) events = g_array_copy (input.recording->events);
   for (guint i = 0; i < input.edits->events->len; i++) {
     const EpEvent *event = &g_array_index (input.edits->events, EpEvent, i);
-    ep_events_add (events, event->sample, event->kind, event->text);
+    if (lies_within (input.recording, event))
+      ep_events_add (events, event->sample, event->kind, event->text);
   }
-  (json ? print_json : print_text) (input.recording, stream, events,
-                                    input.edits->has_patient ? &input.edits->patient
-                                                             : &input.recording->patient);
+  (json ? print_json : print_text) (input.recording, stream, events, input.edits);
   return TRUE;
 }
 

@@ -41,6 +41,8 @@ watch (EpAcquisition *acquisition, EpRecorder *recorder, gdouble wanted_s)
     if (state.lost_samples > told.lost_samples)
       ep_command_warn ("a gap: %lld samples are lost",
                        (long long) (state.lost_samples - told.lost_samples));
+    if (state.file_limit_bytes != told.file_limit_bytes)
+      ep_command_warn ("%s", ep_describe_file_limit (state.file_limit_bytes));
     if (!told_disk && state.disk_left_s < MIN (LOW_DISK_S, wanted_s - length_s)) {
       ep_command_warn ("the disk has room for only %.0f s more", state.disk_left_s);
       told_disk = TRUE;
@@ -75,7 +77,6 @@ record (EpSource *source, const EpSetup *setup, const EpAcquiring *options,
       = { .path = options->output,
           .overwrite = options->force,
           .setup = setup,
-          .patient = ep_patient_empty (),
           .n_samples = isfinite (wanted_s) ? MAX (llround (wanted_s * rate_hz), 1) : 0,
           .nearfield = *nearfield };
   g_autoptr (EpRecorder) recorder = ep_recorder_start (acquisition, &plan);

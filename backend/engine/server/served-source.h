@@ -2,7 +2,7 @@
  * One thread uses it. */
 #pragma once
 
-#include "engine/recorder.h"
+#include "engine/server/served-study.h"
 
 /* Its strings outlive the served source. All but `source` may be NULL. */
 typedef struct {
@@ -21,14 +21,15 @@ typedef struct {
   EpServePlan plan;
   EpAcquisition *acquisition; /* a stopped one stays readable */
   EpSetup *setup;
-  char *run; /* new with each start */
+  char *run;        /* new with each start */
+  gint64 run_start; /* where that starts on the clock of the study */
+  EpServedStudy *study;
   gboolean stopped;
   GArray *log; /* EpEvent, in order of arrival */
   EpRecorder *recorder;
   char *path;           /* of the last session */
   GError *record_error; /* why that ended early, or NULL */
 
-  char *study;
   guint log_cursor;
 } EpServedSource;
 
@@ -47,6 +48,14 @@ gboolean ep_served_source_start (EpServedSource *self, GError **error);
 gboolean ep_served_source_stop (EpServedSource *self, GError **error);
 gboolean ep_served_source_record (EpServedSource *self, GError **error);
 gboolean ep_served_source_end_recording (EpServedSource *self, GError **error);
+
+/* Ends any recording, and starts the front end afresh with a new study, so that nothing of the last
+ * patient's is left. It is refused while edits are not saved. */
+gboolean ep_served_source_next_patient (EpServedSource *self, const EpPatient *patient,
+                                        GError **error);
+
+/* Applies a change to the study's edits, and adds its new entries to the log that clients poll. */
+void ep_served_source_edit (EpServedSource *self, const EpEdits *before, const EpEdits *after);
 
 /* Whether the source has come to its own end, as a replayed file does. */
 gboolean ep_served_source_has_ended (const EpServedSource *self);

@@ -1,6 +1,7 @@
 #include "engine/server/server.h"
 
 #include "core/debug-log.h"
+#include "engine/server/backlog.h"
 #include "engine/server/requests.h"
 #include "sources/remote/keys.h"
 #include "sources/remote/protocol.h"
@@ -9,6 +10,9 @@
 
 #define STEP_MS 50
 #define BURST 64
+/* A client that takes none of its replies for this long loses its connection, and they are freed.
+ */
+#define DEAD_AFTER_MS 20000
 #define LINGER_US (2 * G_USEC_PER_SEC)
 
 /* The frames of a request in ZeroMQ's authentication protocol, ZAP. */
@@ -21,6 +25,7 @@ struct EpServer {
   char *keys_path;
   char endpoint[128];
   guint n_refusals;
+  EpBacklog *backlog;
   EpDispatcher dispatcher;
 };
 
@@ -60,6 +65,9 @@ ep_server_new (const char *address, const char *keys_path, GError **error)
   g_autoptr (EpServer) self = g_new0 (EpServer, 1);
   self->context = zmq_ctx_new ();
   self->clients = ep_socket_new (self->context, ZMQ_ROUTER, EP_MAX_REQUEST_BYTES, &resolved);
+  zmq_setsockopt (self->clients, ZMQ_TCP_MAXRT, &(int){ DEAD_AFTER_MS }, sizeof (int));
+  self->backlog = ep_backlog_new ();
+  self->dispatcher.server = ep_text_new_id ();
   self->keys_path = keys_path != NULL && g_file_test (keys_path, G_FILE_TEST_IS_DIR)
                         ? g_build_filename (keys_path, EP_SERVER_KEY_FILE, NULL)
                         : g_strdup (keys_path);
@@ -85,6 +93,8 @@ ep_server_free (EpServer *self)
   g_clear_pointer (&self->key_checker, zmq_close);
   while (zmq_ctx_term (self->context) != 0 && errno == EINTR)
     continue;
+  ep_backlog_free (self->backlog);
+  g_clear_pointer (&self->dispatcher.change, g_byte_array_unref);
   g_free (self->keys_path);
   g_free (self);
 }
@@ -132,14 +142,20 @@ answer_client (EpServer *self)
   g_autoptr (GPtrArray) frames = ep_socket_receive (self->clients, EP_MAX_FRAMES);
   if (frames == NULL || frames->len < 2 || frames->len > EP_MAX_FRAMES)
     return frames != NULL;
+  GBytes *identity = frames->pdata[0];
+  const gssize allowance = ep_backlog_allowance (self->backlog, identity);
+  if (allowance < 0)
+    return TRUE;
   g_autoptr (GBytes) payload = NULL;
-  g_autoptr (JsonObject) reply
-      = ep_dispatcher_answer (&self->dispatcher, frames->pdata[frames->len - 1], &payload);
-  for (guint i = 0; i + 1 < frames->len; i++)
-    send_frame (self->clients, frames->pdata[i], TRUE);
-  ep_socket_send_json (self->clients, reply, payload != NULL);
+  g_autoptr (JsonObject) reply = ep_dispatcher_answer (
+      &self->dispatcher, frames->pdata[frames->len - 1], (gsize) allowance, &payload);
+  g_autoptr (GBytes) text = ep_frame_print (reply);
+  send_frame (self->clients, identity, TRUE);
+  for (guint i = 1; i + 1 < frames->len; i++)
+    ep_backlog_send (self->backlog, self->clients, identity, frames->pdata[i], TRUE);
+  ep_backlog_send (self->backlog, self->clients, identity, text, payload != NULL);
   if (payload != NULL)
-    send_frame (self->clients, payload, FALSE);
+    ep_backlog_send (self->backlog, self->clients, identity, payload, FALSE);
   return TRUE;
 }
 

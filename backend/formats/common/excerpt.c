@@ -93,6 +93,10 @@ narrow (EpRecording *recording, const GArray *channels)
   renumber_list (channels, recording->edits->marks, offsetof (EpMarkEdit, lead));
   renumber_list (channels, recording->edits->calipers, offsetof (EpCaliper, lead));
   g_array_set_size (recording->edits->strips, 0);
+  for (guint i = 0; i < recording->edits->kept->len; i++)
+    g_array_index (recording->edits->kept, EpKeptBeat, i).seen = ep_text ("");
+  for (guint i = 0; i < recording->edits->points->len; i++)
+    g_array_index (recording->edits->points, EpProbePoint, i).reference = ep_text ("");
 }
 
 static void

@@ -12,7 +12,8 @@ static const char words[] =
     " hra lra his hbe hb hisd hisp hism cs csd csp rv rva rvad rvap rvot lv lvot rb lb abl abld "
     "ablp"
     " map rov probe halo lasso spiral svc ivc pv lspv lipv rspv ripv laa raa ds px dist distal prox"
-    " proximal mid uni bi bip unipolar bipolar ref reference stim stimulus pace pacing catheter"
+    " proximal mid uni bi bip aref vref unipolar bipolar ref reference stim stimulus pace pacing "
+    "catheter"
     " catheters intracardiac egm eg ep study atrium ventricle left right apex base"
     /* Arrays. */
     " array belt plaque sock torso tank needle needles grid ring rings patch strap epi endo "

@@ -1,8 +1,8 @@
 #include "formats/survey/survey-folder.h"
 
 #include "formats/survey/sites-file.h"
-#include "store/edits-file.h"
 #include "store/file.h"
+#include "store/identity.h"
 #include "store/study.h"
 
 #define PLAN_NAME "survey.json"
@@ -96,8 +96,8 @@ ep_survey_load (const char *path, const EpSurveyOptions *options, const EpProgre
 char *
 ep_survey_path_in (const char *folder)
 {
-  EpPatient patient;
-  if (folder == NULL || !ep_study_get_patient (folder, &patient, NULL))
+  g_autoptr (EpStudy) study = folder != NULL ? ep_study_read (folder, NULL, NULL) : NULL;
+  if (study == NULL)
     return NULL;
   g_autofree char *path = g_build_filename (folder, EP_SITES_NAME, NULL);
   return g_file_test (path, G_FILE_TEST_EXISTS) ? g_steal_pointer (&path) : NULL;

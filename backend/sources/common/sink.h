@@ -10,7 +10,8 @@ typedef struct EpSink EpSink;
 
 /* The acquisition thread implements this; so may a test. */
 struct EpSink {
-  /* The first block starts at sample 0. To declare a gap, start the next one later. */
+  /* The first block starts at the source's `first_sample`. To declare a gap, start the next one
+   * later. */
   void (*write) (EpSink *sink, const EpBlock *block);
   /* Logs an event; @kind is an EP_EVENT_ literal, and @text is copied, cut to EP_SINK_TEXT_BYTES.
    */

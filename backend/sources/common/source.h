@@ -48,12 +48,13 @@ typedef struct {
 struct EpSource {
   const EpSourceOps *ops;
   EpStream *stream;
-  EpSetup *setup;     /* its own layout, leads, pages and rules; NULL for the defaults */
-  gboolean unpaced;   /* speed=max: polled only while its readers keep up, so that none is lost */
-  gboolean is_device; /* its messages are its driver's own, and cannot name a patient */
-  GArray *controls;   /* EpControl */
-  GArray *gain_steps; /* gdouble, rising; the rails of the stream hold at the first */
-  GArray *gains;      /* gdouble for each channel, at the start; empty without steps */
+  EpSetup *setup;      /* its own layout, leads, pages and rules; NULL for the defaults */
+  gboolean unpaced;    /* speed=max: polled only while its readers keep up, so that none is lost */
+  gboolean is_device;  /* its messages are its driver's own, and cannot name a patient */
+  gint64 first_sample; /* where its first block starts: 0, unless it joins a server's clock */
+  GArray *controls;    /* EpControl */
+  GArray *gain_steps;  /* gdouble, rising; the rails of the stream hold at the first */
+  GArray *gains;       /* gdouble for each channel, at the start; empty without steps */
 };
 
 /* A zeroed subtype of @size bytes, as yet without a stream. */

@@ -14,7 +14,7 @@ static gboolean
 read_key (JsonObject *file, const char *name, char key[EP_KEY_CHARACTERS + 1])
 {
   guint8 bytes[KEY_BYTES];
-  return g_strlcpy (key, ep_message_text (file, name), EP_KEY_CHARACTERS + 1) == EP_KEY_CHARACTERS
+  return g_strlcpy (key, ep_json_text (file, name), EP_KEY_CHARACTERS + 1) == EP_KEY_CHARACTERS
          && g_str_is_ascii (key) && zmq_z85_decode (bytes, key) != NULL;
 }
 
@@ -43,7 +43,7 @@ ep_keys_allow (const char *path, GBytes *client_key)
   zmq_z85_encode (key, g_bytes_get_data (client_key, NULL), KEY_BYTES);
   g_autoptr (GList) names = json_object_get_members (clients);
   for (const GList *name = names; name != NULL; name = name->next)
-    if (g_str_equal (ep_message_text (clients, name->data), key))
+    if (g_str_equal (ep_json_text (clients, name->data), key))
       return TRUE;
   return FALSE;
 }
@@ -76,9 +76,9 @@ add_client (const char *folder, JsonObject *server, const char *name, GError **e
   if (g_file_test (path, G_FILE_TEST_EXISTS))
     return ep_fail (error, EP_ERROR_EXISTS, "%s exists: delete it to give that client a new key",
                     path);
-  json_object_set_string_member (client, "server", ep_message_text (server, "public"));
+  json_object_set_string_member (client, "server", ep_json_text (server, "public"));
   json_object_set_string_member (ep_json_object (server, "clients"), name,
-                                 ep_message_text (client, "public"));
+                                 ep_json_text (client, "public"));
   return ep_json_file_save (client, path, CLIENT_FORMAT, 1, error);
 }
 

@@ -39,7 +39,8 @@ ep_line_send (EpLine *self, JsonObject *request)
   }
   json_object_set_string_member (request, "client", peer->token);
   ep_socket_send (self->socket, "", 0, TRUE);
-  ep_socket_send_json (self->socket, request, FALSE);
+  g_autoptr (GBytes) frame = ep_frame_print (request);
+  ep_socket_send (self->socket, g_bytes_get_data (frame, NULL), g_bytes_get_size (frame), FALSE);
   json_object_unref (request);
   self->sent_us = g_get_monotonic_time ();
 }
@@ -78,24 +79,31 @@ ep_lines_wait (const EpLine *lines, guint n_lines, glong timeout_ms)
 }
 
 JsonObject *
-ep_peer_ask (const EpPeer *peer, JsonObject *request, GError **error)
+ep_line_ask (EpLine *self, JsonObject *request, GBytes **payload, GError **error)
 {
-  EpLine line = { peer };
+  const EpPeer *peer = self->peer;
   g_autoptr (JsonObject) reply = NULL;
-  ep_line_send (&line, request);
-  while (line.sent_us != 0) {
-    ep_lines_wait (&line, 1, 100);
-    reply = ep_line_receive (&line, NULL);
+  ep_line_send (self, request);
+  while (self->sent_us != 0) {
+    ep_lines_wait (self, 1, 100);
+    reply = ep_line_receive (self, payload);
   }
-  ep_line_close (&line);
   if (reply == NULL)
     ep_fail (error, EP_ERROR_NO_DEVICE, "no answer from %s: %s", peer->address.endpoint,
              peer->keyed ? _ ("the server refuses this key, or is not running")
                          : _ ("no server is running there, or it wants a key (add ,key=FILE)"));
   else if (json_object_has_member (reply, "error"))
-    ep_fail (error, EP_ERROR_DEVICE, "the server refuses: %.200s",
-             ep_message_text (reply, "error"));
+    ep_fail (error, EP_ERROR_DEVICE, "the server refuses: %.200s", ep_json_text (reply, "error"));
   else
     return g_steal_pointer (&reply);
   return NULL;
+}
+
+JsonObject *
+ep_peer_ask (const EpPeer *peer, JsonObject *request, GError **error)
+{
+  EpLine line = { peer };
+  JsonObject *reply = ep_line_ask (&line, request, NULL, error);
+  ep_line_close (&line);
+  return reply;
 }

@@ -33,7 +33,10 @@ JsonObject *ep_line_receive (EpLine *self, GBytes **payload);
 /* Sleeps until one of @lines has a reply, or for @timeout_ms. */
 void ep_lines_wait (const EpLine *lines, guint n_lines, glong timeout_ms);
 
-/* Takes @request, and waits for the reply on a connection of its own. Fails on a refusal too. */
+/* Takes @request, and waits for the reply. Fails on a refusal too. */
+JsonObject *ep_line_ask (EpLine *self, JsonObject *request, GBytes **payload, GError **error);
+
+/* The same, on a connection of its own. */
 JsonObject *ep_peer_ask (const EpPeer *peer, JsonObject *request, GError **error);
 
 void ep_line_close (EpLine *self);

@@ -78,12 +78,12 @@ ep_socket_send (void *socket, gconstpointer bytes, gsize size, gboolean more)
     continue;
 }
 
-void
-ep_socket_send_json (void *socket, JsonObject *object, gboolean more)
+GBytes *
+ep_frame_print (JsonObject *object)
 {
   json_object_set_int_member (object, "version", EP_PROTOCOL_VERSION);
-  g_autofree char *text = ep_json_print (object, FALSE);
-  ep_socket_send (socket, text, strlen (text), more);
+  char *text = ep_json_print (object, FALSE);
+  return g_bytes_new_take (text, strlen (text));
 }
 
 JsonObject *
@@ -110,13 +110,6 @@ member_of_type (JsonObject *message, const char *key, GType type)
 {
   JsonNode *node = json_object_get_member (message, key);
   return node != NULL && json_node_get_value_type (node) == type ? node : NULL;
-}
-
-const char *
-ep_message_text (JsonObject *message, const char *key)
-{
-  JsonNode *node = member_of_type (message, key, G_TYPE_STRING);
-  return node != NULL ? json_node_get_string (node) : "";
 }
 
 gboolean

@@ -28,12 +28,12 @@ GPtrArray *ep_socket_receive (void *socket, guint most);
 
 /* Never waits: what a peer has no room for is dropped. */
 void ep_socket_send (void *socket, gconstpointer bytes, gsize size, gboolean more);
-void ep_socket_send_json (void *socket, JsonObject *object, gboolean more);
 
+/* Adds the version to @object. */
+GBytes *ep_frame_print (JsonObject *object);
 JsonObject *ep_frame_parse (GBytes *frame, GError **error);
 
-/* Members of a message: "", FALSE, NaN or -1 where one is absent or of another type. */
-const char *ep_message_text (JsonObject *message, const char *key);
+/* Members of a message: FALSE, NaN or -1 where one is absent or of another type. */
 gboolean ep_message_flag (JsonObject *message, const char *key);
 gdouble ep_message_number (JsonObject *message, const char *key);
 gint64 ep_message_count (JsonObject *message, const char *key);

@@ -42,7 +42,11 @@ typedef struct {
   gboolean wants_control;
   gint64 attached_us;
 
-  char run[40];       /* names the server's sample clock */
+  char run[40];     /* names the server's sample clock */
+  EpText server;    /* names the server's process; "" for one that has no studies to share */
+  gint64 run_start; /* where that run starts on the clock of the study */
+  gint64 study_start_us;
+  gboolean restarted; /* the server has, since this client joined its study */
   gint64 wanted;      /* the next sample on that clock */
   gint64 shift;       /* from that clock to ours */
   gint64 last_sample; /* where its source has ended; otherwise -1 */
@@ -137,7 +141,7 @@ tend_commands (Remote *self)
   if (self->awaits_command)
     self->commanded_us = g_get_monotonic_time ();
   if (reply != NULL && json_object_has_member (reply, "error"))
-    refuse (self, ep_message_text (reply, "error"));
+    refuse (self, ep_json_text (reply, "error"));
   if (reply == NULL && self->awaits_command && line->sent_us == 0) {
     /* An order that arrived minutes later would surprise the operator. */
     refuse (self, _ ("the server does not answer"));
@@ -146,18 +150,6 @@ tend_commands (Remote *self)
   if (line->sent_us == 0 && self->commands->len > 0)
     ep_line_send (line, g_ptr_array_steal_index (self->commands, 0));
   self->awaits_command = line->sent_us != 0;
-}
-
-static gboolean
-same_channels (const EpStream *first, const EpStream *second)
-{
-  gboolean same = first->rate_hz == second->rate_hz && first->n_channels == second->n_channels
-                  && first->sample_type == second->sample_type
-                  && first->simulated == second->simulated;
-  for (guint c = 0; same && c < first->n_channels; c++)
-    same = first->channels[c].name == second->channels[c].name
-           && first->channels[c].scale == second->channels[c].scale;
-  return same;
 }
 
 /* The server or its source has started again, with a new clock. */
@@ -169,14 +161,26 @@ join_new_run (Remote *self, GError **error)
   if (hello == NULL)
     return TRUE;
   g_autoptr (EpStream) stream = ep_description_read_stream (hello, NULL);
-  if (stream == NULL || !same_channels (stream, own))
+  const gboolean same_server
+      = self->server[0] != '\0' && g_str_equal (self->server, ep_json_text (hello, "server"));
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
+  self->heard.next_patient
+      = same_server && !g_str_equal (self->heard.study, ep_json_text (hello, "study"));
+  if (self->heard.next_patient)
+    return ep_fail (error, EP_ERROR_DEVICE, "the server has gone on to the next patient");
+  self->restarted |= self->heard.shares_study && !same_server;
+  self->heard.shares_study &= same_server;
+  self->server = ep_text (ep_json_text (hello, "server"));
+  self->heard.study = ep_text (ep_json_text (hello, "study"));
+  if (stream == NULL || !ep_streams_match (stream, own))
     return ep_fail (error, EP_ERROR_DEVICE,
                     "the server now acquires other channels: attach to it again");
   const gdouble later = (gdouble) (stream->start_time_us - own->start_time_us) / 1e6 * own->rate_hz;
-  self->shift = MAX (self->wanted + self->shift + 1, (gint64) later);
+  self->shift = self->heard.shares_study ? ep_message_count (hello, "run_start")
+                                         : MAX (self->wanted + self->shift + 1, (gint64) later);
   self->wanted = self->log_cursor = 0;
   self->last_sample = -1;
-  g_strlcpy (self->run, ep_message_text (hello, "run"), sizeof self->run);
+  g_strlcpy (self->run, ep_json_text (hello, "run"), sizeof self->run);
   ep_line_close (&self->lines[DATA]);
   ep_line_close (&self->lines[STATUS]);
   return TRUE;
@@ -185,7 +189,7 @@ join_new_run (Remote *self, GError **error)
 static gboolean
 is_of_run (const Remote *self, JsonObject *reply)
 {
-  return strncmp (ep_message_text (reply, "run"), self->run, sizeof self->run - 1) == 0;
+  return strncmp (ep_json_text (reply, "run"), self->run, sizeof self->run - 1) == 0;
 }
 
 static gboolean
@@ -249,8 +253,9 @@ pass_events (Remote *self, JsonObject *status, EpSink *sink)
   for (guint i = 0; i < events->len; i++) {
     const EpEvent *event = &g_array_index (events, EpEvent, i);
     const gdouble sample = event->sample + (gdouble) self->shift;
-    /* The acquisition here finds gaps and saturation itself. */
+    /* The acquisition here finds gaps and saturation itself, and entries come with the edits. */
     if (sample >= 0 && sample < 0x1p53 && event->kind != NULL
+        && !(self->heard.shares_study && ep_event_is_entered (event->kind))
         && !g_str_equal (event->kind, EP_EVENT_GAP)
         && !g_str_equal (event->kind, EP_EVENT_SATURATION) && !take_echo (self, event))
       sink->event (sink, llround (sample), event->kind, ep_text_or_empty (event->text));
@@ -259,15 +264,24 @@ pass_events (Remote *self, JsonObject *status, EpSink *sink)
 }
 
 static void
+take_study_state (EpRemoteState *state, JsonObject *reply)
+{
+  state->keeps_entries = ep_message_flag (reply, "keeps_entries");
+  state->first_recorded = ep_message_count (reply, "first_recorded");
+  state->has_recorded = state->first_recorded >= 0;
+  state->revision = ep_message_count (reply, "revision");
+}
+
+static void
 take_status (Remote *self, JsonObject *status, EpSink *sink)
 {
-  const char *controller = ep_message_text (status, "controller");
+  const char *controller = ep_json_text (status, "controller");
   const gboolean ours = ep_message_flag (status, "yours");
   /* A status that was asked for before the last command was answered may not show its effect. */
   const gboolean idle
       = self->commands->len == 0 && !self->awaits_command && self->status_us > self->commanded_us;
   pass_events (self, status, sink);
-  g_strlcpy (self->warning, ep_message_text (status, "warning"), sizeof self->warning);
+  g_strlcpy (self->warning, ep_json_text (status, "warning"), sizeof self->warning);
   self->last_sample = ep_message_flag (status, "ended") ? ep_message_count (status, "next") : -1;
   /* Control that lapsed with the link is taken back, unless another has taken it. */
   if (idle && self->wants_control && controller[0] == '\0')
@@ -280,16 +294,16 @@ take_status (Remote *self, JsonObject *status, EpSink *sink)
                                  ? g_strdup_printf (_ ("%s has control."), controller)
                                  : g_strdup (_ ("Nobody has control."));
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
-  self->heard = (EpRemoteState){ TRUE,
-                                 FALSE,
-                                 ours,
-                                 controller[0] != '\0',
-                                 ep_message_flag (status, "stopped"),
-                                 ep_message_flag (status, "recording"),
-                                 ep_message_number (status, "recorded_s") };
+  self->heard.lost = FALSE;
+  self->heard.in_control = ours;
+  self->heard.taken = controller[0] != '\0';
+  self->heard.stopped = ep_message_flag (status, "stopped");
+  self->heard.recording = ep_message_flag (status, "recording");
+  self->heard.recorded_s = ep_message_number (status, "recorded_s");
+  take_study_state (&self->heard, status);
   if (self->heard.recording)
     g_snprintf (self->state, sizeof self->state, _ ("The server is recording %s: %.0f s. %s"),
-                ep_message_text (status, "file"), self->heard.recorded_s, control);
+                ep_json_text (status, "file"), self->heard.recorded_s, control);
   else
     g_snprintf (self->state, sizeof self->state, _ ("The server is not recording. %s"), control);
 }
@@ -323,6 +337,9 @@ show_warning (Remote *self, EpSink *sink)
   const char *text = lost ? _ ("The link to the server is lost: reconnecting")
                      : self->refused_us != 0 && now_us - self->refused_us < REFUSAL_SHOWN_US
                          ? self->refusal
+                     : self->warning[0] == '\0' && self->restarted
+                         ? _ ("The server was started again and may have another patient: attach "
+                              "to it again, so that it gets your entries")
                          : self->warning;
   if (strncmp (text, self->shown, sizeof self->shown - 1) == 0)
     return;
@@ -404,9 +421,14 @@ attach (Remote *self, gboolean from_oldest, GError **error)
   for (gsize i = 0; i < G_N_ELEMENTS (actions); i++)
     ep_source_add_control (source,
                            (EpControl){ actions[i].op, actions[i].label, EP_CONTROL_ACTION });
-  g_strlcpy (self->run, ep_message_text (hello, "run"), sizeof self->run);
+  g_strlcpy (self->run, ep_json_text (hello, "run"), sizeof self->run);
   self->wanted = MAX (ep_message_count (hello, from_oldest ? "oldest" : "next"), 0);
   self->shift = -self->wanted;
+  self->server = ep_text (ep_json_text (hello, "server"));
+  self->run_start = MAX (ep_message_count (hello, "run_start"), 0);
+  self->study_start_us = ep_message_count (hello, "study_start_us");
+  self->heard.study = ep_text (ep_json_text (hello, "study"));
+  take_study_state (&self->heard, hello);
   self->last_sample = -1;
   source->stream->start_time_us
       += (gint64) fmin ((gdouble) self->wanted / source->stream->rate_hz * 1e6, 0x1p53);
@@ -453,6 +475,25 @@ ep_remote_state (const EpSource *source)
   return self->heard;
 }
 
+gboolean
+ep_remote_join_study (EpSource *source)
+{
+  Remote *self = (Remote *) source;
+  if (source->ops->poll != poll_remote || self->server[0] == '\0' || self->study_start_us <= 0)
+    return FALSE;
+  self->shift = self->run_start;
+  self->heard.shares_study = TRUE;
+  source->first_sample = self->wanted + self->shift;
+  source->stream->start_time_us = self->study_start_us;
+  return TRUE;
+}
+
+const EpPeer *
+ep_remote_peer (const EpSource *source)
+{
+  return &((const Remote *) source)->peer;
+}
+
 /* Takes @command. */
 static void
 post (const EpSource *source, JsonObject *command)
@@ -470,6 +511,16 @@ void
 ep_remote_record (const EpSource *source, gboolean on)
 {
   post (source, command_new (actions[on ? RECORD : END_RECORDING].op));
+}
+
+void
+ep_remote_next_patient (const EpSource *source, const EpPatient *patient)
+{
+  JsonObject *command = command_new ("next-patient");
+  json_object_set_string_member (command, "study",
+                                 ep_text_or_empty (ep_remote_state (source).study));
+  json_object_set_object_member (command, "patient", ep_fields_write (ep_patient_fields, patient));
+  post (source, command);
 }
 
 void

@@ -7,7 +7,6 @@
 #include <hdf5.h>
 
 #define EP_SESSION_FORMAT "epicard-session"
-#define EP_SESSION_VERSION 2
 
 /* Any HDF5 identifier, closed when it goes out of scope. */
 typedef hid_t EpHid;

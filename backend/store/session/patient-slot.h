@@ -5,7 +5,7 @@
 #include "core/patient.h"
 #include "store/file.h"
 
-#define EP_PATIENT_SLOT_BYTES 8192
+#define EP_PATIENT_SLOT_BYTES 6144
 
 /* Places in the file: the datasets /patient and /patient_crc32. All zeros where there is none. */
 typedef struct {

@@ -4,6 +4,8 @@
 
 #include "core/recording.h"
 
+#define EP_SESSION_VERSION 2
+
 /* What is known of a session before its first sample. */
 typedef struct {
   const EpStream *stream; /* as ep_setup_describe() gives it */

@@ -1,32 +1,32 @@
 /* Listing and searching the studies of a folder. */
 #include "store/studies/studies.h"
-#include "store/edits-file.h"
 #include "store/file.h"
+#include "store/identity.h"
 #include "store/session/recover.h"
 #include "store/session/session.h"
 
 static void
 clear_session (gpointer data)
 {
-  g_array_unref (((EpStudySession *) data)->kept);
+  g_array_unref (((EpListedSession *) data)->kept);
 }
 
 static void
 free_study (gpointer data)
 {
-  EpStudy *study = data;
+  EpListedStudy *study = data;
   g_array_unref (study->sessions);
   g_free (study);
 }
 
-static EpStudySession
+static EpListedSession
 describe_session (const char *path)
 {
-  EpStudySession session = { .path = ep_text (path), .problem = ep_text ("") };
+  EpListedSession session = { .path = ep_text (path), .problem = ep_text ("") };
   g_autoptr (GError) error = NULL;
   g_autoptr (EpRecording) recording = ep_session_open (path, &error);
-  g_autoptr (EpEdits) beside = ep_edits_peek (path, NULL);
-  const EpEdits *edits = beside != NULL || recording == NULL ? beside : recording->edits;
+  g_autoptr (EpEdits) edits = recording != NULL ? ep_edits_load (recording, NULL) : NULL;
+  session.conflict = ep_text (edits != NULL ? edits->patient_conflict : NULL);
   session.kept
       = edits != NULL ? g_array_copy (edits->kept) : g_array_new (FALSE, TRUE, sizeof (EpKeptBeat));
   if (recording == NULL) {
@@ -44,8 +44,8 @@ describe_session (const char *path)
 static gint
 compare_newest_first (gconstpointer first, gconstpointer second)
 {
-  const EpStudy *one = *(EpStudy *const *) first;
-  const EpStudy *other = *(EpStudy *const *) second;
+  const EpListedStudy *one = *(EpListedStudy *const *) first;
+  const EpListedStudy *other = *(EpListedStudy *const *) second;
   const gint order = strcmp (other->date, one->date);
   return order != 0 ? order : strverscmp (other->folder, one->folder);
 }
@@ -56,20 +56,22 @@ ep_studies_list (const char *studies_folder, const char *query)
   GPtrArray *studies = g_ptr_array_new_with_free_func (free_study);
   g_auto (GStrv) folders = ep_folder_list (studies_folder, "", NULL);
   for (gsize i = 0; folders != NULL && folders[i] != NULL; i++) {
-    EpStudy study = { .folder = ep_text (folders[i]) };
     g_autofree char *name = g_path_get_basename (folders[i]);
     g_auto (GStrv) paths = name[0] != '.' ? ep_folder_list (folders[i], ".h5", NULL) : NULL;
+    g_autoptr (EpStudy) details = paths != NULL ? ep_study_read (folders[i], NULL, NULL) : NULL;
     /* Sessions stay findable when the details of their study are lost. */
-    if (paths == NULL || (!ep_study_read_details (folders[i], &study, NULL) && paths[0] == NULL))
+    if (paths == NULL || (details == NULL && paths[0] == NULL))
       continue;
-    if (study.date[0] == '\0')
-      study.date = ep_text (name);
+    EpListedStudy study
+        = { ep_text (folders[i]),
+            details != NULL && details->date[0] != '\0' ? details->date : ep_text (name),
+            details != NULL ? details->patient : ep_patient_empty () };
     if (!ep_study_matches (&study, query))
       continue;
-    study.sessions = g_array_new (FALSE, TRUE, sizeof (EpStudySession));
+    study.sessions = g_array_new (FALSE, TRUE, sizeof (EpListedSession));
     g_array_set_clear_func (study.sessions, clear_session);
     for (gsize k = 0; paths[k] != NULL; k++) {
-      const EpStudySession session = describe_session (paths[k]);
+      const EpListedSession session = describe_session (paths[k]);
       g_array_append_val (study.sessions, session);
     }
     g_ptr_array_add (studies, g_memdup2 (&study, sizeof study));
@@ -92,7 +94,7 @@ fold (const char *text)
 }
 
 gboolean
-ep_study_matches (const EpStudy *study, const char *query)
+ep_study_matches (const EpListedStudy *study, const char *query)
 {
   const EpPatient *patient = &study->patient;
   g_autofree char *fields

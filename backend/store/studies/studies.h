@@ -4,12 +4,31 @@
 
 #include "store/study.h"
 
-/* The EpStudy structs of @studies_folder, newest first, that match @query (NULL for all). */
+typedef struct {
+  EpText path;
+  EpText problem;       /* why it cannot be read, or "" */
+  EpText conflict;      /* where it names another patient than the study, a sentence; or "" */
+  gint64 start_time_us; /* 0 where unknown */
+  gdouble rate_hz;
+  gdouble length_s;
+  gboolean simulated;
+  gboolean complete;
+  GArray *kept; /* EpKeptBeat */
+} EpListedSession;
+
+typedef struct {
+  EpText folder;
+  EpText date;
+  EpPatient patient;
+  GArray *sessions; /* EpListedSession, oldest first */
+} EpListedStudy;
+
+/* The EpListedStudy structs of @studies_folder, newest first, that match @query (NULL for all). */
 GPtrArray *ep_studies_list (const char *studies_folder, const char *query);
 
 /* Whether each word of @query is in the name, ID, birth date or date, ignoring case and accents.
  * Does not touch the disk. */
-gboolean ep_study_matches (const EpStudy *study, const char *query);
+gboolean ep_study_matches (const EpListedStudy *study, const char *query);
 
 /* The paths of the sessions that were never closed, and that nothing is recording now. Each is for
  * ep_session_recover(). */

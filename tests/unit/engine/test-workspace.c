@@ -43,7 +43,7 @@ goal_of (const EpWorkspace *workspace)
                       workspace->edits,
                       .now_sample = INFINITY,
                       .other_sample = NAN,
-                      .shape = -1,
+                      .shape_sample = NAN,
                       .n_maps = 1,
                       .maps[0].request = { EP_MAP_ACTIVATION, 0, FALSE, NAN, NAN, NAN, NAN } };
 }
@@ -150,7 +150,7 @@ edits_are_undone_and_reach_the_session_on_its_own_clock (void)
     ep_edits_set_mark (edits, 400, lead, 410 + lead, 1000);
     ep_workspace_edit (live, edits, lead == 2);
   }
-  ep_workspace_set_patient (live, &(EpPatient){ .name = ep_text ("Doe") });
+  ep_workspace_correct_patient (live, &(EpPatient){ .name = ep_text ("Doe") });
   g_assert_true (ep_workspace_undo (live));
   g_assert_cmpuint (live->edits->marks->len, ==, 1);
   g_assert_true (ep_workspace_undo (live) && !ep_workspace_undo (live) && ep_workspace_redo (live));

@@ -1,5 +1,6 @@
 #include "store/edits-file.h"
 #include "store/file.h"
+#include "store/session/session.h"
 #include "store/studies/studies.h"
 #include "support/support.h"
 
@@ -21,8 +22,9 @@ copy_fixture (const char *name, const char *to)
 static char *
 make_study (const char *studies)
 {
-  char *study = ep_study_create (
-      studies, &(EpPatient){ .name = "M\u00fcller, Zo\u00eb", .id = "A-17" }, NULL);
+  g_autoptr (EpStudy) made = ep_study_create (
+      studies, &(EpPatient){ .name = "M\u00fcller, Zo\u00eb", .id = "A-17" }, NULL, NULL);
+  char *study = g_strdup (made->folder);
   g_autofree char *session = ep_study_next_session_path (study);
   g_autofree char *edits = ep_edits_path (session);
   copy_fixture ("session-v1.h5", session);
@@ -42,7 +44,7 @@ test_search (void)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *study = make_study (folder);
-  g_autofree char *other = ep_study_create (folder, NULL, NULL);
+  g_autoptr (EpStudy) other = ep_study_create (folder, NULL, NULL, NULL);
   struct stat status;
   g_assert_true (stat (study, &status) == 0 && (status.st_mode & 077) == 0
                  && strstr (study + strlen (folder), "ller") == NULL);
@@ -50,12 +52,15 @@ test_search (void)
   g_assert_cmpuint (count_found (folder, "zoe smith"), ==, 0);
   g_autoptr (GPtrArray) found = ep_studies_list (folder, "ZOE muller a-17");
   g_assert_cmpuint (found->len, ==, 1);
-  const EpStudySession *session
-      = &g_array_index (((EpStudy *) found->pdata[0])->sessions, EpStudySession, 0);
+  const EpListedSession *session
+      = &g_array_index (((EpListedStudy *) found->pdata[0])->sessions, EpListedSession, 0);
   g_assert_cmpfloat (session->length_s, ==, 1);
   g_assert_cmpstr (g_array_index (session->kept, EpKeptBeat, 0).name, ==, "Baseline");
-  g_assert_false (ep_study_set_patient (other, &(EpPatient){ .birth_date = "1990-02-30" }, NULL));
-  g_assert_true (ep_study_set_patient (other, &(EpPatient){ .name = "Zoe Smith" }, NULL));
+  g_autoptr (EpRecording) recording = ep_session_open (session->path, NULL);
+  g_autoptr (EpEdits) before = ep_study_as_edits (other, recording->stream);
+  g_autoptr (EpEdits) after = ep_edits_copy (before);
+  after->patient.name = ep_text ("Zoe Smith");
+  ep_study_free (ep_study_save_change (other->folder, recording, before, after, NULL));
   g_assert_cmpuint (count_found (folder, "zoe smith"), ==, 1);
 }
 
@@ -94,16 +99,23 @@ test_kill_while_saving (void)
   g_autoptr (EpEdits) large = ep_edits_new ();
   g_array_set_size (small->marks, 1);
   g_array_set_size (large->marks, 200);
-  g_assert_true (ep_edits_save (small, path, NULL));
+  for (guint i = 0; i < large->marks->len; i++)
+    g_array_index (large->marks, EpMarkEdit, i).lead = (gint) i;
+  copy_fixture ("session-v1.h5", path);
+  g_autoptr (EpRecording) recording = ep_session_open (path, NULL);
+  g_autoptr (EpEdits) none = ep_edits_new ();
+  ep_edits_unref (ep_edits_save_change (recording, none, small, NULL));
   for (guint trial = 0; trial < 30; trial++) {
     const pid_t child = fork ();
     g_assert_cmpint (child, >=, 0);
     for (guint i = 0; child == 0 && i < G_MAXUINT; i++)
-      ep_edits_save (i % 2 == 0 ? large : small, path, NULL);
+      ep_edits_save_change (recording, i % 2 == 0 ? small : large, i % 2 == 0 ? large : small,
+                            NULL);
     g_usleep (700 * trial);
     kill (child, SIGKILL);
     waitpid (child, NULL, 0);
-    g_autoptr (EpEdits) found = ep_edits_peek (path, NULL);
+    g_autoptr (EpEdits) found = ep_edits_read (recording, recording->warnings, NULL);
+    g_assert_cmpuint (recording->warnings->len, ==, 0);
     g_assert_true (found != NULL && (found->marks->len == 1 || found->marks->len == 200));
   }
 }
