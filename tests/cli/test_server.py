@@ -17,18 +17,10 @@ import zmq
 import ramp
 from emulators.mux import Mux
 from emulators.usb import Bus
+from operators import entries, names, until
 
 SCRIPT = Path(__file__).resolve().parents[2] / "docs" / "client.py"
 Client = runpy.run_path(str(SCRIPT))["Client"]
-
-
-def until(condition):
-    """Wait for something that must happen; the limit only ends a test that has failed."""
-    deadline = time.monotonic() + 120
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return result
 
 
 @pytest.fixture
@@ -264,3 +256,116 @@ def test_millivolts_stay_right_across_a_change_of_gain(serve):
         end(server)
     assert texts >= {"Gain set to 16; channels changed: 1", "Low-pass (Hz): 1000"}
     assert 0x0159 in device.words
+
+
+def controller(operator, server, folder):
+    window = operator("source", server.spec + ",control=yes", folder, "", "")
+    until(lambda: window("look")["in_control"])
+    return window
+
+
+def test_the_servers_session_gets_what_the_controller_enters(epicard, serve, operator, tmp_path):
+    """So many channels that a change of their settings does not fit in one request."""
+    server = serve(ramp.source(1024, 100, 1), "--studies", tmp_path / "theatre", "--record")
+    window = controller(operator, server, tmp_path / "office")
+    watcher = operator("source", server.spec, tmp_path / "office", "", "")
+    for order in [("patient", "Ada", "1"), ("mark",), ("caliper", "AH"), ("drug", "heparin"),
+                  ("rename-lead", 5, "His"), ("drug", "a slip"), ("undo",)]:
+        assert window(*order)["problem"] is None
+    entered = window("look")["edits"]
+    until(lambda: watcher("look")["edits"] == entered)
+    assert [row["text"] for row in watcher("look")["log"] if row["kind"] == "drug"] == ["heparin"]
+    assert "heparin" in names(Client(server.address).ask("status", log=0)["events"])
+    watcher("caliper", "the watcher's own")
+    window.close()
+    end(server)
+
+    session, = tmp_path.glob("theatre/*/*.h5")
+    stored = json.loads(Path(f"{session}.edits.json").read_text())
+    assert all(stored[key] == entered[key] for key in ("marks", "calipers", "settings"))
+    assert entries(epicard, session) == ["heparin"] and not (tmp_path / "office").exists()
+    with h5py.File(session) as alone:
+        assert json.loads(alone["patient"][()])["name"] == "Ada"
+
+
+def test_a_late_client_reviews_all_that_the_server_recorded(serve, operator, tmp_path):
+    server = serve(ramp.source(3, 10000, 10), "--history", 0, "-o", tmp_path / "s.h5")
+    client = Client(server.address)
+    until(lambda: client.ask("status")["oldest"] > 20000)
+    client.ask("take")
+    client.ask("end-recording")
+    until(lambda: not client.ask("status")["recording"])
+    for op in "stop", "start", "record":
+        client.ask(op)
+    until(lambda: client.ask("status")["recorded_s"] > 1)
+    later = client.ask("status")["run_start"]
+    window = operator("source", server.spec, tmp_path, "", "")
+    assert window("look")["start"] == 0 and window("look")["end"] > later
+    assert window("read", 0, 20000)["counts"] == list(ramp.counts(20000, 3)[:, 2])
+    with h5py.File(tmp_path / "s.h5") as first:
+        length = len(first["signals"])
+    assert window("read", length, length + 1)["counts"] == [-2**31]
+    window.close()
+    study = client.ask("status")["study"]
+    reply = client.ask("review", study=study, channels=[1], to=later + 9000, **{"from": later})
+    np.testing.assert_array_equal(np.frombuffer(reply["data"], "<i4"),
+                                  ramp.counts(9000, 3)[reply["start"] - later:, 1])
+    for bad in {"study": "other"}, {"channels": [3]}, {"channels": [1, 1]}, {"to": -1}:
+        with pytest.raises(RuntimeError):
+            client.ask("review", **{"study": study, "from": 0, "to": 9, **bad})
+    end(server)
+
+
+def test_nothing_of_one_patient_reaches_the_next(epicard, serve, operator, attach, tmp_path):
+    server = serve(ramp.source(2, 1000, 1), "--studies", tmp_path / "theatre", "--record")
+    window = controller(operator, server, tmp_path)
+    copy = attach("copy.h5", server.spec)
+    client = Client(server.address)
+    old = client.ask("status")["study"]
+    window("patient", "Ada", "1")
+    window("drug", "heparin")
+    assert window("patient", "Adah", "1")["asked"]
+    window("server-next-patient", "Bob", "2")
+    until(lambda: window("look")["next_patient"])
+    assert copy.wait() == 1 and "next patient" in copy.stderr.read()
+    window.close()
+    until(lambda: not client.ask("status")["controller"])
+    client.ask("take")
+    with pytest.raises(RuntimeError, match="study"):
+        client.ask("edit", study=old, change='{"after": {"patient": {"name": "Ada"}}}')
+    for change in "{", '{"after": {"patient": {"birth_date": "soon"}}}':
+        with pytest.raises(RuntimeError):
+            client.ask("edit", study=client.ask("status")["study"], change=change)
+    assert client.ask("status", log=0)["events"] == []
+    client.ask("record")
+    client.ask("note", sample=10**9, kind="drug", text="atropine")
+    end(server)
+    assert {(ramp.info(epicard, path)["patient"]["name"], *entries(epicard, path))
+            for path in tmp_path.glob("theatre/*/*.h5")} == {
+        ("Adah", "heparin"), ("Bob", "atropine")}
+
+
+@pytest.mark.long
+def test_clients_that_stop_reading_take_bounded_memory(serve):
+    server = serve(ramp.source(256, 2000, 20), "--history", 0)
+    client = Client(server.address)
+
+    def megabytes():
+        status = Path(f"/proc/{server.pid}/status").read_text()
+        return int(status.split("VmRSS:")[1].split()[0]) / 1024
+
+    until(lambda: client.ask("status")["oldest"] > 0)
+    before, dead = megabytes(), []
+    for _ in range(50):
+        dead.append(zmq.Context.instance().socket(zmq.DEALER))
+        dead[-1].linger, dead[-1].rcvhwm, dead[-1].rcvbuf = 0, 1, 4096
+        dead[-1].connect("tcp://" + server.address)
+        for _ in range(16):
+            dead[-1].send_json({"version": 1, "op": "read", "from": 0})
+            client.ask("status")
+    grown = megabytes() - before
+    print(f"{grown:.0f} MB more")
+    assert until(lambda: client.ask("read", **{"from": 0})["samples"]) and grown < 100
+    for socket in dead:
+        socket.close()
+    end(server)

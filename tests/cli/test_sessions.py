@@ -175,7 +175,7 @@ def test_a_session_that_h5py_changed_is_read_or_refused(epicard, path, tmp_path)
     np.testing.assert_allclose(ramp.values(epicard, tmp_path / "packed.h5", tmp_path),
                                ramp.counts(1000, 4) / 1000)
     with h5py.File(path, "r+") as session:
-        session.attrs.modify("format_version", 2)
+        session.attrs.modify("format_version", 3)
     assert "newer" in epicard("info", path, status=1).stderr
 
 

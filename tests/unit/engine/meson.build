@@ -1,1 +1,1 @@
-unit_tests = ['workspace']
+unit_tests = ['kept', 'workspace']
