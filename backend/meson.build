@@ -12,6 +12,7 @@ foreach folder : [
   'dsp',
   'geometry',
   'beats',
+  'rhythm',
   'activation',
   'mapping',
   'ep-study',

@@ -2,27 +2,34 @@
 #include "beats/detector.h"
 
 #include "beats/picker.h"
+#include "beats/qrs-judge.h"
+#include "beats/qrs-look.h"
 #include "beats/shapes.h"
 #include "beats/spikes.h"
 #include "dsp/deflection.h"
 #include "dsp/filter.h"
+#include "dsp/order.h"
 
 #define MOST_LEADS 32
 #define CHUNK_SAMPLES 4096
 
 /* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
 static const struct {
-  gdouble history_s, envelope_hz, stimulus_ms, paced_qrs_ms, run_out_ms, shape_reach, saturated_ms;
-  gfloat saturated_mv;
+  gdouble history_s, envelope_hz, stimulus_ms, atrial_stimulus_ms, paced_qrs_ms, least_latency_ms,
+      run_out_ms, shape_reach, saturated_ms;
+  gfloat saturated_mv, narrow;
 } params = {
-  .history_s = 3,      /* covers the envelope's learning and the picker's wait */
-  .envelope_hz = 950,  /* the envelope works at this rate, or up to twice it */
-  .stimulus_ms = 260,  /* the longest that a spike may come before its beat */
-  .paced_qrs_ms = 170, /* the same, where it paces the ventricles */
-  .run_out_ms = 110,   /* the envelope's delay */
-  .shape_reach = 1.2,  /* in half beats, to each side, over which shapes are compared */
-  .saturated_ms = 50,  /* a lead that holds one value for this long, */
-  .saturated_mv = 3,   /* after a jump of this size, is at its rail */
+  .history_s = 3,            /* covers the envelope's learning and the picker's wait */
+  .envelope_hz = 950,        /* the envelope works at this rate, or up to twice it */
+  .stimulus_ms = 260,        /* the longest that a spike may come before its beat */
+  .atrial_stimulus_ms = 460, /* and before a surface QRS, through a tired AV node */
+  .paced_qrs_ms = 170,       /* the same, where it paces the ventricles */
+  .least_latency_ms = 25,    /* and the shortest, to a surface QRS */
+  .run_out_ms = 110,         /* the envelope's delay */
+  .shape_reach = 1.2,        /* in half beats, to each side, over which shapes are compared */
+  .saturated_ms = 50,        /* a lead that holds one value for this long, */
+  .saturated_mv = 3,         /* after a jump of this size, is at its rail */
+  .narrow = 0.4F,            /* of its slope that smoothing takes from a QRS under 40 ms */
 };
 
 struct EpDetector {
@@ -36,6 +43,7 @@ struct EpDetector {
   guint stride;
   guint fold; /* rows of the leads in a row of the envelope */
   gdouble rate_hz;
+  gdouble scale; /* of the heart's times, against a human's */
   EpLeadStream *leads;
   gfloat *out;
   gfloat *history; /* a ring of [row][lead] */
@@ -48,6 +56,9 @@ struct EpDetector {
   gboolean saturated;
   EpEnvelope *envelope;
   EpPicker picker;
+  EpWaveform *waveform; /* these two only for the surface ECG */
+  EpQrsJudge *judge;
+  gdouble last_row; /* of the last beat, which a change of time scale must not find again */
   EpShapes *shapes;
   gdouble last_sample;
 };
@@ -65,8 +76,8 @@ is_heard (const EpSetup *setup, guint index, guint choice)
 
 /* The surface ECG, or else the electrograms, or else anything; evenly spread where there are many.
  */
-static guint
-choose_leads (const EpSetup *setup, guint *leads)
+guint
+ep_detector_choose_leads (const EpSetup *setup, guint *leads, guint most)
 {
   const gint reference = setup->rules.reference;
   leads[0] = (guint) MAX (reference, 0);
@@ -78,7 +89,7 @@ choose_leads (const EpSetup *setup, guint *leads)
     for (guint i = 0; i < setup->leads->len; i++)
       if (is_heard (setup, i, choice))
         fit[n_fit++] = i;
-  const guint n = MIN (n_fit, MOST_LEADS);
+  const guint n = MIN (n_fit, most);
   /* Each is from its own part of the list, at a place that differs: a fixed step could take one
    * column of a grid. */
   for (guint i = 0; i < n; i++)
@@ -90,7 +101,7 @@ gint
 ep_detector_reference_lead (const EpSetup *setup)
 {
   guint leads[MOST_LEADS];
-  const guint n = choose_leads (setup, leads);
+  const guint n = ep_detector_choose_leads (setup, leads, MOST_LEADS);
   if (n == 0 || (n > 1 && ep_setup_lead (setup, leads[0])->kind != EP_KIND_ECG))
     return -1;
   for (guint i = 0; i < n; i++)
@@ -112,8 +123,8 @@ gboolean
 ep_detector_same (const EpSetup *first, const EpSetup *second)
 {
   guint leads[2][MOST_LEADS];
-  const guint n = choose_leads (first, leads[0]);
-  gboolean same = n == choose_leads (second, leads[1])
+  const guint n = ep_detector_choose_leads (first, leads[0], MOST_LEADS);
+  gboolean same = n == ep_detector_choose_leads (second, leads[1], MOST_LEADS)
                   && first->rules.species == second->rules.species
                   && stimulus_lead (first) == stimulus_lead (second)
                   && first->terms->len == second->terms->len;
@@ -133,12 +144,30 @@ ep_detector_same (const EpSetup *first, const EpSetup *second)
 
 static gboolean is_paced (gconstpointer data, gdouble envelope_row);
 
+/* Both flanks of a broad tachycardia make a fast train too, but smoothing takes little from them.
+ */
+static gboolean
+is_narrow (gconstpointer data, gdouble envelope_row)
+{
+  const EpWaveform *waveform = ((const EpDetector *) data)->waveform;
+  const gint64 end = llround (ep_waveform_row (waveform, envelope_row));
+  const EpSpan rows = ep_span_intersect (
+      (EpSpan){ end - ep_waveform_rows_in (waveform, 1000), end }, ep_waveform_rows (waveform));
+  gfloat highest[2] = { 0 };
+  for (guint i = 0; ep_span_length (rows) > 0 && i < 2 * ep_waveform_n_leads (waveform); i++)
+    highest[i % 2] += ep_range (ep_waveform_at (waveform, i / 2,
+                                                i % 2 ? EP_BAND_SLOPE : EP_BAND_ROUGH, rows.start),
+                                (gsize) ep_span_length (rows))
+                          .high;
+  return highest[0] > params.narrow * highest[1];
+}
+
 EpDetector *
 ep_detector_new (const EpStream *stream, const EpSetup *setup)
 {
   EpDetector *self = g_new0 (EpDetector, 1);
   guint leads[MOST_LEADS + 1];
-  self->n_leads = self->n_heard = choose_leads (setup, leads);
+  self->n_leads = self->n_heard = ep_detector_choose_leads (setup, leads, MOST_LEADS);
   if (self->n_heard > 0 && stimulus_lead (setup) >= 0)
     leads[self->n_leads++] = (guint) stimulus_lead (setup);
   for (guint i = 0; i < self->n_leads; i++)
@@ -151,7 +180,10 @@ ep_detector_new (const EpStream *stream, const EpSetup *setup)
   self->n_raw = stream->n_channels;
   self->stride = ep_marking_stride (stream->rate_hz);
   self->rate_hz = stream->rate_hz / self->stride;
-  self->fold = (guint) MAX (self->rate_hz / params.envelope_hz, 1);
+  const gboolean surface = self->n_heard > 0 && self->kinds[0] == EP_KIND_ECG;
+  self->scale = surface ? ep_species_info (setup->rules.species)->beat_scale : 1;
+  self->fold = (guint) MAX (self->rate_hz * self->scale / params.envelope_hz, 1);
+  const gdouble picker_hz = self->rate_hz * self->scale / self->fold;
   if (self->n_heard == 0)
     return self;
   self->leads = ep_lead_stream_new (stream, setup,
@@ -159,13 +191,18 @@ ep_detector_new (const EpStream *stream, const EpSetup *setup)
   self->out = g_new (gfloat, (CHUNK_SAMPLES + 1) * self->n_leads);
   self->n_history = (gint64) (params.history_s * self->rate_hz) + 64;
   self->history = g_new0 (gfloat, (gsize) self->n_history * self->n_leads);
-  self->envelope = ep_envelope_new (self->kinds, self->n_heard, self->rate_hz / self->fold);
-  self->picker = (EpPicker){ self->rate_hz / self->fold,
+  self->envelope = ep_envelope_new (self->kinds, self->n_heard, picker_hz);
+  self->picker = (EpPicker){ picker_hz,
                              self->envelope,
-                             setup->rules.species == EP_SPECIES_MOUSE,
+                             !surface && setup->rules.species == EP_SPECIES_MOUSE,
+                             surface,
                              g_array_new (FALSE, FALSE, sizeof (EpActivity)),
-                             is_paced,
+                             surface ? is_narrow : is_paced,
                              self };
+  if (surface) {
+    self->waveform = ep_waveform_new (MIN (self->n_heard, EP_QRS_LEADS), picker_hz, TRUE);
+    self->judge = ep_qrs_judge_new (self->waveform);
+  }
   self->shapes = ep_shapes_new ();
   return self;
 }
@@ -176,6 +213,8 @@ ep_detector_free (EpDetector *self)
   g_clear_pointer (&self->leads, ep_lead_stream_free);
   g_clear_pointer (&self->envelope, ep_envelope_free);
   g_clear_pointer (&self->picker.activity, g_array_unref);
+  g_clear_pointer (&self->judge, ep_qrs_judge_free);
+  g_clear_pointer (&self->waveform, ep_waveform_free);
   g_clear_pointer (&self->shapes, ep_shapes_free);
   g_free (self->out);
   g_free (self->history);
@@ -251,13 +290,17 @@ mark_reference (const EpDetector *self, EpSignals *signals, const GArray *spikes
 static void
 describe (EpDetector *self, const EpPick *pick, GArray *beats)
 {
-  const gdouble per_ms = self->rate_hz / 1000;
+  const gdouble per_ms = self->rate_hz * self->scale / 1000;
   const gdouble row = pick->row * self->fold + (self->fold - 1) / 2.0;
   const gdouble half = pick->half_ms * per_ms;
-  const EpSpan rows = remembered (self, row - params.stimulus_ms * per_ms, row + 1.5 * half);
+  const EpSpan rows = remembered (
+      self, row - (self->judge != NULL ? params.atrial_stimulus_ms : params.stimulus_ms) * per_ms,
+      row + 1.5 * half);
   /* What the start or the end of the signal cuts in half is not a beat that can be timed. */
-  if (row - (gdouble) rows.start < half / 4 || (gdouble) rows.end - row < half / 4)
+  if (row - (gdouble) rows.start < half / 4 || (gdouble) rows.end - row < half / 4
+      || row < self->last_row + half)
     return;
+  self->last_row = row;
   g_autoptr (EpSignals) signals = recall (self, rows);
   g_autoptr (GArray) spikes = ep_spikes_find (signals, self->kinds);
   const gdouble origin
@@ -265,14 +308,16 @@ describe (EpDetector *self, const EpPick *pick, GArray *beats)
   gdouble position = row - (gdouble) rows.start;
   EpBeatTime beat = { .stimulus_sample = NAN };
   beat.shape = ep_shapes_classify (self->shapes, signals, self->n_heard, position,
-                                   params.shape_reach * pick->half_ms);
+                                   params.shape_reach * pick->half_ms * self->scale);
   if (self->method != EP_METHOD_AUTO)
     position = mark_reference (self, signals, spikes, position, half);
   beat.sample = origin + position * self->stride;
   for (guint i = 0; i < spikes->len; i++) {
     const gdouble sample
         = origin + (gdouble) (g_array_index (spikes, EpSpan, i).start + 1) * self->stride;
-    if (sample <= beat.sample && !(sample <= self->last_sample))
+    if (sample + (self->judge != NULL ? params.least_latency_ms * per_ms * self->stride : 0)
+            <= beat.sample
+        && !(sample <= self->last_sample))
       beat.stimulus_sample = sample;
   }
   beat.cycle_ms = (beat.sample - self->last_sample) * 1000 / self->stream_rate_hz;
@@ -281,10 +326,31 @@ describe (EpDetector *self, const EpPick *pick, GArray *beats)
 }
 
 static void
+judge_peaks (EpDetector *self, gdouble proposed, GArray *beats)
+{
+  for (EpPick pick; self->judge != NULL && ep_qrs_judge_next (self->judge, proposed, &pick);)
+    describe (self, &pick, beats);
+}
+
+static void
+hear (EpDetector *self, const gfloat *values)
+{
+  ep_envelope_push (self->envelope, values, self->picker.activity);
+  if (self->waveform != NULL)
+    ep_waveform_push (self->waveform, values);
+}
+
+static void
 settle (EpDetector *self, gboolean ended, GArray *beats)
 {
-  for (EpPick pick; ep_picker_next (&self->picker, ended, &pick);)
-    describe (self, &pick, beats);
+  for (EpPick pick; ep_picker_next (&self->picker, ended, &pick);) {
+    if (!pick.judged)
+      ep_qrs_judge_propose (self->judge, &pick);
+    judge_peaks (self, pick.judged ? HUGE_VAL : pick.row, beats);
+    if (pick.judged)
+      describe (self, &pick, beats);
+  }
+  judge_peaks (self, ended ? HUGE_VAL : ep_picker_reached (&self->picker), beats);
 }
 
 void
@@ -294,7 +360,7 @@ ep_detector_finish (EpDetector *self, GArray *beats)
     return;
   /* The last value is held until the filters have given up what they were delaying. */
   for (guint i = 0; i < params.run_out_ms * self->picker.rate_hz / 1000; i++)
-    ep_envelope_push (self->envelope, self->held, self->picker.activity);
+    hear (self, self->held);
   ep_envelope_flush (self->envelope, self->picker.activity);
   settle (self, TRUE, beats);
   self->run.start = self->run.end;
@@ -338,9 +404,14 @@ take_row (EpDetector *self, gint64 row, const gfloat *values, GArray *beats)
       return;
     self->run = (EpSpan){ row, row };
     self->last_sample = NAN;
+    self->last_row = -INFINITY;
     self->n_folded = 0;
     ep_envelope_restart (self->envelope, row / self->fold);
     ep_picker_restart (&self->picker, row / self->fold);
+    if (self->judge != NULL) {
+      ep_waveform_restart (self->waveform, row / self->fold);
+      ep_qrs_judge_restart (self->judge);
+    }
   }
   for (guint i = 0; i < self->n_leads; i++)
     self->held[i] = fabsf (values[i]) < 1e12F ? values[i] : self->held[i];
@@ -352,7 +423,7 @@ take_row (EpDetector *self, gint64 row, const gfloat *values, GArray *beats)
   if (++self->n_folded < self->fold)
     return;
   self->n_folded = 0;
-  ep_envelope_push (self->envelope, self->folded, self->picker.activity);
+  hear (self, self->folded);
   settle (self, FALSE, beats);
 }
 

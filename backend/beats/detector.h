@@ -19,6 +19,9 @@ gboolean ep_detector_same (const EpSetup *first, const EpSetup *second);
 /* The only channels that it reads, in rising order. */
 const guint *ep_detector_channels (const EpDetector *self, guint *n_channels);
 
+/* Fills in at most @most of the leads that it would listen to, and returns how many. */
+guint ep_detector_choose_leads (const EpSetup *setup, guint *leads, guint most);
+
 /* The lead to show as the reference; -1 where it listens to all together, or to none. */
 gint ep_detector_reference_lead (const EpSetup *setup);
 

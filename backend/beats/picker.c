@@ -128,15 +128,11 @@ void
 ep_picker_restart (EpPicker *self, gint64 row)
 {
   g_array_set_size (self->activity, 0);
-  *self = (EpPicker){ self->rate_hz,
-                      self->envelope,
-                      self->always_fast,
-                      self->activity,
-                      self->is_paced,
-                      self->data,
-                      row,
-                      .next_row = row,
-                      .renewed_row = G_MININT64 };
+  *self = (EpPicker){ self->rate_hz,     self->envelope,
+                      self->always_fast, self->surface,
+                      self->activity,    self->ask,
+                      self->data,        row,
+                      .next_row = row,   .renewed_row = G_MININT64 };
 }
 
 /* The stretch of @ms before @row; near the start, the first @ms or as much of it as was learnt. */
@@ -196,6 +192,8 @@ renew_levels (EpPicker *self, gint64 row)
   self->level[0] = MIN (highest (self, all.start, all.end, FALSE), 1 + self->floor[0]);
   self->level[1] = quantile_of (self, recent, TRUE, params.level_quantile);
   self->fast_cycle_ms = find_fast_cycle (self, recent);
+  if (self->surface && self->fast_cycle_ms > 0 && !self->ask (self->data, (gdouble) recent.end))
+    self->fast_cycle_ms = 0;
   self->renewed_row = row;
   const gint64 spent = all.start - self->first_row;
   if (spent > rows_in (self, params.memory_ms)) {
@@ -343,8 +341,7 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
       = self->n_known < 2 ? params.first_rise : params.early_rise - params.due_relief * due;
   if ((rise < least && (rise < params.sharp_rise || !is_small_and_sharp (self, row))
        && (rise < params.paced_rise
-           || !self->is_paced (self->data,
-                               (gdouble) row - ep_envelope_delay (self->envelope, FALSE))))
+           || !self->ask (self->data, (gdouble) row - ep_envelope_delay (self->envelope, FALSE))))
       || (since_ms < params.t_wave_ms && since_ms < params.early * cycle_ms
           && height < params.t_wave_height * self->heights[0]))
     return REJECT;
@@ -365,6 +362,21 @@ judge_broad (const EpPicker *self, gint64 row, gboolean ended)
   const Verdict verdict
       = steepness (self, row) < params.blunt ? judge_blunt (self, row, ended) : ACCEPT;
   return verdict != ACCEPT ? verdict : judge_intruder (self, row, usual, cycle_ms, ended);
+}
+
+static Verdict
+judge_summit (const EpPicker *self, gint64 row, gboolean ended)
+{
+  const gint64 reach = rows_in (self, params.summit_ms);
+  if (!ended && row + reach >= end_row (self))
+    return WAIT;
+  return is_summit (self, row, reach, FALSE) ? ACCEPT : REJECT;
+}
+
+gdouble
+ep_picker_reached (const EpPicker *self)
+{
+  return (gdouble) self->next_row - ep_envelope_delay (self->envelope, FALSE);
 }
 
 /* The centroid of the summit's upper half, which noise moves far less than it does the summit. */
@@ -395,6 +407,7 @@ ep_picker_next (EpPicker *self, gboolean ended, EpPick *pick)
     const gboolean fast = self->fast_cycle_ms > 0;
     const Verdict verdict = !is_summit (self, row, 1, fast) ? REJECT
                             : fast                          ? judge_fast (self, row, ended)
+                            : self->surface                 ? judge_summit (self, row, ended)
                                                             : judge_broad (self, row, ended);
     if (verdict == WAIT)
       return FALSE;
@@ -402,13 +415,16 @@ ep_picker_next (EpPicker *self, gboolean ended, EpPick *pick)
       continue;
     pick->half_ms = fast ? MIN (params.fast_half * self->fast_cycle_ms, params.fast_half_ms)
                          : params.summit_ms;
+    pick->judged = fast || !self->surface;
     pick->row = centre_of (self, row, rows_in (self, pick->half_ms), fast);
+    self->next_row++;
+    if (!pick->judged)
+      return TRUE;
     memmove (self->rows + 1, self->rows, sizeof self->rows - sizeof *self->rows);
     memmove (self->heights + 1, self->heights, sizeof self->heights - sizeof *self->heights);
     self->rows[0] = pick->row;
     self->heights[0] = at (self, row, FALSE);
     self->n_known = MIN (self->n_known + 1, G_N_ELEMENTS (self->rows));
-    self->next_row++;
     return TRUE;
   }
   return FALSE;

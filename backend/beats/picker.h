@@ -1,4 +1,5 @@
-/* The detector's second stage: which peaks of the activity are beats. */
+/* The detector's second stage: the peaks of the activity. On electrograms, and in very fast
+ * rhythms, it also tells which of them are beats. */
 #pragma once
 
 #include "beats/envelope.h"
@@ -6,16 +7,19 @@
 typedef struct {
   gdouble row;     /* the middle of the beat's activity, on the clock of the leads */
   gdouble half_ms; /* about half of how long it lasts */
+  gboolean judged; /* it is a beat; otherwise it is a mere peak, for the QRS judge */
 } EpPick;
 
-/* Set the first six members and leave the rest zero, then call ep_picker_restart(). */
+/* Set the first seven members and leave the rest zero, then call ep_picker_restart(). */
 typedef struct {
   gdouble rate_hz;
   const EpEnvelope *envelope;
   gboolean always_fast;
+  gboolean surface; /* the leads are a surface ECG */
   GArray *activity; /* EpActivity; the envelope appends to it */
-  /* Whether a pacing spike comes shortly before @row. */
-  gboolean (*is_paced) (gconstpointer data, gdouble row);
+  /* Whether a pacing spike comes shortly before @row; or, on the surface ECG, whether the
+   * deflections before it are narrow enough for a very fast rhythm. */
+  gboolean (*ask) (gconstpointer data, gdouble row);
   gconstpointer data;
 
   gint64 first_row; /* of `activity` */
@@ -31,5 +35,8 @@ typedef struct {
 
 void ep_picker_restart (EpPicker *self, gint64 row);
 
-/* Gives the next beat that the activity so far settles. Once it has @ended, none waits for more. */
+/* The row of the leads before which it has given every peak. */
+gdouble ep_picker_reached (const EpPicker *self);
+
+/* Gives the next peak that the activity so far settles. Once it has @ended, none waits for more. */
 gboolean ep_picker_next (EpPicker *self, gboolean ended, EpPick *pick);

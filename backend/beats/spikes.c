@@ -1,5 +1,6 @@
 #include "beats/spikes.h"
 
+#include "beats/surface-spikes.h"
 #include "dsp/filter.h"
 #include "dsp/order.h"
 
@@ -259,7 +260,9 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
     if (kinds[lead] == EP_KIND_STIMULUS && spikes->len == 0)
       find_pulses (signals, ep_signals_lead (signals, lead), spikes);
   }
-  if (spikes->len > 0 || n < 8)
+  if (spikes->len == 0 && n_electrograms == 0)
+    ep_surface_spikes_find (signals, kinds, spikes);
+  if (spikes->len > 0 || n_electrograms == 0 || n < 8)
     return spikes;
   g_autofree gfloat *pooled = g_new0 (gfloat, n);
   g_autoptr (GArray) all_bends = g_array_new (FALSE, TRUE, sizeof (gfloat));
@@ -267,9 +270,7 @@ ep_spikes_find (const EpSignals *signals, const EpKind *kinds)
   guint *ends = votes + n;
   guint n_voters = 0;
   for (guint lead = 0, n_met = 0; lead < signals->n_leads; lead++) {
-    const gboolean fit
-        = n_electrograms > 0 ? ep_kind_is_electrogram (kinds[lead]) : kinds[lead] == EP_KIND_ECG;
-    if (fit && n_met++ % (n_electrograms / MOST_VOTERS + 1) == 0) {
+    if (ep_kind_is_electrogram (kinds[lead]) && n_met++ % (n_electrograms / MOST_VOTERS + 1) == 0) {
       g_array_set_size (all_bends, (n_voters + 1) * n);
       gfloat *bends = &g_array_index (all_bends, gfloat, (gsize) n_voters * n);
       vote (signals, ep_signals_lead (signals, lead), bends, votes, ends);

@@ -186,7 +186,7 @@ needed_end (const EpMapWorker *self, gint index)
   const EpStream *stream = self->recording->stream;
   gint64 end = ep_marker_span (self->marker, time, self->flags).end;
   if (self->goal.measuring)
-    end = MAX (end, ep_intervals_span (stream, self->goal.setup, time).end);
+    end = MAX (end, ep_intervals_end (stream, self->goal.setup, time));
   if (self->goal.matching)
     end = MAX (end, ep_pace_match_span (stream, self->goal.setup, time->sample).end);
   return end;

@@ -11,6 +11,7 @@ engine_thread_sources = files(
   'protocol-worker.c',
   'recorder.c',
   'remote-study.c',
+  'rhythm-worker.c',
   'trace-feed.c',
   'worker.c',
   'workspace.c',

@@ -1,4 +1,4 @@
-/* Follows a study for pacing protocols and tachycardias, on a thread of its own. Its events are
+/* Follows a study for pacing protocols, on a thread of its own. Its events are
  * worked out again on each opening, so they are never stored. */
 #pragma once
 

@@ -43,6 +43,7 @@ merge_events (EpWorkspace *self)
           || ep_events_find (self->recording->events, event, self->recording->stream->rate_hz) < 0)
         ep_events_add (self->events, event->sample, event->kind, event->text);
     }
+  ep_episodes_log (self->episodes, self->recording->stream->rate_hz, self->events);
 }
 
 /* Starts the edits worker on @saved, with the set-up that @request asks for. The marks that are
@@ -163,6 +164,9 @@ ep_workspace_open (const EpOpenRequest *request, GSource *wake, GError **error)
   self->protocol_worker = ep_protocol_worker_new (self->recording, self->acquisition,
                                                   self->beat_worker, self->setup, wake);
   self->found_events = ep_protocol_worker_events (self->protocol_worker, &self->protocols);
+  self->rhythm_worker
+      = ep_rhythm_worker_new (self->recording, self->acquisition, self->setup, wake);
+  self->episodes = ep_rhythm_worker_episodes (self->rhythm_worker);
   merge_events (self);
   if (self->acquisition != NULL)
     ep_acquisition_start (self->acquisition);
@@ -181,6 +185,7 @@ put_in_force (EpWorkspace *self, EpEdits *edits)
   self->setup = self->edits->setup != NULL ? self->edits->setup : self->recording->setup;
   ep_beat_worker_configure (self->beat_worker, self->setup, self->edits);
   ep_protocol_worker_configure (self->protocol_worker, self->setup);
+  ep_rhythm_worker_configure (self->rhythm_worker, self->setup);
   const gboolean logged = !ep_records_equal (ep_event_fields, old->events, self->edits->events);
   if (logged)
     merge_events (self);
@@ -253,7 +258,10 @@ ep_workspace_poll (EpWorkspace *self)
                             | (self->beats != old_beats ? EP_WORKSPACE_BEATS : 0);
   g_autoptr (GArray) old_found = self->found_events;
   self->found_events = ep_protocol_worker_events (self->protocol_worker, &self->protocols);
-  if (self->found_events != old_found) {
+  g_autoptr (GArray) old_episodes = self->episodes;
+  self->episodes = ep_rhythm_worker_episodes (self->rhythm_worker);
+  ep_findings_take_episodes (&self->protocols, self->episodes);
+  if (self->found_events != old_found || self->episodes != old_episodes) {
     merge_events (self);
     news |= EP_WORKSPACE_EVENTS;
   }
@@ -288,6 +296,8 @@ ep_workspace_free (EpWorkspace *self)
   if (self->acquisition != NULL)
     ep_acquisition_stop (self->acquisition);
   g_clear_pointer (&self->protocol_worker, ep_protocol_worker_free);
+  g_clear_pointer (&self->rhythm_worker, ep_rhythm_worker_free);
+  g_clear_pointer (&self->episodes, g_array_unref);
   g_clear_pointer (&self->found_events, g_array_unref);
   g_clear_pointer (&self->beat_worker, ep_beat_worker_unref);
   g_clear_pointer (&self->recording, ep_recording_unref);

@@ -7,6 +7,7 @@
 #include "engine/edits-worker.h"
 #include "engine/protocol-worker.h"
 #include "engine/recorder.h"
+#include "engine/rhythm-worker.h"
 #include "formats/formats.h"
 
 typedef struct {
@@ -37,6 +38,7 @@ typedef struct {
   EpAcquisition *acquisition; /* NULL for a file */
   EpBeatWorker *beat_worker;
   EpProtocolWorker *protocol_worker;
+  EpRhythmWorker *rhythm_worker;
   EpEditsWorker *edits_worker;
   EpEdits *edits;
   EpSetup *setup; /* that of the edits, or else the recording's */
@@ -56,6 +58,7 @@ typedef struct {
   GArray *redo;
   GArray *source_events;
   GArray *found_events;
+  GArray *episodes; /* EpEpisode */
   guint log_cursor;
   gboolean joined_study;
   gboolean reviews_server;

@@ -30,3 +30,15 @@ ep_finding_is_unusual (const EpRules *rules, EpFindingKind kind, gdouble value_m
 {
   return rules->species == EP_SPECIES_HUMAN && round (value_ms) > findings[kind].highest_ms;
 }
+
+void
+ep_findings_take_episodes (EpProtocolSummary *summary, const GArray *episodes)
+{
+  EpFinding *finding = &summary->findings[EP_FINDING_TACHYCARDIA_CYCLE];
+  *finding = (EpFinding){ NAN, NAN, NAN };
+  for (guint i = 0; i < episodes->len; i++) {
+    const EpEpisode *episode = &g_array_index (episodes, EpEpisode, i);
+    if (episode->state == EP_RHYTHM_TACHYCARDIA)
+      *finding = (EpFinding){ episode->cycle_ms, episode->start_sample, NAN };
+  }
+}

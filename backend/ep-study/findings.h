@@ -3,6 +3,7 @@
 
 #include "core/rules.h"
 #include "ep-study/curves.h"
+#include "rhythm/episodes.h"
 
 typedef enum {
   EP_FINDING_SINUS_CYCLE,
@@ -38,3 +39,6 @@ const char *ep_finding_name (EpFindingKind kind);
 
 /* Whether a finding is past its usual limit in the species of @rules. FALSE for NaN. */
 gboolean ep_finding_is_unusual (const EpRules *rules, EpFindingKind kind, gdouble value_ms);
+
+/* Takes the tachycardia's cycle from the last such in the array of EpEpisode @episodes. */
+void ep_findings_take_episodes (EpProtocolSummary *summary, const GArray *episodes);

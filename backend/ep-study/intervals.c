@@ -2,56 +2,41 @@
 
 #include "beats/detector.h"
 #include "dsp/deflection.h"
-#include "ep-study/landmarks.h"
+#include "ep-study/delineation.h"
 
-#define BEFORE_MS 700.0
-#define AFTER_MS 420.0
-#define LONGEST_CYCLE_MS 3000.0
-#define LONGEST_VA_MS 360.0
-#define LATENCY_MS 80.0 /* the longest from a stimulus to the QRS that it starts directly */
+#define N_BEFORE 2 /* beats that are looked at with it */
 
-const char *const ep_landmark_names[]
-    = { "P", "A", "H", "QRS on", "QRS off", "retrograde A", NULL };
-
+/* Round bounds for a human heart, tried on the recordings of docs/ep-study.md. */
 static const struct {
-  EpIntervalInfo info;
-  EpLimits usual[EP_N_SPECIES];
-} kinds[EP_N_INTERVALS] = {
-  { { N_ ("Cycle"), "cycle_ms", -1, -1 },
-    { { 600, 1200 }, { 375, 1000 }, { 460, 1000 }, { 80, 200 }, { 180, 400 }, { 120, 240 } } },
-  { { N_ ("PA"), "pa_ms", EP_LANDMARK_P, EP_LANDMARK_A },
-    { { 25, 55 }, { 10, 40 }, { 10, 45 }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN } } },
-  { { N_ ("AH"), "ah_ms", EP_LANDMARK_A, EP_LANDMARK_H },
-    { { 55, 125 }, { 45, 110 }, { 50, 110 }, { 18, 40 }, { NAN, NAN }, { NAN, NAN } } },
-  { { N_ ("HV"), "hv_ms", EP_LANDMARK_H, EP_LANDMARK_QRS_ON },
-    { { 35, 55 }, { 25, 45 }, { 20, 45 }, { 7, 16 }, { NAN, NAN }, { NAN, NAN } } },
-  { { N_ ("VA"), "va_ms", EP_LANDMARK_QRS_ON, EP_LANDMARK_RETROGRADE_A },
-    { { NAN, NAN }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN }, { NAN, NAN } } },
-  { { N_ ("QRS"), "qrs_ms", EP_LANDMARK_QRS_ON, EP_LANDMARK_QRS_OFF },
-    { { NAN, 110 }, { NAN, 70 }, { NAN, 85 }, { NAN, 20 }, { NAN, 60 }, { NAN, 30 } } },
+  gdouble before_ms, after_ms, longest_cycle_ms, furthest_ms, qrs_apart_ms, reference_ms,
+      v_before_ms, v_after_ms, local_before_ms, local_after_ms, latency_ms, unseen_latency_ms,
+      least_latency_ms, least_qrs_latency_ms, broad_ms, atrial_latency_ms, paced_av_ms,
+      shortest_paced_av_ms, t_root_ms, steady_cycle, p_cycle_ms, regular;
+} params = {
+  .before_ms = 560,           /* read before a beat, for the A that led to it */
+  .after_ms = 680,            /* and after it, for the longest QT */
+  .longest_cycle_ms = 3000,   /* a longer one is a pause, which has no pressure of its own */
+  .furthest_ms = 4000,        /* no earlier beat is looked at */
+  .qrs_apart_ms = 100,        /* a QRS starts no sooner after the reference before */
+  .reference_ms = 40,         /* and usually this long before its own */
+  .v_before_ms = 60,          /* with no surface lead, V starts from this before the reference */
+  .v_after_ms = 40,           /* to this after it */
+  .local_before_ms = 20,      /* a catheter's V starts from this before the QRS */
+  .local_after_ms = 100,      /* to this after its start */
+  .latency_ms = 80,           /* the longest from a stimulus to the QRS that it starts directly, */
+  .unseen_latency_ms = 220,   /* or to the reference of that beat, */
+  .least_latency_ms = 10,     /* the shortest to the reference of a catheter's V, */
+  .least_qrs_latency_ms = 25, /* and to that of a QRS */
+  .broad_ms = 120,            /* a QRS from the ventricles lasts at least this */
+  .atrial_latency_ms = 140,   /* the longest from a stimulus to the A on the His lead */
+  .paced_av_ms = 380,         /* the longest from an atrial stimulus to its QRS, */
+  .shortest_paced_av_ms = 60, /* and the shortest */
+  .t_root_ms = 420,           /* times the root of the cycle in s: a usual QT */
+  .p_cycle_ms
+  = 450,           /* in a shorter cycle a P wave cannot be told from the T wave, or from flutter */
+  .regular = 0.06, /* share by which the cycles of a regular rhythm differ */
+  .steady_cycle = 0.2, /* QT follows the mean of the last cycles, not one that differs by this */
 };
-
-const EpIntervalInfo *
-ep_interval_info (EpIntervalKind kind)
-{
-  return &kinds[kind].info;
-}
-
-EpLimits
-ep_interval_limits (const EpRules *rules, EpIntervalKind kind)
-{
-  const EpLimits own = rules->limits[kind];
-  const EpLimits usual = kinds[kind].usual[rules->species];
-  return (EpLimits){ isnan (own.low_ms) ? usual.low_ms : own.low_ms,
-                     isnan (own.high_ms) ? usual.high_ms : own.high_ms };
-}
-
-gboolean
-ep_interval_is_unusual (const EpRules *rules, EpIntervalKind kind, gdouble value_ms)
-{
-  const EpLimits limits = ep_interval_limits (rules, kind);
-  return round (value_ms) < limits.low_ms || round (value_ms) > limits.high_ms;
-}
 
 gboolean
 ep_intervals_possible (const EpSetup *setup)
@@ -61,23 +46,38 @@ ep_intervals_possible (const EpSetup *setup)
          || ep_catheters_count (&catheters, EP_ROLE_HIS) > 0 || catheters.pressure >= 0;
 }
 
-static EpSpan
-tracing_span (const EpStream *stream, const EpSetup *setup, gdouble sample)
+gboolean
+ep_interval_is_possible (const EpSetup *setup, EpIntervalKind kind)
 {
-  const gdouble per_ms
-      = stream->rate_hz / 1000 * ep_species_info (setup->rules.species)->conduction_scale;
-  return (EpSpan){ (gint64) (sample - BEFORE_MS * per_ms), (gint64) (sample + AFTER_MS * per_ms) };
+  const EpCatheters catheters = ep_catheters_find (setup);
+  const gboolean surface = ep_catheters_count (&catheters, EP_ROLE_SURFACE) > 0;
+  const gboolean his = ep_catheters_count (&catheters, EP_ROLE_HIS) > 0;
+  switch (kind) {
+  case EP_INTERVAL_CYCLE:
+    return TRUE;
+  case EP_INTERVAL_PA:
+    return surface && his;
+  case EP_INTERVAL_AH:
+  case EP_INTERVAL_HV:
+    return his;
+  case EP_INTERVAL_VA:
+    return catheters.first[EP_ROLE_HIS] > catheters.first[EP_ROLE_HIGH_ATRIUM];
+  default:
+    return surface;
+  }
 }
 
-EpSpan
-ep_intervals_span (const EpStream *stream, const EpSetup *setup, const EpBeatTime *time)
+static gdouble
+samples_per_ms (const EpStream *stream, const EpSetup *setup)
 {
-  EpSpan span = tracing_span (stream, setup, time->sample);
-  if (time->cycle_ms <= LONGEST_CYCLE_MS)
-    span.start
-        = MIN (span.start, (gint64) (time->sample - time->cycle_ms * stream->rate_hz / 1000));
-  span.end += 8 * ep_marking_stride (stream->rate_hz);
-  return span;
+  return stream->rate_hz / 1000 * ep_species_info (setup->rules.species)->conduction_scale;
+}
+
+gint64
+ep_intervals_end (const EpStream *stream, const EpSetup *setup, const EpBeatTime *time)
+{
+  return (gint64) (time->sample + params.after_ms * samples_per_ms (stream, setup))
+         + 8 * ep_marking_stride (stream->rate_hz);
 }
 
 static gboolean
@@ -85,7 +85,7 @@ measure_pressure (EpRecording *recording, const EpSetup *setup, EpIntervals *sel
 {
   const gdouble rate_hz = recording->stream->rate_hz;
   const gdouble cycle_ms = self->ms[EP_INTERVAL_CYCLE];
-  if (self->pressure_lead < 0 || !(cycle_ms <= LONGEST_CYCLE_MS))
+  if (self->pressure_lead < 0 || !(cycle_ms <= params.longest_cycle_ms))
     return TRUE;
   const guint lead = (guint) self->pressure_lead;
   const EpSpan span
@@ -126,81 +126,158 @@ last_stimulus (const EpTracing *tracing, gdouble from, gdouble to, gboolean vent
   return last;
 }
 
-/* The start of the largest deflection near the beat, on the leads of @role. */
-static EpLandmark
-earliest_v (EpTracing *tracing, EpRole role, gdouble from, gdouble to)
+/* What the leads show of one beat. */
+typedef struct {
+  gdouble reference;
+  gdouble previous; /* the reference before, or NaN */
+  EpQrs qrs;
+  gint qrs_lead;    /* where a catheter gave its onset; otherwise -1 */
+  gdouble stimulus; /* that paced the ventricle, or NaN */
+} Beat;
+
+/* The first stimulus after @from that may have paced an atrium, but for @own; or NaN. */
+static gdouble
+next_atrial_stimulus (const EpTracing *tracing, gdouble from, gdouble own)
 {
-  const EpCatheters *catheters = &tracing->catheters;
-  EpLandmark earliest = { NAN, ep_catheters_lead (catheters, role) };
-  for (guint i = catheters->first[role]; i < catheters->first[role + 1]; i++) {
-    const EpBurst *burst = ep_tracing_largest (tracing, i, from, to);
-    if (burst != NULL && !(burst->onset >= earliest.sample))
-      earliest = (EpLandmark){ burst->onset, (gint) catheters->leads[i] };
-  }
-  return earliest;
+  gdouble first = NAN;
+  for (gdouble to = INFINITY, found;
+       isfinite (found = last_stimulus (tracing, from, to, FALSE)) && found != own; to = found - 1)
+    first = found;
+  return first;
 }
 
-static void
-find_ventricles (EpTracing *tracing, gdouble previous, EpIntervals *self)
+static EpBeatSight
+look_at (EpTracing *tracing, const EpEcg *ecg, Beat *beat)
 {
   const gdouble ms = tracing->per_ms;
-  const gdouble beat = self->beat_sample;
-  EpLandmark *on = &self->landmarks[EP_LANDMARK_QRS_ON];
-  ep_find_qrs (tracing, beat, fmax (beat - 200 * ms, previous + 100 * ms), beat + 200 * ms,
-               &on->sample, &self->landmarks[EP_LANDMARK_QRS_OFF].sample);
-  if (ep_catheters_count (&tracing->catheters, EP_ROLE_SURFACE) == 0) {
-    const EpLandmark his = earliest_v (tracing, EP_ROLE_HIS, beat - 60 * ms, beat + 40 * ms);
-    *on = earliest_v (tracing, EP_ROLE_VENTRICLE, beat - 60 * ms, beat + 40 * ms);
-    *on = on->lead < 0 || isnan (on->sample) || his.sample < on->sample ? his : *on;
+  beat->qrs = (EpQrs){ NAN, NAN };
+  beat->qrs_lead = -1;
+  if (ecg != NULL) {
+    beat->qrs = ep_find_qrs (ecg, beat->reference,
+                             fmax (beat->previous + params.qrs_apart_ms * ms, -INFINITY));
+  } else {
+    const gdouble from = beat->reference - params.v_before_ms * ms;
+    const gdouble to = beat->reference + params.v_after_ms * ms;
+    const EpLandmark his = ep_find_v (tracing, EP_ROLE_HIS, from, to);
+    const EpLandmark v = ep_find_v (tracing, EP_ROLE_VENTRICLE, from, to);
+    const EpLandmark first = isnan (v.sample) || his.sample < v.sample ? his : v;
+    beat->qrs.onset = first.sample;
+    beat->qrs_lead = first.lead;
   }
-  const gdouble from = isnan (on->sample) ? beat - 220 * ms : on->sample - LATENCY_MS * ms;
-  self->stimulus_sample = last_stimulus (tracing, fmax (from, previous), beat - 10 * ms, TRUE);
-  /* A paced QRS that grows out of the T wave before it has no start of its own to be seen. */
-  if (on->sample < self->stimulus_sample
-      || (isnan (on->sample) && isfinite (self->stimulus_sample)))
-    on->sample = self->stimulus_sample;
+  gdouble *onset = &beat->qrs.onset;
+  const gdouble from = isnan (*onset) ? beat->reference - params.unseen_latency_ms * ms
+                                      : *onset - params.latency_ms * ms;
+  beat->stimulus = last_stimulus (
+      tracing, fmax (from, beat->previous),
+      beat->reference - (ecg != NULL ? params.least_qrs_latency_ms : params.least_latency_ms) * ms,
+      TRUE);
+  if (isfinite (beat->stimulus))
+    *onset
+        = ecg != NULL ? ep_find_paced_onset (ecg, beat->stimulus) : fmax (*onset, beat->stimulus);
+  const gdouble start = isnan (*onset) ? beat->reference - params.reference_ms * ms : *onset;
+  return ep_beat_sight (
+      tracing, start, isfinite (beat->stimulus), beat->previous,
+      next_atrial_stimulus (tracing, start - params.qrs_apart_ms * ms, beat->stimulus));
 }
 
+static gdouble
+human_cycle_ms (const EpTracing *tracing, const Beat *beat)
+{
+  return (beat->reference - beat->previous) / tracing->per_ms;
+}
+
+/* The P wave that led to @beats[0], of @n. A catheter's A vouches for it; with none, it must be
+ * there before an earlier beat too. */
 static void
-find_landmarks (EpTracing *tracing, gdouble previous, EpIntervals *self)
+find_p (const EpEcg *ecg, const Beat *beats, guint n, gdouble a_sample, EpIntervals *self,
+        const char **reasons)
+{
+  const gdouble onset = beats->qrs.onset;
+  gdouble from = -INFINITY;
+  if (n > 1) {
+    const gdouble shorter_ms
+        = fmin (human_cycle_ms (ecg->tracing, &beats[1]), human_cycle_ms (ecg->tracing, beats));
+    from = ep_find_t_end (ecg, beats[1].qrs, shorter_ms);
+    if (!(from < onset - params.qrs_apart_ms * ecg->tracing->per_ms))
+      from = beats[1].reference
+             + (params.t_root_ms * sqrt (MIN (shorter_ms / 1000, 1)) - params.reference_ms)
+                   * ecg->tracing->per_ms;
+  }
+  const gdouble p = isfinite (onset) ? ep_find_p (ecg, onset, from, a_sample) : (gdouble) NAN;
+  const gdouble cycle_ms = human_cycle_ms (ecg->tracing, beats);
+  guint n_repeats = 0;
+  for (guint k = 1; isfinite (p) && isnan (a_sample) && cycle_ms > params.p_cycle_ms && k < n; k++)
+    n_repeats += ep_p_repeats (ecg, p, onset, beats->reference - beats[k].reference) ? 1 : 0;
+  /* Waves of fibrillation are alike once by chance, but then the rhythm is irregular. */
+  const gboolean steady
+      = n > 2 && fabs (cycle_ms / human_cycle_ms (ecg->tracing, &beats[1]) - 1) < params.regular;
+  const gboolean sure = isfinite (a_sample) || n_repeats >= (steady ? 1 : 2);
+  self->landmarks[EP_LANDMARK_P].sample = sure ? p : (gdouble) NAN;
+  reasons[EP_LANDMARK_P] = isnan (p) ? N_ ("no clear P wave")
+                           : n > 2   ? N_ ("no P wave keeps step with the QRS")
+                                     : N_ ("too few beats before to compare with");
+}
+
+/* A pacemaker repeats itself. One spike that only the surface leads vouch for is more likely noise.
+ */
+static gboolean
+is_stray_spike (const EpTracing *tracing)
+{
+  return tracing->stimuli->len == 1 && g_array_index (tracing->stimuli, EpStimulus, 0).index < 0
+         && ep_catheters_count (&tracing->catheters, EP_ROLE_STIMULUS) == 0;
+}
+
+/* Sets the landmarks of @beats[0], and why any is wanting. The others of the @n come before it;
+ * @following is the reference of the next, or NaN. */
+static void
+find_landmarks (EpTracing *tracing, Beat *beats, guint n, gdouble following, EpIntervals *self,
+                const char **reasons)
 {
   const gdouble ms = tracing->per_ms;
+  g_autoptr (EpEcg) ecg = ep_ecg_new (tracing);
+  EpBeatSight sights[N_BEFORE + 2];
+  for (guint k = 0; k < n; k++)
+    sights[k] = look_at (tracing, ecg, &beats[k]);
+  const gboolean looks_ahead = n == 1 && following < (gdouble) tracing->known.end;
+  if (looks_ahead)
+    sights[1] = look_at (tracing, ecg, &(Beat){ following, beats->reference });
+  const EpAssociation found = ep_associate (tracing, sights, n, looks_ahead ? &sights[1] : NULL);
   EpLandmark *marks = self->landmarks;
-  find_ventricles (tracing, previous, self);
-  const gdouble qrs = marks[EP_LANDMARK_QRS_ON].sample;
-  const gdouble start = isnan (qrs) ? self->beat_sample - 40 * ms : qrs;
-  if (isnan (self->stimulus_sample)) {
-    /* With no beat before it in the list, one may still lie at the start of the recording. */
-    ep_find_his (tracing, start, isnan (previous) ? start - 280 * ms : previous + 70 * ms,
-                 &marks[EP_LANDMARK_A], &marks[EP_LANDMARK_H]);
-    const gdouble a = marks[EP_LANDMARK_A].sample;
-    self->stimulus_sample = isnan (a)
-                                ? last_stimulus (tracing, start - 380 * ms, start - 60 * ms, FALSE)
-                                : last_stimulus (tracing, a - 140 * ms, a, FALSE);
-    if (isnan (self->stimulus_sample) && isfinite (a))
-      marks[EP_LANDMARK_P].sample
-          = ep_find_p (tracing, a, isnan (previous) ? -(gdouble) INFINITY : previous + 300 * ms);
-  }
-  if (isfinite (qrs)) {
-    gdouble to = qrs + LONGEST_VA_MS * ms;
-    for (gdouble paced; isfinite (paced = last_stimulus (tracing, qrs - 100 * ms, to, FALSE))
-                        && paced != self->stimulus_sample;)
-      to = paced - 1;
-    marks[EP_LANDMARK_RETROGRADE_A] = ep_find_retrograde (tracing, qrs, to);
-  }
-}
+  marks[EP_LANDMARK_A] = found.a;
+  marks[EP_LANDMARK_H] = found.h;
+  marks[EP_LANDMARK_RETROGRADE_A] = found.retrograde_a;
+  marks[EP_LANDMARK_QRS_ON].sample = beats->qrs.onset;
+  marks[EP_LANDMARK_QRS_OFF].sample = beats->qrs.end;
+  if (beats->qrs_lead >= 0)
+    marks[EP_LANDMARK_QRS_ON].lead = beats->qrs_lead;
+  reasons[EP_LANDMARK_A] = found.no_a != NULL ? found.no_a : N_ ("no A on the His lead");
+  reasons[EP_LANDMARK_H] = found.no_h;
+  reasons[EP_LANDMARK_RETROGRADE_A] = found.no_retrograde_a;
+  reasons[EP_LANDMARK_QRS_ON] = N_ ("the QRS has no clear start");
+  reasons[EP_LANDMARK_QRS_OFF] = N_ ("the QRS has no clear end");
+  reasons[EP_LANDMARK_T_END] = N_ ("the T wave has no clear end");
+  self->conduction = found.conduction;
 
-static void
-apply_edits (const EpEdits *edits, gdouble rate_hz, EpIntervals *self)
-{
-  for (guint i = 0; edits != NULL && i < edits->landmarks->len; i++) {
-    const EpLandmarkEdit *edit = &g_array_index (edits->landmarks, EpLandmarkEdit, i);
-    if (!(fabs (edit->beat_sample - self->beat_sample) <= EP_EDIT_REACH_MS * rate_hz / 1000))
-      continue;
-    const gint kind = ep_name_index (ep_landmark_names, ep_text_or_empty (edit->landmark));
-    if (kind >= 0)
-      self->landmarks[kind] = (EpLandmark){ edit->sample, self->landmarks[kind].lead, TRUE };
-  }
+  const gdouble a = found.a.sample;
+  const gdouble start = sights->qrs_sample;
+  self->stimulus_sample
+      = sights->paced ? beats->stimulus
+        : isnan (a)   ? last_stimulus (tracing, start - params.paced_av_ms * ms,
+                                       start - params.shortest_paced_av_ms * ms, FALSE)
+                      : last_stimulus (tracing, a - params.atrial_latency_ms * ms, a, FALSE);
+  if (is_stray_spike (tracing)
+      && !(sights->paced && beats->qrs.end - beats->qrs.onset >= params.broad_ms * ms))
+    self->stimulus_sample = NAN;
+  reasons[EP_LANDMARK_P] = found.no_a != NULL                 ? found.no_a
+                           : isfinite (self->stimulus_sample) ? N_ ("the atrium is paced")
+                           : a < beats[n > 1].qrs.end && n > 1
+                               ? N_ ("the P wave is hidden in the QRS")
+                               : NULL;
+  if (ecg != NULL && reasons[EP_LANDMARK_P] == NULL)
+    find_p (ecg, beats, n, a, self, reasons);
+  if (ecg != NULL)
+    marks[EP_LANDMARK_T_END].sample
+        = ep_find_t_end (ecg, beats->qrs, human_cycle_ms (tracing, beats));
 }
 
 static EpIntervals
@@ -218,14 +295,57 @@ unmeasured (const EpSetup *setup, const EpCatheters *catheters, const EpBeatTime
                            : ep_catheters_lead (catheters, EP_ROLE_SURFACE);
   const gint his = ep_catheters_lead (catheters, EP_ROLE_HIS);
   const gint high = ep_catheters_lead (catheters, EP_ROLE_HIGH_ATRIUM);
-  const gint leads[EP_N_LANDMARKS] = {
-    surface, his,     his,
-    surface, surface, high >= 0 ? high : ep_catheters_lead (catheters, EP_ROLE_CORONARY_SINUS)
-  };
+  const gint leads[EP_N_LANDMARKS]
+      = { surface, his,
+          his,     surface,
+          surface, high >= 0 ? high : ep_catheters_lead (catheters, EP_ROLE_CORONARY_SINUS),
+          surface };
   for (guint i = 0; i < EP_N_LANDMARKS; i++)
     self.landmarks[i] = (EpLandmark){ NAN, leads[i] };
   self.ms[EP_INTERVAL_CYCLE] = time->cycle_ms;
   return self;
+}
+
+/* Fills in the references of @all[@index] and of those just before it, and returns how many. */
+static guint
+gather_beats (const GArray *all, guint index, gdouble per_ms, Beat *beats)
+{
+  guint n = 0;
+  for (const EpBeatTime *time = &g_array_index (all, EpBeatTime, index);; time--) {
+    const gboolean first = n == index || isnan (time->cycle_ms);
+    beats[n++] = (Beat){ time->sample, first ? (gdouble) NAN : time[-1].sample };
+    if (first || n > N_BEFORE || beats->reference - time[-1].sample > params.furthest_ms * per_ms)
+      return n;
+  }
+}
+
+/* After Fridericia. QT follows the rate slowly, so a premature or late beat takes the mean cycle.
+ */
+static gdouble
+correct_qt_ms (gdouble qt_ms, const Beat *beats, guint n, gdouble rate_hz)
+{
+  const gdouble own = beats->reference - beats->previous;
+  const gdouble mean = isnan (beats[n - 1].previous)
+                           ? (beats->reference - beats[n - 1].reference) / MAX (n - 1, 1)
+                           : (beats->reference - beats[n - 1].previous) / n;
+  return qt_ms / cbrt ((fabs (own / mean - 1) > params.steady_cycle ? mean : own) / rate_hz);
+}
+
+static void
+take_differences (const EpSetup *setup, gdouble rate_hz, gdouble local_v,
+                  const char *const *reasons, EpIntervals *self)
+{
+  for (EpIntervalKind kind = EP_INTERVAL_CYCLE + 1; kind < EP_N_INTERVALS; kind++) {
+    const EpIntervalInfo *info = ep_interval_info (kind);
+    const EpLandmark *from = &self->landmarks[info->from];
+    const EpLandmark *to = &self->landmarks[info->to];
+    /* HV ends at the earliest V in any lead. */
+    const gdouble end
+        = kind == EP_INTERVAL_HV && !to->by_hand && local_v < to->sample ? local_v : to->sample;
+    self->ms[kind] = (end - from->sample) * 1000 / rate_hz;
+    if (isnan (self->ms[kind]) && ep_interval_is_possible (setup, kind))
+      self->reasons[kind] = reasons[isnan (from->sample) ? info->from : info->to];
+  }
 }
 
 gboolean
@@ -233,55 +353,67 @@ ep_intervals_measure (EpRecording *recording, const EpSetup *setup, const GArray
                       guint index, const EpEdits *edits, EpIntervals *intervals, GError **error)
 {
   const gdouble rate_hz = recording->stream->rate_hz;
+  const gdouble ms = samples_per_ms (recording->stream, setup);
   const EpBeatTime *time = &g_array_index (beats, EpBeatTime, index);
   const EpCatheters catheters = ep_catheters_find (setup);
   EpIntervals self = unmeasured (setup, &catheters, time);
+  const char *reasons[EP_N_LANDMARKS] = { NULL };
+  Beat near[N_BEFORE + 1];
+  const guint n = gather_beats (beats, index, ms, near);
   gdouble local_v = NAN;
+  self.stimulus_sample = time->stimulus_sample;
   if (catheters.n_leads > 0) {
-    g_autoptr (EpTracing) tracing = ep_tracing_read (
-        recording, setup, &catheters, tracing_span (recording->stream, setup, time->sample),
-        time->sample, error);
+    const EpSpan span = { (gint64) (near[n - 1].reference - params.before_ms * ms),
+                          (gint64) (time->sample + params.after_ms * ms) };
+    g_autoptr (EpTracing) tracing
+        = ep_tracing_read (recording, setup, &catheters, span, time->sample, error);
     if (tracing == NULL)
       return FALSE;
-    find_landmarks (tracing, time->sample - time->cycle_ms * rate_hz / 1000, &self);
-    const gdouble qrs = self.landmarks[EP_LANDMARK_QRS_ON].sample;
-    local_v = earliest_v (tracing, EP_ROLE_VENTRICLE, qrs - 20 * tracing->per_ms,
-                          qrs + 100 * tracing->per_ms)
+    find_landmarks (tracing, near, n, index + 1 < beats->len ? time[1].sample : (gdouble) NAN,
+                    &self, reasons);
+    const gdouble qrs = near->qrs.onset;
+    local_v = ep_find_v (tracing, EP_ROLE_VENTRICLE, qrs - params.local_before_ms * ms,
+                         qrs + params.local_after_ms * ms)
                   .sample;
-  } else {
-    self.stimulus_sample = time->stimulus_sample;
   }
   self.paced = isfinite (self.stimulus_sample);
-  apply_edits (edits, rate_hz, &self);
-  for (guint i = EP_INTERVAL_CYCLE + 1; i < EP_N_INTERVALS; i++) {
-    const EpLandmark *to = &self.landmarks[kinds[i].info.to];
-    /* HV ends at the earliest V in any lead. */
-    const gdouble end
-        = i == EP_INTERVAL_HV && !to->by_hand && local_v < to->sample ? local_v : to->sample;
-    self.ms[i] = (end - self.landmarks[kinds[i].info.from].sample) * 1000 / rate_hz;
+  for (guint i = 0; edits != NULL && i < edits->landmarks->len; i++) {
+    const EpLandmarkEdit *edit = &g_array_index (edits->landmarks, EpLandmarkEdit, i);
+    const gint kind = ep_landmark_edit_kind (edit, time, rate_hz);
+    if (kind >= 0) {
+      self.landmarks[kind] = (EpLandmark){ edit->sample, self.landmarks[kind].lead, TRUE };
+      reasons[kind] = N_ ("marked by hand as not seen");
+    }
   }
+  take_differences (setup, rate_hz, local_v, reasons, &self);
+  self.ms[EP_INTERVAL_QTC] = correct_qt_ms (self.ms[EP_INTERVAL_QT], near, n, rate_hz);
+  if (isnan (self.ms[EP_INTERVAL_QTC]) && isfinite (self.ms[EP_INTERVAL_QT]))
+    self.reasons[EP_INTERVAL_QTC] = N_ ("no beat before to compare with");
   if (!measure_pressure (recording, setup, &self, error))
     return FALSE;
   *intervals = self;
   return TRUE;
 }
 
-void
-ep_edits_clear_landmark (EpEdits *edits, gdouble beat_sample, EpLandmarkKind kind, gdouble rate_hz)
+char *
+ep_intervals_explain (const EpIntervals *intervals)
 {
-  for (guint i = edits->landmarks->len; i > 0; i--) {
-    const EpLandmarkEdit *old = &g_array_index (edits->landmarks, EpLandmarkEdit, i - 1);
-    if (ep_names_match (ep_text_or_empty (old->landmark), ep_landmark_names[kind])
-        && fabs (old->beat_sample - beat_sample) <= EP_EDIT_REACH_MS * rate_hz / 1000)
-      g_array_remove_index (edits->landmarks, i - 1);
+  const char *const *reasons = intervals->reasons;
+  GString *text = g_string_new ("");
+  guint told = 0;
+  for (EpIntervalKind kind = 0; kind < EP_N_INTERVALS; kind++) {
+    if (reasons[kind] == NULL || (told >> kind & 1) != 0)
+      continue;
+    for (EpIntervalKind other = kind; other < EP_N_INTERVALS; other++)
+      if (g_strcmp0 (reasons[other], reasons[kind]) == 0) {
+        g_string_append_printf (text, "%s%s",
+                                other > kind    ? ", "
+                                : text->len > 0 ? "; "
+                                                : "",
+                                _ (ep_interval_info (other)->name));
+        told |= 1U << other;
+      }
+    g_string_append_printf (text, ": %s", _ (reasons[kind]));
   }
-}
-
-void
-ep_edits_set_landmark (EpEdits *edits, gdouble beat_sample, EpLandmarkKind kind, gdouble sample,
-                       gdouble rate_hz)
-{
-  const EpLandmarkEdit edit = { beat_sample, ep_text (ep_landmark_names[kind]), sample };
-  ep_edits_clear_landmark (edits, beat_sample, kind, rate_hz);
-  g_array_append_val (edits->landmarks, edit);
+  return g_string_free (text, FALSE);
 }

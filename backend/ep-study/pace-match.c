@@ -1,7 +1,7 @@
 #include "ep-study/pace-match.h"
 
 #include "dsp/series.h"
-#include "ep-study/landmarks.h"
+#include "ep-study/delineation.h"
 
 /* Chosen to hold the broadest paced QRS of a human. */
 static const struct {
@@ -92,10 +92,10 @@ ep_template_new (EpRecording *recording, const EpSetup *setup, gdouble beat_samp
   if (tracing == NULL)
     return NULL;
   const gdouble ms = tracing->per_ms;
-  gdouble onset, end;
-  ep_find_qrs (tracing, beat_sample, -INFINITY, INFINITY, &onset, &end);
-  self->start_sample = fmax (onset - params.margin_ms * ms, beat_sample - params.half_ms * ms);
-  end = fmin (end + params.margin_ms * ms, beat_sample + params.half_ms * ms);
+  g_autoptr (EpEcg) ecg = ep_ecg_new (tracing);
+  const EpQrs qrs = ecg != NULL ? ep_find_qrs (ecg, beat_sample, -INFINITY) : (EpQrs){ NAN, NAN };
+  self->start_sample = fmax (qrs.onset - params.margin_ms * ms, beat_sample - params.half_ms * ms);
+  const gdouble end = fmin (qrs.end + params.margin_ms * ms, beat_sample + params.half_ms * ms);
   self->n_samples = (guint) MAX ((end - self->start_sample) / tracing->signals->stride, 3);
   self->values_mv = g_new (gfloat, (gsize) self->n_leads * self->n_samples);
   if (cut (self, tracing, self->start_sample, self->values_mv))

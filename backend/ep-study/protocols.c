@@ -2,7 +2,7 @@
  * that is why the steps change nothing. */
 #include "ep-study/protocols.h"
 
-#include "ep-study/rhythm.h"
+#include "ep-study/own-cycle.h"
 #include "ep-study/train.h"
 
 /* For a human heart. They are round bounds of what stimulators and hearts do. */
@@ -21,7 +21,7 @@ static const struct {
 
 struct EpProtocols {
   EpProtocolContext context;
-  EpRhythm rhythm;
+  EpOwnCycle own_cycle;
   GArray *pulses; /* EpPulse: the train in hand, and any that follow it */
   guint n_answered;
   gdouble last_stimulus;
@@ -69,8 +69,8 @@ follow_rhythm (EpProtocols *self, gdouble from, gdouble to)
   for (gint index; (index = ep_context_beat_between (context, from, to)) >= 0;) {
     const EpBeatTime *beat = &g_array_index (context->beats, EpBeatTime, index);
     const gdouble start = beat->sample - beat->cycle_ms / ep_context_ms (context, 1);
-    ep_rhythm_take (&self->rhythm, context, beat,
-                    start > self->last_stimulus + params.own_ms * context->per_ms);
+    ep_own_cycle_take (&self->own_cycle, context, beat,
+                       start > self->last_stimulus + params.own_ms * context->per_ms);
     from = nextafter (beat->sample, INFINITY);
   }
 }
@@ -99,12 +99,12 @@ scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
       continue;
     follow_rhythm (self, from, stimulus.sample);
     from = MAX (from, stimulus.sample);
-    const gboolean racing = self->rhythm.racing && self->rhythm.n_against == 0;
+    const gboolean racing = self->own_cycle.racing && self->own_cycle.n_against == 0;
     const gdouble before
         = gap < stimulus.sample && gap > self->last_stimulus ? gap : (gdouble) INFINITY;
     const EpPulse pulse
-        = { stimulus, MIN (self->gap_sample, before), ep_rhythm_cycle_ms (&self->rhythm, FALSE),
-            racing ? ep_rhythm_cycle_ms (&self->rhythm, TRUE) : (gdouble) NAN };
+        = { stimulus, MIN (self->gap_sample, before), ep_own_cycle_ms (&self->own_cycle, FALSE),
+            racing ? ep_own_cycle_ms (&self->own_cycle, TRUE) : (gdouble) NAN };
     g_array_append_val (self->pulses, pulse);
     self->last_stimulus = stimulus.sample;
     self->gap_sample = INFINITY;

@@ -1,4 +1,4 @@
-/* Recognises pacing protocols and tachycardias as a study goes on. What it finds does not depend
+/* Recognises pacing protocols as a study goes on. What it finds does not depend
  * on how the work is cut into steps. */
 #pragma once
 

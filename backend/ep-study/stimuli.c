@@ -5,14 +5,15 @@
 
 /* Found by trial on the recordings of docs/ep-study.md. */
 static const struct {
-  gdouble same_ms, pulse_ms, near_ms;
+  gdouble rodent_scale, same_ms, pulse_ms, near_ms;
   gfloat driven_mv, visible_mv;
 } params = {
-  .same_ms = 40,      /* spikes closer than this are one pulse and its ringing */
-  .driven_mv = 0.5F,  /* the least step on a catheter lead that carries the pulse */
-  .visible_mv = 0.1F, /* and on a lead that merely sees it */
-  .pulse_ms = 3,      /* a pulse goes out and comes back within this to each side */
-  .near_ms = 5,       /* how far from a spike its step is sought */
+  .rodent_scale = 0.4, /* a heart's times under this share of a human's */
+  .same_ms = 40,       /* spikes closer than this are one pulse and its ringing */
+  .driven_mv = 0.5F,   /* the least step on a catheter lead that carries the pulse */
+  .visible_mv = 0.1F,  /* and on a lead that merely sees it */
+  .pulse_ms = 3,       /* a pulse goes out and comes back within this to each side */
+  .near_ms = 5,        /* how far from a spike its step is sought */
 };
 
 typedef struct {
@@ -68,7 +69,7 @@ gather (const EpSignals *signals, guint first, guint end, EpKind kind, GArray *c
   for (guint s = 0; s < spikes->len; s++) {
     const Candidate candidate = { (gdouble) g_array_index (spikes, EpSpan, s).start + 1, -1,
                                   kind == EP_KIND_STIMULUS, .inside = kind == EP_KIND_BIPOLAR };
-    if (candidate.certain || stands_out (some, g_array_index (spikes, EpSpan, s)))
+    if (!candidate.inside || stands_out (some, g_array_index (spikes, EpSpan, s)))
       g_array_append_val (candidates, candidate);
   }
 }
@@ -117,7 +118,7 @@ weigh (const EpSignals *signals, const EpCatheters *catheters, Candidate *candid
 /* The spikes of an implanted pacemaker or of other equipment show on some surface leads but drive
  * no catheter. They count only where nothing else paces and most leads see them. */
 GArray *
-ep_stimuli_find (const EpSignals *signals, const EpCatheters *catheters)
+ep_stimuli_find (const EpSignals *signals, const EpCatheters *catheters, EpSpecies species)
 {
   const guint *first = catheters->first;
   g_autoptr (GArray) candidates = g_array_new (FALSE, FALSE, sizeof (Candidate));
@@ -129,17 +130,18 @@ ep_stimuli_find (const EpSignals *signals, const EpCatheters *catheters)
       gather (signals, first[EP_ROLE_SURFACE + 1], first[EP_ROLE_STIMULUS], EP_KIND_BIPOLAR,
               candidates);
   }
-  gboolean any_certain = FALSE;
+  /* A rodent's QRS is itself hardly longer than a spike. */
+  gboolean only_certain = ep_species_info (species)->conduction_scale < params.rodent_scale;
   for (guint i = 0; i < candidates->len; i++) {
     weigh (signals, catheters, &g_array_index (candidates, Candidate, i));
-    any_certain = any_certain || g_array_index (candidates, Candidate, i).certain;
+    only_certain = only_certain || g_array_index (candidates, Candidate, i).certain;
   }
   g_array_sort (candidates, ep_compare_doubles);
   GArray *stimuli = g_array_new (FALSE, FALSE, sizeof (EpStimulus));
   gdouble last = -INFINITY;
   for (guint i = 0; i < candidates->len; i++) {
     const Candidate *candidate = &g_array_index (candidates, Candidate, i);
-    if (!(any_certain ? candidate->certain : candidate->widespread)
+    if (!(only_certain ? candidate->certain : candidate->widespread)
         || candidate->position - last < reach_of (signals, params.same_ms))
       continue;
     last = candidate->position;

@@ -98,7 +98,7 @@ ep_tracing_read (EpRecording *recording, const EpSetup *setup, const EpCatheters
                           llround (ep_signals_sample (signals, 0, (gdouble) run.end)) };
   for (guint i = 0; i < signals->n_leads; i++)
     level_gaps (ep_signals_lead (signals, i), signals->n_samples);
-  self->stimuli = ep_stimuli_find (signals, catheters);
+  self->stimuli = ep_stimuli_find (signals, catheters, setup->rules.species);
   for (guint i = 0; i < catheters->first[EP_ROLE_STIMULUS]; i++)
     clean_lead (self, i, ep_setup_lead (setup, catheters->leads[i])->filter.notch_hz);
   return self;

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "dsp/signals.h"
-#include "ep-study/catheters.h"
+#include "rhythm/catheters.h"
 
 typedef struct {
   gdouble sample;
@@ -45,4 +45,4 @@ const EpBurst *ep_tracing_first (EpTracing *self, guint index, gdouble from, gdo
                                  gdouble least_size);
 
 /* The stimuli in @signals, which holds the leads of @catheters. */
-GArray *ep_stimuli_find (const EpSignals *signals, const EpCatheters *catheters);
+GArray *ep_stimuli_find (const EpSignals *signals, const EpCatheters *catheters, EpSpecies species);

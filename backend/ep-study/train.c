@@ -1,6 +1,6 @@
 #include "ep-study/train.h"
 
-#include "ep-study/landmarks.h"
+#include "ep-study/intervals.h"
 #include "ep-study/programme.h"
 
 /* For a human heart. They are round bounds of its conduction times, tried on the recordings of
@@ -74,10 +74,12 @@ ep_pulse_answer (const EpProtocolContext *context, EpPulse *pulse, gdouble next_
   }
   if (n_asked == 0)
     return TRUE;
-  const gdouble a = ep_find_retrograde (tracing, sample + params.shortest_va_ms * ms,
-                                        fmin (sample + params.longest_va_ms * ms,
-                                              next_sample + params.shortest_va_ms * ms))
-                        .sample;
+  EpSequence sequence;
+  const EpLandmark after = ep_find_a_after (
+      tracing, sample + params.shortest_va_ms * ms,
+      fmin (sample + params.longest_va_ms * ms, next_sample + params.shortest_va_ms * ms),
+      &sequence);
+  const gdouble a = sequence != EP_SEQUENCE_FROM_ABOVE ? after.sample : (gdouble) NAN;
   pulse->atria = 2 * n_fired >= n_asked ? EP_ANSWER_YES : EP_ANSWER_NO;
   pulse->retrograde = isnan (a) ? EP_ANSWER_NO : EP_ANSWER_YES;
   pulse->retrograde_ms = ep_context_ms (context, a - sample);

@@ -10,8 +10,8 @@ typedef struct {
   const EpSetup *setup;
   const EpEdits *edits;
   const GArray *beats;
-  const GArray *recognised; /* EpEvent: what the protocol recogniser found */
-  const GArray *log;        /* EpEvent: that, the recording's and the operator's */
+  const GArray *episodes; /* EpEpisode */
+  const GArray *log;      /* EpEvent: what was recognised, the recording's and the operator's */
   const EpProtocolSummary *summary;
   const char *folder;
   EpPalette palette;

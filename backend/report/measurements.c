@@ -9,7 +9,7 @@
 
 #define MOST_MEASURED 1500 /* of a longer study, evenly spread */
 #define MOST_PLOTTED 2000
-#define NAME_SHARE 0.22
+#define NAME_SHARE 0.2
 #define CHART_PT 150.0
 
 enum { OWN, TACHYCARDIA, PACED, N_RHYTHMS };
@@ -20,18 +20,6 @@ typedef struct {
   guint counts[N_QUANTITIES];
   gfloat values[N_QUANTITIES][MOST_MEASURED];
 } Tally;
-
-static gboolean
-is_racing (const EpDraft *draft, gdouble sample)
-{
-  gboolean racing = FALSE;
-  for (guint i = 0; i < draft->recognised->len; i++) {
-    const EpEvent *event = &g_array_index (draft->recognised, EpEvent, i);
-    if (g_str_equal (event->kind, EP_EVENT_RHYTHM) && event->sample <= sample + (racing ? -1 : 1))
-      racing = !racing;
-  }
-  return racing;
-}
 
 static void
 count (Tally *tally, const EpIntervals *beat)
@@ -61,9 +49,10 @@ add_interval_row (const EpDraft *draft, const char *name, const EpText texts[EP_
   for (guint i = 0; i <= EP_N_INTERVALS; i++) {
     const gboolean odd = unusual != NULL && unusual[i];
     cells[i + 1] = (EpTableCell){ texts[i],
-                                  i == 0               ? 0.13
-                                  : i < EP_N_INTERVALS ? 0.095
-                                                       : 0.175,
+                                  i == 0                                       ? 0.095
+                                  : i == EP_INTERVAL_PR || i == EP_INTERVAL_AH ? 0.08
+                                  : i < EP_N_INTERVALS                         ? 0.063
+                                                                               : 0.15,
                                   odd, faint, odd };
   }
   ep_pages_row (draft->pages, cells, G_N_ELEMENTS (cells), TRUE);
@@ -128,16 +117,19 @@ add_intervals (const EpDraft *draft, GError **error)
   gint pressure = -1;
   for (guint k = 0; k < n; k++) {
     const guint index = (guint) ((guint64) k * draft->beats->len / n);
+    const EpEpisode *episode
+        = ep_episode_at (draft->episodes, g_array_index (draft->beats, EpBeatTime, index).sample);
     EpIntervals beat;
-    if (ep_beat_is_excluded (draft->beats, index, draft->edits, rate_hz))
+    if (ep_beat_is_excluded (draft->beats, index, draft->edits, rate_hz)
+        || (episode != NULL && episode->state == EP_RHYTHM_FIBRILLATION))
       continue;
     if (!ep_progress_step (draft->progress, (gdouble) k / n, error)
         || !ep_intervals_measure (draft->recording, draft->setup, draft->beats, index, draft->edits,
                                   &beat, error))
       return FALSE;
-    count (&tallies[beat.paced                            ? PACED
-                    : is_racing (draft, beat.beat_sample) ? TACHYCARDIA
-                                                          : OWN],
+    count (&tallies[beat.paced                                                   ? PACED
+                    : episode != NULL && episode->state == EP_RHYTHM_TACHYCARDIA ? TACHYCARDIA
+                                                                                 : OWN],
            &beat);
     pressure = beat.pressure_lead;
   }

@@ -2,6 +2,7 @@
 
 #include "beats/detector.h"
 #include "report/sections.h"
+#include "rhythm/monitor.h"
 #include "store/file.h"
 
 #include <cairo-pdf.h>
@@ -167,6 +168,11 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
   if (beats == NULL
       || !ep_protocols_run (recording, request->setup, beats, recognised, &summary, &part, error))
     return NULL;
+  g_autoptr (GArray) episodes = ep_rhythm_find_episodes (recording, request->setup, &part, error);
+  if (episodes == NULL)
+    return NULL;
+  ep_episodes_log (episodes, recording->stream->rate_hz, recognised);
+  ep_findings_take_episodes (&summary, episodes);
   g_autoptr (GArray) log = g_array_copy (recording->events);
   merge_events (log, edits->events, 0);
   merge_events (log, recognised, SAME_EVENT_S * recording->stream->rate_hz);
@@ -184,7 +190,7 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
                           request->setup,
                           edits,
                           beats,
-                          recognised,
+                          episodes,
                           log,
                           &summary,
                           request->folder != NULL ? request->folder : own_folder,

@@ -63,7 +63,7 @@ def study(request, epicard, tmp_path_factory):
 
 
 @pytest.mark.parametrize("rhythm,seen", [("sinus", "pa_ms ah_ms hv_ms qrs_ms"),
-                                         ("avnrt", "hv_ms va_ms qrs_ms")])
+                                         ("avnrt", "ah_ms hv_ms va_ms qrs_ms")])
 @pytest.mark.parametrize("seed", [4, 5, 6, 7])
 def test_intervals_are_within_5_ms_and_the_rest_are_empty(epicard, tmp_path, seed, rhythm, seen):
     rows = list(Study(epicard, tmp_path, f"seed={seed},rhythm={rhythm}", 10).measured())
@@ -71,6 +71,7 @@ def test_intervals_are_within_5_ms_and_the_rest_are_empty(epicard, tmp_path, see
     for (row, true), (_, before) in zip(rows[1:-1], rows):
         assert float(row["cycle_ms"]) == pytest.approx(true["QRS on"] - before["QRS on"], abs=5)
         assert row["paced"] == "0"
+        true = {"A": before.get("retrograde A"), **true}
         for key, (start, end) in PAIRS.items():
             if key in seen:
                 assert float(row[key]) == pytest.approx(true[end] - true[start], abs=5), key
@@ -220,8 +221,13 @@ def test_the_recorded_avnrt(epicard, data):
     assert len(rows) == 9
     assert all(abs(float(row["cycle_ms"]) - 375) <= 3 for row in rows[1:])
     assert all(abs(float(row["hv_ms"]) - 46) <= 10 for row in rows)
-    assert all(float(row["va_ms"]) < 70 and row["ah_ms"] == "" and row["paced"] == "0"
-               for row in rows)
+    assert all(float(row["va_ms"]) < 70 and row["paced"] == "0" for row in rows)
+    # One turn of the circuit is VA, AH and HV. The first beat's A lies before the recording.
+    for before, row in zip(rows, rows[1:]):
+        turn = float(before["va_ms"]) + float(row["ah_ms"]) + float(row["hv_ms"])
+        assert turn == pytest.approx(375, abs=8) and row["conduction"] == "1:1"
+        assert 70 <= float(row["qrs_ms"]) <= 110 and row["pr_ms"] == ""
+    assert rows[0]["ah_ms"] == ""
     assert "Cycle" in rows[1]["unusual"]
     assert found(log_of(epicard, path), "Tachycardia starts, cycle") == [pytest.approx(375, abs=3)]
     marks = epicard.table("map", path, "--all")

@@ -128,10 +128,9 @@ correct (const Panel *self, gboolean by_hand, gdouble sample)
   const gdouble rate_hz = ep_view_rate_hz (self->view);
   g_autoptr (EpEdits) edits = ep_edits_copy (ep_view_workspace (self->view)->edits);
   if (by_hand)
-    ep_edits_set_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, sample,
-                           rate_hz);
+    ep_edits_set_landmark (edits, &beat->time, (EpLandmarkKind) self->landmark, sample, rate_hz);
   else
-    ep_edits_clear_landmark (edits, beat->time.sample, (EpLandmarkKind) self->landmark, rate_hz);
+    ep_edits_clear_landmark (edits, &beat->time, (EpLandmarkKind) self->landmark, rate_hz);
   ep_view_freeze (self->view);
   ep_document_edit (ep_view_document (self->view), edits, FALSE);
 }

@@ -115,8 +115,13 @@ drag_landmark (const EpTraceView *self, gdouble sample)
 {
   EpDocument *document = ep_view_document (self->view);
   g_autoptr (EpEdits) edits = ep_edits_copy (document->workspace->edits);
-  ep_edits_set_landmark (edits, self->target.beat_sample, (EpLandmarkKind) self->target.index,
-                         sample, ep_document_rate_hz (document));
+  const GArray *beats = document->workspace->beats;
+  const gint beat = ep_beats_nearest (beats, self->target.beat_sample);
+  if (beat < 0)
+    return;
+  ep_edits_set_landmark (edits, &g_array_index (beats, EpBeatTime, beat),
+                         (EpLandmarkKind) self->target.index, sample,
+                         ep_document_rate_hz (document));
   ep_document_edit (document, edits, self->target.moved);
 }
 

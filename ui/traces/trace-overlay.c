@@ -118,7 +118,7 @@ draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
 static void
 draw_intervals (const Page *page, const EpIntervals *intervals)
 {
-  static const char *const letters[EP_N_LANDMARKS] = { "P", "A", "H", "Q", "J", "A′" };
+  static const char *const letters[EP_N_LANDMARKS] = { "P", "A", "H", "Q", "J", "A′", "T" };
   for (guint kind = 0; kind < EP_N_LANDMARKS; kind++) {
     const EpLandmark *landmark = &intervals->landmarks[kind];
     const gdouble x_px = x_of (page, landmark->sample);

@@ -6,5 +6,6 @@ commands = [
   'map',
   'nearfield',
   'report',
+  'rhythm',
 ]
 app_sources += files('map-options.c', 'map-picture.c')

@@ -3,6 +3,8 @@
 #include "sources/sim/rig.h"
 #include "sources/sim/stimulator.h"
 
+#define N_DIRECTIONS 8 /* that a wave of fibrillation may take */
+
 enum { HRA = 12, HIS_P, HIS_D, CS, ABL = CS + 5, RV, PRESSURE, STIMULUS, N_CHANNELS };
 enum {
   SINUS,
@@ -15,16 +17,18 @@ enum {
   BROAD_FAST,
   SPIKE_A,
   SPIKE_V,
-  N_WAVES
+  F_WAVE,
+  WAVELET = F_WAVE + N_DIRECTIONS,
+  N_WAVES = WAVELET + N_DIRECTIONS
 };
-enum { PACE, INDUCE, STOP, PROTOCOL, SITE, S1, S2 };
+enum { PACE, INDUCE, STOP, PROTOCOL, SITE, S1, S2, STOP_PACING, RHYTHM, START_RHYTHM, SHOCK };
 
 #define NARROW_MS 90
 #define BROAD_MS 150
 #define FAST_CYCLE_MS 520
+#define SHOCK_MS 450
 
 static const char *const site_names[] = { "HRA", "RV", NULL };
-static const char *const rhythm_names[] = { "sinus", "avnrt", NULL };
 
 typedef struct {
   EpRig rig;
@@ -32,6 +36,7 @@ typedef struct {
   EpStimulator stimulator;
   EpFiring firing;
   gint64 n_beats;
+  guint direction; /* of the last wave of fibrillation */
   EpWaves *waves[N_WAVES];
 } Study;
 
@@ -99,6 +104,32 @@ draw_ventricles (Study *self, guint kind)
   ep_waves_add_bump (waves, PRESSURE, 400, 25, fast ? 1 : 4);
 }
 
+/* One wave of fibrillation in each chamber, heading in @direction. */
+static void
+draw_fibrillation (Study *self, guint direction)
+{
+  const EpStream *stream = self->rig.sim.source.stream;
+  const gdouble angle = 2 * G_PI * direction / N_DIRECTIONS;
+  const gdouble size = 0.45 + 0.2 * sin (3 * angle);
+  const gdouble x = size * cos (angle), y = size * sin (angle), z = size * cos (angle + 1);
+  const EpEcgPart coarse[] = { { 90, 34, { x, y, z } }, { 180, 34, { -x, -y, -z } }, { 0 } };
+  const EpEcgPart fine[] = { { 50, 20, { x / 12, y / 12, z / 12 } },
+                             { 110, 20, { -x / 12, -y / 12, -z / 12 } },
+                             { 0 } };
+  EpWaves *waves = self->waves[WAVELET + direction]
+      = ep_rig_new_waves (&self->rig, N_CHANNELS, 300);
+  ep_waves_add_ecg (waves, stream, coarse, 0);
+  add_deflection (waves, RV, 60, 50, 3 * size);
+  add_deflection (waves, HIS_P, 90, 60, 0.6 * size);
+  add_deflection (waves, HIS_D, 90, 60, size);
+  add_deflection (waves, ABL, 110, 55, 1.5 * size);
+  waves = self->waves[F_WAVE + direction] = ep_rig_new_waves (&self->rig, N_CHANNELS, 180);
+  ep_waves_add_ecg (waves, stream, fine, 0);
+  for (guint lead = HRA; lead < ABL; lead++)
+    add_deflection (waves, lead, 30 + 20 * sin (angle + lead), 26,
+                    (lead == HIS_P || lead == HIS_D ? 0.4 : 1.8) * size);
+}
+
 static void
 draw_spike (Study *self, guint kind, guint lead)
 {
@@ -147,6 +178,16 @@ tick (EpRig *rig, gint64 now)
     ep_rig_play (rig, self->waves[RETROGRADE], 0, now);
     tell (self, "retrograde A", 0, now);
   }
+  /* The direction drifts, so that the waves wax and wane in each lead. */
+  if (firing & (EP_FIRES_FIBRILLATING_ATRIUM | EP_FIRES_FIBRILLATING_VENTRICLE))
+    self->direction
+        = (self->direction + (ep_sim_uniform (rig->sim.seed, (guint64) now) < 0.5)) % N_DIRECTIONS;
+  if (firing & EP_FIRES_FIBRILLATING_ATRIUM) {
+    ep_rig_play (rig, self->waves[F_WAVE + self->direction], 0, now);
+    tell (self, "f", 1, now);
+  }
+  if (firing & EP_FIRES_FIBRILLATING_VENTRICLE)
+    ep_rig_play (rig, self->waves[WAVELET + self->direction], 0, now);
   if (firing & EP_FIRES_HIS) {
     ep_rig_play (rig, self->waves[HIS], 0, now);
     tell (self, "H", 1, now);
@@ -166,14 +207,17 @@ static void
 on_changed (EpSim *sim, guint index)
 {
   Study *self = (Study *) sim;
-  if (index == STOP)
-    self->heart.reentry = FALSE;
-  if (index <= STOP)
-    start_pacing (self,
-                  index == STOP     ? EP_PACING_NONE
-                  : index == INDUCE ? EP_PACING_INDUCE
-                                    : (EpPacing) sim->values[PROTOCOL] + 1,
+  if (index == SHOCK)
+    self->rig.saturated_until = sim->next + SHOCK_MS;
+  if (index == STOP || index == SHOCK || index == START_RHYTHM)
+    ep_heart_set_rhythm (
+        &self->heart, index == START_RHYTHM ? (EpHeartRhythm) sim->values[RHYTHM] : EP_HEART_SINUS,
+        sim->next);
+  if (index == PACE || index == INDUCE)
+    start_pacing (self, index == INDUCE ? EP_PACING_INDUCE : (EpPacing) sim->values[PROTOCOL] + 1,
                   sim->next);
+  else if (index == STOP || index == STOP_PACING || index == SHOCK)
+    start_pacing (self, EP_PACING_NONE, sim->next);
 }
 
 static void
@@ -201,6 +245,8 @@ draw_waves (Study *self)
   self->waves[HIS] = ep_rig_new_waves (&self->rig, N_CHANNELS, 20);
   add_deflection (self->waves[HIS], HIS_P, 0, 15, 0.18);
   add_deflection (self->waves[HIS], HIS_D, 0, 15, 0.32);
+  for (guint direction = 0; direction < N_DIRECTIONS; direction++)
+    draw_fibrillation (self, direction);
   draw_spike (self, SPIKE_A, HRA);
   draw_spike (self, SPIKE_V, RV);
 }
@@ -214,7 +260,7 @@ open_study (EpSim *sim, EpSpec *spec, GError **error)
   gint64 s1_ms = 600, s2_ms = 400, step_ms = 10;
   if (!ep_spec_choice (spec, "protocol", ep_pacing_names, &pacing, error)
       || !ep_spec_choice (spec, "site", site_names, &site, error)
-      || !ep_spec_choice (spec, "rhythm", rhythm_names, &rhythm, error)
+      || !ep_spec_choice (spec, "rhythm", ep_heart_rhythm_names, &rhythm, error)
       || !ep_spec_integer (spec, "drive", 250, 1000, &s1_ms, error)
       || !ep_spec_integer (spec, "extra", 150, 800, &s2_ms, error)
       || !ep_spec_integer (spec, "step", 5, 50, &step_ms, error)
@@ -225,10 +271,7 @@ open_study (EpSim *sim, EpSpec *spec, GError **error)
     return FALSE;
   rig->inputs[PRESSURE].level = 62;
   self->heart = ep_heart_new (sim->seed, rig->next_beat);
-  if (rhythm == 1) {
-    self->heart.next_sinus += 1000;
-    ep_heart_start_reentry (&self->heart, rig->next_beat);
-  }
+  ep_heart_set_rhythm (&self->heart, (EpHeartRhythm) rhythm, rig->next_beat);
   draw_waves (self);
   const EpControl controls[] = {
     { "pace", N_ ("Pace"), EP_CONTROL_ACTION },
@@ -239,6 +282,11 @@ open_study (EpSim *sim, EpSpec *spec, GError **error)
     { "site", N_ ("Pacing site"), EP_CONTROL_CHOICE, site, .choices = site_names },
     { "s1", N_ ("S1 (ms)"), EP_CONTROL_NUMBER, (gdouble) s1_ms, 250, 1000, 10 },
     { "s2", N_ ("S2 (ms)"), EP_CONTROL_NUMBER, (gdouble) s2_ms, 150, 800, 10 },
+    { "stop-pacing", N_ ("Stop pacing"), EP_CONTROL_ACTION },
+    { "arrhythmia", N_ ("Arrhythmia"), EP_CONTROL_CHOICE, rhythm > 0 ? rhythm : EP_HEART_VT,
+      .choices = ep_heart_rhythm_names },
+    { "start-arrhythmia", N_ ("Start it"), EP_CONTROL_ACTION },
+    { "shock", N_ ("Defibrillate"), EP_CONTROL_ACTION },
   };
   for (gsize i = 0; i < G_N_ELEMENTS (controls); i++)
     ep_sim_add_control (sim, controls[i]);
@@ -253,7 +301,8 @@ open_study (EpSim *sim, EpSpec *spec, GError **error)
 const EpScenario ep_scenario_ep = {
   .name = "ep",
   .title = N_ ("EP study"),
-  .detail = N_ ("12 leads and catheters in a heart that answers pacing, with inducible AVNRT"),
+  .detail = N_ (
+      "12 leads and catheters in a heart that answers pacing, with AVNRT, VT, VF, AV block and AF"),
   .size = sizeof (Study),
   .open = open_study,
   .render = ep_rig_render,

@@ -12,9 +12,27 @@ typedef enum {
   EP_FIRES_RETROGRADE = 1 << 2,
   EP_FIRES_HIS = 1 << 3,
   EP_FIRES_VENTRICLE = 1 << 4,
-  EP_FIRES_PACED_VENTRICLE = 1 << 5,
-  EP_FIRES_BLOCKED = 1 << 6, /* with an atrial beat that the AV node will not conduct */
+  EP_FIRES_PACED_VENTRICLE = 1 << 5, /* or from any other focus there */
+  EP_FIRES_BLOCKED = 1 << 6,         /* with an atrial beat that the AV node will not conduct */
+  EP_FIRES_FIBRILLATING_ATRIUM = 1 << 7,
+  EP_FIRES_FIBRILLATING_VENTRICLE = 1 << 8,
 } EpFiring;
+
+typedef enum {
+  EP_HEART_SINUS,
+  EP_HEART_AVNRT,
+  EP_HEART_VT, /* monomorphic, with the atria dissociated; pacing the ventricle ends it */
+  EP_HEART_VF,
+  EP_HEART_VT_TO_VF,
+  EP_HEART_WENCKEBACH,
+  EP_HEART_TWO_TO_ONE,
+  EP_HEART_AV_BLOCK,   /* complete, with an escape rhythm from the His bundle */
+  EP_HEART_STANDSTILL, /* the same, with none */
+  EP_HEART_AF,
+} EpHeartRhythm;
+
+/* NULL-terminated. */
+extern const char *const ep_heart_rhythm_names[];
 
 typedef struct {
   guint64 seed;
@@ -30,8 +48,12 @@ typedef struct {
   gint slow_recovery_ms;
   gint tachycardia_ms;
 
-  gboolean primed;     /* a beat down the slow pathway starts re-entry */
-  gboolean entraining; /* paced beats reset the circuit instead of breaking it */
+  EpHeartRhythm rhythm; /* nodal re-entry is `reentry` instead */
+  gint64 rhythm_ms;     /* when it began */
+  guint n_steps;        /* beats conducted since the last block; or paced into a tachycardia */
+  gint64 next_focus;    /* of a ventricular arrhythmia, or an escape */
+  gboolean primed;      /* a beat down the slow pathway starts re-entry */
+  gboolean entraining;  /* paced beats reset the circuit instead of breaking it */
   gboolean reentry;
   gint64 last_atrium, last_his, last_ventricle;
   gint64 next_sinus, next_paced[2], next_retrograde, next_his[2], next_ventricle;
@@ -47,4 +69,5 @@ gboolean ep_heart_stimulate (EpHeart *self, gint64 now_ms, gboolean ventricle);
 /* To be called for every ms. */
 EpFiring ep_heart_tick (EpHeart *self, gint64 now_ms);
 
-void ep_heart_start_reentry (EpHeart *self, gint64 his_ms);
+/* Ends whatever goes on, and starts @rhythm at @now_ms. */
+void ep_heart_set_rhythm (EpHeart *self, EpHeartRhythm rhythm, gint64 now_ms);

@@ -1,4 +1,4 @@
-#include "ep-study/catheters.h"
+#include "rhythm/catheters.h"
 
 static const guint most_leads[EP_N_ROLES] = { 12, 3, 10, 4, 3, 4, 4 };
 
