@@ -35,9 +35,11 @@ struct EpEditsPlace {
   EpShare takes;          /* besides the entries of the log */
   EpShare gives;          /* what the worker follows of others' changes there */
   gboolean passed_on;     /* those changes also go to the other places */
-  EpSpan span;            /* of the records that it takes; it takes earlier probe points too */
-  EpSpan log_span;        /* of the entries */
-  EpSetup *final_setup;   /* unless NULL, these stand in for the worker's */
+  gboolean
+      is_session;  /* of a running source: they go to its other sessions, which may overlap it */
+  EpSpan span;     /* of the records that it takes; it takes earlier probe points too */
+  EpSpan log_span; /* of the entries */
+  EpSetup *final_setup; /* unless NULL, these stand in for the worker's */
   EpText final_conclusion;
   EpEdits *sent; /* its share of the worker's edits, as last saved */
   EpEdits *seen; /* what it held then */

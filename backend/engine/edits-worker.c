@@ -63,9 +63,11 @@ follow (EpEditsWorker *self, EpEditsPlace *place, const EpEdits *expected, const
   if (!ep_edits_differ (before, after, self->recording))
     return;
   replace (&self->edits, ep_edits_apply_change (before, after, self->edits, self->recording));
-  for (guint i = 0; i < self->places->len; i++)
-    if (self->places->pdata[i] == place || !place->passed_on)
-      count_as_sent (self, self->places->pdata[i], before, after);
+  for (guint i = 0; i < self->places->len; i++) {
+    EpEditsPlace *other = self->places->pdata[i];
+    if (other == place || !(place->passed_on || (place->is_session && other->is_session)))
+      count_as_sent (self, other, before, after);
+  }
   self->edited |= place->passed_on;
   note_change (self);
   ep_worker_announce (&self->worker);
@@ -290,6 +292,7 @@ ep_edits_worker_begin_session (EpEditsWorker *self, EpRecording *session, gint64
   /* The session itself holds the patient. A reviewer's settings must not change the live view. */
   place->takes = EP_SHARE_ALL & ~EP_SHARE_PATIENT;
   place->gives = EP_SHARE_RECORDS | EP_SHARE_PICTURES;
+  place->is_session = TRUE;
   place->span.start = first_sample;
   /* Without a study, the sessions hold what is entered between them too. */
   if (self->study != NULL)

@@ -14,6 +14,7 @@ engine_thread_sources = files(
   'rhythm-worker.c',
   'trace-feed.c',
   'worker.c',
+  'workspace-edits.c',
   'workspace.c',
 )
 engine_sources += engine_thread_sources

@@ -227,6 +227,21 @@ ep_edits_apply_change (const EpEdits *before, const EpEdits *after, const EpEdit
                                                      : ep_edits_ref (edits);
 }
 
+void
+ep_edits_note_withdrawals (EpEdits *edits, const EpEdits *before, const EpEdits *after,
+                           gdouble rate_hz)
+{
+  for (guint i = 0; i < before->events->len; i++) {
+    const EpEvent *event = &g_array_index (before->events, EpEvent, i);
+    if (ep_events_find (after->events, event, rate_hz) < 0
+        && ep_events_find (edits->withdrawn, event, rate_hz) < 0)
+      ep_events_add (edits->withdrawn, event->sample, event->kind, event->text);
+  }
+  for (guint i = edits->withdrawn->len; i-- > 0;)
+    if (ep_events_find (edits->events, &g_array_index (edits->withdrawn, EpEvent, i), rate_hz) >= 0)
+      g_array_remove_index (edits->withdrawn, i);
+}
+
 /* What @edits has that @other has not. */
 static JsonObject *
 write_difference (const EpEdits *edits, const EpEdits *other, const EpRecording *recording)

@@ -13,6 +13,11 @@ EpEdits *ep_edits_apply_change (const EpEdits *before, const EpEdits *after, con
 gboolean ep_edits_differ (const EpEdits *first, const EpEdits *second,
                           const EpRecording *recording);
 
+/* Brings the `withdrawn` of @edits, which have had a change applied, up to date with it. A closed
+ * session is never written again, so it may still hold an entry that the change has taken out. */
+void ep_edits_note_withdrawals (EpEdits *edits, const EpEdits *before, const EpEdits *after,
+                                gdouble rate_hz);
+
 /* A change as text, without what the two versions have in common; and back. */
 char *ep_edits_change_print (const EpEdits *before, const EpEdits *after,
                              const EpRecording *recording);

@@ -79,21 +79,6 @@ ep_edits_read (const EpRecording *recording, GPtrArray *warnings, GError **error
       error);
 }
 
-/* A session holds the entries that stood when it was closed, and is never written again. */
-static void
-note_withdrawals (EpEdits *edits, const EpEdits *before, const EpEdits *after, gdouble rate_hz)
-{
-  for (guint i = 0; i < before->events->len; i++) {
-    const EpEvent *event = &g_array_index (before->events, EpEvent, i);
-    if (ep_events_find (after->events, event, rate_hz) < 0
-        && ep_events_find (edits->withdrawn, event, rate_hz) < 0)
-      ep_events_add (edits->withdrawn, event->sample, event->kind, event->text);
-  }
-  for (guint i = edits->withdrawn->len; i-- > 0;)
-    if (ep_events_find (edits->events, &g_array_index (edits->withdrawn, EpEvent, i), rate_hz) >= 0)
-      g_array_remove_index (edits->withdrawn, i);
-}
-
 EpEdits *
 ep_edits_save_change (const EpRecording *recording, const EpEdits *before, const EpEdits *after,
                       GError **error)
@@ -108,7 +93,7 @@ ep_edits_save_change (const EpRecording *recording, const EpEdits *before, const
   g_autoptr (EpEdits) merged = ep_edits_apply_change (before, after, stored, recording);
   g_autoptr (EpEdits) edits = ep_edits_copy (merged);
   if (recording->format_version > 0)
-    note_withdrawals (edits, before, after, recording->stream->rate_hz);
+    ep_edits_note_withdrawals (edits, before, after, recording->stream->rate_hz);
   if (!ep_edits_differ (stored, edits, recording))
     return g_steal_pointer (&edits);
   g_autoptr (JsonObject) object = ep_edits_to_json (edits);

@@ -51,6 +51,14 @@ weigh_study (const EpRecording *recording, const EpStudy *study, EpEdits *edits)
   return speaks;
 }
 
+static void
+remove_events (GArray *events, const GArray *unwanted, gdouble rate_hz)
+{
+  for (guint i = events->len; i-- > 0;)
+    if (ep_events_find (unwanted, &g_array_index (events, EpEvent, i), rate_hz) >= 0)
+      g_array_remove_index (events, i);
+}
+
 /* An entry may be in the session, in its edits and in the study's log, and counts once. */
 static void
 join_logs (EpRecording *recording, EpEdits *edits, const EpStudy *study)
@@ -64,17 +72,11 @@ join_logs (EpRecording *recording, EpEdits *edits, const EpStudy *study)
     if (ep_events_find (edits->events, event, rate_hz) < 0)
       ep_events_add (edits->events, event->sample, event->kind, event->text);
   }
-  for (guint i = 0; i < edits->withdrawn->len; i++) {
-    const gint index = ep_events_find (recording->events,
-                                       &g_array_index (edits->withdrawn, EpEvent, i), rate_hz);
-    if (index >= 0)
-      g_array_remove_index (recording->events, (guint) index);
-  }
+  remove_events (edits->events, logged->withdrawn, rate_hz);
+  remove_events (recording->events, logged->withdrawn, rate_hz);
+  remove_events (recording->events, edits->withdrawn, rate_hz);
+  remove_events (edits->events, recording->events, rate_hz);
   g_array_set_size (edits->withdrawn, 0);
-  for (guint i = edits->events->len; i-- > 0;)
-    if (ep_events_find (recording->events, &g_array_index (edits->events, EpEvent, i), rate_hz)
-        >= 0)
-      g_array_remove_index (edits->events, i);
 }
 
 gboolean

@@ -45,6 +45,7 @@ study_new (const char *folder)
                      ep_text (""),
                      ep_patient_empty (),
                      g_array_new (FALSE, TRUE, sizeof (EpPatient)),
+                     g_array_new (FALSE, TRUE, sizeof (EpEvent)),
                      g_array_new (FALSE, TRUE, sizeof (EpEvent)) };
   return self;
 }
@@ -54,6 +55,7 @@ ep_study_free (EpStudy *self)
 {
   g_array_unref (self->former_patients);
   g_array_unref (self->log);
+  g_array_unref (self->withdrawn);
   g_free (self);
 }
 
@@ -69,10 +71,12 @@ take_study (JsonObject *object, gpointer data, GError **error)
   EpStudy *self = data;
   g_array_set_size (self->former_patients, 0);
   g_array_set_size (self->log, 0);
+  g_array_set_size (self->withdrawn, 0);
   ep_fields_read (study_fields, object, self);
   ep_fields_read (ep_patient_fields, ep_json_object (object, "patient"), &self->patient);
   ep_fields_read_list (ep_patient_fields, object, "former_patients", NULL, self->former_patients);
   ep_fields_read_list (entry_fields, object, "log", NULL, self->log);
+  ep_fields_read_list (entry_fields, object, "withdrawn", NULL, self->withdrawn);
   self->from_version_1 |= self->id[0] == '\0';
   for (guint i = 0; i < self->log->len; i++)
     if (isnan (g_array_index (self->log, EpEvent, i).sample))
@@ -107,6 +111,8 @@ write_study (const EpStudy *self, GError **error)
   json_object_set_array_member (object, "former_patients",
                                 ep_fields_write_list (ep_patient_fields, self->former_patients));
   json_object_set_array_member (object, "log", ep_fields_write_list (entry_fields, self->log));
+  json_object_set_array_member (object, "withdrawn",
+                                ep_fields_write_list (entry_fields, self->withdrawn));
   return ep_shared_file_write (&(EpSharedFile){ path, FORMAT, VERSION }, object, error);
 }
 
@@ -146,19 +152,36 @@ ep_study_create (const char *studies_folder, const EpPatient *patient, const cha
   return g_steal_pointer (&self);
 }
 
+static void
+add_on_sample_clock (GArray *events, const GArray *entries, const EpStream *stream)
+{
+  for (guint i = 0; i < entries->len; i++) {
+    const EpEvent *entry = &g_array_index (entries, EpEvent, i);
+    /* The microseconds would otherwise leave an entry a little beside its sample. */
+    const gdouble sample = ep_stream_sample_at (stream, entry->sample);
+    const gboolean whole = fabs (sample - round (sample)) <= 2e-6 * stream->rate_hz;
+    ep_events_add (events, whole ? round (sample) : sample, entry->kind, entry->text);
+  }
+}
+
+static void
+set_on_wall_clock (GArray *entries, const GArray *events, const EpStream *stream)
+{
+  g_array_set_size (entries, 0);
+  for (guint i = 0; i < events->len; i++) {
+    const EpEvent *event = &g_array_index (events, EpEvent, i);
+    ep_events_add (entries, ep_stream_time_us (stream, event->sample), event->kind, event->text);
+  }
+}
+
 EpEdits *
 ep_study_as_edits (const EpStudy *self, const EpStream *stream)
 {
   EpEdits *edits = ep_edits_new ();
   edits->has_patient = TRUE;
   edits->patient = self->patient;
-  for (guint i = 0; i < self->log->len; i++) {
-    const EpEvent *entry = &g_array_index (self->log, EpEvent, i);
-    /* The microseconds would otherwise leave an entry a little beside its sample. */
-    const gdouble sample = ep_stream_sample_at (stream, entry->sample);
-    const gboolean whole = fabs (sample - round (sample)) <= 2e-6 * stream->rate_hz;
-    ep_events_add (edits->events, whole ? round (sample) : sample, entry->kind, entry->text);
-  }
+  add_on_sample_clock (edits->events, self->log, stream);
+  add_on_sample_clock (edits->withdrawn, self->withdrawn, stream);
   return edits;
 }
 
@@ -180,12 +203,9 @@ ep_study_save_change (const char *folder, const EpRecording *recording, const Ep
   if (ep_patient_is_renamed (&self->patient, &merged->patient))
     g_array_append_val (self->former_patients, self->patient);
   self->patient = merged->patient;
-  g_array_set_size (self->log, 0);
-  for (guint i = 0; i < merged->events->len; i++) {
-    const EpEvent *event = &g_array_index (merged->events, EpEvent, i);
-    ep_events_add (self->log, ep_stream_time_us (recording->stream, event->sample), event->kind,
-                   event->text);
-  }
+  ep_edits_note_withdrawals (merged, before, after, recording->stream->rate_hz);
+  set_on_wall_clock (self->log, merged->events, recording->stream);
+  set_on_wall_clock (self->withdrawn, merged->withdrawn, recording->stream);
   return write_study (self, error) ? g_steal_pointer (&self) : NULL;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
   EpPatient patient;
   GArray *former_patients; /* EpPatient: each name and ID that was corrected away */
   GArray *log;             /* EpEvent, with Unix time in microseconds as `sample` */
+  GArray *withdrawn;       /* the same: entries that were undone */
   gboolean from_version_1; /* it has sessions that state no study */
 } EpStudy;
 

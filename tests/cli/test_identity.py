@@ -197,6 +197,22 @@ def test_a_live_edit_leaves_earlier_sessions_alone(ada, operator):
     assert "Reviewed" not in Path(f"{second}.edits.json").read_text()
 
 
+def test_what_a_reviewer_undoes_leaves_an_overlapping_session_too(epicard, ada, operator):
+    reviewer = operator("file", record(ada))
+    reviewer("drug", "a slip")
+    reviewer("caliper", "a slip")
+    until(lambda: ada("look")["edits"]["calipers"] and ada("look")["log"])
+    ada("record", 0)
+    second = sorted(Path(ada("stop")["study"]).glob("*.h5"))[1]
+    edits = Path(f"{second}.edits.json")
+    assert inside(second)[1] == names(json.loads(edits.read_text())["calipers"]) == ["a slip"]
+    reviewer("undo")
+    until(lambda: json.loads(edits.read_text())["calipers"] == [])
+    ada.close()
+    reviewer("undo")
+    assert entries(epicard, second) == []
+
+
 def test_the_study_has_one_log_on_the_wall_clock(epicard, ada):
     ada("drug", "before")
     first = record(ada, ("drug", "during"), ("drug", "a slip"), ("undo",), ("drug", "late slip"))

@@ -25,6 +25,7 @@ class Patient:
     study: Path = None
     drugs: set = field(default_factory=set)
     calipers: dict = field(default_factory=dict)  # each with a session that must hold it
+    undone: dict = field(default_factory=dict)  # calipers, each with a session that must not
     unsure: set = field(default_factory=set)  # a kill came before the answer
     closed_as: dict = field(default_factory=dict)  # the name at the closing of each session
 
@@ -80,9 +81,9 @@ class Lab:
         if session is None:
             (patient.drugs.add if held else patient.drugs.remove)(text)
         elif held:
-            patient.calipers[text] = session
+            patient.calipers[text] = patient.undone.pop(text, session)
         else:
-            del patient.calipers[text]
+            patient.undone[text] = patient.calipers.pop(text)
 
     def enter(self):
         window, text = self.any_window(), self.word()
@@ -143,8 +144,11 @@ class Lab:
                           if text not in patient.unsure) == sorted(patient.drugs)
             edits = Path(f"{session}.edits.json")
             calipers = names(json.loads(edits.read_text())["calipers"]) if edits.exists() else []
-            assert ({text for text, home in patient.calipers.items() if home == session}
-                    <= set(calipers) <= set(patient.calipers))
+            # Where two sessions overlap, the later has its own copy of the earlier's edits.
+            assert set(calipers) <= {*patient.calipers, *patient.undone}
+            assert all(text in calipers for text, home in patient.calipers.items()
+                       if home == session)
+            assert not any(patient.undone.get(text) == session for text in calipers)
             self.epicard("recover", session)
             with h5py.File(session) as alone:
                 own = json.loads(alone["patient"][()])

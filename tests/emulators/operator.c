@@ -80,8 +80,10 @@ obey (char **words, JsonObject *answer)
     open_workspace ((EpOpenRequest){ .source = words[1], .study = words[2] });
   } else if (g_str_equal (verb, "file")) {
     open_workspace ((EpOpenRequest){ .path = words[1] });
-  } else if (g_str_equal (verb, "record")) {
-    ep_workspace_record (workspace, NULL, ep_workspace_record_start (workspace));
+  } else if (g_str_equal (verb, "record")) { /* [FIRST_SAMPLE] */
+    ep_workspace_record (workspace, NULL,
+                         words[1][0] != '\0' ? g_ascii_strtoll (words[1], NULL, 10)
+                                             : ep_workspace_record_start (workspace));
     while (ep_workspace_poll (workspace), workspace->recorder != NULL && !workspace->reviewable)
       g_usleep (1000);
   } else if (g_str_equal (verb, "stop")) {

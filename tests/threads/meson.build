@@ -31,7 +31,11 @@ foreach name : [
   wrapped += '-Wl,--wrap=' + name
 endforeach
 
-foreach name, source : {'ring': '../unit/core/test-ring.c', 'workspace': '../unit/engine/test-workspace.c'}
+foreach name, source : {
+  'ring': '../unit/core/test-ring.c',
+  'workspace': '../unit/engine/test-workspace.c',
+  'kept': '../unit/engine/test-kept.c',
+}
   program = executable(
     'test-threads-' + name,
     source,

@@ -145,6 +145,8 @@ put (Question asked, const char *heading, const char *body, const char *no_label
   gtk_window_present (GTK_WINDOW (ep_name_buttons (widget)));
   if (asked.entry != NULL)
     gtk_widget_grab_focus (asked.entry);
+  else if (gtk_window_get_default_widget (GTK_WINDOW (widget)) != NULL)
+    gtk_widget_grab_focus (gtk_window_get_default_widget (GTK_WINDOW (widget)));
 }
 
 void

@@ -18,6 +18,9 @@ hint_for (const EpViewState *view)
   if (ep_view_selection (view)->measuring)
     return _ (
         "Drag to measure  ·  ← → move the caliper's end  ·  C puts the calipers away  ·  F1 help");
+  if (ep_view_results (view) != NULL && ep_view_results (view)->kept_name != NULL)
+    return _ ("A kept beat is shown as it was kept, whatever the rules  ·  Marks > Stop keeping "
+              "this beat  ·  F1 help");
   return _ ("Drag a mark, or ← →  ·  , . step beats  ·  D next doubtful mark  ·  Ctrl+Z undoes  ·  "
             "Space resumes  ·  F1 help");
 }

@@ -4,5 +4,6 @@ engine_sources += files(
   'line.c',
   'local.c',
   'protocol.c',
+  'remote-orders.c',
   'remote.c',
 )

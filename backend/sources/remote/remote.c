@@ -1,9 +1,7 @@
 /* The client asks for the samples that it lacks, so a break is filled as far as the server's ring
  * reaches. With that ring behind it, it may allocate on the acquisition thread. */
-#include "sources/remote/remote.h"
-
-#include "sources/remote/line.h"
 #include "sources/remote/local.h"
+#include "sources/remote/remote-private.h"
 
 #include <zmq.h>
 
@@ -15,11 +13,7 @@
 #define AWAIT_CONTROL_US (8 * G_USEC_PER_SEC)
 #define MAX_WAITING_COMMANDS 64
 
-enum { COMMANDS, DATA, STATUS, N_LINES };
-
-enum { TAKE, RELEASE, RECORD, END_RECORDING, START, STOP, QUIT };
-
-/* The controls that come before the server's own. */
+/* In the order of the EP_REMOTE_ controls. */
 static const struct {
   const char *op;
   const char *label;
@@ -33,45 +27,8 @@ static const struct {
   { "quit", N_ ("Shut the server down") },
 };
 
-typedef struct {
-  EpSource source;
-  EpPeer peer;
-  EpLine lines[N_LINES];
-  GPtrArray *commands; /* JsonObject: those that wait for their line */
-  gboolean awaits_command;
-  gboolean wants_control;
-  gint64 attached_us;
-
-  char run[40];     /* names the server's sample clock */
-  EpText server;    /* names the server's process; "" for one that has no studies to share */
-  gint64 run_start; /* where that run starts on the clock of the study */
-  gint64 study_start_us;
-  gboolean restarted; /* the server has, since this client joined its study */
-  gint64 wanted;      /* the next sample on that clock */
-  gint64 shift;       /* from that clock to ours */
-  gint64 last_sample; /* where its source has ended; otherwise -1 */
-  gint64 log_cursor;
-  gboolean behind;
-  gint64 read_us;
-  gint64 status_us;
-  gint64 heard_us;
-  gint64 polled_us;
-  gint64 commanded_us; /* when a command was last in flight */
-
-  gint64 refused_us;
-  char refusal[EP_SINK_TEXT_BYTES];
-  char warning[EP_SINK_TEXT_BYTES]; /* the server's */
-  char shown[EP_SINK_TEXT_BYTES];
-  GArray *echoes; /* EpEvent: sent to the server's log, and so not to be taken from it */
-
-  GMutex mutex;      /* for all below */
-  GPtrArray *orders; /* JsonObject: commands from other threads */
-  EpRemoteState heard;
-  char state[2 * EP_SINK_TEXT_BYTES];
-} Remote;
-
-static JsonObject *
-command_new (const char *op)
+JsonObject *
+ep_remote_command_new (const char *op)
 {
   JsonObject *request = ep_request_new (op);
   json_object_set_string_member (request, "name", g_get_host_name ());
@@ -79,14 +36,14 @@ command_new (const char *op)
 }
 
 static void
-refuse (Remote *self, const char *why)
+refuse (EpRemote *self, const char *why)
 {
   g_snprintf (self->refusal, sizeof self->refusal, _ ("Not done: %s"), why);
   self->refused_us = g_get_monotonic_time ();
 }
 
 static void
-queue (Remote *self, JsonObject *command)
+queue (EpRemote *self, JsonObject *command)
 {
   g_ptr_array_add (self->commands, command);
   if (self->commands->len > MAX_WAITING_COMMANDS)
@@ -96,9 +53,9 @@ queue (Remote *self, JsonObject *command)
 static void
 set_control (EpSource *source, guint index, gdouble value, EpSink *sink)
 {
-  Remote *self = (Remote *) source;
+  EpRemote *self = (EpRemote *) source;
   const EpText key = g_array_index (source->controls, EpControl, index).key;
-  JsonObject *command = command_new (index < G_N_ELEMENTS (actions) ? key : "set");
+  JsonObject *command = ep_remote_command_new (index < G_N_ELEMENTS (actions) ? key : "set");
   if (index >= G_N_ELEMENTS (actions)) {
     json_object_set_string_member (command, "key", key);
     json_object_set_double_member (command, "value", value);
@@ -111,13 +68,13 @@ set_control (EpSource *source, guint index, gdouble value, EpSink *sink)
 static void
 set_gains (EpSource *source, const gdouble *gains, EpSink *sink)
 {
-  JsonObject *command = command_new ("gains");
+  JsonObject *command = ep_remote_command_new ("gains");
   json_object_set_array_member (command, "gains", ep_numbers_write (gains, source->gains->len));
-  queue ((Remote *) source, command);
+  queue ((EpRemote *) source, command);
 }
 
 static void
-take_orders (Remote *self)
+take_orders (EpRemote *self)
 {
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
   while (self->orders->len > 0) {
@@ -133,9 +90,9 @@ take_orders (Remote *self)
 }
 
 static void
-tend_commands (Remote *self)
+tend_commands (EpRemote *self)
 {
-  EpLine *line = &self->lines[COMMANDS];
+  EpLine *line = &self->lines[EP_LINE_COMMANDS];
   take_orders (self);
   g_autoptr (JsonObject) reply = ep_line_receive (line, NULL);
   if (self->awaits_command)
@@ -154,7 +111,7 @@ tend_commands (Remote *self)
 
 /* The server or its source has started again, with a new clock. */
 static gboolean
-join_new_run (Remote *self, GError **error)
+join_new_run (EpRemote *self, GError **error)
 {
   const EpStream *own = self->source.stream;
   g_autoptr (JsonObject) hello = ep_peer_ask (&self->peer, ep_request_new ("hello"), NULL);
@@ -181,19 +138,19 @@ join_new_run (Remote *self, GError **error)
   self->wanted = self->log_cursor = 0;
   self->last_sample = -1;
   g_strlcpy (self->run, ep_json_text (hello, "run"), sizeof self->run);
-  ep_line_close (&self->lines[DATA]);
-  ep_line_close (&self->lines[STATUS]);
+  ep_line_close (&self->lines[EP_LINE_DATA]);
+  ep_line_close (&self->lines[EP_LINE_STATUS]);
   return TRUE;
 }
 
 static gboolean
-is_of_run (const Remote *self, JsonObject *reply)
+is_of_run (const EpRemote *self, JsonObject *reply)
 {
   return strncmp (ep_json_text (reply, "run"), self->run, sizeof self->run - 1) == 0;
 }
 
 static gboolean
-take_samples (Remote *self, JsonObject *reply, GBytes *payload, EpSink *sink, GError **error)
+take_samples (EpRemote *self, JsonObject *reply, GBytes *payload, EpSink *sink, GError **error)
 {
   const gsize n_channels = self->source.stream->n_channels;
   const gint64 start = ep_message_count (reply, "start");
@@ -214,9 +171,9 @@ take_samples (Remote *self, JsonObject *reply, GBytes *payload, EpSink *sink, GE
 }
 
 static gboolean
-tend_data (Remote *self, EpSink *sink, GError **error)
+tend_data (EpRemote *self, EpSink *sink, GError **error)
 {
-  EpLine *line = &self->lines[DATA];
+  EpLine *line = &self->lines[EP_LINE_DATA];
   GBytes *payload = NULL;
   g_autoptr (JsonObject) reply = ep_line_receive (line, &payload);
   if (payload != NULL && !take_samples (self, reply, payload, sink, error))
@@ -233,7 +190,7 @@ tend_data (Remote *self, EpSink *sink, GError **error)
 }
 
 static gboolean
-take_echo (Remote *self, const EpEvent *event)
+take_echo (EpRemote *self, const EpEvent *event)
 {
   for (guint i = 0; i < self->echoes->len; i++) {
     const EpEvent *sent = &g_array_index (self->echoes, EpEvent, i);
@@ -246,7 +203,7 @@ take_echo (Remote *self, const EpEvent *event)
 }
 
 static void
-pass_events (Remote *self, JsonObject *status, EpSink *sink)
+pass_events (EpRemote *self, JsonObject *status, EpSink *sink)
 {
   g_autoptr (GArray) events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   ep_fields_read_list (ep_event_fields, status, "events", NULL, events);
@@ -273,7 +230,7 @@ take_study_state (EpRemoteState *state, JsonObject *reply)
 }
 
 static void
-take_status (Remote *self, JsonObject *status, EpSink *sink)
+take_status (EpRemote *self, JsonObject *status, EpSink *sink)
 {
   const char *controller = ep_json_text (status, "controller");
   const gboolean ours = ep_message_flag (status, "yours");
@@ -285,7 +242,7 @@ take_status (Remote *self, JsonObject *status, EpSink *sink)
   self->last_sample = ep_message_flag (status, "ended") ? ep_message_count (status, "next") : -1;
   /* Control that lapsed with the link is taken back, unless another has taken it. */
   if (idle && self->wants_control && controller[0] == '\0')
-    queue (self, command_new ("take"));
+    queue (self, ep_remote_command_new ("take"));
   else if (idle && (ours || g_get_monotonic_time () - self->attached_us > AWAIT_CONTROL_US))
     self->wants_control = ours;
 
@@ -309,9 +266,9 @@ take_status (Remote *self, JsonObject *status, EpSink *sink)
 }
 
 static gboolean
-tend_status (Remote *self, EpSink *sink, GError **error)
+tend_status (EpRemote *self, EpSink *sink, GError **error)
 {
-  EpLine *line = &self->lines[STATUS];
+  EpLine *line = &self->lines[EP_LINE_STATUS];
   g_autoptr (JsonObject) status = ep_line_receive (line, NULL);
   if (status != NULL && !json_object_has_member (status, "error")) {
     if (is_of_run (self, status))
@@ -330,7 +287,7 @@ tend_status (Remote *self, EpSink *sink, GError **error)
 }
 
 static void
-show_warning (Remote *self, EpSink *sink)
+show_warning (EpRemote *self, EpSink *sink)
 {
   const gint64 now_us = g_get_monotonic_time ();
   const gboolean lost = now_us - self->heard_us > LOST_AFTER_US;
@@ -354,7 +311,7 @@ show_warning (Remote *self, EpSink *sink)
 static gboolean
 poll_remote (EpSource *source, EpSink *sink, GError **error)
 {
-  Remote *self = (Remote *) source;
+  EpRemote *self = (EpRemote *) source;
   /* Time in which this machine did not listen is no silence of the server's. */
   const gint64 now_us = g_get_monotonic_time ();
   const gint64 stalled_us = MAX (now_us - self->polled_us - STATUS_PERIOD_US, 0);
@@ -364,14 +321,14 @@ poll_remote (EpSource *source, EpSink *sink, GError **error)
   if (!tend_data (self, sink, error) || !tend_status (self, sink, error))
     return FALSE;
   show_warning (self, sink);
-  ep_lines_wait (self->lines, N_LINES, READ_PERIOD_MS);
+  ep_lines_wait (self->lines, EP_N_LINES, READ_PERIOD_MS);
   return self->last_sample < 0 || self->wanted < self->last_sample;
 }
 
 static char *
 describe (EpSource *source)
 {
-  Remote *self = (Remote *) source;
+  EpRemote *self = (EpRemote *) source;
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
   return g_utf8_make_valid (self->state, -1);
 }
@@ -379,12 +336,12 @@ describe (EpSource *source)
 static void
 clear_remote (EpSource *source)
 {
-  Remote *self = (Remote *) source;
-  if (self->wants_control && self->lines[COMMANDS].sent_us == 0) {
-    ep_line_send (&self->lines[COMMANDS], ep_request_new ("release"));
-    ep_lines_wait (&self->lines[COMMANDS], 1, 300);
+  EpRemote *self = (EpRemote *) source;
+  if (self->wants_control && self->lines[EP_LINE_COMMANDS].sent_us == 0) {
+    ep_line_send (&self->lines[EP_LINE_COMMANDS], ep_request_new ("release"));
+    ep_lines_wait (&self->lines[EP_LINE_COMMANDS], 1, 300);
   }
-  for (guint i = 0; i < N_LINES; i++)
+  for (guint i = 0; i < EP_N_LINES; i++)
     ep_line_close (&self->lines[i]);
   while (zmq_ctx_term (self->peer.context) != 0 && errno == EINTR)
     continue;
@@ -411,7 +368,7 @@ load_keys (EpPeer *peer, const char *path, GError **error)
 }
 
 static gboolean
-attach (Remote *self, gboolean from_oldest, GError **error)
+attach (EpRemote *self, gboolean from_oldest, GError **error)
 {
   EpSource *source = &self->source;
   g_autoptr (JsonObject) hello = ep_peer_ask (&self->peer, ep_request_new ("hello"), error);
@@ -440,15 +397,15 @@ open_remote (EpSpec *spec, GError **error)
 {
   static const EpSourceOps ops = { poll_remote, set_control, set_gains, clear_remote, describe };
   static const char *const starts[] = { "now", "oldest", NULL };
-  g_autoptr (EpSource) source = ep_source_new (sizeof (Remote), &ops);
+  g_autoptr (EpSource) source = ep_source_new (sizeof (EpRemote), &ops);
   g_autofree char *token = g_uuid_string_random ();
-  Remote *self = (Remote *) source;
+  EpRemote *self = (EpRemote *) source;
   const char *key_path = ep_spec_text (spec, "key");
   gboolean from_oldest = FALSE;
   gboolean control = FALSE;
   self->peer.context = zmq_ctx_new ();
   g_strlcpy (self->peer.token, token, sizeof self->peer.token);
-  for (guint i = 0; i < N_LINES; i++)
+  for (guint i = 0; i < EP_N_LINES; i++)
     self->lines[i].peer = &self->peer;
   self->commands = g_ptr_array_new_with_free_func ((GDestroyNotify) json_object_unref);
   self->orders = g_ptr_array_new_with_free_func ((GDestroyNotify) json_object_unref);
@@ -465,94 +422,10 @@ open_remote (EpSpec *spec, GError **error)
   return g_steal_pointer (&source);
 }
 
-EpRemoteState
-ep_remote_state (const EpSource *source)
+EpRemote *
+ep_remote_of (const EpSource *source)
 {
-  if (source->ops->poll != poll_remote)
-    return (EpRemoteState){ 0 };
-  Remote *self = (Remote *) source;
-  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
-  return self->heard;
-}
-
-gboolean
-ep_remote_join_study (EpSource *source)
-{
-  Remote *self = (Remote *) source;
-  if (source->ops->poll != poll_remote || self->server[0] == '\0' || self->study_start_us <= 0)
-    return FALSE;
-  self->shift = self->run_start;
-  self->heard.shares_study = TRUE;
-  source->first_sample = self->wanted + self->shift;
-  source->stream->start_time_us = self->study_start_us;
-  return TRUE;
-}
-
-const EpPeer *
-ep_remote_peer (const EpSource *source)
-{
-  return &((const Remote *) source)->peer;
-}
-
-/* Takes @command. */
-static void
-post (const EpSource *source, JsonObject *command)
-{
-  if (!ep_remote_state (source).in_control) {
-    json_object_unref (command);
-    return;
-  }
-  Remote *self = (Remote *) source;
-  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
-  g_ptr_array_add (self->orders, command);
-}
-
-void
-ep_remote_record (const EpSource *source, gboolean on)
-{
-  post (source, command_new (actions[on ? RECORD : END_RECORDING].op));
-}
-
-void
-ep_remote_next_patient (const EpSource *source, const EpPatient *patient)
-{
-  JsonObject *command = command_new ("next-patient");
-  json_object_set_string_member (command, "study",
-                                 ep_text_or_empty (ep_remote_state (source).study));
-  json_object_set_object_member (command, "patient", ep_fields_write (ep_patient_fields, patient));
-  post (source, command);
-}
-
-void
-ep_remote_log (const EpSource *source, const EpEvent *event)
-{
-  if (!ep_is_note_kind (event->kind))
-    return;
-  JsonObject *command = command_new ("note");
-  json_object_set_double_member (command, "sample", event->sample);
-  json_object_set_string_member (command, "kind", event->kind);
-  json_object_set_string_member (command, "text", event->text);
-  post (source, command);
-}
-
-gboolean
-ep_remote_allows (const EpRemoteState *state, guint index)
-{
-  if (state->lost || !state->in_control)
-    return !state->lost && !state->taken && index == TAKE;
-  switch (index) {
-  case TAKE:
-    return FALSE;
-  case RECORD:
-  case STOP:
-    return !state->recording && !state->stopped;
-  case END_RECORDING:
-    return state->recording;
-  case QUIT:
-    return !state->recording;
-  default:
-    return index != START || state->stopped;
-  }
+  return source->ops->poll == poll_remote ? (EpRemote *) source : NULL;
 }
 
 static void

@@ -164,6 +164,30 @@ edits_are_undone_and_reach_the_session_on_its_own_clock (void)
   ep_workspace_free (replay);
 }
 
+static void
+a_reviewer_and_the_live_window_follow_each_other (void)
+{
+  g_autoptr (TestFolder) folder = test_folder_new ();
+  EpWorkspace *live = open_workspace (
+      (EpOpenRequest){ .source = "sim:ramp,channels=3,rate=1000", .studies_folder = folder });
+  ep_workspace_log (live, 0, EP_EVENT_DRUG, "heparin");
+  ep_workspace_record (live, NULL, 0);
+  POLL_UNTIL (live, ep_recorder_state (live->recorder).durable_samples > 0);
+  EpWorkspace *review = open_workspace (
+      (EpOpenRequest){ .path = g_array_index (live->sessions, EpRecordedSession, 0).path });
+  ep_workspace_correct_patient (review, &(EpPatient){ .name = "Doe" });
+  ep_workspace_log (review, 10, EP_EVENT_NOTE, "seen");
+  POLL_UNTIL (live, live->edits->events->len == 2
+                        && g_str_equal (ep_workspace_patient (live)->name, "Doe"));
+  ep_workspace_stop_recording (live);
+  g_assert_true (ep_workspace_undo (live));
+  POLL_UNTIL (review,
+              review->edits->events->len == 1
+                  && g_array_index (review->edits->events, EpEvent, 0).text == ep_text ("seen"));
+  ep_workspace_free (live);
+  ep_workspace_free (review);
+}
+
 static gboolean
 has_event (const EpWorkspace *workspace, const char *kind, guint count)
 {
@@ -199,6 +223,8 @@ main (int argc, char **argv)
                    a_session_is_reviewed_from_its_start_while_it_is_recorded);
   g_test_add_func ("/engine/edits-are-undone-and-reach-the-session-on-its-own-clock",
                    edits_are_undone_and_reach_the_session_on_its_own_clock);
+  g_test_add_func ("/engine/a-reviewer-and-the-live-window-follow-each-other",
+                   a_reviewer_and_the_live_window_follow_each_other);
   g_test_add_func ("/engine/a-shock-is-logged-with-its-start-and-end",
                    a_shock_is_logged_with_its_start_and_end);
   return g_test_run ();
