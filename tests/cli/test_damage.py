@@ -32,7 +32,8 @@ def test_a_flipped_bit_is_a_gap_to_the_analysis(epicard, tmp_path):
     lost = next(time for time in sound if time > 5 and 0.08 < time % 0.25 < 0.17)
     index = int(lost * 4)
     flip(path, chunk_offset(path, index) + 1000)
-    for command in ["beats"], ["intervals"], ["map", "--all"], ["report", "-o", tmp_path / "r.pdf"]:
+    for command in (["beats"], ["rhythm"], ["intervals"], ["map", "--all"],
+                    ["report", "-o", tmp_path / "r.pdf"]):
         said = epicard(command[0], path, *command[1:]).stderr
         assert re.search(f"from {index / 4:.6f} to {index / 4 + 0.25:.6f} s are damaged", said)
     beats = epicard.table("beats", path)

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import runpy
 import signal
 import subprocess
@@ -256,6 +257,19 @@ def test_millivolts_stay_right_across_a_change_of_gain(serve):
         end(server)
     assert texts >= {"Gain set to 16; channels changed: 1", "Low-pass (Hz): 1000"}
     assert 0x0159 in device.words
+
+
+def test_the_debug_log_tells_of_requests_and_names_nobody(serve, tmp_path):
+    server = serve(ramp.source(2, 1000, 1), "-o", tmp_path / "Zebedee.h5",
+                   env={**os.environ, "G_MESSAGES_DEBUG": "all"})
+    client = Client(server.address)
+    with pytest.raises(RuntimeError):
+        client.ask("Zebedee")
+    client.ask("take", name="Zebedee")
+    client.ask("note", sample=0, kind="note", text="Zebedee")
+    client.ask("next-patient", study=client.ask("status")["study"], patient={"name": "Zebedee"})
+    said = end(server)
+    assert "epicard-server-DEBUG" in said and "request: note" in said and "Zebedee" not in said
 
 
 def controller(operator, server, folder):

@@ -95,11 +95,14 @@ on_made (gpointer data, const GError *error)
                      ep_report_n_pages (job->report));
 }
 
-/* Those of the workspace within @span, on its clock; NULL while a file is still being searched. */
+/* Those of the workspace within @span, on its clock; NULL while a file is still being searched, and
+ * where a server recorded before this window attached. */
 static GArray *
 cut_beats (const EpWorkspace *workspace, EpSpan span)
 {
-  if (ep_beat_worker_progress (workspace->beat_worker) < 1)
+  if (ep_beat_worker_progress (workspace->beat_worker) < 1
+      || (workspace->acquisition != NULL
+          && span.start < ep_acquisition_source (workspace->acquisition)->first_sample))
     return NULL;
   GArray *beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime));
   for (guint i = 0; i < workspace->beats->len; i++) {

@@ -118,6 +118,14 @@ on_other (const Question *question)
     question->other (question->data);
 }
 
+/* Buttons that do not fit side by side are stacked, and the focus would then start on the last. */
+static void
+focus_default (GtkWindow *dialog)
+{
+  if (gtk_window_get_default_widget (dialog) != NULL)
+    gtk_widget_grab_focus (gtk_window_get_default_widget (dialog));
+}
+
 static void
 put (Question asked, const char *heading, const char *body, const char *no_label,
      const char *yes_label)
@@ -142,11 +150,11 @@ put (Question asked, const char *heading, const char *body, const char *no_label
   g_signal_connect_swapped (dialog, "response::other", G_CALLBACK (on_other), question);
   g_signal_connect_swapped (dialog, "response::yes", G_CALLBACK (on_yes), question);
   g_signal_connect_after (dialog, "unrealize", G_CALLBACK (leave_parent), NULL);
+  if (asked.entry == NULL)
+    g_signal_connect (dialog, "notify::default-widget", G_CALLBACK (focus_default), NULL);
   gtk_window_present (GTK_WINDOW (ep_name_buttons (widget)));
   if (asked.entry != NULL)
     gtk_widget_grab_focus (asked.entry);
-  else if (gtk_window_get_default_widget (GTK_WINDOW (widget)) != NULL)
-    gtk_widget_grab_focus (gtk_window_get_default_widget (GTK_WINDOW (widget)));
 }
 
 void
