@@ -55,11 +55,19 @@ show_beat (gpointer data)
   gtk_widget_queue_draw (ep_named (self->canvas, name));
 }
 
+/* The controls show the rules in force, also beside a kept beat that has others. */
+static EpBelt *
+belt_in_force (const Ring *self)
+{
+  return ep_belt_new (ep_view_setup (self->view), ep_view_map_options (self->view)->request.array,
+                      NULL, NULL);
+}
+
 static void
 show_rules (gpointer data)
 {
   Ring *self = data;
-  g_autoptr (EpBelt) belt = ep_view_belt (self->view);
+  g_autoptr (EpBelt) belt = belt_in_force (self);
   g_autoptr (GPtrArray) names = g_ptr_array_new ();
   g_ptr_array_add (names, _ ("Crux?"));
   for (guint i = 0; belt->ring && i < belt->n_electrodes; i++)
@@ -74,8 +82,7 @@ show_rules (gpointer data)
 static void
 apply (Ring *self, GtkWidget *form)
 {
-  g_autoptr (EpBelt) belt = ep_view_belt (self->view);
-
+  g_autoptr (EpBelt) belt = belt_in_force (self);
   g_autofree char *what = ep_form_describe_change (form);
   if (ep_form_changed (form) == &self->crux)
     self->rules.crux
