@@ -3,8 +3,8 @@
  * session costs the same. */
 #pragma once
 
+#include "activation/origin.h"
 #include "dsp/signals.h"
-#include "geometry/electrodes.h"
 
 typedef enum {
   EP_STATUS_OK,
@@ -38,7 +38,14 @@ typedef struct {
   gdouble speed_m_s;
   gdouble direction_deg;
   gdouble repolarisation_sample;
+  gdouble cycle_ms; /* in a wave, since the lead's activation before this one */
 } EpMark;
+
+/* A mark with no time. */
+EpMark ep_mark_blank (EpStatus status, const char *reason);
+
+/* Makes @mark doubtful, with @confidence at most. */
+void ep_mark_doubt (EpMark *mark, gdouble confidence, const char *reason);
 
 /* Reference-counted and constant. */
 typedef struct {
@@ -51,6 +58,8 @@ typedef struct {
   GArray *spikes;     /* gdouble: the pacing spikes in and just before the window */
   EpSignals *signals; /* every lead, over the window at least; pacing spikes are taken out */
   gdouble period_ms;  /* the cycle, where activation fills it as in re-entry; otherwise 0 */
+  guint n_origins;
+  EpOrigin *origins; /* one for each array */
 } EpBeat;
 
 /* A beat over @signals, as yet with no marks. */
@@ -70,3 +79,7 @@ gint ep_beat_next_doubtful (const EpBeat *beat, gint lead);
 
 /* The time of each electrode's mark; NaN where it is not mapped. */
 gdouble *ep_electrodes_times_ms (const EpElectrodes *array, const EpBeat *beat);
+
+/* From the marks of @beat on the @arrays of @setup, works out their velocities, each array's origin
+ * and the earliest lead. */
+void ep_beat_conclude (EpBeat *beat, const EpSetup *setup, const EpElectrodes *arrays);

@@ -131,6 +131,7 @@ ep_kept_beat_restore (const EpKeptBeat *kept, EpRecording *recording, const EpEd
     else if (!ep_status_is_mapped (mark.status) || isfinite (mark.lat_ms + mark.sample))
       beat->marks[i] = mark;
   }
+  ep_marker_find_origins (marker, beat);
   if (corrected || beat->earliest < -1 || beat->earliest >= (gint) beat->n_marks)
     beat->earliest = find_earliest (beat, kept_edits->setup);
   return beat;

@@ -9,7 +9,7 @@
 /* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
 static const struct {
   gdouble before_ms, after_ms, repolarisation_ms, window_before, qrs_clear_ms, qrs_clear_share,
-      paced_ms, slow_cycle_ms, notch_warm_up_s, high_warm_up_s, low_warm_up_s, blunting_hz;
+      paced_ms, slow_cycle_ms, notch_warm_up_s, high_warm_up_s, low_warm_up_s, blunting_hz, clip_ms;
 } params = {
   .before_ms = 25,          /* read before the window, for the kernels and for a spike */
   .after_ms = 8,            /* and after it */
@@ -23,6 +23,7 @@ static const struct {
   .high_warm_up_s = 0.02,   /* a high-pass over 20 Hz for this, */
   .low_warm_up_s = 0.2,     /* and one over 2 Hz for this */
   .blunting_hz = 450,       /* a lower low-pass makes a spike look like tissue */
+  .clip_ms = 250,           /* a shorter recording holds one beat, however many humps it has */
 };
 
 static void
@@ -54,6 +55,7 @@ ep_marker_new (EpRecording *recording, const EpSetup *setup)
       = (EpMarker){ .recording = ep_recording_ref (recording),
                     .setup = ep_setup_ref (setup),
                     .per_ms = recording->stream->rate_hz / 1000,
+                    .time_scale = ep_species_info (setup->rules.species)->conduction_scale,
                     .stride = ep_marking_stride (recording->stream->rate_hz),
                     .follows_ecg = reference >= 0
                                    && ep_setup_lead (setup, (guint) reference)->kind == EP_KIND_ECG,
@@ -80,6 +82,30 @@ ep_marker_free (EpMarker *self)
   g_free (self);
 }
 
+/* The length of a recording that is cut to one beat, and is that beat's search window; else 0. */
+static gdouble
+clip_ms (const EpMarker *self, const EpBeatTime *time)
+{
+  const EpRules *rules = &self->setup->rules;
+  const gdouble length_ms = (gdouble) self->recording->n_samples / self->per_ms;
+  const gboolean clip
+      = self->recording->ops->extent == NULL && isnan (rules->window_start_ms)
+        && !(rules->chamber == EP_CHAMBER_ATRIUM && self->follows_ecg)
+        && length_ms <= MIN (rules->window_ms, ep_species_info (rules->species)->window_ms)
+        && (!(time->cycle_ms > 0) || length_ms < params.clip_ms * self->time_scale);
+  return clip ? length_ms : 0;
+}
+
+GArray *
+ep_beats_or_clip (GArray *beats, const EpRecording *recording)
+{
+  if (beats->len > 0 || recording->ops->extent != NULL
+      || (gdouble) recording->n_samples >= params.clip_ms * recording->stream->rate_hz / 1000)
+    return g_array_ref (beats);
+  return g_array_append_vals (g_array_new (FALSE, FALSE, sizeof (EpBeatTime)),
+                              &(EpBeatTime){ 0, NAN, NAN, -1 }, 1);
+}
+
 /* Against a surface QRS the atria fire outside it: before it in a slow rhythm that is conducted,
  * after it in a tachycardia or when the ventricle is paced. */
 static void
@@ -88,6 +114,12 @@ place_window (const EpMarker *self, const EpBeatTime *time, gdouble *start_ms, g
   const EpRules *rules = &self->setup->rules;
   const gdouble cycle_ms = time->cycle_ms > 0 ? time->cycle_ms : HUGE_VAL;
   const gboolean automatic = isnan (rules->window_start_ms);
+  if (clip_ms (self, time) > 0) {
+    /* It starts a little early, since filters shift the first sample back. */
+    *start_ms = -time->sample / self->per_ms - params.after_ms;
+    *length_ms = clip_ms (self, time) + params.after_ms;
+    return;
+  }
   *length_ms = MIN (rules->window_ms, cycle_ms);
   if (automatic)
     *length_ms = MIN (*length_ms, ep_species_info (rules->species)->window_ms);
@@ -159,6 +191,8 @@ mark_signals (const EpMarker *self, const EpBeatTime *time, const EpSignals *sig
   gdouble length_ms;
   place_window (self, time, &start_ms, &length_ms);
   EpBeat *beat = ep_beat_new (time, signals);
+  if (clip_ms (self, time) > 0)
+    beat->time.cycle_ms = NAN;
   beat->window_start_sample = time->sample + start_ms * self->per_ms;
   beat->window_end_sample = beat->window_start_sample + length_ms * self->per_ms;
   const gint64 start = ep_marker_span (self, time, flags).start;
@@ -185,6 +219,16 @@ ep_marker_mark (EpMarker *self, const EpBeatTime *time, const EpEdits *edits, Ep
   g_autoptr (EpSignals) signals
       = read_leads (self, ep_marker_span (self, time, flags), &spikes, error);
   return signals != NULL ? mark_signals (self, time, signals, spikes, edits, flags) : NULL;
+}
+
+void
+ep_marker_find_origins (const EpMarker *self, EpBeat *beat)
+{
+  for (guint a = 0; a < beat->n_origins; a++) {
+    g_autofree gdouble *times_ms = ep_electrodes_times_ms (&self->arrays[a], beat);
+    beat->origins[a]
+        = ep_origin_find (&self->arrays[a], times_ms, beat->period_ms, self->time_scale);
+  }
 }
 
 /* Adds to @sum the leads of @other that are whole, @shift samples later, and counts them. */

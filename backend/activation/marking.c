@@ -4,11 +4,16 @@
 
 /* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
 static const struct {
-  gdouble amplitude_ms;
-  gfloat clear;
+  gdouble amplitude_ms, bare_ms, edge_ms, edge_confidence;
+  gfloat clear, candidate, unseen_fall_ms;
 } params = {
-  .amplitude_ms = 40, /* to either side of a mark; holds a whole local deflection */
-  .clear = 4.5F,      /* times the noise, which noise alone seldom reaches */
+  .amplitude_ms = 40,    /* to either side of a mark; holds a whole local deflection */
+  .clear = 4.5F,         /* times the noise, which noise alone seldom reaches */
+  .candidate = 3,        /* times the noise, for a deflection that its neighbours may speak for */
+  .bare_ms = 250,        /* a shorter stretch may be all QRS */
+  .edge_ms = 1.5,        /* a slope this near an end of the recording may be steeper beyond it */
+  .unseen_fall_ms = 100, /* the slowest that an R wave may fall, beyond the end */
+  .edge_confidence = 0.3,
 };
 
 EpSpan
@@ -40,19 +45,56 @@ ep_marking_whole_part (const EpMarking *self, guint lead)
   return part;
 }
 
-EpDeflection
-ep_marking_search (EpMarking *self, guint lead, gdouble from_sample, gdouble to_sample)
+/* A lead that is still on its R wave when the recording ends has its downstroke to come. Without
+ * this candidate, it would be marked on some early ripple. */
+static void
+offer_the_end (EpCandidates *candidates, const gfloat *values, EpSpan part)
 {
-  const EpSpan window = ep_marking_window (self, lead, from_sample, to_sample);
-  ep_scorer_score (&self->scorer, ep_signals_lead (self->beat->signals, lead),
-                   ep_setup_method (self->marker->setup, lead), ep_marking_whole_part (self, lead),
-                   window, self->blanks);
-  EpDeflection found = ep_scorer_find (&self->scorer, window);
+  const EpRange range = ep_range (values + part.start, (gsize) ep_span_length (part));
+  const gfloat last = values[part.end - 1];
+  const gfloat rise = last - values[part.start];
+  if (rise > 0 && last - range.low > range.high - last)
+    ep_candidates_add (candidates,
+                       (EpCandidate){ (gdouble) part.end - 1, rise / params.unseen_fall_ms });
+}
+
+EpDeflection
+ep_marking_search (EpMarking *self, guint lead)
+{
+  const EpBeat *beat = self->beat;
+  EpScorer *scorer = &self->scorer;
+  const EpSpan window
+      = ep_marking_window (self, lead, beat->window_start_sample, beat->window_end_sample);
+  const EpSpan part = ep_marking_whole_part (self, lead);
+  scorer->cut_start = part.start == self->known.start && part.start > 0;
+  scorer->cut_end = part.end == self->known.end && part.end < beat->signals->n_samples;
+  scorer->bare = (gdouble) ep_span_length (part) < params.bare_ms * beat->signals->rate_hz / 1000;
+  ep_scorer_score (scorer, ep_signals_lead (beat->signals, lead),
+                   ep_setup_method (self->marker->setup, lead), part, window, self->blanks);
+  const EpDeflection found = ep_scorer_find (scorer, window);
   /* A threshold that the operator has set replaces this judgement. */
-  if (found.score < params.clear * self->scorer.noise
-      && isnan (self->marker->setup->rules.threshold_mv))
-    found.position = NAN;
+  if (scorer->busy || found.score >= params.clear * scorer->noise
+      || !isnan (self->marker->setup->rules.threshold_mv))
+    self->candidates[lead] = ep_scorer_candidates (
+        scorer, window,
+        scorer->busy ? -G_MAXFLOAT : MIN (params.candidate * scorer->noise, found.score / 2),
+        scorer->busy && self->blanks->len == 0);
+  if (scorer->busy && scorer->cut_end && window.end == part.end)
+    offer_the_end (&self->candidates[lead], scorer->values, part);
   return found;
+}
+
+void
+ep_marking_take (EpMarking *self, guint lead, guint candidate)
+{
+  const EpSignals *signals = self->beat->signals;
+  const gdouble position = self->candidates[lead].of[candidate].position;
+  const gdouble edge = params.edge_ms * signals->rate_hz / 1000;
+  ep_marking_place (self, lead, MAX (ep_signals_sample (signals, lead, position), 0));
+  if (position < (gdouble) self->known.start + edge
+      || position > (gdouble) self->known.end - 1 - edge)
+    ep_mark_doubt (&self->beat->marks[lead], params.edge_confidence,
+                   _ ("at the edge of the recording"));
 }
 
 gdouble

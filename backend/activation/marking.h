@@ -7,7 +7,8 @@
 struct EpMarker {
   EpRecording *recording;
   EpSetup *setup;
-  gdouble per_ms; /* samples of the recording */
+  gdouble per_ms;     /* samples of the recording */
+  gdouble time_scale; /* the species' share of a human's conduction time */
   guint stride;
   gdouble warm_up_s;
   gboolean follows_ecg;
@@ -24,7 +25,7 @@ typedef struct {
   EpSpan known;   /* what the recording holds */
   GArray *blanks; /* EpSpan: the pacing spikes */
   EpScorer scorer;
-  gfloat *scores; /* of each lead's mark */
+  EpCandidates *candidates; /* for each lead */
 } EpMarking;
 
 /* The positions of @lead that lie between two samples and are known. */
@@ -39,10 +40,12 @@ EpSpan ep_marking_whole_part (const EpMarking *self, guint lead);
 gdouble ep_marking_amplitude_mv (const EpMarking *self, guint lead, gdouble from_sample,
                                  gdouble to_sample);
 
-/* Scores @lead, and finds its best deflection between two samples. Its position is NaN unless it
- * stands clear of the noise. */
-EpDeflection ep_marking_search (EpMarking *self, guint lead, gdouble from_sample,
-                                gdouble to_sample);
+/* Scores @lead, and lists its candidates within the search window: none unless one stands clear of
+ * the noise. Returns how its best deflections compare. */
+EpDeflection ep_marking_search (EpMarking *self, guint lead);
+
+/* Puts the mark of @lead on one of its candidates. */
+void ep_marking_take (EpMarking *self, guint lead, guint candidate);
 
 /* Puts the mark of @lead at @sample, with the amplitude there. */
 void ep_marking_place (EpMarking *self, guint lead, gdouble sample);

@@ -1,6 +1,6 @@
 #include "activation/marks.h"
 
-#include "activation/agreement.h"
+#include "activation/joint-choice.h"
 #include "activation/repolarisation.h"
 #include "beats/integrity.h"
 #include "beats/saturation.h"
@@ -9,7 +9,7 @@
 /* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
 static const struct {
   gdouble noise_times, rival_cost, doubtful;
-  gfloat least_bipolar, least_unipolar, instant_ms, far_array;
+  gfloat least_bipolar, least_unipolar, instant_ms;
   guint least_cyclic;
 } params = {
   .noise_times = 3,        /* a mark of this many times the noise has no confidence */
@@ -19,14 +19,14 @@ static const struct {
   .least_unipolar = 0.03F, /* and any other lead */
   .instant_ms = 4,         /* the middle 40 % of the marks within this are no wave */
   .least_cyclic = 16,      /* marks are needed to tell that they fill the cycle */
-  .far_array = 5,          /* an array this many times smaller is not on the heart */
 };
 
 static void
 withhold (EpMark *mark, EpStatus status, const char *reason)
 {
-  *mark = (EpMark){ status, reason, NAN, NAN, mark->amplitude_mv, NAN, FALSE, FALSE,
-                    NAN,    NAN,    NAN, NAN };
+  const gdouble amplitude_mv = mark->amplitude_mv;
+  *mark = ep_mark_blank (status, reason);
+  mark->amplitude_mv = amplitude_mv;
 }
 
 /* Confidence falls as the deflection sinks towards the noise, and as another one rivals it. */
@@ -35,18 +35,16 @@ find_activation (EpMarking *self, guint lead)
 {
   const EpBeat *beat = self->beat;
   EpMark *mark = &beat->marks[lead];
-  const EpDeflection found
-      = ep_marking_search (self, lead, beat->window_start_sample, beat->window_end_sample);
-  if (isnan (found.position)) {
+  const EpDeflection found = ep_marking_search (self, lead);
+  if (self->candidates[lead].n == 0) {
     mark->amplitude_mv
         = ep_marking_amplitude_mv (self, lead, beat->window_start_sample, beat->window_end_sample);
     mark->reason = _ ("no clear deflection");
     return;
   }
-  ep_marking_place (self, lead, ep_signals_sample (beat->signals, lead, found.position));
-  const gdouble rival = found.second_score / found.score;
-  const gdouble clearness = 1 - params.noise_times * (gdouble) (self->scorer.noise / found.score);
-  self->scores[lead] = found.score;
+  const gfloat score = MAX (found.score, G_MINFLOAT);
+  const gdouble rival = found.second_score / score;
+  const gdouble clearness = 1 - params.noise_times * (gdouble) self->scorer.noise / (gdouble) score;
   mark->status = EP_STATUS_OK;
   mark->confidence = MAX (clearness, 0) * (1 - params.rival_cost * rival * rival);
   mark->fractionated = found.n_large >= 3;
@@ -57,6 +55,17 @@ find_activation (EpMarking *self, guint lead)
                  : found.n_large == 2 ? _ ("double potential")
                  : mark->doubtful     ? _ ("close to the noise")
                                       : NULL;
+  ep_marking_take (self, lead, 0);
+}
+
+/* In a stretch that is all QRS, a large lead is never quiet, and passes for a noisy one. */
+static gboolean
+is_only_busy (EpMarking *self, guint lead, EpFault fault)
+{
+  if (fault != EP_FAULT_NOISY)
+    return FALSE;
+  ep_marking_search (self, lead);
+  return self->scorer.busy;
 }
 
 static void
@@ -72,7 +81,7 @@ mark_lead (EpMarking *self, guint lead, EpFault fault, EpMarkFlags flags)
     withhold (mark, EP_STATUS_EXCLUDED, _ ("not an electrogram"));
   else if (ep_span_length (ep_marking_whole_part (self, lead)) == 0)
     withhold (mark, EP_STATUS_GAP, _ ("samples are missing"));
-  else if (fault != EP_FAULT_NONE && use != EP_USE_FORCED)
+  else if (fault != EP_FAULT_NONE && use != EP_USE_FORCED && !is_only_busy (self, lead, fault))
     withhold (mark, EP_STATUS_BAD, ep_fault_name (fault));
   else
     find_activation (self, lead);
@@ -178,33 +187,6 @@ find_period_ms (const EpBeat *beat)
   return n >= params.least_cyclic && n_empty <= 1 ? cycle_ms : 0;
 }
 
-/* The leads in arrays come before the others, such as references; and those on the heart before
- * those on the torso, which are far smaller. */
-static gint
-find_earliest (const EpMarker *marker, const EpBeat *beat)
-{
-  g_autofree gfloat *sizes = g_new0 (gfloat, 2 * (gsize) beat->n_marks);
-  gfloat *amplitudes = sizes + beat->n_marks;
-  gfloat largest = 0;
-  for (guint a = 0; a < marker->setup->arrays->len; a++) {
-    const EpElectrodes *array = &marker->arrays[a];
-    guint n = 0;
-    for (guint i = 0; i < array->n && n < beat->n_marks; i++)
-      if (ep_status_is_mapped (beat->marks[array->leads[i]].status))
-        amplitudes[n++] = (gfloat) fmax (beat->marks[array->leads[i]].amplitude_mv, 1e-9);
-    const gfloat size = n > 0 ? ep_median (amplitudes, n) : 0;
-    largest = MAX (largest, size);
-    for (guint i = 0; i < array->n; i++)
-      sizes[array->leads[i]] = size;
-  }
-  gint earliest = -1;
-  for (guint i = 0; i < beat->n_marks; i++)
-    if (ep_status_is_mapped (beat->marks[i].status) && sizes[i] >= largest / params.far_array
-        && (earliest < 0 || beat->marks[i].lat_ms < beat->marks[earliest].lat_ms))
-      earliest = (gint) i;
-  return earliest;
-}
-
 void
 ep_marking_run (EpMarking *self, const EpEdits *edits, EpMarkFlags flags)
 {
@@ -212,7 +194,7 @@ ep_marking_run (EpMarking *self, const EpEdits *edits, EpMarkFlags flags)
   EpBeat *beat = self->beat;
   g_autofree EpIntegrity *integrity
       = ep_integrity_check (beat->signals, marker->recording->stream, marker->setup);
-  self->scores = g_new0 (gfloat, beat->n_marks);
+  self->candidates = g_new0 (EpCandidates, beat->n_marks);
   ep_scorer_init (&self->scorer, beat->signals->n_samples, beat->signals->rate_hz);
   for (guint i = 0; i < beat->n_marks; i++)
     mark_lead (self, i, integrity[i].fault, flags);
@@ -222,10 +204,10 @@ ep_marking_run (EpMarking *self, const EpEdits *edits, EpMarkFlags flags)
     apply_edits (self, edits);
   beat->period_ms = find_period_ms (beat);
   for (guint a = 0; a < marker->setup->arrays->len; a++)
-    ep_marking_compare (self, &marker->arrays[a]);
+    ep_marking_choose (self, &marker->arrays[a]);
   if (flags & EP_MARK_REPOLARISATION)
     ep_marking_find_repolarisation (self);
-  beat->earliest = find_earliest (marker, beat);
+  ep_beat_conclude (beat, marker->setup, marker->arrays);
   ep_scorer_clear (&self->scorer);
-  g_clear_pointer (&self->scores, g_free);
+  g_clear_pointer (&self->candidates, g_free);
 }

@@ -1,9 +1,10 @@
 library_sources += files(
-  'agreement.c',
   'beat.c',
+  'joint-choice.c',
   'kept-beat.c',
   'marker.c',
   'marking.c',
   'marks.c',
+  'origin.c',
   'repolarisation.c',
 )

@@ -10,7 +10,13 @@ typedef struct {
   const gfloat *values;
   gfloat *scores;
   gfloat *spare;
-  gfloat noise; /* the deviation that the scores have where nothing happens */
+  gfloat noise;  /* the deviation that the scores have where nothing happens */
+  gboolean busy; /* the lead is large and never at rest, so that only its roughness is noise */
+
+  /* The caller sets these before scoring; they start FALSE. */
+  gboolean cut_start; /* the recording starts where the known part does: a slope there counts */
+  gboolean cut_end;
+  gboolean bare; /* the known part is too short to be sure of a baseline in it */
 } EpScorer;
 
 void ep_scorer_init (EpScorer *self, guint n_samples, gdouble rate_hz);
@@ -31,6 +37,26 @@ typedef struct {
 } EpDeflection;
 
 EpDeflection ep_scorer_find (const EpScorer *self, EpSpan window);
+
+#define EP_MAX_CANDIDATES 6
+
+typedef struct {
+  gdouble position;
+  gfloat score;
+} EpCandidate;
+
+typedef struct {
+  guint n;
+  EpCandidate of[EP_MAX_CANDIDATES]; /* the best first */
+} EpCandidates;
+
+/* Puts @candidate in its place. Where the list is full, the last one goes. */
+void ep_candidates_add (EpCandidates *self, EpCandidate candidate);
+
+/* The best deflections in @window that score over @least. With @every_summit, a notch on the flank
+ * of a larger one counts too. */
+EpCandidates ep_scorer_candidates (const EpScorer *self, EpSpan window, gfloat least,
+                                   gboolean every_summit);
 
 /* The summit of the parabola through @scores[@peak] and its two neighbours. */
 gdouble ep_refine_peak (const gfloat *scores, gint64 peak);

@@ -519,7 +519,8 @@ step (gpointer data)
   assign (&goal, &(EpMapGoal){ 0 });
 
   g_autoptr (GArray) old_beats = self->beats;
-  self->beats = ep_beat_worker_beats (self->beat_worker);
+  g_autoptr (GArray) found = ep_beat_worker_beats (self->beat_worker);
+  self->beats = ep_beats_or_clip (found, self->recording);
   const gboolean forgot
       = self->beats != old_beats && self->kept_edits == NULL && forget_lost_beats (self);
   const gint64 end = ep_recording_extent (self->recording).end;

@@ -15,8 +15,11 @@ put_numbers (GString *text, const gfloat *values, guint n_values)
 gboolean
 ep_vtk_write (const EpMap *map, const char *path, gboolean overwrite, GError **error)
 {
-  g_autoptr (GArray) points = g_array_copy (map->vertices);
-  const guint n_triangles = map->vertices->len / 3;
+  g_autoptr (GArray) points = g_array_new (FALSE, FALSE, sizeof (EpVertex));
+  for (guint i = 0; i < map->vertices->len; i++)
+    if (g_array_index (map->vertices, EpVertex, i).value != EP_VERTEX_BLANK)
+      g_array_append_val (points, g_array_index (map->vertices, EpVertex, i));
+  const guint n_triangles = points->len / 3;
   /* VTK's text reader takes no NaN, so an electrode with no value is left out. */
   for (guint i = 0; i < map->sites->len; i++) {
     const EpSite *site = &g_array_index (map->sites, EpSite, i);

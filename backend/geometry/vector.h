@@ -78,6 +78,14 @@ ep_vector_unit (EpVector a)
   return length > 0 ? ep_vector_times (1 / length, a) : a;
 }
 
+/* In radians from @a to @b, counter-clockwise as seen from the tip of the unit vector @normal. */
+static inline gdouble
+ep_vector_angle (EpVector a, EpVector b, EpVector normal)
+{
+  return atan2 (ep_vector_dot (ep_vector_cross (a, b), normal),
+                ep_vector_dot (a, b) - ep_vector_dot (a, normal) * ep_vector_dot (b, normal));
+}
+
 static inline EpVector
 ep_vector_mean (const EpVector *points, guint n_points)
 {

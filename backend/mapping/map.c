@@ -13,6 +13,7 @@ ep_map_new (void)
   EpMap *map = g_atomic_rc_box_new (EpMap);
   *map = (EpMap){ .title = ep_text (""),
                   .unit = ep_text (""),
+                  .verdict = ep_text (""),
                   .scale = { 0, 1, 1, FALSE },
                   .vertices = g_array_new (FALSE, TRUE, sizeof (EpVertex)),
                   .sites = g_array_new (FALSE, TRUE, sizeof (EpSite)),
@@ -20,7 +21,8 @@ ep_map_new (void)
                   .to_scale = TRUE,
                   .arrows = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
                   .blocks = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
-                  .singularities = g_array_new (FALSE, TRUE, sizeof (EpSingularity)),
+                  .signs = g_array_new (FALSE, TRUE, sizeof (EpSign)),
+                  .paths = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
                   .guides = g_array_new (FALSE, TRUE, sizeof (EpGuide)) };
   return map;
 }
@@ -39,7 +41,8 @@ clear_map (gpointer data)
   g_array_unref (map->sites);
   g_array_unref (map->arrows);
   g_array_unref (map->blocks);
-  g_array_unref (map->singularities);
+  g_array_unref (map->signs);
+  g_array_unref (map->paths);
   g_array_unref (map->guides);
 }
 

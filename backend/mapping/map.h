@@ -18,6 +18,10 @@ typedef struct {
   gboolean cyclic; /* values wrap at `high`, back to `low` */
 } EpScale;
 
+/* The value of a grey triangle: a solid has no holes, through which its far wall would show. */
+#define EP_VERTEX_BLANK (-1e18F)
+#define EP_BLANK_GREY 0.55
+
 typedef struct {
   gfloat position_mm[3];
   gfloat value; /* on a cyclic scale, unwrapped within its triangle */
@@ -52,11 +56,22 @@ typedef struct {
   EpText name;
 } EpGuide;
 
-/* A point that the phase turns round. */
+typedef enum {
+  EP_SIGN_ORIGIN, /* takes the star from the earliest site */
+  EP_SIGN_ENTRY,
+  EP_SIGN_BREAKTHROUGH,
+  EP_SIGN_COLLISION,
+  EP_SIGN_CLOCKWISE, /* a point that the phase turns round, as seen from outside */
+  EP_SIGN_ANTICLOCKWISE,
+  EP_N_SIGNS,
+} EpSignKind;
+
+/* Something that happens at a place. */
 typedef struct {
+  EpSignKind kind;
   gfloat position_mm[3];
-  gboolean clockwise;
-} EpSingularity;
+  gfloat radius_mm; /* how unsure the place is; 0 where that is not shown */
+} EpSign;
 
 typedef enum {
   EP_RAMP_SPECTRUM, /* the palette, from low to high */
@@ -68,18 +83,20 @@ typedef enum {
 typedef struct {
   EpText title;
   EpText unit;
+  EpText verdict; /* a few words on what it shows, or "" */
   gboolean solid; /* three-dimensional: it turns */
   EpScale scale;
-  GArray *vertices; /* EpVertex, three to a triangle; blank areas have none */
+  GArray *vertices; /* EpVertex, three to a triangle; a flat map's blank areas have none */
   GArray *sites;    /* EpSite */
   gint earliest;    /* the starred site, or -1 */
   EpRamp ramp;
   gboolean simulated;
-  gboolean to_scale;     /* distances in it are true, so that it gets a scale bar */
-  GArray *arrows;        /* EpSegment: the way that the wave travels */
-  GArray *blocks;        /* EpSegment */
-  GArray *singularities; /* EpSingularity */
-  GArray *guides;        /* EpGuide */
+  gboolean to_scale; /* distances in it are true, so that it gets a scale bar */
+  GArray *arrows;    /* EpSegment: the way that the wave travels */
+  GArray *blocks;    /* EpSegment */
+  GArray *signs;     /* EpSign */
+  GArray *paths;     /* EpSegment: where rotors have been */
+  GArray *guides;    /* EpGuide */
 } EpMap;
 
 EpMap *ep_map_new (void);

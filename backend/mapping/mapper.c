@@ -2,6 +2,7 @@
 
 #include "mapping/quantities.h"
 #include "mapping/scale.h"
+#include "mapping/verdict.h"
 
 #define MOST_ARROWS 400
 
@@ -86,8 +87,8 @@ add_electrodes (EpSites *sites, const EpSetup *setup, const EpElectrodes *array,
       site.value = EP_WAKE_MS / 2 + ep_wrap (site.value - EP_WAKE_MS / 2, sites->period_ms);
     ep_sites_add (sites, site, (gint) array->nodes[i],
                   times_ms != NULL ? times_ms[i] : (gdouble) NAN);
-    sites->reach_mm += (gdouble) array->neighbours[i].distances_mm[0] / array->n;
   }
+  sites->reach_mm = array->pitch_mm;
   if (kind == EP_MAP_VELOCITY && times_ms != NULL)
     add_arrows (sites, array, times_ms);
 }
@@ -148,8 +149,11 @@ ep_mapper_map (EpMapper *self, const EpBeat *beat, const EpEdits *edits,
   map->simulated = self->recording->stream->simulated;
   map->scale = ep_scale_choose (sites, request, &setup->rules,
                                 lead == NULL || ep_lead_kind (lead) == EP_KIND_BIPOLAR);
-  if (request->kind == EP_MAP_ACTIVATION && !map->scale.cyclic)
-    map->earliest = ep_sites_least (sites);
+  if (request->kind == EP_MAP_ACTIVATION)
+    ep_verdict_add (map, sites, array,
+                    beat != NULL && (guint) request->array < beat->n_origins
+                        ? &beat->origins[request->array]
+                        : &(EpOrigin){ 0 });
   ep_map_add_sites (map, sites, request->polar);
   return map;
 }

@@ -10,4 +10,5 @@ library_sources += files(
   'scale.c',
   'sites.c',
   'surface.c',
+  'verdict.c',
 )

@@ -252,6 +252,8 @@ ep_map_value_at (const EpMap *map, const EpProjection *projection, gdouble x_px,
   }
   if (position_mm != NULL)
     ep_vector_store (place, position_mm);
+  if (value < (gdouble) EP_VERTEX_BLANK / 2)
+    return NAN;
   const gdouble middle = (map->scale.low + map->scale.high) / 2;
   return map->scale.cyclic ? middle + ep_wrap (value - middle, map->scale.high - map->scale.low)
                            : value;

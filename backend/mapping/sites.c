@@ -11,7 +11,9 @@ ep_sites_new (const EpMesh *surface)
                      .sites = g_array_new (FALSE, FALSE, sizeof (EpSite)),
                      .nodes = g_array_new (FALSE, FALSE, sizeof (gint)),
                      .times_ms = g_array_new (FALSE, FALSE, sizeof (gdouble)),
-                     .arrows = g_array_new (FALSE, FALSE, sizeof (EpSegment)) };
+                     .arrows = g_array_new (FALSE, FALSE, sizeof (EpSegment)),
+                     .signs = g_array_new (FALSE, FALSE, sizeof (EpSign)),
+                     .paths = g_array_new (FALSE, FALSE, sizeof (EpSegment)) };
   return self;
 }
 
@@ -22,6 +24,8 @@ ep_sites_free (EpSites *self)
   g_array_unref (self->nodes);
   g_array_unref (self->times_ms);
   g_array_unref (self->arrows);
+  g_array_unref (self->signs);
+  g_array_unref (self->paths);
   g_free (self);
 }
 
@@ -35,6 +39,14 @@ ep_sites_add (EpSites *self, EpSite site, gint node, gdouble time_ms)
   g_array_append_val (self->sites, site);
   g_array_append_val (self->nodes, node);
   g_array_append_val (self->times_ms, time_ms);
+}
+
+void
+ep_sites_add_sign (EpSites *self, EpSignKind kind, EpVector at_mm, gdouble radius_mm)
+{
+  EpSign sign = { kind, .radius_mm = (gfloat) radius_mm };
+  ep_vector_store (at_mm, sign.position_mm);
+  g_array_append_val (self->signs, sign);
 }
 
 gint
@@ -67,6 +79,23 @@ flatten_arrows (GArray *arrows, const EpPolar *polar)
   }
 }
 
+static void
+flatten_point (gfloat position_mm[3], const EpPolar *polar)
+{
+  ep_vector_store (ep_polar_flatten (polar, ep_vector_of (position_mm)), position_mm);
+}
+
+static void
+flatten_signs (EpMap *map, const EpPolar *polar)
+{
+  for (guint i = 0; i < map->signs->len; i++)
+    flatten_point (g_array_index (map->signs, EpSign, i).position_mm, polar);
+  for (guint i = 0; i < map->paths->len; i++) {
+    flatten_point (g_array_index (map->paths, EpSegment, i).from_mm, polar);
+    flatten_point (g_array_index (map->paths, EpSegment, i).to_mm, polar);
+  }
+}
+
 /* Gives a node to each site that has none yet, in @nodes. Returns the surface with those nodes, or
  * NULL where there are none. */
 static EpMesh *
@@ -94,6 +123,8 @@ ep_map_add_sites (EpMap *map, const EpSites *sites, gboolean polar)
   const EpMesh *mesh = joint != NULL ? joint : sites->surface;
   g_array_append_vals (map->sites, sites->sites->data, sites->sites->len);
   g_array_append_vals (map->arrows, sites->arrows->data, sites->arrows->len);
+  g_array_append_vals (map->signs, sites->signs->data, sites->signs->len);
+  g_array_append_vals (map->paths, sites->paths->data, sites->paths->len);
   if (mesh == NULL || mesh->n_nodes == 0)
     return;
   polar = polar && mesh->shape == EP_SHAPE_SURFACE;
@@ -127,7 +158,9 @@ ep_map_add_sites (EpMap *map, const EpSites *sites, gboolean polar)
   }
   map->solid = !polar && (mesh->shape == EP_SHAPE_SURFACE || mesh->shape == EP_SHAPE_NEEDLES);
   map->to_scale = !polar && mesh->shape != EP_SHAPE_RING;
-  ep_map_add_surface (map, &surface);
-  if (polar)
+  if (polar) {
     flatten_arrows (map->arrows, &frame);
+    flatten_signs (map, &frame);
+  }
+  ep_map_add_surface (map, &surface);
 }

@@ -15,6 +15,8 @@ typedef struct {
   gboolean skip_blanks;  /* sites with no value are no corners of triangles */
   gboolean phases;       /* the values are phases: find the points that they turn round */
   GArray *arrows;        /* EpSegment: the way that the wave travels */
+  GArray *signs;         /* EpSign */
+  GArray *paths;         /* EpSegment */
 } EpSites;
 
 EpSites *ep_sites_new (const EpMesh *surface);
@@ -24,6 +26,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpSites, ep_sites_free)
 /* Adds @site at @node of the surface, or with a @node of -1 at its own position. One with no value
  * is unmapped, whatever its state. */
 void ep_sites_add (EpSites *self, EpSite site, gint node, gdouble time_ms);
+
+void ep_sites_add_sign (EpSites *self, EpSignKind kind, EpVector at_mm, gdouble radius_mm);
 
 static inline EpSite *
 ep_sites_at (const EpSites *self, guint index)

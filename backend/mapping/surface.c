@@ -129,9 +129,10 @@ add_singularity (EpMap *map, const EpVector at[3], gdouble turn, EpVector outwar
 {
   const EpVector normal
       = ep_vector_cross (ep_vector_minus (at[1], at[0]), ep_vector_minus (at[2], at[0]));
-  EpSingularity singularity = { .clockwise = turn * ep_vector_dot (normal, outward) > 0 };
+  EpSign singularity
+      = { turn * ep_vector_dot (normal, outward) > 0 ? EP_SIGN_CLOCKWISE : EP_SIGN_ANTICLOCKWISE };
   ep_vector_store (ep_vector_mean (at, 3), singularity.position_mm);
-  g_array_append_val (map->singularities, singularity);
+  g_array_append_val (map->signs, singularity);
 }
 
 static void
@@ -142,6 +143,11 @@ add_face (EpMap *map, const EpSurface *surface, const gdouble *filled, const gui
   gdouble values[3];
   gdouble rises[3];
   gboolean cut[3];
+  if (isnan (filled[nodes[0]] + filled[nodes[1]] + filled[nodes[2]])) {
+    for (guint k = 0; map->solid && k < 3; k++)
+      add_vertex (map, surface->drawn_mm[nodes[k]], EP_VERTEX_BLANK);
+    return;
+  }
   for (guint k = 0; k < 3; k++) {
     const guint next = nodes[(k + 1) % 3];
     at[k] = surface->drawn_mm[nodes[k]];
@@ -150,7 +156,7 @@ add_face (EpMap *map, const EpSurface *surface, const gdouble *filled, const gui
     const gdouble length_mm
         = ep_vector_distance (surface->mesh->nodes_mm[nodes[k]], surface->mesh->nodes_mm[next]);
     /* Laid flat, the cap of a closed surface would lie across everything. */
-    if (isnan (rises[k]) || ep_vector_distance (at[k], surface->drawn_mm[next]) > 8 * length_mm)
+    if (ep_vector_distance (at[k], surface->drawn_mm[next]) > 8 * length_mm)
       return;
     cut[k] = surface->times_ms != NULL
              && ep_is_block (ep_wrap (surface->times_ms[next] - surface->times_ms[nodes[k]],

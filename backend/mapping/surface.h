@@ -17,5 +17,5 @@ typedef struct {
 } EpSurface;
 
 /* Adds the triangles, the lines of block and the singularities to @map. An electrode with no value
- * among others that have one is bridged; larger holes stay blank. */
+ * among others that have one is bridged; larger holes stay blank, or are grey on a solid. */
 void ep_map_add_surface (EpMap *map, const EpSurface *surface);

@@ -1,6 +1,7 @@
 /* What lies over the bands of a map. */
 #include "dsp/order.h"
 #include "geometry/vector.h"
+#include "render/map-key.h"
 #include "render/map-painter.h"
 #include "render/paint.h"
 
@@ -157,32 +158,46 @@ paint_sites (const Overlay *self)
       stroke_with_halo (self->cr, WHITE, BLACK, 2.5);
     }
   }
-  if (map->earliest < 0)
-    return;
-  const gboolean seen
-      = locate (self, g_array_index (map->sites, EpSite, map->earliest).position_mm, view);
+}
+
+/* Behind the surface, only its outline shows. */
+static void
+paint_star (const Overlay *self, const gfloat position_mm[3], gdouble radius_mm)
+{
+  gdouble view[3];
+  const gboolean seen = locate (self, position_mm, view);
+  if (seen && radius_mm > 0 && self->map->to_scale) {
+    ep_paint_symbol (self->cr, EP_SYMBOL_DOT, view[0], view[1],
+                     radius_mm * px_per_mm (self->projection));
+    stroke_with_halo (self->cr, WHITE, BLACK, 1.5);
+  }
   ep_paint_symbol (self->cr, EP_SYMBOL_STAR, view[0], view[1], 0.6 * self->text_px);
   if (seen)
     ep_paint_outlined (self->cr, WHITE, BLACK, 1.5);
-  /* Behind the surface, only its outline shows. */
   ep_paint_colour (self->cr, WHITE, 0.6);
   cairo_set_line_width (self->cr, 1.2);
   cairo_stroke (self->cr);
 }
 
 static void
-paint_singularities (const Overlay *self)
+paint_signs (const Overlay *self)
 {
-  for (guint i = 0; i < self->map->singularities->len; i++) {
-    const EpSingularity *one = &g_array_index (self->map->singularities, EpSingularity, i);
+  const EpMap *map = self->map;
+  const gdouble middle_x
+      = (self->projection->width_px - ep_projection_bar_px (self->projection)) / 2;
+  gboolean starred = FALSE;
+  for (guint i = 0; i < map->signs->len; i++) {
+    const EpSign *sign = &g_array_index (map->signs, EpSign, i);
     gdouble view[3];
-    if (!locate (self, one->position_mm, view))
-      continue;
-    ep_paint_symbol (self->cr, EP_SYMBOL_DOT, view[0], view[1], 0.7 * self->text_px);
-    ep_paint_outlined (self->cr, WHITE, BLACK, 1.5);
-    ep_paint_text (self->cr, view[0], view[1], (EpTextStyle){ 1.1 * self->text_px, 0.5, 0.5, TRUE },
-                   one->clockwise ? "↻" : "↺");
+    starred = starred || sign->kind == EP_SIGN_ORIGIN;
+    if (sign->kind == EP_SIGN_ORIGIN)
+      paint_star (self, sign->position_mm, sign->radius_mm);
+    else if (locate (self, sign->position_mm, view))
+      ep_sign_paint (self->cr, sign->kind, view[0], view[1], self->text_px,
+                     atan2 (self->projection->height_px / 2 - view[1], middle_x - view[0]));
   }
+  if (!starred && map->earliest >= 0)
+    paint_star (self, g_array_index (map->sites, EpSite, map->earliest).position_mm, 0);
 }
 
 static void
@@ -228,11 +243,11 @@ paint_scale_bar (const Overlay *self, gdouble y)
   const gdouble length_mm = ep_round_step (self->projection->width_px / 16 / scale);
   const gdouble left = 0.8 * self->text_px;
   const gdouble right = left + length_mm * scale;
-  /* In a narrow view it gives way to the name of the earliest site. */
+  /* In a narrow view it gives way to the verdict. */
   if (!self->map->to_scale
-      || (self->map->earliest >= 0
+      || ((self->map->earliest >= 0 || *self->map->verdict != '\0')
           && self->projection->width_px - ep_projection_bar_px (self->projection) - right
-                 < 16 * self->text_px))
+                 < 22 * self->text_px))
     return left;
   g_autofree char *label = g_strdup_printf ("%g mm", length_mm);
   ep_paint_line (self->cr, left, y, right, y);
@@ -244,21 +259,27 @@ paint_scale_bar (const Overlay *self, gdouble y)
                           (EpTextStyle){ self->text_px, 0, 0.5 }, label);
 }
 
+/* With a star, the earliest site follows the verdict. */
 static void
-name_earliest (const Overlay *self, gdouble x, gdouble y)
+paint_verdict (const Overlay *self, gdouble x, gdouble y)
 {
-  const EpSite *site = &g_array_index (self->map->sites, EpSite, self->map->earliest);
-  const gdouble room_px = self->projection->width_px - ep_projection_bar_px (self->projection) - x
-                          - 1.4 * self->text_px;
-  g_autofree char *number = ep_paint_number (site->value, 0.1);
-  g_autofree char *label = g_strdup_printf ("%s  %s %s", site->name, number, self->map->unit);
-  if (room_px < 3 * self->text_px)
+  const EpMap *map = self->map;
+  const gdouble end_px = self->projection->width_px - ep_projection_bar_px (self->projection);
+  g_autoptr (GString) label = g_string_new (map->verdict);
+  if (end_px - x < 4.4 * self->text_px)
     return;
-  ep_paint_symbol (self->cr, EP_SYMBOL_STAR, x + 0.5 * self->text_px, y, 0.5 * self->text_px);
-  ep_paint_outlined (self->cr, WHITE, BLACK, 1.2);
+  if (map->earliest >= 0) {
+    const EpSite *site = &g_array_index (map->sites, EpSite, map->earliest);
+    g_autofree char *number = ep_paint_number (site->value, 0.1);
+    g_string_append_printf (label, "%s%s  %s %s", label->len > 0 ? ",  " : "", site->name, number,
+                            map->unit);
+    ep_paint_symbol (self->cr, EP_SYMBOL_STAR, x + 0.5 * self->text_px, y, 0.5 * self->text_px);
+    ep_paint_outlined (self->cr, WHITE, BLACK, 1.2);
+    x += 1.4 * self->text_px;
+  }
   ep_paint_colour (self->cr, self->theme->ink, 1);
-  ep_paint_text (self->cr, x + 1.4 * self->text_px, y,
-                 (EpTextStyle){ self->text_px, 0, 0.5, TRUE, room_px }, label);
+  ep_paint_text (self->cr, x, y, (EpTextStyle){ self->text_px, 0, 0.5, TRUE, end_px - x },
+                 label->str);
 }
 
 void
@@ -287,7 +308,9 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
   stroke_with_halo (cr, BLACK, WHITE, text_px / 12);
   paint_guides (&self);
   paint_sites (&self);
-  paint_singularities (&self);
+  trace_segments (&self, map->paths, FALSE);
+  stroke_with_halo (cr, WHITE, BLACK, text_px / 9);
+  paint_signs (&self);
   gboolean any_value = FALSE;
   for (guint i = 0; i < map->sites->len; i++)
     any_value = any_value || !isnan (g_array_index (map->sites, EpSite, i).value);
@@ -295,7 +318,6 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
     paint_colour_bar (&self);
   const gdouble y = projection->height_px - 1.1 * text_px;
   const gdouble x = map->sites->len > 0 ? paint_scale_bar (&self, y) : 0;
-  if (map->earliest >= 0)
-    name_earliest (&self, x, y);
+  paint_verdict (&self, x, y);
   cairo_restore (cr);
 }

@@ -51,6 +51,16 @@ fill_bands (cairo_t *cr, const EpMap *map, EpPalette palette, const Facet *facet
   const Corner *corners = facet->corners;
   const gdouble highest = MAX (MAX (corners[0].value, corners[1].value), corners[2].value);
   gdouble low = MIN (MIN (corners[0].value, corners[1].value), corners[2].value);
+  if (low == (gdouble) EP_VERTEX_BLANK) {
+    const gdouble grey = facet->light * EP_BLANK_GREY;
+    cairo_set_source_rgb (cr, grey, grey, grey);
+    for (guint k = 0; k < 3; k++)
+      cairo_line_to (cr, corners[k].x, corners[k].y);
+    cairo_close_path (cr);
+    cairo_fill_preserve (cr);
+    cairo_stroke (cr);
+    return;
+  }
   for (guint n_bands = 0; n_bands < 130 && (n_bands == 0 || low < highest); n_bands++) {
     const gdouble high = next_level (&map->scale, low);
     Corner above[6];

@@ -1,6 +1,7 @@
 library_sources += files(
   'chart.c',
   'curve-painter.c',
+  'map-key.c',
   'map-overlay.c',
   'map-surface.c',
   'match-painter.c',

@@ -1,5 +1,6 @@
 #include "render/picture.h"
 
+#include "render/map-key.h"
 #include "render/paint.h"
 #include "store/file.h"
 
@@ -97,59 +98,12 @@ ep_picture_save (const char *path, const EpPicture *picture, EpPaintFunc paint, 
          && ep_output_publish (output, error);
 }
 
-enum { EARLIEST, UNMAPPED, DOUBTFUL, MANUAL, FILLED, PROBE, BLOCK, N_KEYS };
-
-static void
-note_symbols (const EpMap *map, gboolean used[N_KEYS])
-{
-  used[EARLIEST] |= map->earliest >= 0;
-  used[BLOCK] |= map->blocks->len > 0;
-  for (guint i = 0; i < map->sites->len; i++) {
-    const EpSite *site = &g_array_index (map->sites, EpSite, i);
-    used[UNMAPPED] |= site->state == EP_SITE_UNMAPPED;
-    used[DOUBTFUL] |= site->state == EP_SITE_DOUBTFUL && map->vertices->len > 0;
-    used[MANUAL] |= site->state == EP_SITE_MANUAL && map->vertices->len > 0;
-    used[FILLED] |= site->state == EP_SITE_FILLED;
-    used[PROBE] |= site->lead < 0;
-  }
-}
-
-static void
-paint_legend (cairo_t *cr, const gboolean used[N_KEYS], gdouble y)
-{
-  static const struct {
-    const char *label;
-    EpSymbol symbol;
-    guint32 fill;
-  } keys[N_KEYS] = {
-    { N_ ("earliest"), EP_SYMBOL_STAR, 0xFFFFFF },
-    { N_ ("no value"), EP_SYMBOL_CROSS, 0xFFFFFF },
-    { N_ ("doubtful"), EP_SYMBOL_TRIANGLE, 0xFFC53D },
-    { N_ ("set by hand"), EP_SYMBOL_SQUARE, 0xFFFFFF },
-    { N_ ("filled in from neighbours"), EP_SYMBOL_DOT, 0xFFFFFF },
-    { N_ ("probe point"), EP_SYMBOL_DIAMOND, 0xFFFFFF },
-    { N_ ("block") },
-  };
-  gdouble x = MARGIN_PX + 8;
-  for (guint i = 0; i < N_KEYS; i++) {
-    if (!used[i])
-      continue;
-    if (i == BLOCK)
-      cairo_rectangle (cr, x - 9, y - 2, 18, 4);
-    else
-      ep_paint_symbol (cr, keys[i].symbol, x, y, i == EARLIEST ? 8 : 5);
-    ep_paint_outlined (cr, keys[i].fill, ep_theme (FALSE)->ink, 1.2);
-    x += 44 + ep_paint_text (cr, x + 15, y, (EpTextStyle){ 15, 0, 0.5 }, _ (keys[i].label));
-  }
-}
-
 void
 ep_map_sheet_paint (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer data)
 {
   const EpMapSheet *sheet = data;
   const EpMapStyle style = { sheet->palette, FALSE, -1 };
   const gdouble each_px = width_px / sheet->n_maps;
-  gboolean used[N_KEYS] = { FALSE };
   for (guint i = 0; i < sheet->n_maps; i++) {
     const EpProjection projection
         = ep_map_project (sheet->maps[i], &sheet->camera, each_px, height_px - LEGEND_PX);
@@ -166,9 +120,9 @@ ep_map_sheet_paint (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpoin
           (EpTextStyle){ 18, 0, 0, TRUE, each_px - MARGIN_PX - ep_projection_bar_px (&projection) },
           sheet->captions[i]);
     cairo_restore (cr);
-    note_symbols (sheet->maps[i], used);
   }
-  paint_legend (cr, used, height_px - 0.6 * LEGEND_PX);
+  ep_map_key_paint (cr, sheet->maps, sheet->n_maps, FALSE, 15, MARGIN_PX,
+                    height_px - 0.6 * LEGEND_PX, width_px - 2 * MARGIN_PX);
 }
 
 gboolean

@@ -16,5 +16,6 @@ void main ()
   float line = clamp (0.5 * line_px + 0.5 - abs (place - edge) / max (slope, 1e-9), 0.0, 1.0);
   if (slope < 1e-5 || (!cyclic && (edge < 0.5 || edge > n_bands - 0.5)))
     line = 0.0;
-  ink = vec4 (colour * (1.0 - 0.75 * line), 1.0);
+  // EP_VERTEX_BLANK and EP_BLANK_GREY of mapping/map.h.
+  ink = vec4 (bands < -1e11 ? vec3 (0.55) : colour * (1.0 - 0.75 * line), 1.0);
 }

@@ -21,7 +21,9 @@ typedef struct {
   guint show;
   guint palette;
   EpMapRequest request;
+  gboolean array_chosen;
   gboolean details;
+  gboolean summary;
   gboolean force;
   char *output;
 

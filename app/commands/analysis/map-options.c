@@ -46,7 +46,7 @@ static const char *const texts_help[N_TEXTS][3] = {
     N_ ("What the picture shows: activation, velocity, voltage, potential, propagation, "
         "qrs-integral, "
         "st-integral, recovery, ari, frequency, phase, difference, timing or ring") },
-  { "array", "NAME", N_ ("The array in the picture") },
+  { "array", "NAME", N_ ("The array in the picture and the summary") },
   { "at", "MS", N_ ("The instant that it shows, from the reference") },
   { "against", "N", N_ ("The other beat of a difference") },
   { "step", "VALUE", N_ ("The spacing of its contours") },
@@ -154,6 +154,7 @@ read_names (EpMapJob *job, char *const *texts, GError **error)
   guint array = 0;
   const gboolean known = ep_option_choice ("--array", texts[ARRAY], arrays, &array, error);
   job->request.array = setup->arrays->len > 0 ? (gint) array : -1;
+  job->array_chosen = texts[ARRAY] != NULL;
   return known && ep_input_set_reference (&job->input, texts[REFERENCE], error);
 }
 
@@ -161,10 +162,12 @@ gboolean
 ep_map_job_parse (EpMapJob *job, const EpCommand *command, char **arguments, GError **error)
 {
   g_auto (Texts) texts = { 0 };
-  GOptionEntry entries[N_TEXTS + 6] = {
+  GOptionEntry entries[N_TEXTS + 7] = {
     [N_TEXTS] = { "all", 0, 0, G_OPTION_ARG_NONE, &job->all, N_ ("Map every beat") },
     { "details", 0, 0, G_OPTION_ARG_NONE, &job->details,
       N_ ("Add each mark's confidence, second deflection and note") },
+    { "summary", 0, 0, G_OPTION_ARG_NONE, &job->summary,
+      N_ ("Print each beat's pattern and origin, in place of its marks") },
     { "polar", 0, 0, G_OPTION_ARG_NONE, &job->request.polar,
       N_ ("Lay a sock flat about its apex") },
     { "output", 'o', 0, G_OPTION_ARG_FILENAME, &job->output,

@@ -38,6 +38,43 @@ print_marks (const EpMapJob *job, const EpBeat *beat, guint number)
   }
 }
 
+/* The array that was asked for, or else the one with the earliest lead. With no layout, the marks
+ * have no pattern. */
+static EpOrigin
+origin_of (const EpMapJob *job, const EpBeat *beat)
+{
+  gint array = job->request.array;
+  for (guint a = 0; !job->array_chosen && beat->earliest >= 0 && a < beat->n_origins; a++) {
+    const GArray *leads = ep_setup_array (job->input.setup, a)->leads;
+    for (guint i = 0; i < leads->len; i++)
+      array = g_array_index (leads, gint, i) == beat->earliest ? (gint) a : array;
+  }
+  if (array >= 0)
+    return beat->origins[array];
+  EpOrigin origin = { .total_ms = NAN };
+  for (guint i = 0; i < beat->n_marks; i++)
+    if (ep_status_is_mapped (beat->marks[i].status)) {
+      origin.n_mapped++;
+      origin.total_ms
+          = fmax (origin.total_ms, beat->marks[i].lat_ms - beat->marks[beat->earliest].lat_ms);
+    }
+  return origin;
+}
+
+static void
+print_summary (const EpMapJob *job, const EpBeat *beat, guint number)
+{
+  const EpOrigin origin = origin_of (job, beat);
+  const gdouble figures[] = { origin.at_mm.x, origin.at_mm.y, origin.at_mm.z, origin.radius_mm };
+  ep_print_number (TRUE, number, 0);
+  ep_print_number (FALSE, beat->time.sample / rate_of (job), 6);
+  printf (",%u,%s", origin.n_mapped, ep_pattern_names[origin.pattern]);
+  for (gsize i = 0; i < G_N_ELEMENTS (figures); i++)
+    ep_print_number (FALSE, ep_origin_is_under_array (&origin) ? figures[i] : (gdouble) NAN, 2);
+  ep_print_number (FALSE, origin.total_ms, 2);
+  putchar ('\n');
+}
+
 static gint
 first_whole_beat (const EpMapJob *job)
 {
@@ -63,9 +100,10 @@ find_beats (EpMapJob *job, GError **error)
   const gdouble needed = fmax (fmax (job->beat, job->against), 1) + fmax (job->average, 0) + 4;
   for (gint64 end = job->all ? n_samples : (gint64) (FIRST_LOOK_S * rate_of (job)) + 1;; end *= 4) {
     g_clear_pointer (&job->beats, g_array_unref);
-    job->beats = ep_input_beats (&job->input, end, error);
-    if (job->beats == NULL)
+    g_autoptr (GArray) found = ep_input_beats (&job->input, end, error);
+    if (found == NULL)
       return FALSE;
+    job->beats = ep_beats_or_clip (found, job->input.recording);
     if (end >= n_samples || ep_beats_nearest (job->beats, (gdouble) end) >= needed)
       break;
   }
@@ -163,16 +201,20 @@ run_map (const EpCommand *command, char **arguments, GError **error)
   job.marker = ep_marker_new (job.input.recording, job.input.setup);
   if (job.output != NULL && !save_picture (&job, number, error))
     return FALSE;
-  printf ("beat,channel,time_s,lat_ms,amplitude_mv,status,earliest,speed_m_s,direction_deg,"
-          "recovery_s%s\n",
-          job.details ? ",confidence,second_s,note" : "");
+  if (job.summary)
+    puts ("beat,time_s,mapped,pattern,origin_x_mm,origin_y_mm,origin_z_mm,origin_radius_mm,"
+          "total_ms");
+  else
+    printf ("beat,channel,time_s,lat_ms,amplitude_mv,status,earliest,speed_m_s,direction_deg,"
+            "recovery_s%s\n",
+            job.details ? ",confidence,second_s,note" : "");
   for (guint i = job.all ? 0 : number - 1; i < (job.all ? job.beats->len : number); i++) {
     g_autoptr (EpBeat) beat = mark (&job, i, error);
     if (beat == NULL
         || (job.all
             && !ep_progress_step (ep_command_progress (), (i + 1.0) / job.beats->len, error)))
       return FALSE;
-    print_marks (&job, beat, i + 1);
+    (job.summary ? print_summary : print_marks) (&job, beat, i + 1);
     if (!job.all)
       tell_pathway (&job, beat);
   }
@@ -182,5 +224,5 @@ run_map (const EpCommand *command, char **arguments, GError **error)
 const EpCommand ep_command_map
     = { "map",
         "FILE [--layout L] [--beat N | --all | --from S --to S] [--reference NAME] [--method M] "
-        "[-o PICTURE]",
+        "[--summary] [-o PICTURE]",
         N_ ("Mark each channel's activation, and draw the map"), run_map };

@@ -58,6 +58,20 @@ find_largest (const EpMatValue *parent, const EpMatValue **holder, const EpMatVa
   }
 }
 
+/* `badleads` lists leads by number, from 1; some files give a flag for each lead instead. */
+static void
+declare_bad_leads (EpStream *stream, const EpMatValue *list)
+{
+  gboolean flags = ep_mat_count (list) == stream->n_channels;
+  for (gsize i = 0; flags && i < ep_mat_count (list); i++)
+    flags = ep_mat_number (list, i) == 0 || ep_mat_number (list, i) == 1;
+  for (gsize i = 0; i < ep_mat_count (list) && !list->is_text; i++) {
+    const gdouble number = ep_mat_number (list, i) * (flags ? (gdouble) i + 1 : 1);
+    if (number >= 1 && number <= stream->n_channels)
+      stream->channels[(guint) number - 1].bad = TRUE;
+  }
+}
+
 static void
 describe_channels (EpStream *stream, const EpMatValue *holder)
 {
@@ -137,6 +151,8 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   recording->stream->simulated = ep_mat_count (ep_mat_child (holder, "simulated")) == 1
                                  && ep_mat_number (ep_mat_child (holder, "simulated"), 0) != 0;
   describe_channels (recording->stream, holder);
+  declare_bad_leads (recording->stream,
+                     ep_mat_child (ep_mat_holder (self->root, "badleads"), "badleads"));
   return g_steal_pointer (&recording);
 }
 

@@ -84,6 +84,22 @@ test_picking_finds_what_is_in_front (void)
 }
 
 static void
+test_a_solid_hides_its_far_wall_where_it_has_no_value (void)
+{
+  g_autoptr (EpMesh) bowl = new_bowl ();
+  g_autoptr (EpMap) map = ep_map_new ();
+  gdouble values[400];
+  for (guint i = 0; i < 400; i++)
+    values[i] = bowl->nodes_mm[i].y < 0 ? (gdouble) NAN : 1;
+  map->solid = TRUE;
+  ep_map_add_surface (map, &(EpSurface){ bowl, bowl->nodes_mm, values });
+  const EpProjection front = { { { 1, 0, 0, 0 }, { 0, 0, 1, 0 }, { 0, 0.03, 0, 0 } } };
+  const EpProjection back = { { { 1, 0, 0, 0 }, { 0, 0, 1, 0 }, { 0, -0.03, 0, 0 } } };
+  g_assert_true (isnan (ep_map_value_at (map, &front, 1, -15, NULL)));
+  g_assert_cmpfloat_with_epsilon (ep_map_value_at (map, &back, 1, -15, NULL), 1, 1e-6);
+}
+
+static void
 test_one_dead_electrode_is_bridged_and_many_are_not (void)
 {
   EpVector nodes[81];
@@ -131,6 +147,8 @@ main (int argc, char **argv)
   g_test_add_func ("/mesh/a-sock-stays-open-and-flattens-about-its-apex",
                    test_a_sock_stays_open_and_flattens_about_its_apex);
   g_test_add_func ("/mesh/picking-finds-what-is-in-front", test_picking_finds_what_is_in_front);
+  g_test_add_func ("/mesh/a-solid-hides-its-far-wall-where-it-has-no-value",
+                   test_a_solid_hides_its_far_wall_where_it_has_no_value);
   g_test_add_func ("/mesh/one-dead-electrode-is-bridged-and-many-are-not",
                    test_one_dead_electrode_is_bridged_and_many_are_not);
   g_test_add_func ("/mesh/quantiles-agree-with-counting", test_quantiles_agree_with_counting);

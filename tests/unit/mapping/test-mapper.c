@@ -34,10 +34,10 @@ test_a_rotor_has_its_frequency_and_its_core (void)
   g_autoptr (EpMap) phase = simulated_map (run, run->beats->len - 2, NULL, EP_MAP_PHASE);
   for (guint i = 0; i < frequency->sites->len; i++)
     g_assert_cmpfloat_with_epsilon (site_of (frequency, i)->value, 1000.0 / 160, 0.1);
-  g_assert_cmpuint (phase->singularities->len, ==, 1);
-  const EpSingularity *core = &g_array_index (phase->singularities, EpSingularity, 0);
+  g_assert_cmpuint (phase->signs->len, ==, 1);
+  const EpSign *core = &g_array_index (phase->signs, EpSign, 0);
   g_assert_cmpfloat (hypot (core->position_mm[0] - 28.4, core->position_mm[1] - 19.4), <, 3);
-  g_assert_false (core->clockwise);
+  g_assert_cmpint (core->kind, ==, EP_SIGN_ANTICLOCKWISE);
 }
 
 static void

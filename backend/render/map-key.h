@@ -1,0 +1,14 @@
+/* The signs on a map, and the key that names them and its other symbols. */
+#pragma once
+
+#include "mapping/map.h"
+
+#include <cairo.h>
+
+/* As large as text of @text_px. An entry points at the angle @inward, in radians. */
+void ep_sign_paint (cairo_t *cr, EpSignKind kind, gdouble x_px, gdouble y_px, gdouble text_px,
+                    gdouble inward);
+
+/* One line, centred on @y_px, of the symbols that @maps use. Its text shrinks to fit @width_px. */
+void ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboolean dark,
+                       gdouble text_px, gdouble x_px, gdouble y_px, gdouble width_px);
