@@ -101,11 +101,21 @@ beat_of (const EpWorkspace *live, guint index)
   return &g_array_index (live->beats, EpBeatTime, index);
 }
 
-/* An ectopic beat is the one that comes early. */
+/* The simulator makes every third beat so. */
 static gboolean
-is_ectopic (const EpWorkspace *live, guint index)
+is_ectopic (guint index)
 {
-  return beat_of (live, index)->cycle_ms < 0.8 * beat_of (live, 1)->cycle_ms;
+  return index % 3 == 2;
+}
+
+/* Lets an unpaced source run on to about @sample, where it waits, and waits for its beats. */
+static void
+run_to (EpWorkspace *live, gint place, gint64 sample)
+{
+  const gint64 capacity = ep_ring_capacity (ep_acquisition_ring (live->acquisition));
+  ep_acquisition_advance (live->acquisition, place, sample - capacity);
+  POLL_UNTIL (live, ep_beat_worker_searched (live->beat_worker, live->setup) >= sample - 1000);
+  ep_workspace_poll (live);
 }
 
 /* Whichever beat the new detector meets first gets its first number. */
@@ -113,25 +123,22 @@ static void
 a_shape_stays_left_out_when_the_reference_changes (void)
 {
   EpWorkspace *live = open_live ("sim:rings,ectopic=3,speed=max");
-  POLL_UNTIL (live, live->beats->len > 6);
-  guint example = 1;
-  while (!is_ectopic (live, example))
-    example++;
+  const gint place = ep_acquisition_hold (live->acquisition, 0);
+  gint64 sample = ep_recording_extent (live->recording).end + 40 * 2000;
+  run_to (live, place, sample);
+  const guint example = 5;
   g_autoptr (EpEdits) edits = ep_edits_copy (live->edits);
   g_array_append_vals (edits->excluded_shapes, &(EpBeatEdit){ beat_of (live, example)->sample }, 1);
   ep_workspace_edit (live, edits, FALSE);
   for (guint round = 0; round < 8; round++) {
-    const guint wanted = live->beats->len + 50 + round;
-    POLL_UNTIL (live, live->beats->len > wanted);
+    run_to (live, place, sample += 40 * 2000 + 700 * round);
     g_autoptr (EpSetup) setup = ep_setup_copy (live->setup);
     ep_setup_lead (setup, (guint) ep_detector_reference_lead (setup))->external_gain *= 1.01;
     ep_workspace_set_setup (live, setup, NULL);
-    POLL_UNTIL (live, ep_beat_worker_searched (live->beat_worker, setup) > 0
-                          && live->beats->len > wanted + 20);
-    ep_workspace_poll (live);
+    run_to (live, place, sample);
+    run_to (live, place, sample += 10 * 2000);
     for (guint i = 2; i < live->beats->len; i++)
-      g_assert_cmpint (ep_beat_is_excluded (live->beats, i, live->edits, 2000), ==,
-                       is_ectopic (live, i));
+      g_assert_cmpint (ep_beat_is_excluded (live->beats, i, live->edits, 2000), ==, is_ectopic (i));
   }
   ep_workspace_free (live);
 }
@@ -149,18 +156,35 @@ count_mapped (EpMapWorker *worker, const EpEdits *edits)
   return results->maps[0] != NULL && results->maps[0]->earliest >= 0 ? count : 0;
 }
 
+/* An unpaced source then keeps what it makes from *@first_sample on. */
+static gint
+hold_from_now (EpWorkspace *live, gint64 *first_sample)
+{
+  const gint place = ep_acquisition_hold (live->acquisition, 0);
+  *first_sample = ep_recording_extent (live->recording).end;
+  ep_acquisition_advance (live->acquisition, place, *first_sample);
+  return place;
+}
+
+static gdouble
+beat_near (const EpWorkspace *live, gint64 sample)
+{
+  return live->beats->len > 0
+             ? beat_of (live, (guint) ep_beats_nearest (live->beats, (gdouble) sample))->sample
+             : 0;
+}
+
 static void
 an_edit_leaves_the_map_of_a_beat_that_has_left_the_ring (void)
 {
   EpWorkspace *live = open_live ("sim:wpw,speed=max");
-  const gint place
-      = ep_acquisition_hold (live->acquisition, ep_recording_extent (live->recording).end);
-  const guint index = live->beats->len + 8;
-  POLL_UNTIL (live, live->beats->len > index + 2);
+  gint64 first = 0;
+  const gint place = hold_from_now (live, &first);
+  POLL_UNTIL (live, beat_near (live, first + 20000) > first + 18000);
   EpMapWorker *worker = ep_map_worker_new (live->recording, live->beat_worker, NULL);
   EpMapGoal goal = { live->setup,
                      live->edits,
-                     .beat_sample = beat_of (live, index)->sample,
+                     .beat_sample = beat_near (live, first + 12000),
                      .other_sample = NAN,
                      .shape_sample = NAN,
                      .n_maps = 1,
@@ -197,22 +221,23 @@ old_beats_are_timed_again_where_the_operator_looks (void)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *path = g_build_filename (folder, "session.h5", NULL);
-  EpWorkspace *live = open_live ("sim:wpw,speed=20");
-  ep_workspace_record (live, path, 0);
-  POLL_UNTIL (live, ep_recording_extent (live->recording).end > 50 * 2000);
-  const gdouble old_sample = beat_of (live, 10)->sample;
+  EpWorkspace *live = open_live ("sim:wpw,speed=max");
+  gint64 first = 0;
+  const gint place = hold_from_now (live, &first);
+  ep_workspace_record (live, path, first);
+  run_to (live, place, first + 60 * 2000);
+  POLL_UNTIL (live, live->reviewable);
+  const gdouble old_sample = beat_near (live, first + 16000);
   g_autoptr (EpSetup) setup = ep_setup_copy (live->setup);
   setup->rules.reference = g_array_index (ep_setup_array (setup, 0)->leads, gint, 18);
   g_autoptr (GArray) expected
-      = ep_beats_detect (live->recording, setup, (EpSpan){ 0, 30000 }, NULL, NULL);
+      = ep_beats_detect (live->recording, setup, (EpSpan){ first, first + 30000 }, NULL, NULL);
   const gdouble sample
       = g_array_index (expected, EpBeatTime, ep_beats_nearest (expected, old_sample)).sample;
   g_assert_cmpfloat (fabs (sample - old_sample), >, 10);
   ep_workspace_set_setup (live, setup, NULL);
   ep_beat_worker_focus (live->beat_worker, old_sample);
-  POLL_UNTIL (live, fabs (beat_of (live, (guint) ep_beats_nearest (live->beats, old_sample))->sample
-                          - sample)
-                        < 0.2);
+  POLL_UNTIL (live, fabs (beat_near (live, (gint64) old_sample) - sample) < 0.2);
   ep_workspace_free (live);
 }
 
