@@ -14,6 +14,7 @@ foreach folder : [
   'beats',
   'rhythm',
   'activation',
+  'waves',
   'mapping',
   'ep-study',
   'laplacian',

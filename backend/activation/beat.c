@@ -4,6 +4,8 @@
 
 /* An array whose signals are this many times smaller than another's is not on the heart. */
 #define FAR_ARRAY 5
+/* Where this share of the leads fire twice, one mark on each shows no origin. */
+#define MOST_REPEATS 0.4
 
 const char *const ep_status_names[]
     = { "ok", "manual", "low", "bad", "outlier", "excluded", "gap", NULL };
@@ -141,16 +143,27 @@ fit_velocities (EpBeat *beat, const EpElectrodes *array, const gdouble *times_ms
 }
 
 void
+ep_beat_find_origins (EpBeat *beat, const EpSetup *setup, const EpElectrodes *arrays)
+{
+  for (guint a = 0; a < beat->n_origins; a++) {
+    g_autofree gdouble *times_ms = ep_electrodes_times_ms (&arrays[a], beat);
+    beat->origins[a] = ep_origin_find (&arrays[a], times_ms, beat->period_ms,
+                                       ep_species_info (setup->rules.species)->conduction_scale);
+    if (beat->repeat_share >= MOST_REPEATS)
+      ep_origin_withhold (&beat->origins[a]);
+  }
+}
+
+void
 ep_beat_conclude (EpBeat *beat, const EpSetup *setup, const EpElectrodes *arrays)
 {
   beat->n_origins = setup->arrays->len;
   beat->origins = g_new (EpOrigin, beat->n_origins);
+  ep_beat_find_origins (beat, setup, arrays);
   beat->earliest = find_earliest (beat, arrays);
   for (guint a = 0; a < beat->n_origins; a++) {
     g_autofree gdouble *times_ms = ep_electrodes_times_ms (&arrays[a], beat);
     fit_velocities (beat, &arrays[a], times_ms);
-    beat->origins[a] = ep_origin_find (&arrays[a], times_ms, beat->period_ms,
-                                       ep_species_info (setup->rules.species)->conduction_scale);
     if (beat->earliest >= 0)
       break_tie (beat, &arrays[a], &beat->origins[a]);
   }

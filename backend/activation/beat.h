@@ -53,11 +53,13 @@ typedef struct {
   gdouble window_start_sample;
   gdouble window_end_sample;
   guint n_marks;
-  EpMark *marks;      /* one for each lead */
-  gint earliest;      /* a lead, or -1 */
-  GArray *spikes;     /* gdouble: the pacing spikes in and just before the window */
-  EpSignals *signals; /* every lead, over the window at least; pacing spikes are taken out */
-  gdouble period_ms;  /* the cycle, where activation fills it as in re-entry; otherwise 0 */
+  EpMark *marks;        /* one for each lead */
+  gint earliest;        /* a lead, or -1 */
+  GArray *spikes;       /* gdouble: the pacing spikes in and just before the window */
+  EpSignals *signals;   /* every lead, over the window at least; pacing spikes are taken out */
+  gdouble period_ms;    /* the cycle, where activation fills it as in re-entry; otherwise 0 */
+  gboolean is_wave;     /* it is one wave among many, and its reference is that wave's start */
+  gdouble repeat_share; /* of the leads of an array that fire twice in the window, at most */
   guint n_origins;
   EpOrigin *origins; /* one for each array */
 } EpBeat;
@@ -83,3 +85,6 @@ gdouble *ep_electrodes_times_ms (const EpElectrodes *array, const EpBeat *beat);
 /* From the marks of @beat on the @arrays of @setup, works out their velocities, each array's origin
  * and the earliest lead. */
 void ep_beat_conclude (EpBeat *beat, const EpSetup *setup, const EpElectrodes *arrays);
+
+/* The origins alone, again. */
+void ep_beat_find_origins (EpBeat *beat, const EpSetup *setup, const EpElectrodes *arrays);

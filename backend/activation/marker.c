@@ -168,9 +168,8 @@ find_spikes (const EpMarker *self, const EpSignals *signals, EpSpan span, GError
   return raw != NULL ? ep_spikes_find (raw, self->kinds) : NULL;
 }
 
-/* The leads over @span without their spikes, whose places go to @spikes. */
-static EpSignals *
-read_leads (const EpMarker *self, EpSpan span, GArray **spikes, GError **error)
+EpSignals *
+ep_marker_read (const EpMarker *self, EpSpan span, GArray **spikes, GError **error)
 {
   g_autoptr (EpSignals) signals
       = ep_signals_read (self->recording, self->setup, &(EpLeadChoice){ .stride = self->stride },
@@ -217,18 +216,14 @@ ep_marker_mark (EpMarker *self, const EpBeatTime *time, const EpEdits *edits, Ep
 {
   g_autoptr (GArray) spikes = NULL;
   g_autoptr (EpSignals) signals
-      = read_leads (self, ep_marker_span (self, time, flags), &spikes, error);
+      = ep_marker_read (self, ep_marker_span (self, time, flags), &spikes, error);
   return signals != NULL ? mark_signals (self, time, signals, spikes, edits, flags) : NULL;
 }
 
 void
 ep_marker_find_origins (const EpMarker *self, EpBeat *beat)
 {
-  for (guint a = 0; a < beat->n_origins; a++) {
-    g_autofree gdouble *times_ms = ep_electrodes_times_ms (&self->arrays[a], beat);
-    beat->origins[a]
-        = ep_origin_find (&self->arrays[a], times_ms, beat->period_ms, self->time_scale);
-  }
+  ep_beat_find_origins (beat, self->setup, self->arrays);
 }
 
 /* Adds to @sum the leads of @other that are whole, @shift samples later, and counts them. */
@@ -255,7 +250,7 @@ ep_marker_average (EpMarker *self, const GArray *beats, guint index, guint most,
   const EpBeatTime time = ep_beats_time (beats, index);
   const EpSpan span = ep_marker_span (self, &time, flags);
   g_autoptr (GArray) spikes = NULL;
-  g_autoptr (EpSignals) sum = read_leads (self, span, &spikes, error);
+  g_autoptr (EpSignals) sum = ep_marker_read (self, span, &spikes, error);
   if (sum == NULL)
     return NULL;
   g_autofree guint *counts = g_new0 (guint, sum->n_leads);
@@ -273,7 +268,7 @@ ep_marker_average (EpMarker *self, const GArray *beats, guint index, guint most,
     if (there.start < extent.start || there.end > extent.end)
       continue;
     g_autoptr (GArray) its_spikes = NULL;
-    g_autoptr (EpSignals) other = read_leads (self, there, &its_spikes, error);
+    g_autoptr (EpSignals) other = ep_marker_read (self, there, &its_spikes, error);
     if (other == NULL)
       return NULL;
     accumulate (sum, counts, other, shift);

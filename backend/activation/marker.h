@@ -17,6 +17,9 @@ GArray *ep_beats_or_clip (GArray *beats, const EpRecording *recording);
 /* The samples that marking @time reads: live, wait until its end has arrived. */
 EpSpan ep_marker_span (const EpMarker *self, const EpBeatTime *time, EpMarkFlags flags);
 
+/* The leads over @span without their pacing spikes, whose positions go to the EpSpan @spikes. */
+EpSignals *ep_marker_read (const EpMarker *self, EpSpan span, GArray **spikes, GError **error);
+
 /* @edits may be NULL. Fails only where the recording cannot be read. */
 EpBeat *ep_marker_mark (EpMarker *self, const EpBeatTime *time, const EpEdits *edits,
                         EpMarkFlags flags, GError **error);

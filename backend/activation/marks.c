@@ -8,8 +8,8 @@
 
 /* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
 static const struct {
-  gdouble noise_times, rival_cost, doubtful;
-  gfloat least_bipolar, least_unipolar, instant_ms;
+  gdouble noise_times, rival_cost, doubtful, refractory_ms;
+  gfloat least_bipolar, least_unipolar, instant_ms, repeat;
   guint least_cyclic;
 } params = {
   .noise_times = 3,        /* a mark of this many times the noise has no confidence */
@@ -19,6 +19,8 @@ static const struct {
   .least_unipolar = 0.03F, /* and any other lead */
   .instant_ms = 4,         /* the middle 40 % of the marks within this are no wave */
   .least_cyclic = 16,      /* marks are needed to tell that they fill the cycle */
+  .refractory_ms = 60,     /* a deflection this far from a lead's best, */
+  .repeat = 0.55F,         /* and with this share of its score, is another activation */
 };
 
 static void
@@ -169,6 +171,25 @@ apply_edits (EpMarking *self, const EpEdits *edits)
   }
 }
 
+/* A belt lies between the chambers, and sees both. */
+static gdouble
+find_repeat_share (const EpMarking *self, const EpElectrodes *array)
+{
+  const gdouble apart
+      = params.refractory_ms * self->marker->time_scale * self->beat->signals->rate_hz / 1000;
+  guint n_repeating = 0;
+  for (guint i = 0; array->shape != EP_SHAPE_RING && i < array->n; i++) {
+    const EpCandidates *own = &self->candidates[array->leads[i]];
+    gboolean repeats = FALSE;
+    for (guint k = 1; k < own->n; k++)
+      repeats = repeats
+                || (own->of[k].score >= params.repeat * own->of[0].score
+                    && fabs (own->of[k].position - own->of[0].position) >= apart);
+    n_repeating += repeats ? 1 : 0;
+  }
+  return (gdouble) n_repeating / MAX (array->n, 1);
+}
+
 /* Re-entry leaves no long part of the cycle without activation somewhere. */
 static gdouble
 find_period_ms (const EpBeat *beat)
@@ -203,8 +224,10 @@ ep_marking_run (EpMarking *self, const EpEdits *edits, EpMarkFlags flags)
   if (edits != NULL && !(flags & EP_MARK_EXCLUDED))
     apply_edits (self, edits);
   beat->period_ms = find_period_ms (beat);
-  for (guint a = 0; a < marker->setup->arrays->len; a++)
+  for (guint a = 0; a < marker->setup->arrays->len; a++) {
+    beat->repeat_share = MAX (beat->repeat_share, find_repeat_share (self, &marker->arrays[a]));
     ep_marking_choose (self, &marker->arrays[a]);
+  }
   if (flags & EP_MARK_REPOLARISATION)
     ep_marking_find_repolarisation (self);
   ep_beat_conclude (beat, marker->setup, marker->arrays);

@@ -181,3 +181,10 @@ ep_origin_find (const EpElectrodes *array, const gdouble *times_ms, gdouble peri
                MIN (params.first_ms * time_scale, origin.total_ms / 4));
   return origin;
 }
+
+void
+ep_origin_withhold (EpOrigin *origin)
+{
+  *origin = (EpOrigin){ EP_PATTERN_UNCLEAR, origin->n_mapped, TRUE, { NAN, NAN, NAN }, NAN,
+                        origin->total_ms };
+}

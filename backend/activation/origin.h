@@ -30,6 +30,9 @@ typedef struct {
 EpOrigin ep_origin_find (const EpElectrodes *array, const gdouble *times_ms, gdouble period_ms,
                          gdouble time_scale);
 
+/* Makes the pattern unclear: the marks are not those of one beat. */
+void ep_origin_withhold (EpOrigin *origin);
+
 static inline gboolean
 ep_origin_is_under_array (const EpOrigin *origin)
 {

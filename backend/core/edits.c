@@ -10,6 +10,13 @@ static const EpField mark_fields[] = {
   { 0 },
 };
 
+static const EpField activation_fields[] = {
+  EP_FIELD (EpActivationEdit, sample, SAMPLE),
+  EP_FIELD (EpActivationEdit, lead, INT),
+  EP_FIELD (EpActivationEdit, removed, BOOL),
+  { 0 },
+};
+
 static const EpField kept_fields[] = {
   EP_FIELD (EpKeptBeat, sample, SAMPLE),
   EP_FIELD (EpKeptBeat, name, TEXT),
@@ -71,6 +78,7 @@ const EpEditsList ep_edits_lists[] = {
   LIST (landmarks, EpLandmarkEdit, landmark_fields),
   LIST (points, EpProbePoint, point_fields),
   LIST (strips, EpStripEdit, strip_fields),
+  LIST (activations, EpActivationEdit, activation_fields),
   LIST (withdrawn, EpEvent, ep_event_fields),
   { 0 },
 };
@@ -176,6 +184,29 @@ ep_edits_set_mark (EpEdits *edits, gdouble beat_sample, guint lead, gdouble samp
   const EpMarkEdit mark = { beat_sample, (gint) lead, sample };
   if (!isnan (sample))
     g_array_append_val (edits->marks, mark);
+}
+
+void
+ep_edits_move_activation (EpEdits *edits, guint lead, gdouble from_sample, gdouble to_sample,
+                          gdouble rate_hz)
+{
+  gboolean by_hand = FALSE;
+  for (guint i = edits->activations->len; i-- > 0;) {
+    const EpActivationEdit old = g_array_index (edits->activations, EpActivationEdit, i);
+    const gboolean left = within_reach (old.sample, from_sample, rate_hz);
+    if (old.lead != (gint) lead)
+      continue;
+    by_hand = by_hand || (left && !old.removed);
+    if (old.removed ? left && isnan (to_sample)
+                    : left || within_reach (old.sample, to_sample, rate_hz))
+      g_array_remove_index (edits->activations, i);
+  }
+  const EpActivationEdit removed = { from_sample, (gint) lead, TRUE };
+  const EpActivationEdit added = { to_sample, (gint) lead, FALSE };
+  if (!isnan (from_sample) && !by_hand)
+    g_array_append_val (edits->activations, removed);
+  if (!isnan (to_sample))
+    g_array_append_val (edits->activations, added);
 }
 
 JsonObject *

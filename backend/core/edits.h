@@ -20,6 +20,13 @@ typedef struct {
   gdouble sample;
 } EpMarkEdit;
 
+/* Where every activation is marked, one that was added or removed by hand. */
+typedef struct {
+  gdouble sample;
+  gint lead;
+  gboolean removed;
+} EpActivationEdit;
+
 typedef struct {
   gdouble sample;
 } EpBeatEdit;
@@ -90,6 +97,7 @@ typedef struct {
   GArray *points;          /* EpProbePoint */
   GArray *strips;          /* EpStripEdit */
   GArray *withdrawn;       /* EpEvent: entries that were undone, but may be in the session itself */
+  GArray *activations;     /* EpActivationEdit */
 } EpEdits;
 
 /* One of the lists above. */
@@ -128,6 +136,11 @@ gint ep_edits_find (const GArray *list, gdouble beat_sample, gdouble rate_hz);
 /* Sets the mark of @lead in a beat; a @sample of NaN gives it back to the analysis. */
 void ep_edits_set_mark (EpEdits *edits, gdouble beat_sample, guint lead, gdouble sample,
                         gdouble rate_hz);
+
+/* Moves an activation of @lead. A @from_sample of NaN adds one, and a @to_sample of NaN removes
+ * one; where that was set by hand, its place goes back to the analysis. */
+void ep_edits_move_activation (EpEdits *edits, guint lead, gdouble from_sample, gdouble to_sample,
+                               gdouble rate_hz);
 
 JsonObject *ep_edits_to_json (const EpEdits *edits);
 EpEdits *ep_edits_from_json (JsonObject *object, const EpStream *stream, GError **error);

@@ -25,6 +25,18 @@ ep_is_block (gdouble delay_ms, gdouble distance_mm)
   return fabs (delay_ms) > MAX (distance_mm, 1.5) / EP_BLOCK_M_S;
 }
 
+/* Beside a rotor's core and in fibrosis, tissue conducts more slowly than that. Among waves, only
+ * what is slower than this is block.
+ */
+#define EP_SLOWEST_M_S 0.09
+
+/* Whether one activation can have caused another, @delay_ms later and @distance_mm away. */
+static inline gboolean
+ep_can_conduct (gdouble delay_ms, gdouble distance_mm)
+{
+  return !ep_is_block (delay_ms * EP_SLOWEST_M_S / EP_BLOCK_M_S, distance_mm);
+}
+
 /* The velocity at point @index, in m/s, from a plane fitted to the @times_ms of the neighbours
  * that no block cuts off. NaN times are left out; times wrap at @period_ms unless that is 0.
  * Returns FALSE where too few are left. */

@@ -13,6 +13,10 @@ static const EpMapKindInfo kinds[EP_N_MAP_KINDS] = {
   { "ari", N_ ("Activation-recovery interval"), EP_MARK_REPOLARISATION, FALSE, TRUE, "ms" },
   { "frequency", N_ ("Dominant frequency"), EP_MARK_ACTIVATION, FALSE, FALSE, "Hz" },
   { "phase", N_ ("Phase"), EP_MARK_ACTIVATION, TRUE, FALSE, "°" },
+  { "cycle", N_ ("Local cycle length"), .unit = "ms", .needs_stretch = TRUE },
+  { "block", N_ ("How often there is block"), .unit = "%", .needs_stretch = TRUE },
+  { "breakthroughs", N_ ("Breakthroughs"), .unit = N_ ("waves"), .needs_stretch = TRUE },
+  { "direction", N_ ("Prevailing direction"), .unit = "%", .needs_stretch = TRUE },
   { "difference", N_ ("Difference"), EP_MARK_ACTIVATION, FALSE, TRUE, "ms", EP_RAMP_SIGNED },
 };
 

@@ -3,6 +3,7 @@
 
 #include "activation/beat.h"
 #include "mapping/map.h"
+#include "waves/wave-set.h"
 
 typedef enum {
   EP_MAP_ACTIVATION,
@@ -16,6 +17,10 @@ typedef enum {
   EP_MAP_ARI,
   EP_MAP_FREQUENCY,
   EP_MAP_PHASE,
+  EP_MAP_CYCLE, /* these four sum up the waves of a stretch */
+  EP_MAP_BLOCK,
+  EP_MAP_BREAKTHROUGHS,
+  EP_MAP_DIRECTION,
   EP_MAP_DIFFERENCE, /* this beat's activation minus another's */
   EP_N_MAP_KINDS,
 } EpMapKind;
@@ -28,6 +33,7 @@ typedef struct {
   gboolean needs_beat;
   const char *unit;
   EpRamp ramp;
+  gboolean needs_stretch;
 } EpMapKindInfo;
 
 const EpMapKindInfo *ep_map_kind_info (EpMapKind kind);
@@ -40,5 +46,7 @@ typedef struct {
   gdouble low;
   gdouble high;
   gdouble cursor_sample;
-  const EpBeat *other; /* for EP_MAP_DIFFERENCE */
+  const EpBeat *other;    /* for EP_MAP_DIFFERENCE */
+  const EpWaveSet *waves; /* for a beat that is a wave, and for the kinds that need a stretch */
+  EpSpan stretch;
 } EpMapRequest;

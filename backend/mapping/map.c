@@ -109,13 +109,15 @@ ep_map_band_colour (const EpMap *map, EpPalette palette, guint band, gfloat rgb[
   static const guint32 resting[] = { 0x4A5568, 0x4A5568 };
   const guint n_bands = ep_scale_n_bands (&map->scale);
   const gdouble share = n_bands > 1 ? band / (n_bands - 1.0) : 0;
+  const guint n_resting = map->scale.cyclic ? n_bands / 4 : 1;
+  const guint n_lit = n_bands - (map->scale.cyclic ? 2 : 1) * n_resting;
   const guint32 *stops = palette == EP_PALETTE_SAFE ? safe : clinical;
   if (map->ramp == EP_RAMP_SIGNED)
     blend (opposed, G_N_ELEMENTS (opposed), share, rgb);
-  else if (map->ramp == EP_RAMP_FRONT && band == 0)
+  else if (map->ramp == EP_RAMP_FRONT && (band < n_resting || band >= n_resting + n_lit))
     blend (resting, G_N_ELEMENTS (resting), 0, rgb);
   else if (map->ramp == EP_RAMP_FRONT)
-    blend (wake, G_N_ELEMENTS (wake), (band - 1.0) / MAX (n_bands - 2.0, 1), rgb);
+    blend (wake, G_N_ELEMENTS (wake), (band - n_resting) / MAX (n_lit - 1.0, 1), rgb);
   else if (map->scale.cyclic)
     blend (stops, G_N_ELEMENTS (clinical), (gdouble) band / n_bands, rgb);
   else

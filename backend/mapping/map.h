@@ -76,7 +76,8 @@ typedef struct {
 typedef enum {
   EP_RAMP_SPECTRUM, /* the palette, from low to high */
   EP_RAMP_SIGNED,   /* blue below the middle of the scale, red above */
-  EP_RAMP_FRONT,    /* grey in the first band, then from bright to dark */
+  EP_RAMP_FRONT, /* grey in the first band, then from bright to dark; if cyclic, grey in the outer
+                    quarters */
 } EpRamp;
 
 /* Reference-counted, and constant once it is shared. */

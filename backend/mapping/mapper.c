@@ -3,8 +3,7 @@
 #include "mapping/quantities.h"
 #include "mapping/scale.h"
 #include "mapping/verdict.h"
-
-#define MOST_ARROWS 400
+#include "mapping/wave-sites.h"
 
 struct EpMapper {
   EpRecording *recording;
@@ -50,19 +49,11 @@ mesh_of (EpMapper *self, guint array)
 static void
 add_arrows (EpSites *sites, const EpElectrodes *array, const gdouble *times_ms)
 {
-  const guint every = array->n / MOST_ARROWS + 1;
-  for (guint i = 0; i < array->n; i += every) {
+  for (guint i = 0; i < array->n; i++) {
     EpVector velocity;
-    if (!ep_velocity_fit (array->points_mm, array->neighbours, times_ms, i, sites->period_ms,
-                          &velocity))
-      continue;
-    const gdouble half_mm = 0.33 * (gdouble) array->neighbours[i].distances_mm[0] * sqrt (every);
-    EpSegment arrow;
-    ep_vector_store (ep_vector_add (array->points_mm[i], -half_mm, ep_vector_unit (velocity)),
-                     arrow.from_mm);
-    ep_vector_store (ep_vector_add (array->points_mm[i], half_mm, ep_vector_unit (velocity)),
-                     arrow.to_mm);
-    g_array_append_val (sites->arrows, arrow);
+    if (ep_velocity_fit (array->points_mm, array->neighbours, times_ms, i, sites->period_ms,
+                         &velocity))
+      ep_sites_add_arrow (sites, array, i, velocity);
   }
 }
 
@@ -87,6 +78,8 @@ add_electrodes (EpSites *sites, const EpSetup *setup, const EpElectrodes *array,
       site.value = EP_WAKE_MS / 2 + ep_wrap (site.value - EP_WAKE_MS / 2, sites->period_ms);
     ep_sites_add (sites, site, (gint) array->nodes[i],
                   times_ms != NULL ? times_ms[i] : (gdouble) NAN);
+    if (times_ms != NULL && beat->is_wave)
+      g_array_append_val (sites->cycles_ms, beat->marks[lead].cycle_ms);
   }
   sites->reach_mm = array->pitch_mm;
   if (kind == EP_MAP_VELOCITY && times_ms != NULL)
@@ -116,7 +109,7 @@ new_map (EpMapKind kind, const EpLead *lead)
   const EpMapKindInfo *info = ep_map_kind_info (kind);
   EpMap *map = ep_map_new ();
   map->title = ep_text (_ (info->title));
-  map->unit = ep_text (info->unit);
+  map->unit = ep_text (_ (info->unit));
   map->ramp = info->ramp;
   if (g_str_has_prefix (map->unit, "mV") && lead != NULL && lead->kind == EP_KIND_LAPLACIAN) {
     map->title = kind == EP_MAP_POTENTIAL ? ep_text (_ ("Laplacian")) : map->title;
@@ -133,27 +126,36 @@ ep_mapper_map (EpMapper *self, const EpBeat *beat, const EpEdits *edits,
   const EpSetup *setup = self->setup;
   const gboolean alone = (guint) request->array >= setup->arrays->len;
   const EpElectrodes *array = alone ? &none : &self->arrays[request->array];
+  const EpLead *lead = array->n > 0 ? ep_setup_lead (setup, array->leads[0]) : NULL;
+  g_autoptr (EpMap) map = new_map (request->kind, lead);
+  g_autoptr (EpSites) sites = ep_sites_new (alone ? NULL : mesh_of (self, (guint) request->array));
+  const gboolean sums_up
+      = request->waves != NULL && ep_map_kind_info (request->kind)->needs_stretch;
+  const gboolean frame = request->waves != NULL && request->kind == EP_MAP_PROPAGATION;
   g_autofree gdouble *values
-      = ep_quantity_measure (self->recording, setup, array, beat, request, error);
+      = sums_up ? ep_wave_sites_sum_up (map, sites, array, request)
+        : frame ? ep_wave_sites_frame (sites, array, request)
+                : ep_quantity_measure (self->recording, setup, array, beat, request, error);
   if (values == NULL)
     return NULL;
-  g_autoptr (EpSites) sites = ep_sites_new (alone ? NULL : mesh_of (self, (guint) request->array));
+  /* These two show every wave, not the one that is the beat. */
+  beat = sums_up || frame ? NULL : beat;
   sites->period_ms = beat != NULL ? beat->period_ms : 0;
   sites->phases = request->kind == EP_MAP_PHASE;
   add_electrodes (sites, setup, array, beat, request->kind, values);
-  if (edits != NULL)
+  const gboolean is_wave = beat != NULL && beat->is_wave;
+  if (edits != NULL && !is_wave)
     add_points (sites, edits->points, request, setup->rules.chamber);
-
-  const EpLead *lead = array->n > 0 ? ep_setup_lead (setup, array->leads[0]) : NULL;
-  EpMap *map = new_map (request->kind, lead);
   map->simulated = self->recording->stream->simulated;
   map->scale = ep_scale_choose (sites, request, &setup->rules,
                                 lead == NULL || ep_lead_kind (lead) == EP_KIND_BIPOLAR);
-  if (request->kind == EP_MAP_ACTIVATION)
+  if (request->kind == EP_MAP_ACTIVATION && is_wave)
+    ep_wave_sites_explain (map, sites, array, beat, request);
+  else if (request->kind == EP_MAP_ACTIVATION)
     ep_verdict_add (map, sites, array,
                     beat != NULL && (guint) request->array < beat->n_origins
                         ? &beat->origins[request->array]
                         : &(EpOrigin){ 0 });
   ep_map_add_sites (map, sites, request->polar);
-  return map;
+  return g_steal_pointer (&map);
 }

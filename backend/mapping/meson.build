@@ -11,4 +11,5 @@ library_sources += files(
   'sites.c',
   'surface.c',
   'verdict.c',
+  'wave-sites.c',
 )

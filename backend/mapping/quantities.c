@@ -96,6 +96,15 @@ ep_quantity_measure (EpRecording *recording, const EpSetup *setup, const EpElect
                      const EpBeat *beat, const EpMapRequest *request, GError **error)
 {
   const EpMapKind kind = request->kind;
+  /* A wave has no QRS. */
+  if (ep_map_kind_info (kind)->needs_stretch
+      || (beat != NULL && beat->is_wave
+          && (kind == EP_MAP_QRS_INTEGRAL || kind == EP_MAP_ST_INTEGRAL))) {
+    gdouble *none = g_new (gdouble, array->n + 1);
+    for (guint i = 0; i < array->n; i++)
+      none[i] = NAN;
+    return none;
+  }
   const gdouble sample
       = isnan (request->cursor_sample) && beat != NULL ? beat->time.sample : request->cursor_sample;
   const gboolean from_signals

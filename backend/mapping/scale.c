@@ -19,12 +19,20 @@ natural_scale (const EpSites *sites, const EpMapRequest *request, const EpRules 
   const gdouble reach = MAX (MAX (range.high, -range.low), 1e-3F);
   if (kind == EP_MAP_PHASE)
     return (EpScale){ 0, 360, 30, TRUE };
+  if (kind == EP_MAP_PROPAGATION && request->waves != NULL)
+    return (EpScale){ -EP_REST_MS, EP_WAKE_MS + EP_REST_MS, EP_WAKE_MS / 8, TRUE };
   if (kind == EP_MAP_PROPAGATION)
     return (EpScale){ -EP_WAKE_MS / 8, EP_WAKE_MS, EP_WAKE_MS / 8, FALSE };
   if (ep_map_kind_info (kind)->ramp == EP_RAMP_SIGNED)
     return ep_scale_fit (-reach, reach, step, 16);
   if (kind == EP_MAP_VELOCITY)
     return ep_scale_fit (0, ep_quantile (values, n, 0.9), step, USUAL_BANDS);
+  if (kind == EP_MAP_BLOCK || kind == EP_MAP_DIRECTION)
+    return ep_scale_fit (0, 100, step, 10);
+  if (kind == EP_MAP_BREAKTHROUGHS)
+    return ep_scale_fit (0, MAX (range.high + 1, 4), step > 0 || range.high > 12 ? step : 1, 12);
+  if (kind == EP_MAP_CYCLE)
+    return ep_scale_fit (range.low - 5, ep_quantile (values, n, 0.95) + 5, step, 12);
   if (kind == EP_MAP_FREQUENCY)
     return ep_scale_fit (range.low - 0.5F, range.high + 0.5F, step, 12);
   /* The first band is scar and the last is normal. */

@@ -6,6 +6,8 @@
 
 /* How long a site stays lit after the front of the propagation movie has passed it. */
 #define EP_WAKE_MS 40.0
+/* Among many waves, how long it is drawn as at rest before the front and after the wake. */
+#define EP_REST_MS 20.0
 
 /* For the values of @sites, within the bounds that @request sets. Where they are @bipolar, voltage
  * runs from the scar to the normal tissue of @rules. */

@@ -3,6 +3,8 @@
 #include "geometry/insertion.h"
 #include "mapping/surface.h"
 
+#define MOST_ARROWS 400
+
 EpSites *
 ep_sites_new (const EpMesh *surface)
 {
@@ -11,6 +13,7 @@ ep_sites_new (const EpMesh *surface)
                      .sites = g_array_new (FALSE, FALSE, sizeof (EpSite)),
                      .nodes = g_array_new (FALSE, FALSE, sizeof (gint)),
                      .times_ms = g_array_new (FALSE, FALSE, sizeof (gdouble)),
+                     .cycles_ms = g_array_new (FALSE, FALSE, sizeof (gdouble)),
                      .arrows = g_array_new (FALSE, FALSE, sizeof (EpSegment)),
                      .signs = g_array_new (FALSE, FALSE, sizeof (EpSign)),
                      .paths = g_array_new (FALSE, FALSE, sizeof (EpSegment)) };
@@ -23,6 +26,7 @@ ep_sites_free (EpSites *self)
   g_array_unref (self->sites);
   g_array_unref (self->nodes);
   g_array_unref (self->times_ms);
+  g_array_unref (self->cycles_ms);
   g_array_unref (self->arrows);
   g_array_unref (self->signs);
   g_array_unref (self->paths);
@@ -39,6 +43,20 @@ ep_sites_add (EpSites *self, EpSite site, gint node, gdouble time_ms)
   g_array_append_val (self->sites, site);
   g_array_append_val (self->nodes, node);
   g_array_append_val (self->times_ms, time_ms);
+}
+
+void
+ep_sites_add_arrow (EpSites *self, const EpElectrodes *array, guint index, EpVector heading)
+{
+  const guint every = array->n / MOST_ARROWS + 1;
+  const gdouble half_mm = 0.33 * (gdouble) array->neighbours[index].distances_mm[0] * sqrt (every);
+  EpSegment arrow;
+  ep_vector_store (ep_vector_add (array->points_mm[index], -half_mm, ep_vector_unit (heading)),
+                   arrow.from_mm);
+  ep_vector_store (ep_vector_add (array->points_mm[index], half_mm, ep_vector_unit (heading)),
+                   arrow.to_mm);
+  if (index % every == 0)
+    g_array_append_val (self->arrows, arrow);
 }
 
 void
@@ -133,6 +151,7 @@ ep_map_add_sites (EpMap *map, const EpSites *sites, gboolean polar)
   g_autofree EpVector *flat_mm = polar ? ep_mesh_polar_nodes (mesh, &frame) : NULL;
   g_autofree gdouble *values = g_new (gdouble, n);
   g_autofree gdouble *times_ms = g_new (gdouble, n);
+  g_autofree gdouble *cycles_ms = g_new0 (gdouble, n);
   g_autofree guint8 *bare = g_new (guint8, n);
   const EpSurface surface = { .mesh = mesh,
                               .drawn_mm = polar ? flat_mm : mesh->nodes_mm,
@@ -142,7 +161,8 @@ ep_map_add_sites (EpMap *map, const EpSites *sites, gboolean polar)
                               .period = map->scale.cyclic ? map->scale.high - map->scale.low : 0,
                               .times_ms = times_ms,
                               .period_ms = sites->period_ms,
-                              .singularities = sites->phases };
+                              .singularities = sites->phases,
+                              .cycles_ms = sites->cycles_ms->len > 0 ? cycles_ms : NULL };
   for (guint i = 0; i < n; i++) {
     values[i] = times_ms[i] = NAN;
     bare[i] = TRUE;
@@ -154,6 +174,8 @@ ep_map_add_sites (EpMap *map, const EpSites *sites, gboolean polar)
     ep_vector_store (surface.drawn_mm[nodes[i]], site->position_mm);
     values[nodes[i]] = site->value;
     times_ms[nodes[i]] = g_array_index (sites->times_ms, gdouble, i);
+    if (i < sites->cycles_ms->len)
+      cycles_ms[nodes[i]] = fmax (g_array_index (sites->cycles_ms, gdouble, i), 0);
     bare[nodes[i]] = FALSE;
   }
   map->solid = !polar && (mesh->shape == EP_SHAPE_SURFACE || mesh->shape == EP_SHAPE_NEEDLES);

@@ -135,6 +135,20 @@ add_singularity (EpMap *map, const EpVector at[3], gdouble turn, EpVector outwar
   g_array_append_val (map->signs, singularity);
 }
 
+/* Where early meets late, the turn before this one conducted to the early node, and no two turns
+ * need be equally long. */
+static gboolean
+is_blocked (const EpSurface *surface, guint first, guint second, gdouble length_mm)
+{
+  const gdouble delay_ms = surface->times_ms[second] - surface->times_ms[first];
+  if (surface->cycles_ms == NULL)
+    return ep_is_block (ep_wrap (delay_ms, surface->period_ms), length_mm);
+  const gdouble cycle_ms
+      = surface->period_ms > 0 ? surface->cycles_ms[delay_ms > 0 ? second : first] : 0;
+  return !ep_can_conduct (ep_wrap (delay_ms, surface->period_ms), length_mm)
+         && !ep_can_conduct (fabs (delay_ms) - cycle_ms, length_mm);
+}
+
 static void
 add_face (EpMap *map, const EpSurface *surface, const gdouble *filled, const guint nodes[3],
           EpVector centre)
@@ -158,10 +172,7 @@ add_face (EpMap *map, const EpSurface *surface, const gdouble *filled, const gui
     /* Laid flat, the cap of a closed surface would lie across everything. */
     if (ep_vector_distance (at[k], surface->drawn_mm[next]) > 8 * length_mm)
       return;
-    cut[k] = surface->times_ms != NULL
-             && ep_is_block (ep_wrap (surface->times_ms[next] - surface->times_ms[nodes[k]],
-                                      surface->period_ms),
-                             length_mm);
+    cut[k] = surface->times_ms != NULL && is_blocked (surface, nodes[k], next, length_mm);
   }
   const gdouble turn = rises[0] + rises[1] + rises[2];
   const gboolean winds = surface->period > 0 && fabs (turn) > surface->period / 2;

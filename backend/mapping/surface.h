@@ -13,7 +13,8 @@ typedef struct {
   gdouble period;           /* the values wrap at this; 0 where they do not */
   const gdouble *times_ms;  /* for each node, to find block with; or NULL */
   gdouble period_ms;
-  gboolean singularities; /* the values are phases: find the points that they turn round */
+  gboolean singularities;   /* the values are phases: find the points that they turn round */
+  const gdouble *cycles_ms; /* for each node, since it last fired, or 0; NULL but for a wave */
 } EpSurface;
 
 /* Adds the triangles, the lines of block and the singularities to @map. An electrode with no value

@@ -1,8 +1,7 @@
 #include "mapping/verdict.h"
 
-/* As a flat map is drawn. A solid one turns, and has no sides. */
-static const char *
-entry_words (const EpElectrodes *array, EpVector at_mm)
+const char *
+ep_verdict_entry (const EpElectrodes *array, EpVector at_mm)
 {
   static const char *const words[] = {
     N_ ("Enters from the right"),  N_ ("Enters from the upper right"),
@@ -33,13 +32,12 @@ ep_verdict_add (EpMap *map, EpSites *sites, const EpElectrodes *array, const EpO
   } else if (ep_origin_is_under_array (origin)) {
     map->earliest = least;
     ep_sites_add_sign (sites, EP_SIGN_ORIGIN, origin->at_mm, origin->radius_mm);
-    map->verdict = ep_text_printf (origin->pattern == EP_PATTERN_FOCAL
-                                       ? _ ("Focus ±%.0f mm")
-                                       : _ ("First of several origins ±%.0f mm"),
+    map->verdict = ep_text_printf (origin->pattern == EP_PATTERN_FOCAL ? _ ("Focus ±%.0f mm")
+                                                                       : _ ("Multifocal ±%.0f mm"),
                                    ceil (origin->radius_mm));
   } else if (origin->pattern == EP_PATTERN_PASSING) {
     ep_sites_add_sign (sites, EP_SIGN_ENTRY, origin->at_mm, 0);
-    map->verdict = ep_text (entry_words (array, origin->at_mm));
+    map->verdict = ep_text (ep_verdict_entry (array, origin->at_mm));
   } else {
     map->verdict = origin->pattern == EP_PATTERN_REENTRY
                        ? ep_text_printf (_ ("Re-entry, one turn of %.0f ms"), origin->total_ms)

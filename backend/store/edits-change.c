@@ -112,6 +112,10 @@ are_rivals (const EpEditsList *list, gconstpointer first, gconstpointer second, 
   switch (list->offset) {
   case offsetof (EpEdits, marks):
     return ((const EpMarkEdit *) first)->lead == ((const EpMarkEdit *) second)->lead;
+  case offsetof (EpEdits, activations):
+    return ((const EpActivationEdit *) first)->lead == ((const EpActivationEdit *) second)->lead
+           && !((const EpActivationEdit *) first)->removed
+           && !((const EpActivationEdit *) second)->removed;
   case offsetof (EpEdits, landmarks):
     return g_strcmp0 (((const EpLandmarkEdit *) first)->landmark,
                       ((const EpLandmarkEdit *) second)->landmark)

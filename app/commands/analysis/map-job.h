@@ -4,6 +4,7 @@
 #include "activation/marker.h"
 #include "app/options/values.h"
 #include "mapping/mapper.h"
+#include "waves/finder.h"
 
 /* --show takes these after the kinds of map. */
 enum { EP_SHOW_TIMING = EP_N_MAP_KINDS, EP_SHOW_RING };
@@ -12,6 +13,8 @@ enum { EP_SHOW_TIMING = EP_N_MAP_KINDS, EP_SHOW_RING };
 typedef struct {
   EpInput input;
   gdouble beat;
+  gdouble wave;
+  gboolean no_waves;
   gboolean all;
   gdouble from_s;
   gdouble to_s;
@@ -29,6 +32,9 @@ typedef struct {
 
   GArray *beats;
   EpMarker *marker;
+  EpWaveFinder *finder;
+  EpWaveSet *waves; /* those of the latest beat that was a wave, or of the stretch */
+  gboolean told_of_waves;
 } EpMapJob;
 
 /* Reads the options, opens the recording and sets its rules. */
@@ -40,3 +46,14 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpMapJob, ep_map_job_clear)
 /* Saves the picture of @beat, whose number is @number; @other is for a difference. */
 gboolean ep_map_job_save (EpMapJob *job, const EpBeat *beat, guint number, const EpBeat *other,
                           GError **error);
+
+/* @beat, or where one mark for each beat is not valid, the wave that takes its place. Takes @beat,
+ * which is NULL after a failure. */
+EpBeat *ep_map_job_review (EpMapJob *job, EpBeat *beat, GError **error);
+
+/* The wave that --wave names. */
+EpBeat *ep_map_job_wave (EpMapJob *job, GError **error);
+
+/* For the kinds that sum up the waves of --from and --to: saves the picture, and prints the
+ * figures. */
+gboolean ep_map_job_sum_up (EpMapJob *job, GError **error);

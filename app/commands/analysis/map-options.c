@@ -5,6 +5,7 @@
 
 enum {
   BEAT,
+  WAVE,
   FROM,
   TO,
   REFERENCE,
@@ -30,6 +31,7 @@ enum {
 
 static const char *const texts_help[N_TEXTS][3] = {
   { "beat", "N", N_ ("Map this beat, counted from 1") },
+  { "wave", "N", N_ ("Map this wave, as `epicard activations --waves` numbers them") },
   { "from", "S", N_ ("Start the search window here") },
   { "to", "S", N_ ("End it here") },
   { "reference", "NAME", N_ ("Take beats from this lead, or from \"all\" electrograms") },
@@ -45,7 +47,8 @@ static const char *const texts_help[N_TEXTS][3] = {
   { "show", "KIND",
     N_ ("What the picture shows: activation, velocity, voltage, potential, propagation, "
         "qrs-integral, "
-        "st-integral, recovery, ari, frequency, phase, difference, timing or ring") },
+        "st-integral, recovery, ari, frequency, phase, cycle, block, breakthroughs, direction, "
+        "difference, timing or ring") },
   { "array", "NAME", N_ ("The array in the picture and the summary") },
   { "at", "MS", N_ ("The instant that it shows, from the reference") },
   { "against", "N", N_ ("The other beat of a difference") },
@@ -83,9 +86,10 @@ read_request (EpMapJob *job, char *const *texts, GError **error)
   for (guint i = 0; i < EP_N_MAP_KINDS; i++)
     shows[i] = ep_map_kind_info (i)->name;
   EpMapRequest *request = &job->request;
-  job->beat = job->from_s = job->to_s = job->average = job->against = NAN;
+  job->beat = job->wave = job->from_s = job->to_s = job->average = job->against = NAN;
   request->step = request->low = request->high = NAN;
   return read_count ("--beat", texts[BEAT], &job->beat, error)
+         && read_count ("--wave", texts[WAVE], &job->wave, error)
          && read_count ("--average", texts[AVERAGE], &job->average, error)
          && read_count ("--against", texts[AGAINST], &job->against, error)
          && ep_option_number ("--from", texts[FROM], 0, 1e9, &job->from_s, error)
@@ -104,6 +108,16 @@ check_request (const EpMapJob *job, GError **error)
   const gboolean window = !isnan (job->from_s) || !isnan (job->to_s);
   if (!isnan (job->beat) + job->all + window > 1)
     return ep_fail (error, EP_ERROR_USAGE, "choose one of --beat, --all and --from with --to");
+  const gboolean sums_up
+      = job->show < EP_N_MAP_KINDS && ep_map_kind_info (job->show)->needs_stretch;
+  const gboolean of_beats
+      = !isnan (job->beat) || job->all || !isnan (job->against) || !isnan (job->average);
+  if (!isnan (job->wave) && (of_beats || window || job->no_waves))
+    return ep_fail (error, EP_ERROR_USAGE, "--wave goes with no other choice of beats or times");
+  if (sums_up && (of_beats || job->summary || !isnan (job->wave)))
+    return ep_fail (error, EP_ERROR_USAGE,
+                    "--show %s sums up a stretch: give it --from and --to, not a beat",
+                    ep_map_kind_info (job->show)->name);
   if (job->from_s >= job->to_s || job->request.low >= job->request.high)
     return ep_fail (error, EP_ERROR_USAGE,
                     job->from_s >= job->to_s ? N_ ("--from must be before --to")
@@ -114,7 +128,7 @@ check_request (const EpMapJob *job, GError **error)
     return ep_fail (error, EP_ERROR_USAGE,
                     "--against and --average need beats, not --from and --to");
   return job->output == NULL
-         || (ep_path_has_extension (job->output, ".gif") && job->show < EP_N_MAP_KINDS)
+         || (ep_path_has_extension (job->output, ".gif") && job->show < EP_N_MAP_KINDS && !sums_up)
          || ep_picture_check_path (job->output, error);
 }
 
@@ -162,12 +176,14 @@ gboolean
 ep_map_job_parse (EpMapJob *job, const EpCommand *command, char **arguments, GError **error)
 {
   g_auto (Texts) texts = { 0 };
-  GOptionEntry entries[N_TEXTS + 7] = {
+  GOptionEntry entries[N_TEXTS + 8] = {
     [N_TEXTS] = { "all", 0, 0, G_OPTION_ARG_NONE, &job->all, N_ ("Map every beat") },
     { "details", 0, 0, G_OPTION_ARG_NONE, &job->details,
       N_ ("Add each mark's confidence, second deflection and note") },
     { "summary", 0, 0, G_OPTION_ARG_NONE, &job->summary,
       N_ ("Print each beat's pattern and origin, in place of its marks") },
+    { "no-waves", 0, 0, G_OPTION_ARG_NONE, &job->no_waves,
+      N_ ("Keep to one mark for each beat, even in fibrillation") },
     { "polar", 0, 0, G_OPTION_ARG_NONE, &job->request.polar,
       N_ ("Lay a sock flat about its apex") },
     { "output", 'o', 0, G_OPTION_ARG_FILENAME, &job->output,
@@ -191,6 +207,8 @@ ep_map_job_parse (EpMapJob *job, const EpCommand *command, char **arguments, GEr
 void
 ep_map_job_clear (EpMapJob *job)
 {
+  g_clear_pointer (&job->waves, ep_wave_set_unref);
+  g_clear_pointer (&job->finder, ep_wave_finder_free);
   g_clear_pointer (&job->marker, ep_marker_free);
   g_clear_pointer (&job->beats, g_array_unref);
   g_clear_pointer (&job->output, g_free);

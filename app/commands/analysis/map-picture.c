@@ -74,13 +74,17 @@ ep_map_job_save (EpMapJob *job, const EpBeat *beat, guint number, const EpBeat *
   const gdouble rate_hz = recording->stream->rate_hz;
   g_autofree char *name = g_path_get_basename (recording->path);
   g_autofree char *subtitle
-      = g_strdup_printf (_ ("%s, beat %u at %.3f s"), name, number, beat->time.sample / rate_hz);
+      = g_strdup_printf (!beat->is_wave      ? _ ("%s, beat %u at %.3f s")
+                         : isnan (job->wave) ? _ ("%s, beat %u: one of many waves, at %.3f s")
+                                             : _ ("%s, wave %u at %.3f s"),
+                         name, number, beat->time.sample / rate_hz);
   EpPicture picture = { NULL, subtitle, recording->stream->simulated, .overwrite = job->force };
   if (job->show >= EP_N_MAP_KINDS)
     return save_belt (job, beat, picture, error);
   const gboolean movie = ep_path_has_extension (job->output, ".gif");
   job->request.kind = job->show;
   job->request.other = other;
+  job->request.waves = beat->is_wave ? job->waves : NULL;
   job->request.cursor_sample = beat->time.sample + job->at_ms * rate_hz / 1000;
   g_autoptr (EpMapper) mapper = ep_mapper_new (job->input.recording, job->input.setup);
   g_autoptr (EpMap) map = ep_mapper_map (mapper, beat, job->input.edits, &job->request, error);

@@ -15,6 +15,18 @@ rate_of (const EpMapJob *job)
 }
 
 static void
+print_header (const EpMapJob *job)
+{
+  if (job->summary)
+    puts ("beat,time_s,mapped,pattern,origin_x_mm,origin_y_mm,origin_z_mm,origin_radius_mm,"
+          "total_ms");
+  else
+    printf ("beat,channel,time_s,lat_ms,amplitude_mv,status,earliest,speed_m_s,direction_deg,"
+            "recovery_s%s\n",
+            job->details ? ",confidence,second_s,note" : "");
+}
+
+static void
 print_marks (const EpMapJob *job, const EpBeat *beat, guint number)
 {
   for (guint i = 0; i < beat->n_marks; i++) {
@@ -109,7 +121,8 @@ find_beats (EpMapJob *job, GError **error)
   }
   if (job->beats->len == 0)
     return ep_fail (error, EP_ERROR_NOT_FOUND,
-                    "%s: no beat was found; give the search window with --from and --to",
+                    "%s: no beat was found; give the search window with --from and --to, or in "
+                    "fibrillation a wave with --wave",
                     job->input.recording->path);
   return !(fmax (job->beat, job->against) > job->beats->len)
          || ep_fail (error, EP_ERROR_NOT_FOUND, "%s: there is no beat %.0f (it has %u)",
@@ -150,8 +163,10 @@ take_window (EpMapJob *job, guint *number, GError **error)
 }
 
 static EpBeat *
-mark (const EpMapJob *job, guint index, GError **error)
+mark (EpMapJob *job, guint index, GError **error)
 {
+  if (!isnan (job->wave))
+    return ep_map_job_wave (job, error);
   const EpSetup *setup = job->input.setup;
   const EpEdits *edits = job->input.edits;
   EpMarkFlags flags
@@ -161,9 +176,11 @@ mark (const EpMapJob *job, guint index, GError **error)
         |= ep_lead_kind (ep_setup_lead (setup, i)) == EP_KIND_UNIPOLAR ? EP_MARK_REPOLARISATION : 0;
   flags |= ep_beat_is_excluded (job->beats, index, edits, rate_of (job)) ? EP_MARK_EXCLUDED : 0;
   const EpBeatTime time = ep_beats_time (job->beats, index);
-  return job->average > 1 ? ep_marker_average (job->marker, job->beats, index, (guint) job->average,
-                                               edits, flags, NULL, error)
-                          : ep_marker_mark (job->marker, &time, edits, flags, error);
+  EpBeat *beat = job->average > 1
+                     ? ep_marker_average (job->marker, job->beats, index, (guint) job->average,
+                                          edits, flags, NULL, error)
+                     : ep_marker_mark (job->marker, &time, edits, flags, error);
+  return ep_map_job_review (job, beat, error);
 }
 
 static gboolean
@@ -190,9 +207,14 @@ run_map (const EpCommand *command, char **arguments, GError **error)
 {
   g_auto (EpMapJob) job = { 0 };
   guint number = 0;
-  if (!ep_map_job_parse (&job, command, arguments, error)
-      || !(isnan (job.from_s) && isnan (job.to_s) ? find_beats (&job, error)
-                                                  : take_window (&job, &number, error)))
+  if (!ep_map_job_parse (&job, command, arguments, error))
+    return FALSE;
+  if (job.show < EP_N_MAP_KINDS && ep_map_kind_info (job.show)->needs_stretch)
+    return ep_map_job_sum_up (&job, error);
+  if (!isnan (job.wave))
+    number = (guint) job.wave;
+  else if (!(isnan (job.from_s) && isnan (job.to_s) ? find_beats (&job, error)
+                                                    : take_window (&job, &number, error)))
     return FALSE;
   if (number == 0)
     number = isnan (job.beat) ? (guint) first_whole_beat (&job) + 1 : (guint) job.beat;
@@ -201,19 +223,15 @@ run_map (const EpCommand *command, char **arguments, GError **error)
   job.marker = ep_marker_new (job.input.recording, job.input.setup);
   if (job.output != NULL && !save_picture (&job, number, error))
     return FALSE;
-  if (job.summary)
-    puts ("beat,time_s,mapped,pattern,origin_x_mm,origin_y_mm,origin_z_mm,origin_radius_mm,"
-          "total_ms");
-  else
-    printf ("beat,channel,time_s,lat_ms,amplitude_mv,status,earliest,speed_m_s,direction_deg,"
-            "recovery_s%s\n",
-            job.details ? ",confidence,second_s,note" : "");
-  for (guint i = job.all ? 0 : number - 1; i < (job.all ? job.beats->len : number); i++) {
+  const guint first = job.all ? 0 : number - 1;
+  for (guint i = first; i < (job.all ? job.beats->len : number); i++) {
     g_autoptr (EpBeat) beat = mark (&job, i, error);
     if (beat == NULL
         || (job.all
             && !ep_progress_step (ep_command_progress (), (i + 1.0) / job.beats->len, error)))
       return FALSE;
+    if (i == first)
+      print_header (&job);
     (job.summary ? print_summary : print_marks) (&job, beat, i + 1);
     if (!job.all)
       tell_pathway (&job, beat);
@@ -223,6 +241,7 @@ run_map (const EpCommand *command, char **arguments, GError **error)
 
 const EpCommand ep_command_map
     = { "map",
-        "FILE [--layout L] [--beat N | --all | --from S --to S] [--reference NAME] [--method M] "
+        "FILE [--layout L] [--beat N | --all | --from S --to S | --wave N] [--reference NAME] "
+        "[--method M] "
         "[--summary] [-o PICTURE]",
         N_ ("Mark each channel's activation, and draw the map"), run_map };

@@ -1,4 +1,5 @@
 commands = [
+  'activations',
   'beats',
   'dipole-model',
   'intervals',
@@ -8,4 +9,4 @@ commands = [
   'report',
   'rhythm',
 ]
-app_sources += files('map-options.c', 'map-picture.c')
+app_sources += files('map-options.c', 'map-picture.c', 'map-waves.c')

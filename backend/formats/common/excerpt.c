@@ -91,6 +91,7 @@ narrow (EpRecording *recording, const GArray *channels)
     nearfield->electrodes[i] = renumber (channels, nearfield->electrodes[i]);
   renumber_list (channels, setup->lanes, offsetof (EpPageLane, lead));
   renumber_list (channels, recording->edits->marks, offsetof (EpMarkEdit, lead));
+  renumber_list (channels, recording->edits->activations, offsetof (EpActivationEdit, lead));
   renumber_list (channels, recording->edits->calipers, offsetof (EpCaliper, lead));
   g_array_set_size (recording->edits->strips, 0);
   for (guint i = 0; i < recording->edits->kept->len; i++)

@@ -1,0 +1,9 @@
+library_sources += files(
+  'finder.c',
+  'joining.c',
+  'picking.c',
+  'rotors.c',
+  'stretch.c',
+  'wave-beat.c',
+  'wave-set.c',
+)
