@@ -6,9 +6,9 @@
  * The other numbers were found by trial on the recordings of docs/accuracy.md. */
 static const struct {
   gfloat most_weight, pair_cost, usual_links, full_cost_ms, free_ms_per_mm, belt_ms_per_mm, settled,
-      steep, worth_moving, brief_share;
+      steep, worth_moving, brief_share, cheap;
   gdouble moved_ms, lone_ms, ahead_ms, brief_ms, moved_confidence, outlier_confidence;
-  guint n_rounds;
+  guint n_rounds, near_hops;
 } params = {
   .most_weight = 2,       /* a lead counts for at most this many of the array's usual steepness */
   .pair_cost = 0.3F,      /* the most that two neighbours pay, so that a line of block stands */
@@ -16,6 +16,8 @@ static const struct {
   .full_cost_ms = 40,     /* they pay all of it at this much delay */
   .free_ms_per_mm = 2,    /* beyond what conduction at 0.5 m/s takes, */
   .belt_ms_per_mm = 3.3F, /* or round a belt, where a pathway makes a sharp minimum */
+  .near_hops = 2,         /* only leads this near to a pair that pays can gain by moving, */
+  .cheap = 0.7F,          /* and beyond them those whose second candidate costs less than this */
   .n_rounds = 30,         /* of belief propagation, */
   .settled = 1e-3F,       /* or until no message changes by this */
   .moved_ms = 5,          /* a mark this far from the lead's best deflection is doubtful */
@@ -30,7 +32,8 @@ static const struct {
 };
 
 typedef struct {
-  guint n; /* 0 for an electrode with no mark */
+  guint n;      /* 0 for an electrode with no mark */
+  guint n_open; /* how many of them take part in the choice: all, or the best alone */
   guint chosen;
   gfloat times_ms[EP_MAX_CANDIDATES];
   gfloat beliefs[EP_MAX_CANDIDATES]; /* each candidate's own cost, plus the messages to it */
@@ -76,14 +79,58 @@ new_nodes (const EpMarking *marking, const EpElectrodes *array)
   return nodes;
 }
 
+/* What two neighbours pay for their marks, as a share of the most. */
+static gfloat
+pair_share (const EpMarking *marking, const EpElectrodes *array, const EpPair *pair,
+            gfloat delay_ms)
+{
+  const gfloat slowness
+      = array->shape == EP_SHAPE_RING ? params.belt_ms_per_mm : params.free_ms_per_mm;
+  const gfloat excess_ms
+      = (gfloat) fabs (ep_wrap (delay_ms, marking->beat->period_ms)) - slowness * pair->distance_mm;
+  const gfloat share = excess_ms / (params.full_cost_ms * (gfloat) marking->marker->time_scale);
+  return CLAMP (share, 0, 1);
+}
+
+/* Most of a clean beat needs no choice. It spreads from the pairs whose best deflections clash. */
+static void
+open_choices (const EpMarking *marking, const EpElectrodes *array, Node *nodes)
+{
+  g_autofree guint *queue = g_new (guint, array->n + 1);
+  g_autofree guint *hops = g_new0 (guint, array->n + 1); /* from 1; 0 until it is reached */
+  guint n = 0;
+  for (guint i = 0; i < 2 * array->pairs->len; i++) {
+    const EpPair *pair = &g_array_index (array->pairs, EpPair, i / 2);
+    const guint end = i % 2 == 0 ? pair->first : pair->second;
+    const Node *first = &nodes[pair->first];
+    const Node *second = &nodes[pair->second];
+    if (hops[end] == 0 && first->n > 0 && second->n > 0
+        && pair_share (marking, array, pair, first->times_ms[0] - second->times_ms[0]) > 0) {
+      hops[end] = 1;
+      queue[n++] = end;
+    }
+  }
+  for (guint i = 0; i < array->n; i++)
+    nodes[i].n_open = MIN (nodes[i].n, 1);
+  for (guint i = 0; i < n; i++) {
+    const EpNeighbours *own = &array->neighbours[queue[i]];
+    nodes[queue[i]].n_open = nodes[queue[i]].n;
+    for (guint k = 0; k < own->n; k++) {
+      const guint other = own->points[k];
+      if (hops[other] == 0 && nodes[other].n > 1
+          && (hops[queue[i]] <= params.near_hops || nodes[other].beliefs[1] < params.cheap)) {
+        hops[other] = hops[queue[i]] + 1;
+        queue[n++] = other;
+      }
+    }
+  }
+}
+
 /* Only the pairs in which one end has a choice to make. */
 static GArray *
 new_links (const EpMarking *marking, const EpElectrodes *array, Node *nodes)
 {
   GArray *links = g_array_new (FALSE, FALSE, sizeof (Link));
-  const gfloat full_ms = params.full_cost_ms * (gfloat) marking->marker->time_scale;
-  const gfloat slowness
-      = array->shape == EP_SHAPE_RING ? params.belt_ms_per_mm : params.free_ms_per_mm;
   const gfloat most
       = params.pair_cost
         * MIN (params.usual_links * (gfloat) array->n / (gfloat) (2 * array->pairs->len + 1), 1);
@@ -91,16 +138,13 @@ new_links (const EpMarking *marking, const EpElectrodes *array, Node *nodes)
     const EpPair *pair = &g_array_index (array->pairs, EpPair, p);
     Node *first = &nodes[pair->first];
     Node *second = &nodes[pair->second];
-    if (first->n * second->n < 2)
+    if (first->n_open * second->n_open < 2)
       continue;
     Link link = { { first, second } };
-    for (guint a = 0; a < first->n; a++)
-      for (guint b = 0; b < second->n; b++) {
-        const gfloat delay_ms = (gfloat) fabs (
-            ep_wrap (first->times_ms[a] - second->times_ms[b], marking->beat->period_ms));
-        const gfloat share = (delay_ms - slowness * pair->distance_mm) / full_ms;
-        link.costs[a][b] = most * CLAMP (share, 0, 1);
-      }
+    for (guint a = 0; a < first->n_open; a++)
+      for (guint b = 0; b < second->n_open; b++)
+        link.costs[a][b]
+            = most * pair_share (marking, array, pair, first->times_ms[a] - second->times_ms[b]);
     g_array_append_val (links, link);
   }
   return links;
@@ -114,9 +158,9 @@ send (Link *link, guint to)
   Node *receiver = link->ends[to];
   gfloat fresh[EP_MAX_CANDIDATES];
   gfloat least = G_MAXFLOAT;
-  for (guint r = 0; r < receiver->n; r++) {
+  for (guint r = 0; r < receiver->n_open; r++) {
     fresh[r] = G_MAXFLOAT;
-    for (guint s = 0; s < sender->n; s++) {
+    for (guint s = 0; s < sender->n_open; s++) {
       const gfloat cost = sender->beliefs[s] - link->messages[1 - to][s]
                           + (to == 0 ? link->costs[r][s] : link->costs[s][r]);
       fresh[r] = MIN (fresh[r], cost);
@@ -124,7 +168,7 @@ send (Link *link, guint to)
     least = MIN (least, fresh[r]);
   }
   gfloat largest = 0;
-  for (guint r = 0; r < receiver->n; r++) {
+  for (guint r = 0; r < receiver->n_open; r++) {
     const gfloat change = (fresh[r] - least - link->messages[to][r]) / 2;
     link->messages[to][r] += change;
     receiver->beliefs[r] += change;
@@ -152,7 +196,7 @@ typedef struct {
   guint n_supporting;
   guint n_later;
   gdouble ahead_ms;   /* of their median */
-  gfloat usual_score; /* their median */
+  gfloat usual_score; /* their median, where the candidate is alone or ahead */
 } Opinion;
 
 static Opinion
@@ -176,7 +220,8 @@ consult (const EpMarking *marking, const EpElectrodes *array, const Node *nodes,
     delays_ms[opinion.n_known++] = (gfloat) delay_ms;
   }
   opinion.ahead_ms = ep_median (delays_ms, opinion.n_known);
-  opinion.usual_score = ep_median (scores, opinion.n_known);
+  if (opinion.n_supporting == 0 || opinion.ahead_ms > params.ahead_ms)
+    opinion.usual_score = ep_median (scores, opinion.n_known);
   return opinion;
 }
 
@@ -248,10 +293,11 @@ void
 ep_marking_choose (EpMarking *self, const EpElectrodes *array)
 {
   g_autofree Node *nodes = new_nodes (self, array);
+  open_choices (self, array, nodes);
   g_autoptr (GArray) links = new_links (self, array, nodes);
   propagate (links);
   for (Node *node = nodes; node < nodes + array->n; node++)
-    for (guint k = 1; k < node->n; k++)
+    for (guint k = 1; k < node->n_open; k++)
       node->chosen = node->beliefs[k] < node->beliefs[node->chosen] ? k : node->chosen;
   /* The second look finds the marks that had followed an artefact. */
   for (guint i = 0; i < array->n; i++)

@@ -5,14 +5,15 @@
 /* Where no origin is given, a number was found by trial on the recordings of docs/accuracy.md. */
 static const struct {
   gdouble amplitude_ms, bare_ms, edge_ms, edge_confidence;
-  gfloat clear, candidate, unseen_fall_ms;
+  gfloat clear, candidate, candidate_share, unseen_fall_ms;
 } params = {
-  .amplitude_ms = 40,    /* to either side of a mark; holds a whole local deflection */
-  .clear = 4.5F,         /* times the noise, which noise alone seldom reaches */
-  .candidate = 3,        /* times the noise, for a deflection that its neighbours may speak for */
-  .bare_ms = 250,        /* a shorter stretch may be all QRS */
-  .edge_ms = 1.5,        /* a slope this near an end of the recording may be steeper beyond it */
-  .unseen_fall_ms = 100, /* the slowest that an R wave may fall, beyond the end */
+  .amplitude_ms = 40, /* to either side of a mark; holds a whole local deflection */
+  .clear = 4.5F,      /* times the noise, which noise alone seldom reaches */
+  .candidate = 3,     /* times the noise, for a deflection that its neighbours may speak for, */
+  .candidate_share = 0.08F, /* and this share of the best one */
+  .bare_ms = 250,           /* a shorter stretch may be all QRS */
+  .edge_ms = 1.5,           /* a slope this near an end of the recording may be steeper beyond it */
+  .unseen_fall_ms = 100,    /* the slowest that an R wave may fall, beyond the end */
   .edge_confidence = 0.3,
 };
 
@@ -77,7 +78,9 @@ ep_marking_search (EpMarking *self, guint lead)
       || !isnan (self->marker->setup->rules.threshold_mv))
     self->candidates[lead] = ep_scorer_candidates (
         scorer, window,
-        scorer->busy ? -G_MAXFLOAT : MIN (params.candidate * scorer->noise, found.score / 2),
+        scorer->busy ? -G_MAXFLOAT
+                     : CLAMP (params.candidate * scorer->noise,
+                              params.candidate_share * found.score, found.score / 2),
         scorer->busy && self->blanks->len == 0);
   if (scorer->busy && scorer->cut_end && window.end == part.end)
     offer_the_end (&self->candidates[lead], scorer->values, part);

@@ -5,6 +5,7 @@
 #define MAX_HALF 24
 #define N_BLOCKS 32
 #define MAX_PEAKS 32
+#define SKIP 32
 
 /* Marks a sample that may not be scored. It is no deflection, and hides the foot of any beside it.
  */
@@ -208,15 +209,34 @@ ep_refine_peak (const gfloat *scores, gint64 peak)
   return (gdouble) peak + (bend < 0 ? (before - after) / (2 * bend) : 0);
 }
 
+/* The first position from @start with a score over @least, or @end. Most of a lead has none, and is
+ * passed over in blocks. */
+static inline gint64
+next_over (const gfloat *scores, gint64 start, gint64 end, gfloat least)
+{
+  if (start < end && scores[start] > least)
+    return start;
+  for (; start + SKIP <= end; start += SKIP) {
+    guint n_over = 0;
+    for (guint k = 0; k < SKIP; k++)
+      n_over += scores[start + k] > least;
+    if (n_over > 0)
+      break;
+  }
+  while (start < end && !(scores[start] > least))
+    start++;
+  return start;
+}
+
 static guint
 collect_peaks (const EpScorer *self, EpSpan window, gfloat least, gint64 *peaks)
 {
   const gfloat *scores = self->scores;
   const gint64 distinct = llround (params.distinct_ms * self->rate_hz / 1000);
   guint n = 0;
-  for (gint64 i = window.start; i < window.end; i++) {
-    if (scores[i] <= least || scores[i] < scores[i + 1] || !stands_out (self, i, -1)
-        || !stands_out (self, i, 1))
+  for (gint64 i = next_over (scores, window.start, window.end, least); i < window.end;
+       i = next_over (scores, i + 1, window.end, least)) {
+    if (scores[i] < scores[i + 1] || !stands_out (self, i, -1) || !stands_out (self, i, 1))
       continue;
     if (n == 0 || (i - peaks[n - 1] >= distinct && n < MAX_PEAKS))
       peaks[n++] = i;
@@ -271,9 +291,10 @@ ep_scorer_candidates (const EpScorer *self, EpSpan window, gfloat least, gboolea
   EpCandidates best = { 0 };
   window = ep_span_intersect (window, (EpSpan){ 1, (gint64) self->n_samples - 1 });
   least = MAX (least, BEYOND);
-  for (gint64 i = window.start; i < window.end; i++) {
-    if (scores[i] <= least || scores[i] <= scores[i - 1] || scores[i] < scores[i + 1]
-        || scores[i - 1] == BLANK || scores[i + 1] == BLANK
+  for (gint64 i = next_over (scores, window.start, window.end, least); i < window.end;
+       i = next_over (scores, i + 1, window.end, least)) {
+    if (scores[i] <= scores[i - 1] || scores[i] < scores[i + 1] || scores[i - 1] == BLANK
+        || scores[i + 1] == BLANK
         || !(every_summit || (stands_out (self, i, -1) && stands_out (self, i, 1))))
       continue;
     ep_candidates_add (&best, (EpCandidate){ ep_refine_peak (scores, i), scores[i] });

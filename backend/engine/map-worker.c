@@ -27,6 +27,7 @@ struct EpMapWorker {
   GArray *beats;
   EpMarker *marker;
   EpMapper *mapper;
+  EpWaveFollower waves;
   EpEdits *timed_edits; /* the goal's, with the points timed from its reference */
   GArray *known_points;
   EpText kept_name; /* these three are NULL unless `beat` is a kept one */
@@ -86,6 +87,7 @@ clear_findings (gpointer data)
   ep_setup_unref (results->setup);
   ep_edits_unref (results->edits);
   g_clear_pointer (&results->beat, ep_beat_unref);
+  g_clear_pointer (&results->waves, ep_wave_set_unref);
   for (guint i = 0; i < results->n_maps; i++)
     g_clear_pointer (&results->maps[i], ep_map_unref);
   g_ptr_array_unref (results->marked);
@@ -370,6 +372,43 @@ update_match (EpMapWorker *self)
 }
 
 static void
+update_waves (EpMapWorker *self, gint64 end)
+{
+  const EpMapGoal *goal = &self->goal;
+  const gboolean mapped = goal->n_maps > 0 && (guint) goal->wave_array < goal->setup->arrays->len;
+  const gboolean sums_up = mapped && ep_map_kind_info (goal->maps[0].request.kind)->needs_stretch;
+  const EpSpan stretch = sums_up ? goal->maps[0].request.stretch : goal->wanted;
+  const EpWaveGoal wanted = {
+    .mode = goal->wave_mode,
+    .array = mapped ? goal->wave_array : -1,
+    .sums_up = sums_up,
+    .following = goal->following,
+    .sample = fmin (goal->following ? goal->now_sample : goal->beat_sample, (gdouble) end),
+    .other_sample = goal->other_sample,
+    .view = { MIN (goal->wanted.start, stretch.start), MAX (goal->wanted.end, stretch.end) },
+    .beat = self->beat,
+    .edits = goal->edits,
+  };
+  if (ep_wave_follower_update (&self->waves, &wanted, self->error == NULL ? &self->error : NULL))
+    self->maps_stale = TRUE;
+  if (self->waves.active)
+    leave_kept_beat (self);
+}
+
+/* Catheters have activations, but no waves to take the beat's place. */
+static gboolean
+shows_wave (const EpMapWorker *self)
+{
+  return self->waves.active && self->goal.n_maps > 0 && self->goal.setup->arrays->len > 0;
+}
+
+static const EpBeat *
+shown_beat (const EpMapWorker *self)
+{
+  return shows_wave (self) ? self->waves.wave : self->beat;
+}
+
+static void
 update_maps (EpMapWorker *self)
 {
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
@@ -377,9 +416,11 @@ update_maps (EpMapWorker *self)
     if (i >= self->goal.n_maps)
       continue;
     const EpMapOrder *order = &self->goal.maps[i];
-    const EpBeat *beat = order->of_other ? self->other : self->beat;
     EpMapRequest request = order->request;
-    request.other = self->other;
+    request.other = shows_wave (self) ? self->waves.other : self->other;
+    if (shows_wave (self) || ep_map_kind_info (request.kind)->needs_stretch)
+      request.waves = self->waves.waves;
+    const EpBeat *beat = order->of_other ? request.other : shown_beat (self);
     if (self->kept_edits != NULL && request.array >= (gint) self->kept_edits->setup->arrays->len)
       continue;
     if (isnan (request.cursor_sample) && beat != NULL)
@@ -425,9 +466,11 @@ publish (EpMapWorker *self)
       = ep_setup_ref (self->kept_edits != NULL ? self->kept_edits->setup : self->goal.setup);
   results->edits = ep_edits_ref (self->kept_edits != NULL ? self->kept_edits : self->timed_edits);
   results->kept_name = self->kept_name;
-  results->beat = self->beat != NULL ? ep_beat_ref (self->beat) : NULL;
-  results->excluded = self->excluded;
-  results->n_averaged = self->n_averaged;
+  results->beat = shown_beat (self) != NULL ? ep_beat_ref (shown_beat (self)) : NULL;
+  results->waves = self->waves.active ? ep_wave_set_ref (self->waves.waves) : NULL;
+  results->fast_cycle_ms = self->waves.fast_cycle_ms;
+  results->excluded = self->excluded && !shows_wave (self);
+  results->n_averaged = shows_wave (self) ? 0 : self->n_averaged;
   results->n_maps = self->goal.n_maps;
   for (guint i = 0; i < results->n_maps; i++)
     results->maps[i] = self->maps[i] != NULL ? ep_map_ref (self->maps[i]) : NULL;
@@ -462,7 +505,8 @@ same_maps (const EpMapGoal *first, const EpMapGoal *second)
     same = first->maps[i].of_other == second->maps[i].of_other && a->kind == b->kind
            && a->array == b->array && a->polar == b->polar && same_number (a->step, b->step)
            && same_number (a->low, b->low) && same_number (a->high, b->high)
-           && same_number (a->cursor_sample, b->cursor_sample);
+           && same_number (a->cursor_sample, b->cursor_sample)
+           && a->stretch.start == b->stretch.start && a->stretch.end == b->stretch.end;
   }
   return same;
 }
@@ -483,6 +527,7 @@ adopt (EpMapWorker *self, const EpMapGoal *goal)
     g_clear_pointer (&self->mapper, ep_mapper_free);
     self->marker = ep_marker_new (self->recording, goal->setup);
     self->mapper = ep_mapper_new (self->recording, goal->setup);
+    ep_wave_follower_reset (&self->waves, self->marker);
   }
   if (goal->setup != self->goal.setup || goal->edits != self->goal.edits) {
     g_clear_pointer (&self->timed_edits, ep_edits_unref);
@@ -527,10 +572,11 @@ step (gpointer data)
   gboolean waiting = FALSE;
   const gint index = self->goal.following ? choose_next (self, end, &waiting)
                                           : ep_beats_nearest (self->beats, self->goal.beat_sample);
-  const gboolean kept = update_kept_beat (self, index);
+  const gboolean kept = !self->waves.active && update_kept_beat (self, index);
   if (!kept)
     update_beat (self, index, end);
   update_other (self);
+  update_waves (self, end);
   const gboolean remapped = self->maps_stale;
   if (remapped) {
     update_maps (self);
@@ -542,6 +588,10 @@ step (gpointer data)
     return self->error == NULL ? EP_WORKER_AGAIN : EP_WORKER_IDLE;
   }
   if (index >= 0 && self->recording->ops->extent != NULL && !has_arrived (self, index, end))
+    return PARTIAL_POLL_US;
+  /* In fibrillation there may be no beat to wake it. */
+  if (!waiting && self->waves.active && self->goal.following
+      && self->recording->ops->extent != NULL)
     return PARTIAL_POLL_US;
   return waiting ? POLL_US : EP_WORKER_IDLE;
 }
@@ -571,6 +621,7 @@ ep_map_worker_free (EpMapWorker *self)
     g_clear_pointer (&self->maps[i], ep_map_unref);
   g_clear_pointer (&self->results, ep_map_results_unref);
   g_clear_pointer (&self->beats, g_array_unref);
+  ep_wave_follower_reset (&self->waves, NULL);
   g_clear_pointer (&self->marker, ep_marker_free);
   g_clear_pointer (&self->mapper, ep_mapper_free);
   g_clear_pointer (&self->beat, ep_beat_unref);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/beat-worker.h"
+#include "engine/wave-follower.h"
 #include "ep-study/intervals.h"
 #include "ep-study/pace-match.h"
 #include "mapping/mapper.h"
@@ -10,7 +11,7 @@
 #define EP_MAX_MAPS 4
 
 typedef struct {
-  EpMapRequest request; /* without `other`, which is filled in */
+  EpMapRequest request; /* without `other` and `waves`, which are filled in */
   gboolean of_other;    /* map the beat that is held for comparison */
 } EpMapOrder;
 
@@ -27,6 +28,8 @@ typedef struct {
   EpSpan further;       /* and after them, those in here */
   gboolean measuring;   /* also measure the intervals of each beat that is marked */
   gboolean matching;    /* also score the mapped beat against the template of the edits */
+  EpWaveMode wave_mode;
+  gint wave_array; /* whose waves are mapped, where it has maps */
   guint n_maps;
   EpMapOrder maps[EP_MAX_MAPS];
 } EpMapGoal;
@@ -51,6 +54,8 @@ typedef struct {
   EpEdits *edits;
   EpText kept_name; /* NULL unless the beat is a kept one, shown as it was kept */
   EpBeat *beat;     /* NULL until there is one */
+  EpWaveSet *waves; /* NULL unless every activation is marked; `beat` is then one of the waves */
+  gdouble fast_cycle_ms; /* the cycle that made it so by itself, or NaN */
   gboolean excluded;
   guint n_averaged;
   guint n_maps;

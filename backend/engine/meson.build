@@ -13,6 +13,7 @@ engine_thread_sources = files(
   'remote-study.c',
   'rhythm-worker.c',
   'trace-feed.c',
+  'wave-follower.c',
   'worker.c',
   'workspace-edits.c',
   'workspace.c',

@@ -222,6 +222,8 @@ put_in_words (const EpBelt *belt)
 {
   if (belt->earliest < 0)
     return ep_text (_ ("No electrode has a mark."));
+  if (belt->endless)
+    return ep_text (_ ("Activation has no one earliest site."));
   g_autoptr (GString) text = g_string_new ("");
   const EpPathway *pathways = (const EpPathway *) belt->pathways->data;
   g_string_printf (
@@ -263,6 +265,9 @@ ep_belt_new (const EpSetup *setup, gint array, const EpBeat *beat, const EpEdits
   belt->ring = belt->ring && belt->n_electrodes >= 3;
   if (belt->ring && belt->earliest >= 0)
     find_pathways (belt);
+  belt->endless = !belt->ring && beat != NULL
+                  && (beat->is_wave || beat->period_ms > 0
+                      || ((guint) array < beat->n_origins && beat->origins[array].disordered));
   belt->answer = put_in_words (belt);
   return belt;
 }

@@ -41,6 +41,7 @@ typedef struct {
   GArray *sites;      /* EpBeltSite: the electrodes, then the probe's points */
   GArray *pathways;   /* EpPathway, the earliest first */
   gint earliest;      /* a site, or -1 */
+  gboolean endless;   /* the marks are of re-entry or of one wave among many: none is first */
   gdouble crux_place; /* NaN where it has not been given */
   EpRules rules;
   EpText answer; /* one or two sentences */

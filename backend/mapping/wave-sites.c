@@ -106,6 +106,8 @@ ep_wave_sites_frame (EpSites *sites, const EpElectrodes *array, const EpMapReque
   const EpWaveSet *waves = request->waves;
   const gdouble now = request->cursor_sample;
   const gdouble wake = EP_WAKE_MS * waves->per_ms;
+  /* A little short of the scale's ends, where a contour lies. */
+  const gdouble rest_ms = 0.9 * EP_REST_MS;
   add_turning_rotors (sites, array, request, now);
   for (guint i = 0; i < waves->waves->len; i++) {
     const EpWave *wave = ep_wave_set_wave (waves, i);
@@ -116,9 +118,10 @@ ep_wave_sites_frame (EpSites *sites, const EpElectrodes *array, const EpMapReque
   gdouble *values = g_new (gdouble, array->n + 1);
   for (guint i = 0; i < array->n; i++) {
     const EpActivation *one = ep_wave_set_nearest (waves, array->leads[i], now - wake / 2);
-    values[i] = one != NULL ? CLAMP ((now - one->sample) / waves->per_ms, -EP_REST_MS,
-                                     EP_WAKE_MS + EP_REST_MS)
-                            : (gdouble) NAN;
+    values[i] = one != NULL
+                    ? CLAMP ((now - one->sample) / waves->per_ms, -rest_ms, EP_WAKE_MS + rest_ms)
+                    : (gdouble) NAN;
+    values[i] = isnan (now) ? now : values[i];
     if (one != NULL && one->collides && now >= one->sample && now < one->sample + wake / 2)
       add_collision (sites, array, i);
   }

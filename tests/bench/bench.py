@@ -14,7 +14,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from scipy import signal
+from scipy import io, signal
 
 BUILD = Path(os.environ.get("EPICARD_BUILD", Path(__file__).resolve().parents[2] / "build"))
 EPICARD = BUILD / "app" / "epicard"
@@ -105,6 +105,20 @@ def bench_latency(folder):
     median, worst = np.percentile(times, [50, 99])
     show("Samples to finished map, 1024 at 2 kHz",
          f"median {median:.1f} ms, 99th percentile {worst:.1f} ms", worst < 10)
+
+
+def bench_waves(folder):
+    y, x = 2.0 * np.mgrid[:16, :16].reshape(2, -1, 1) - 14.6
+    late = (np.arange(40000) / 2 - 150 * np.arctan2(y, x) / (2 * np.pi) - np.hypot(x, y) / 0.5) % 150
+    late = (late - 75) / 2
+    spiral = -2 * np.tanh(late) * np.exp(-(late / 8) ** 2)
+    io.savemat(folder / "a.mat", {"potvals": np.random.default_rng(1).normal(spiral, 0.03),
+                                  "samplefrequency": 2000.0, "unit": "mV"})
+    run(EPICARD, "convert", folder / "a.mat", folder / "a.h5", "--layout", "grid-16x16")
+    seen = ask(BUILD / "tests/bench/bench-signal-path", folder / "a.h5", "waves")
+    show("Activations, waves and rotors, 256 at 2 kHz",
+         f"{seen['cores']:.2f} of a core, {seen['rotor_maps']} maps of the rotor",
+         seen["cores"] < 0.25 and seen["rotor_maps"] > 0)
 
 
 def bench_frames(folder):

@@ -1,11 +1,13 @@
-/* Times the filters, or the way from a beat's samples to its map, and prints JSON. */
+/* Times the filters, the way from a beat's samples to its map, or live waves, and prints JSON. */
 #include "activation/marker.h"
 #include "beats/detector.h"
 #include "dsp/filter.h"
+#include "engine/wave-follower.h"
 #include "formats/formats.h"
 #include "mapping/mapper.h"
 
 #include <stdio.h>
+#include <time.h>
 
 #define N_LEADS 1024
 #define BLOCK_SAMPLES 32
@@ -68,13 +70,48 @@ time_maps (const char *path, GError **error)
   return TRUE;
 }
 
+/* What the map worker does for a live view of 5 s: every activation, the waves, the rotors and a
+ * map, asked for ten times a second. */
+static gboolean
+time_waves (const char *path, GError **error)
+{
+  g_autoptr (EpRecording) recording = ep_formats_open (path, NULL, error);
+  if (recording == NULL)
+    return FALSE;
+  const gint64 second = llround (recording->stream->rate_hz);
+  g_autoptr (EpMarker) marker = ep_marker_new (recording, recording->setup);
+  g_autoptr (EpMapper) mapper = ep_mapper_new (recording, recording->setup);
+  g_autoptr (EpEdits) edits = ep_edits_new ();
+  EpWaveFollower follower = { 0 };
+  guint n_turning = 0;
+  ep_wave_follower_reset (&follower, marker);
+  const clock_t start = clock ();
+  for (gint64 now = 0; now < recording->n_samples && *error == NULL; now += second / 10) {
+    const EpWaveGoal goal
+        = { EP_WAVES_AUTO, 0,    FALSE, TRUE, (gdouble) now, NAN, { now - 5 * second, now },
+            NULL,          edits };
+    if (!ep_wave_follower_update (&follower, &goal, error) || follower.wave == NULL)
+      continue;
+    const EpMapRequest request
+        = { EP_MAP_ACTIVATION, 0, FALSE, NAN, NAN, NAN, NAN, .waves = follower.waves };
+    g_autoptr (EpMap) map = ep_mapper_map (mapper, follower.wave, NULL, &request, NULL);
+    n_turning += follower.waves->rotors->len > 0;
+  }
+  printf ("{\"cores\": %.4f, \"rotor_maps\": %u}\n",
+          (gdouble) (clock () - start) / CLOCKS_PER_SEC * (gdouble) second
+              / (gdouble) recording->n_samples,
+          n_turning);
+  ep_wave_follower_reset (&follower, NULL);
+  return *error == NULL;
+}
+
 int
 main (int argc, char **argv)
 {
   g_autoptr (GError) error = NULL;
   if (argc == 1)
     time_filters ();
-  else if (!time_maps (argv[1], &error))
+  else if (!(argc > 2 ? time_waves : time_maps) (argv[1], &error))
     g_error ("%s", error != NULL ? error->message : "too few beats");
   return 0;
 }

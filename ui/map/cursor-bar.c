@@ -5,6 +5,8 @@
 #define FRAMES_PER_BEAT 120
 /* Where there is no beat, the movie covers this much. */
 #define BEATLESS_MS 400.0
+/* Among waves it covers this many times as much, at the same pace. */
+#define WAVE_TIMES 4
 
 typedef struct {
   EpViewState *view;
@@ -26,6 +28,11 @@ static Stretch
 stretch_of (const EpViewState *view)
 {
   const EpBeat *beat = ep_view_beat (view);
+  if (beat != NULL && beat->is_wave)
+    return (Stretch){ beat->time.sample,
+                      CLAMP ((gdouble) ep_view_waves (view)->span.end - beat->time.sample, 1,
+                             WAVE_TIMES * BEATLESS_MS * ep_view_rate_hz (view) / 1000),
+                      beat->time.sample };
   if (beat != NULL && ep_map_kind_info (ep_view_map_options (view)->request.kind)->needs_beat)
     return (Stretch){ beat->window_start_sample,
                       MAX (beat->window_end_sample - beat->window_start_sample, 1),
@@ -53,8 +60,9 @@ static gboolean
 next_frame (gpointer data)
 {
   const Bar *self = data;
-  gtk_adjustment_set_value (
-      self->share, fmod (gtk_adjustment_get_value (self->share) + 1.0 / FRAMES_PER_BEAT, 1));
+  const gdouble step
+      = 1.0 / FRAMES_PER_BEAT / (ep_view_waves (self->view) != NULL ? WAVE_TIMES : 1);
+  gtk_adjustment_set_value (self->share, fmod (gtk_adjustment_get_value (self->share) + step, 1));
   return G_SOURCE_CONTINUE;
 }
 

@@ -4,6 +4,7 @@
 #include "ui/map/map-pane.h"
 
 #define MAX_SCALE 1e6
+#define LIST_PX 620
 
 #define NEARFIELD_FROM_HZ 100000
 
@@ -33,7 +34,10 @@ show_beat (gpointer data)
   const gint index
       = beat != NULL ? ep_beats_nearest (ep_view_workspace (self->view)->beats, beat->time.sample)
                      : -1;
-  if (index < 0)
+  if (beat != NULL && beat->is_wave)
+    ep_set_printf (self->beat, _ ("Wave, %.2f s"),
+                   beat->time.sample / ep_view_rate_hz (self->view));
+  else if (index < 0)
     ep_set_text (self->beat, _ ("No beat"));
   else if (!isnan (ep_view_map_options (self->view)->shape_sample))
     ep_set_printf (self->beat, _ ("Beat %d, one shape"), index + 1);
@@ -120,9 +124,23 @@ fill_options (Bar *self)
   ep_form_optional (form, _ ("S_cale to"), &self->shown.request.high, -MAX_SCALE, MAX_SCALE,
                     _ ("Automatic"));
   self->polar = ep_form_switch (form, _ ("Flat _polar view"), &self->shown.request.polar);
+  const char *const modes[]
+      = { _ ("Automatic"), _ ("Every activation"), _ ("One for each beat"), NULL };
+  ep_form_choice (form, _ ("_Marks"), (gint *) &self->shown.wave_mode, modes);
   ep_form_switch (form, _ ("Average _like beats"), &self->shown.averaged);
   ep_form_switch (form, _ ("_Hold this beat and compare"), &self->comparing);
   ep_form_add (form, _ ("View"), ep_button (_ ("_Turn and zoom back"), reset_view, self));
+}
+
+/* A drop-down list scrolls at 400 pixels, which would hide the last kinds of map. */
+static void
+lengthen_list (GtkWidget *widget)
+{
+  if (GTK_IS_SCROLLED_WINDOW (widget))
+    gtk_scrolled_window_set_max_content_height (GTK_SCROLLED_WINDOW (widget), LIST_PX);
+  for (GtkWidget *child = gtk_widget_get_first_child (widget); child != NULL;
+       child = gtk_widget_get_next_sibling (child))
+    lengthen_list (child);
 }
 
 GtkWidget *
@@ -142,7 +160,8 @@ ep_map_bar_new (EpViewState *view, GtkWidget *pane)
   const char *kinds[EP_N_MAP_KINDS] = { NULL };
   for (guint kind = 0; kind < EP_MAP_DIFFERENCE; kind++)
     kinds[kind] = ep_map_kind_info ((EpMapKind) kind)->title;
-  ep_form_choice (self->bar, _ ("Kind of map"), (gint *) &self->shown.request.kind, kinds);
+  lengthen_list (
+      ep_form_choice (self->bar, _ ("Kind of map"), (gint *) &self->shown.request.kind, kinds));
   fill_options (self);
   ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, ui, refresh, self);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, ui, show_beat, self);

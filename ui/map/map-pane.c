@@ -42,7 +42,10 @@ ep_map_pane_caption (GtkWidget *pane, guint index)
                                                ? ep_setup_array (setup, index)->name
                                                : "");
   const char *comma = text->len > 0 ? ", " : "";
-  if (results->excluded)
+  if (!isnan (results->fast_cycle_ms))
+    g_string_append_printf (text, _ ("%sFires every %.0f ms: showing waves, not beats"), comma,
+                            results->fast_cycle_ms);
+  else if (results->excluded)
     g_string_append_printf (text, "%s%s", comma, _ ("Beat left out"));
   else if (results->kept_name != NULL)
     g_string_append_printf (text, _ ("%sAs kept: %s"), comma, results->kept_name);
@@ -50,7 +53,8 @@ ep_map_pane_caption (GtkWidget *pane, guint index)
     g_string_append_printf (text, _ ("%sMean of %u beats"), comma, results->n_averaged);
   else if (results->beat == NULL
            && ep_map_kind_info (ep_view_map_options (view)->request.kind)->needs_beat)
-    g_string_append_printf (text, "%s%s", comma, _ ("No beat yet"));
+    g_string_append_printf (text, "%s%s", comma,
+                            results->waves != NULL ? _ ("No wave") : _ ("No beat yet"));
   return ep_text (text->str);
 }
 

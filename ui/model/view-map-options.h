@@ -10,6 +10,7 @@ typedef struct {
   EpMapRequest request;
   gboolean all_arrays;
   gboolean averaged;
+  EpWaveMode wave_mode;
   gdouble shape_sample; /* map and step through only the beats of this one's shape; NaN for all */
   gdouble other_sample; /* the beat that is held for comparison, or NaN */
   EpPalette palette;

@@ -52,10 +52,32 @@ ep_view_beat (const EpViewState *self)
   return self->results != NULL ? self->results->beat : NULL;
 }
 
+const EpWaveSet *
+ep_view_waves (const EpViewState *self)
+{
+  return self->results != NULL ? self->results->waves : NULL;
+}
+
 gboolean
 ep_view_has (const EpViewState *self, EpFeature feature)
 {
   return (self->features & feature) != 0;
+}
+
+/* The chosen caliper's, or else what the traces show. While the view moves, it moves in steps. */
+static EpSpan
+stretch_of (const EpViewState *self, const EpMapGoal *goal)
+{
+  const GArray *calipers = goal->edits->calipers;
+  if (!goal->following && self->selection.measuring
+      && (guint) self->selection.caliper < calipers->len) {
+    const EpCaliper *caliper = &g_array_index (calipers, EpCaliper, self->selection.caliper);
+    return (EpSpan){ llround (MIN (caliper->from_sample, caliper->to_sample)),
+                     llround (MAX (caliper->from_sample, caliper->to_sample)) };
+  }
+  const gdouble every = goal->following ? BEATLESS_EVERY_S * ep_view_rate_hz (self) : 1;
+  const gdouble end = floor (self->time.end_sample / every) * every;
+  return (EpSpan){ llround (end - self->time.span_samples), llround (end) };
 }
 
 static void
@@ -65,7 +87,9 @@ order_maps (const EpViewState *self, EpMapGoal *goal)
   const EpMapKindInfo *info = ep_map_kind_info (self->map.request.kind);
   EpMapRequest request = self->map.request;
   request.cursor_sample = info->follows_cursor ? self->time.cursor_sample : (gdouble) NAN;
-  if (!info->needs_beat && (goal->following || isnan (request.cursor_sample))) {
+  if (info->needs_stretch)
+    request.stretch = stretch_of (self, goal);
+  else if (!info->needs_beat && (goal->following || isnan (request.cursor_sample))) {
     const gdouble every = BEATLESS_EVERY_S * ep_document_rate_hz (self->document);
     request.cursor_sample = goal->following ? (floor (self->time.end_sample / every) - 1) * every
                                             : self->time.beat_sample;
@@ -114,6 +138,8 @@ update_goal (const EpViewState *self)
     .beat_sample = self->time.beat_sample,
     .other_sample = self->map.other_sample,
     .averaged = self->map.averaged,
+    .wave_mode = self->map.wave_mode,
+    .wave_array = self->map.request.array,
     .shape_sample = self->map.shape_sample,
     .measuring = (self->features & EP_FEATURE_INTERVALS) != 0,
     .matching = (self->features & EP_FEATURE_MATCH) != 0,

@@ -33,5 +33,7 @@ const EpMapResults *ep_view_results (const EpViewState *self);
 /* The beat on the map, or NULL; and its marks and intervals, or NULL. */
 const EpBeat *ep_view_beat (const EpViewState *self);
 const EpMarked *ep_view_marked (const EpViewState *self);
+/* NULL unless every activation is marked, in place of one for each beat. */
+const EpWaveSet *ep_view_waves (const EpViewState *self);
 /* The hundred beats round the view that a trend shows. */
 EpSpan ep_view_trend_span (const EpViewState *self);

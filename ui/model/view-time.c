@@ -119,11 +119,41 @@ ep_view_go_to (EpViewState *self, gdouble sample)
   ep_view_changed (self, EP_CHANGE_POSITION);
 }
 
+static void
+step_to (EpViewState *self, gdouble sample)
+{
+  self->time.beat_sample = sample;
+  self->time.cursor_sample = NAN;
+  if (!is_in_view (self, sample, EDGE_SHARE))
+    place (self, sample + self->time.span_samples / 2);
+}
+
+/* Returns FALSE where the map shows beats, or the waves end. */
+static gboolean
+step_wave (EpViewState *self, gint side)
+{
+  const EpWaveSet *waves = ep_view_waves (self);
+  const guint array = (guint) self->map.request.array;
+  const gint shown
+      = waves != NULL ? ep_wave_set_wave_near (waves, array, self->time.beat_sample, 0) : -1;
+  if (shown < 0)
+    return FALSE;
+  const gint next = ep_wave_set_wave_near (
+      waves, array, ep_wave_set_wave (waves, (guint) shown)->start_sample, side);
+  if (next < 0)
+    return FALSE;
+  step_to (self, ep_wave_set_wave (waves, (guint) next)->start_sample);
+  ep_view_changed (self, EP_CHANGE_POSITION);
+  return TRUE;
+}
+
 void
 ep_view_step_beat (EpViewState *self, gint beats)
 {
   const GArray *all = ep_view_workspace (self)->beats;
   stand_still (self);
+  if (step_wave (self, beats))
+    return;
   gint index = ep_beats_nearest (all, self->time.beat_sample) + beats;
   const gint example
       = isnan (self->map.shape_sample) ? -1 : ep_beats_nearest (all, self->map.shape_sample);
@@ -132,12 +162,8 @@ ep_view_step_beat (EpViewState *self, gint beats)
                 != g_array_index (all, EpBeatTime, example).shape)
     index += beats;
   if (index >= 0 && index < (gint) all->len
-      && g_array_index (all, EpBeatTime, index).sample >= (gdouble) extent_of (self).start) {
-    self->time.beat_sample = g_array_index (all, EpBeatTime, index).sample;
-    self->time.cursor_sample = NAN;
-    if (!is_in_view (self, self->time.beat_sample, EDGE_SHARE))
-      place (self, self->time.beat_sample + self->time.span_samples / 2);
-  }
+      && g_array_index (all, EpBeatTime, index).sample >= (gdouble) extent_of (self).start)
+    step_to (self, g_array_index (all, EpBeatTime, index).sample);
   ep_view_changed (self, EP_CHANGE_POSITION);
 }
 

@@ -42,6 +42,7 @@ void ep_view_play (EpViewState *self);
 void ep_view_scroll_to (EpViewState *self, gdouble end_sample);
 /* Freezes on @sample, with the beat nearest to it. */
 void ep_view_go_to (EpViewState *self, gdouble sample);
+/* To the next beat or the one before; among waves, to the next wave. */
 void ep_view_step_beat (EpViewState *self, gint beats);
 /* Chooses the beat nearest to @beat_sample and places the cursor, without scrolling. */
 void ep_view_point_at (EpViewState *self, gdouble beat_sample, gdouble cursor_sample);

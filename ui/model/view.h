@@ -1,6 +1,7 @@
 /* The whole of a view's state, which is what widgets include. */
 #pragma once
 
+#include "ui/model/view-activations.h"
 #include "ui/model/view-edits.h"
 #include "ui/model/view-lanes.h"
 #include "ui/model/view-map-options.h"

@@ -30,6 +30,12 @@ static EpDragTarget
 mark_at (const EpTraceView *self, guint lane, gdouble x_px)
 {
   const EpMapResults *results = ep_view_results (self->view);
+  if (ep_trace_view_shows_activations (self)) {
+    const gdouble sample = ep_trace_view_activation_near (self, lane, x_px);
+    if (is_near (self, sample, x_px))
+      return (EpDragTarget){ EP_TARGET_ACTIVATION, lane, .sample = sample };
+    results = NULL;
+  }
   for (guint i = 0; results != NULL && i < results->marked->len; i++) {
     const EpMarked *marked = results->marked->pdata[i];
     const gdouble sample = marked->marks[self->leads[lane]].sample;
@@ -188,6 +194,8 @@ on_drag_begin (EpTraceView *self, gdouble x_px, gdouble y_px)
   ep_view_choose_lane (view, self->target.lane);
   if (self->target.kind == EP_TARGET_MARK || self->target.kind == EP_TARGET_LANDMARK)
     ep_view_point_at (view, self->target.beat_sample, ep_view_time (view)->cursor_sample);
+  if (self->target.kind == EP_TARGET_ACTIVATION)
+    ep_view_choose_activation (view, self->leads[self->target.lane], self->target.sample);
   if (self->target.kind == EP_TARGET_CALIPER_START || self->target.kind == EP_TARGET_CALIPER_END)
     ep_view_choose_caliper (view, self->target.index);
 }
@@ -207,6 +215,9 @@ on_drag_update (EpTraceView *self, gdouble dx_px, gdouble dy_px, GtkEventControl
   else if (target->kind == EP_TARGET_MARK)
     ep_view_set_mark (self->view, target->beat_sample, self->leads[target->lane], sample,
                       target->moved);
+  else if (target->kind == EP_TARGET_ACTIVATION)
+    ep_view_move_activation (self->view, self->leads[target->lane],
+                             ep_view_time (self->view)->cursor_sample, sample, target->moved);
   else if (target->kind == EP_TARGET_LANDMARK)
     drag_landmark (self, sample);
   else

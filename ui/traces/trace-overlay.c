@@ -180,6 +180,8 @@ draw_beat (const Page *page, const EpMarked *marked)
       draw_intervals (page, &marked->intervals);
     return;
   }
+  if (ep_trace_view_shows_activations (page->traces))
+    return;
   const gboolean roomy
       = (is_chosen && still) || !(marked->time.cycle_ms * page->px_per_ms < FIGURES_FROM_PX);
   for (guint lane = 0; lane < page->traces->n_lanes; lane++)
@@ -286,6 +288,7 @@ ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
         && MIN (marked->window_start_sample, marked->time.sample) <= page.end_sample)
       draw_beat (&page, marked);
   }
+  ep_trace_view_draw_activations (self, snapshot, page.text_px);
   if (!ep_view_is_frozen (view))
     return;
   const GArray *calipers = page.workspace->edits->calipers;

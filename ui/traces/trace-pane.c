@@ -56,7 +56,9 @@ show_figure (const Pane *self, const Lane *lane)
   const gboolean reference = ep_detector_reference_lead (setup) == (gint) lead;
   const gboolean electrogram = ep_kind_is_electrogram (ep_setup_lead (setup, lead)->kind);
   g_autofree char *number = mapped ? ep_paint_number (mark->lat_ms, 0.1) : NULL;
-  if (mapped && (electrogram || !reference))
+  if (marked && beat->is_wave && mark->status == EP_STATUS_LOW)
+    ep_set_text (lane->figure, electrogram ? "–" : "");
+  else if (mapped && (electrogram || !reference))
     ep_set_text (lane->figure, number);
   else
     ep_set_text (lane->figure, reference                     ? _ ("ref")

@@ -22,6 +22,7 @@ typedef enum {
   EP_TARGET_CALIPER_START,
   EP_TARGET_CALIPER_END,
   EP_TARGET_LANDMARK,
+  EP_TARGET_ACTIVATION,
 } EpDragTargetKind;
 
 /* What is being dragged, or would be by a press here. */
@@ -96,6 +97,17 @@ ep_trace_view_shows_intervals (const EpTraceView *self)
 {
   return ep_view_has (self->view, EP_FEATURE_INTERVALS);
 }
+
+/* Every activation then takes the place of one mark for each beat. */
+static inline gboolean
+ep_trace_view_shows_activations (const EpTraceView *self)
+{
+  return ep_view_waves (self->view) != NULL && !ep_trace_view_shows_intervals (self);
+}
+
+/* trace-activations.c. The second gives the sample of the nearest one in a still lane, or NaN. */
+void ep_trace_view_draw_activations (EpTraceView *self, GtkSnapshot *snapshot, gint text_px);
+gdouble ep_trace_view_activation_near (const EpTraceView *self, guint lane, gdouble x_px);
 
 /* trace-scale.c: fits the scales that were not set by hand to the columns. */
 void ep_trace_view_fit (EpTraceView *self);

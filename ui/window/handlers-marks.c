@@ -19,7 +19,10 @@ ep_do_mark (EpContext *context)
   EpViewState *view = context->view;
   const EpBeat *beat = ep_view_beat (view);
   const gdouble sample = need_cursor (context);
-  if (!isnan (sample))
+  if (!isnan (sample) && ep_view_waves (view) != NULL)
+    ep_view_move_activation (view, ep_view_lead (view), ep_view_chosen_activation (view), sample,
+                             FALSE);
+  else if (!isnan (sample))
     ep_view_set_mark (view, beat->time.sample, ep_view_lead (view), sample, FALSE);
 }
 
@@ -28,7 +31,12 @@ ep_do_unmark (EpContext *context)
 {
   EpViewState *view = context->view;
   const EpBeat *beat = ep_view_beat (view);
-  if (beat->marks[ep_view_lead (view)].status == EP_STATUS_MANUAL)
+  if (ep_view_waves (view) != NULL && isnan (ep_view_chosen_activation (view)))
+    ep_document_say (context->document, "%s", _ ("Click the activation to remove first"));
+  else if (ep_view_waves (view) != NULL)
+    ep_view_move_activation (view, ep_view_lead (view), ep_view_chosen_activation (view), NAN,
+                             FALSE);
+  else if (beat->marks[ep_view_lead (view)].status == EP_STATUS_MANUAL)
     ep_view_set_mark (view, beat->time.sample, ep_view_lead (view), NAN, FALSE);
   else
     ep_document_say (context->document, "%s", _ ("The chosen lane's mark was not set by hand"));
@@ -90,6 +98,14 @@ ep_do_nudge (EpContext *context, gint shift_us)
     return;
   }
   const guint lead = ep_view_lead (view);
+  if (ep_view_waves (view) != NULL) {
+    const gdouble from = ep_view_chosen_activation (view);
+    if (!isnan (from)) {
+      ep_view_move_activation (view, lead, from, from + shift_samples, FALSE);
+      return;
+    }
+    beat = NULL;
+  }
   gdouble sample = beat != NULL ? beat->marks[lead].sample : (gdouble) NAN;
   /* A key that repeats is ahead of the analysis. */
   const GArray *marks = context->document->workspace->edits->marks;

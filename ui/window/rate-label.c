@@ -27,7 +27,11 @@ show_rate (gpointer data)
   const GArray *beats = stale ? NULL : ep_view_workspace (view)->beats;
   const gint index = stale ? -1 : ep_beats_nearest (beats, beat->time.sample);
   const gdouble cycle_ms
-      = index >= 0 ? g_array_index (beats, EpBeatTime, index).cycle_ms : (gdouble) NAN;
+      = index >= 0
+                && fabs (g_array_index (beats, EpBeatTime, index).sample - beat->time.sample)
+                       < STALE_AFTER_S * ep_view_rate_hz (view)
+            ? g_array_index (beats, EpBeatTime, index).cycle_ms
+            : (gdouble) NAN;
   if (isnan (cycle_ms)) {
     ep_set_text (self->cycle, "–");
     ep_set_text (self->rate, "–");

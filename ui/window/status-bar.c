@@ -21,6 +21,9 @@ hint_for (const EpViewState *view)
   if (ep_view_results (view) != NULL && ep_view_results (view)->kept_name != NULL)
     return _ ("A kept beat is shown as it was kept, whatever the rules  ·  Marks > Stop keeping "
               "this beat  ·  F1 help");
+  if (ep_view_waves (view) != NULL)
+    return _ ("Drag an activation  ·  F3 adds one  ·  Delete removes it  ·  , . step waves  ·  "
+              "Space resumes  ·  F1 help");
   return _ ("Drag a mark, or ← →  ·  , . step beats  ·  D next doubtful mark  ·  Ctrl+Z undoes  ·  "
             "Space resumes  ·  F1 help");
 }
