@@ -17,6 +17,7 @@ struct EpProtocolWorker {
   /* Under the mutex. */
   EpSetup *setup;
   GArray *published;
+  GArray *stimuli;
   EpProtocolSummary summary;
 
   /* The thread's own. */
@@ -41,6 +42,8 @@ publish (EpProtocolWorker *self)
   g_mutex_lock (&self->worker.mutex);
   g_array_unref (self->published);
   self->published = g_array_copy (self->events);
+  g_array_unref (self->stimuli);
+  self->stimuli = g_array_copy ((GArray *) ep_protocols_stimuli (self->protocols));
   self->summary = *ep_protocols_summary (self->protocols);
   g_mutex_unlock (&self->worker.mutex);
   ep_worker_announce (&self->worker);
@@ -69,12 +72,13 @@ step (gpointer data)
       = ended ? searched : searched - (gint64) (SETTLED_AFTER_S * self->recording->stream->rate_hz);
   g_autoptr (GArray) beats = ep_beat_worker_beats (self->beat_worker);
   const guint n_known = self->events->len;
+  const guint n_stimuli = ep_protocols_stimuli (self->protocols)->len;
   gboolean more = FALSE;
   /* The views report a recording that cannot be read. */
   if (settled > 0
       && !ep_protocols_step (self->protocols, beats, settled, ended, self->events, &more, NULL))
     return EP_WORKER_IDLE;
-  if (self->events->len != n_known)
+  if (self->events->len != n_known || ep_protocols_stimuli (self->protocols)->len != n_stimuli)
     publish (self);
   return more ? REST_US : ended ? EP_WORKER_IDLE : POLL_US;
 }
@@ -89,6 +93,7 @@ ep_protocol_worker_new (EpRecording *recording, EpAcquisition *acquisition,
   self->beat_worker = ep_beat_worker_ref (beat_worker);
   self->setup = ep_setup_ref (setup);
   self->published = g_array_new (FALSE, FALSE, sizeof (EpEvent));
+  self->stimuli = g_array_new (FALSE, FALSE, sizeof (EpNamedStimulus));
   self->events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   for (guint i = 0; i < EP_N_FINDINGS; i++)
     self->summary.findings[i].ms = NAN;
@@ -107,6 +112,7 @@ ep_protocol_worker_free (EpProtocolWorker *self)
   ep_beat_worker_unref (self->beat_worker);
   ep_recording_unref (self->recording);
   g_array_unref (self->published);
+  g_array_unref (self->stimuli);
   g_array_unref (self->events);
   g_free (self);
 }
@@ -127,4 +133,11 @@ ep_protocol_worker_events (EpProtocolWorker *self, EpProtocolSummary *summary)
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
   *summary = self->summary;
   return g_array_ref (self->published);
+}
+
+GArray *
+ep_protocol_worker_stimuli (EpProtocolWorker *self)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
+  return g_array_ref (self->stimuli);
 }

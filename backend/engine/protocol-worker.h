@@ -18,3 +18,5 @@ void ep_protocol_worker_configure (EpProtocolWorker *self, const EpSetup *setup)
 
 /* The sorted array of EpEvent so far, which never changes: ask again. Unreference it after use. */
 GArray *ep_protocol_worker_events (EpProtocolWorker *self, EpProtocolSummary *summary);
+/* The same for its EpNamedStimulus. */
+GArray *ep_protocol_worker_stimuli (EpProtocolWorker *self);

@@ -3,6 +3,7 @@
 #include "beats/detector.h"
 #include "dsp/deflection.h"
 #include "ep-study/delineation.h"
+#include "rhythm/episodes.h"
 
 #define N_BEFORE 2 /* beats that are looked at with it */
 
@@ -11,7 +12,7 @@ static const struct {
   gdouble before_ms, after_ms, longest_cycle_ms, furthest_ms, qrs_apart_ms, reference_ms,
       v_before_ms, v_after_ms, local_before_ms, local_after_ms, latency_ms, unseen_latency_ms,
       least_latency_ms, least_qrs_latency_ms, broad_ms, atrial_latency_ms, paced_av_ms,
-      shortest_paced_av_ms, t_root_ms, steady_cycle, p_cycle_ms, regular;
+      shortest_paced_av_ms, t_root_ms, p_cycle_ms, regular;
 } params = {
   .before_ms = 560,           /* read before a beat, for the A that led to it */
   .after_ms = 680,            /* and after it, for the longest QT */
@@ -35,7 +36,6 @@ static const struct {
   .p_cycle_ms
   = 450,           /* in a shorter cycle a P wave cannot be told from the T wave, or from flutter */
   .regular = 0.06, /* share by which the cycles of a regular rhythm differ */
-  .steady_cycle = 0.2, /* QT follows the mean of the last cycles, not one that differs by this */
 };
 
 gboolean
@@ -319,18 +319,6 @@ gather_beats (const GArray *all, guint index, gdouble per_ms, Beat *beats)
   }
 }
 
-/* After Fridericia. QT follows the rate slowly, so a premature or late beat takes the mean cycle.
- */
-static gdouble
-correct_qt_ms (gdouble qt_ms, const Beat *beats, guint n, gdouble rate_hz)
-{
-  const gdouble own = beats->reference - beats->previous;
-  const gdouble mean = isnan (beats[n - 1].previous)
-                           ? (beats->reference - beats[n - 1].reference) / MAX (n - 1, 1)
-                           : (beats->reference - beats[n - 1].previous) / n;
-  return qt_ms / cbrt ((fabs (own / mean - 1) > params.steady_cycle ? mean : own) / rate_hz);
-}
-
 static void
 take_differences (const EpSetup *setup, gdouble rate_hz, gdouble local_v,
                   const char *const *reasons, EpIntervals *self)
@@ -386,7 +374,8 @@ ep_intervals_measure (EpRecording *recording, const EpSetup *setup, const GArray
     }
   }
   take_differences (setup, rate_hz, local_v, reasons, &self);
-  self.ms[EP_INTERVAL_QTC] = correct_qt_ms (self.ms[EP_INTERVAL_QT], near, n, rate_hz);
+  /* After Fridericia. */
+  self.ms[EP_INTERVAL_QTC] = self.ms[EP_INTERVAL_QT] / cbrt (self.ms[EP_INTERVAL_CYCLE] / 1000);
   if (isnan (self.ms[EP_INTERVAL_QTC]) && isfinite (self.ms[EP_INTERVAL_QT]))
     self.reasons[EP_INTERVAL_QTC] = N_ ("no beat before to compare with");
   if (!measure_pressure (recording, setup, &self, error))
@@ -416,4 +405,19 @@ ep_intervals_explain (const EpIntervals *intervals)
     g_string_append_printf (text, ": %s", _ (reasons[kind]));
   }
   return g_string_free (text, FALSE);
+}
+
+void
+ep_intervals_heed_rhythm (EpIntervals *intervals, const GArray *episodes)
+{
+  if (!ep_episodes_fibrillate (episodes, intervals->beat_sample))
+    return;
+  for (guint kind = 0; kind < EP_N_INTERVALS; kind++) {
+    if (isfinite (intervals->ms[kind]) || intervals->reasons[kind] != NULL)
+      intervals->reasons[kind] = N_ ("the ventricles fibrillate");
+    intervals->ms[kind] = NAN;
+  }
+  for (guint kind = 0; kind < EP_N_LANDMARKS; kind++)
+    intervals->landmarks[kind].sample = NAN;
+  intervals->conduction = EP_CONDUCTION_UNKNOWN;
 }

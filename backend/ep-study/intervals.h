@@ -38,5 +38,9 @@ gboolean ep_intervals_measure (EpRecording *recording, const EpSetup *setup, con
                                guint index, const EpEdits *edits, EpIntervals *intervals,
                                GError **error);
 
+/* Empties them all, with the reason, where one of the EpEpisode @episodes is a fibrillation that
+ * holds their beat. */
+void ep_intervals_heed_rhythm (EpIntervals *intervals, const GArray *episodes);
+
 /* "PA, AH: the atria flutter or fibrillate; ...", translated; "" where nothing is wanting. */
 char *ep_intervals_explain (const EpIntervals *intervals);

@@ -3,6 +3,7 @@
 #include "ep-study/protocols.h"
 
 #include "ep-study/own-cycle.h"
+#include "ep-study/programme.h"
 #include "ep-study/train.h"
 
 /* For a human heart. They are round bounds of what stimulators and hearts do. */
@@ -22,7 +23,8 @@ static const struct {
 struct EpProtocols {
   EpProtocolContext context;
   EpOwnCycle own_cycle;
-  GArray *pulses; /* EpPulse: the train in hand, and any that follow it */
+  GArray *pulses;  /* EpPulse: the train in hand, and any that follow it */
+  GArray *stimuli; /* EpNamedStimulus; it ends with one for each of the pulses */
   guint n_answered;
   gdouble last_stimulus;
   gdouble gap_sample; /* where the first gap since the last stimulus starts, or infinity */
@@ -42,6 +44,7 @@ ep_protocols_new (EpRecording *recording, const EpSetup *setup)
   for (guint i = 0; i < EP_N_FINDINGS; i++)
     self->context.summary.findings[i] = (EpFinding){ NAN, NAN, NAN };
   self->pulses = g_array_new (FALSE, FALSE, sizeof (EpPulse));
+  self->stimuli = g_array_new (FALSE, FALSE, sizeof (EpNamedStimulus));
   self->last_stimulus = -INFINITY;
   self->gap_sample = INFINITY;
   return self;
@@ -53,6 +56,7 @@ ep_protocols_free (EpProtocols *self)
   ep_recording_unref (self->context.recording);
   ep_setup_unref (self->context.setup);
   g_array_unref (self->pulses);
+  g_array_unref (self->stimuli);
   g_free (self);
 }
 
@@ -60,6 +64,43 @@ const EpProtocolSummary *
 ep_protocols_summary (const EpProtocols *self)
 {
   return &self->context.summary;
+}
+
+const GArray *
+ep_protocols_stimuli (const EpProtocols *self)
+{
+  return self->stimuli;
+}
+
+/* How many of @n_pulses make the first train: it ends where the stimuli slow down. */
+static guint
+first_train (const EpProtocols *self, const EpPulse *pulses, guint n_pulses)
+{
+  gdouble longest = params.slowest_drive_ms * self->context.per_ms;
+  for (guint i = 1; i < n_pulses; i++) {
+    const gdouble cycle = pulses[i].stimulus.sample - pulses[i - 1].stimulus.sample;
+    if (cycle > longest || isfinite (pulses[i].gap_sample))
+      return i;
+    longest = params.slowing * MAX (cycle, pulses[1].stimulus.sample - pulses[0].stimulus.sample);
+  }
+  return n_pulses;
+}
+
+/* Names the newest pulse, and again those of its train. */
+static void
+name_stimuli (EpProtocols *self)
+{
+  const EpPulse *pulses = &g_array_index (self->pulses, EpPulse, 0);
+  guint n = self->pulses->len;
+  for (guint earlier; (earlier = first_train (self, pulses, n)) < n; n -= earlier)
+    pulses += earlier;
+  const EpProgramme programme = ep_programme_read (&self->context, pulses, n);
+  g_array_set_size (self->stimuli, self->stimuli->len + 1);
+  for (guint i = 0; i < n; i++)
+    g_array_index (self->stimuli, EpNamedStimulus, self->stimuli->len - n + i) = (EpNamedStimulus){
+      pulses[i].stimulus.sample, i < programme.n_drive ? 1 : 2 + i - programme.n_drive,
+      i > 0 ? ep_pulse_cycle_ms (&self->context, pulses, i) : (gdouble) NAN
+    };
 }
 
 static void
@@ -106,6 +147,7 @@ scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
         = { stimulus, MIN (self->gap_sample, before), ep_own_cycle_ms (&self->own_cycle, FALSE),
             racing ? ep_own_cycle_ms (&self->own_cycle, TRUE) : (gdouble) NAN };
     g_array_append_val (self->pulses, pulse);
+    name_stimuli (self);
     self->last_stimulus = stimulus.sample;
     self->gap_sample = INFINITY;
   }
@@ -113,21 +155,6 @@ scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
     self->gap_sample = MIN (self->gap_sample, gap);
   follow_rhythm (self, from, (gdouble) piece.end);
   return TRUE;
-}
-
-/* How many of the pulses make the first train: it ends where the stimuli slow down. */
-static guint
-first_train (const EpProtocols *self)
-{
-  const EpPulse *pulses = &g_array_index (self->pulses, EpPulse, 0);
-  gdouble longest = params.slowest_drive_ms * self->context.per_ms;
-  for (guint i = 1; i < self->pulses->len; i++) {
-    const gdouble cycle = pulses[i].stimulus.sample - pulses[i - 1].stimulus.sample;
-    if (cycle > longest || isfinite (pulses[i].gap_sample))
-      return i;
-    longest = params.slowing * MAX (cycle, pulses[1].stimulus.sample - pulses[0].stimulus.sample);
-  }
-  return self->pulses->len;
 }
 
 /* Answers one pulse or judges one train, where the scan has gone far enough; sets *@done if so. */
@@ -150,7 +177,7 @@ judge (EpProtocols *self, gboolean ended, gboolean *done, GError **error)
                             next + 1 < n_pulses ? pulses[next + 1].stimulus.sample : (gdouble) NAN,
                             error);
   }
-  const guint n = first_train (self);
+  const guint n = first_train (self, pulses, n_pulses);
   const gdouble last = pulses[n - 1].stimulus.sample;
   const gboolean beating
       = ep_context_beat_between (context, last + params.answer_ms * context->per_ms, scanned) >= 0;

@@ -23,6 +23,16 @@ gboolean ep_protocols_step (EpProtocols *self, const GArray *beats, gint64 settl
 /* It changes only in a step that appends an event. */
 const EpProtocolSummary *ep_protocols_summary (const EpProtocols *self);
 
+/* A stimulus as a stimulator names it. */
+typedef struct {
+  gdouble sample;
+  guint number;        /* 1 for S1, the drive; 2 for S2, the first extrastimulus */
+  gdouble coupling_ms; /* since the one before; NaN for the first of a train */
+} EpNamedStimulus;
+
+/* The EpNamedStimulus so far, in order. The last few may be renamed when another is added. */
+const GArray *ep_protocols_stimuli (const EpProtocols *self);
+
 /* All the steps of a finished recording. @progress may be NULL. */
 gboolean ep_protocols_run (EpRecording *recording, const EpSetup *setup, const GArray *beats,
                            GArray *events, EpProtocolSummary *summary, const EpProgress *progress,

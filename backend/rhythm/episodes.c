@@ -239,3 +239,15 @@ ep_episode_at (const GArray *episodes, gdouble sample)
   }
   return NULL;
 }
+
+gboolean
+ep_episodes_fibrillate (const GArray *episodes, gdouble sample)
+{
+  const EpEpisode *last
+      = episodes->len > 0 ? &g_array_index (episodes, EpEpisode, episodes->len - 1) : NULL;
+  const EpEpisode *episode
+      = last != NULL && last->ending == EP_ENDING_NONE && sample >= last->start_sample
+            ? last
+            : ep_episode_at (episodes, sample);
+  return episode != NULL && episode->state == EP_RHYTHM_FIBRILLATION;
+}

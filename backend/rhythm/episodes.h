@@ -45,3 +45,6 @@ void ep_episodes_log (const GArray *episodes, gdouble rate_hz, GArray *events);
 
 /* The one of @episodes that holds @sample, or NULL. */
 const EpEpisode *ep_episode_at (const GArray *episodes, gdouble sample);
+
+/* Whether the ventricles fibrillate at @sample: what passes for a beat there is none. */
+gboolean ep_episodes_fibrillate (const GArray *episodes, gdouble sample);

@@ -4,6 +4,8 @@ library_sources += files(
   'episodes.c',
   'monitor.c',
   'pace.c',
+  'pressure.c',
   'reading.c',
+  'study-lanes.c',
   'verdict.c',
 )

@@ -7,6 +7,7 @@
 #include "dsp/leads.h"
 #include "rhythm/atrial-cycle.h"
 #include "rhythm/catheters.h"
+#include "rhythm/pressure.h"
 #include "rhythm/verdict.h"
 
 #define MOST_ATRIAL 8
@@ -28,6 +29,7 @@ struct EpMonitor {
   gfloat previous[MOST_ATRIAL];
   EpWaveform *waveform;
   EpWaveform *atrial;
+  EpPressureMeter *pressure; /* or NULL */
   GArray *beats;
   EpVerdict verdict;
   gint64 next_sample;
@@ -57,6 +59,9 @@ ep_monitor_same (const EpSetup *first, const EpSetup *second)
   const EpCatheters catheters[] = { ep_catheters_find (first), ep_catheters_find (second) };
   return ep_detector_same (one, other)
          && memcmp (&catheters[0], &catheters[1], sizeof *catheters) == 0
+         && (catheters->pressure < 0
+             || ep_setup_lead (first, (guint) catheters->pressure)->external_gain
+                    == ep_setup_lead (second, (guint) catheters->pressure)->external_gain)
          && (first->rules.chamber == second->rules.chamber
              || ep_catheters_count (catheters, EP_ROLE_SURFACE) > 0);
 }
@@ -76,10 +81,12 @@ static void
 list_channels (EpMonitor *self)
 {
   g_autofree guint8 *used = g_new0 (guint8, self->n_raw);
-  guint n[2] = { 0 };
-  const guint *const lists[] = { ep_detector_channels (self->detector, &n[0]),
-                                 ep_lead_stream_channels (self->leads, &n[1]) };
-  for (guint list = 0; list < 2; list++)
+  guint n[3] = { 0 };
+  const guint *const lists[]
+      = { ep_detector_channels (self->detector, &n[0]),
+          ep_lead_stream_channels (self->leads, &n[1]),
+          self->pressure != NULL ? ep_pressure_meter_channels (self->pressure, &n[2]) : NULL };
+  for (guint list = 0; list < G_N_ELEMENTS (lists); list++)
     for (guint i = 0; i < n[list]; i++)
       used[lists[list][i]] = TRUE;
   for (guint channel = 0; channel < self->n_raw; channel++)
@@ -128,6 +135,9 @@ ep_monitor_new (const EpStream *stream, const EpSetup *setup, gint lead, gint64 
                                surface ? self->scale : 1,
                                shows_ventricles (setup, &catheters, leads[0]),
                                .flutter_sample = -INFINITY };
+  if (catheters.pressure >= 0)
+    self->pressure
+        = ep_pressure_meter_new (stream, setup, (guint) catheters.pressure, CHUNK_SAMPLES);
   list_channels (self);
   return self;
 }
@@ -139,6 +149,7 @@ ep_monitor_free (EpMonitor *self)
   g_clear_pointer (&self->leads, ep_lead_stream_free);
   g_clear_pointer (&self->waveform, ep_waveform_free);
   g_clear_pointer (&self->atrial, ep_waveform_free);
+  g_clear_pointer (&self->pressure, ep_pressure_meter_free);
   g_array_unref (self->channels);
   g_array_unref (self->beats);
   g_free (self->out);
@@ -167,6 +178,8 @@ take (EpMonitor *self, const EpBlock *block)
     ep_waveform_push (self->atrial, slopes);
     self->next_row = row + 1;
   }
+  if (self->pressure != NULL)
+    ep_pressure_meter_push (self->pressure, block);
   ep_detector_push (self->detector, block, self->beats);
   for (guint i = 0; i < self->beats->len; i++)
     ep_verdict_add_beat (&self->verdict, &g_array_index (self->beats, EpBeatTime, i));
@@ -185,6 +198,8 @@ read_now (EpMonitor *self, gint64 sample)
         = self->scale
           * ep_atrial_cycle_ms (self->atrial, self->n_high, beats,
                                 self->verdict.ventricles ? self->verdict.n_beats : 0);
+  if (self->pressure != NULL)
+    ep_pressure_meter_read (self->pressure, &rhythm);
   return rhythm;
 }
 

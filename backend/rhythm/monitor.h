@@ -6,9 +6,6 @@
 #include "core/recording.h"
 #include "rhythm/episodes.h"
 
-/* Reading k, from 1, is for the time k / this. */
-#define EP_READINGS_PER_S 4
-
 typedef struct EpMonitor EpMonitor;
 
 /* Listens to @lead. With EP_REFERENCE_AUTO, and whatever the maps are timed by, that is the surface

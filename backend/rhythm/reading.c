@@ -9,7 +9,7 @@ ep_rhythm_state_title (EpRhythmState state)
 {
   static const char *const titles[]
       = { N_ ("Learning"),    N_ ("Regular"),      N_ ("Irregular"), N_ ("Paced"),
-          N_ ("Tachycardia"), N_ ("Fibrillation"), N_ ("Asystole"),  N_ ("No readable lead") };
+          N_ ("Tachycardia"), N_ ("Fibrillation"), N_ ("Asystole"),  N_ ("Unreadable") };
   return _ (titles[state]);
 }
 
@@ -22,5 +22,8 @@ ep_rhythm_unknown (gint64 sample, EpRhythmState state)
                      .wave_ms = NAN,
                      .atrial_cycle_ms = NAN,
                      .from_sample = NAN,
-                     .until_sample = NAN };
+                     .until_sample = NAN,
+                     .systolic = NAN,
+                     .diastolic = NAN,
+                     .mean_pressure = NAN };
 }

@@ -3,6 +3,9 @@
 
 #include "core/base.h"
 
+/* Reading k, from 1, is for the time k / this. */
+#define EP_READINGS_PER_S 4
+
 typedef enum {
   EP_RHYTHM_LEARNING, /* too little has been seen yet */
   EP_RHYTHM_REGULAR,
@@ -31,6 +34,9 @@ typedef struct {
   gdouble atrial_cycle_ms;
   gdouble from_sample;  /* where a tachycardia, fibrillation or asystole began, */
   gdouble until_sample; /* and up to where it has surely lasted */
+  gdouble systolic;     /* these three are over the last 2 s, in the unit of the pressure lead */
+  gdouble diastolic;
+  gdouble mean_pressure;
 } EpRhythm;
 
 /* A reading that knows nothing. */

@@ -166,6 +166,16 @@ def bench_csv(folder):
     show("EDF to CSV", f"{ours:.2f} s, `save2gdf` {theirs:.2f} s", ours < theirs)
 
 
+def bench_rhythm(folder):
+    seconds = 300
+    record("sim:ep,speed=max", seconds, folder / "a.h5")
+    monitor, intervals = (best(EPICARD, command, folder / "a.h5")[1] / seconds
+                          for command in ("rhythm", "intervals"))
+    show("Rhythm and intervals, 12 leads and catheters at 1 kHz",
+         f"{100 * monitor:.1f} and {100 * intervals:.1f} % of a core, each with its own beat "
+         "detection", monitor + intervals <= 0.05)
+
+
 def bench_nearfield(folder):
     source = "sim:nearfield,rate=800000,cycle=25"
     with subprocess.Popen([EPICARD, "serve", "--source", source, "--listen", "127.0.0.1:0"],

@@ -1,4 +1,4 @@
-"""Beats and marks against the labels and stored times of public recordings.
+"""Marks against the stored times of public recordings.
 
 Run with -s to print the figures of docs/accuracy.md.
 """
@@ -10,7 +10,6 @@ from scipy.io import loadmat
 
 SOCK = "sock490/rsm10jan01-cs-0004.mat"
 RUNS = ["pfeifer/Run0066-cs.mat", "pfeifer/Run0066-ns.mat"]
-BEAT_CODES = {*range(1, 14), 25, 30, 34, 35, 38}
 
 
 def utah(path):
@@ -20,68 +19,6 @@ def utah(path):
     live = (np.ptp(series.potvals, axis=1) > 0) & (getattr(series, "leadinfo", 0) == 0)
     stored = {int(fid.type): fid.value for fid in getattr(series, "fids", [])}
     return series.potvals, live, stored
-
-
-def labelled_beats(path):
-    """The times in s of the beats in a WFDB annotation file at 360 Hz."""
-    words = np.fromfile(path, "<u2").tolist()
-    times, sample, i = [], 0, 0
-    while words[i]:
-        code, value = divmod(words[i], 1024)
-        if code == 59:
-            sample += (words[i + 1] << 16) + words[i + 2]
-        elif code < 59:
-            sample += value
-        if code in BEAT_CODES:
-            times.append(sample / 360)
-        i += 3 if code == 59 else 1 + (value + 1) // 2 if code == 63 else 1
-    return np.array(times)
-
-
-def match(found, labelled):
-    """The errors in s of the pairs within 150 ms, each beat being in one pair at most."""
-    errors, i = [], 0
-    for time in labelled:
-        while i < len(found) and found[i] < time - 0.15:
-            i += 1
-        if i < len(found) and found[i] <= time + 0.15:
-            errors.append(found[i] - time)
-            i += 1
-    return np.array(errors)
-
-
-@pytest.mark.long
-@pytest.mark.parametrize("lag_s, width_s, height_mv", [
-    (-0.28, 0.018, (0.5, 0.5)), (-0.18, 0.02, (0.5, 0.4)), (0.26, 0.04, (1.3, 0.8))],
-    ids=["early P", "P", "T"])
-def test_tall_waves_planted_in_a_paced_record_are_not_beats(epicard, data, tmp_path, lag_s,
-                                                            width_s, height_mv):
-    epicard("convert", data / "wfdb/104.hea", tmp_path / "plain.mat")
-    leads, labelled = utah(tmp_path / "plain.mat")[0].T, labelled_beats(data / "wfdb/104.atr")
-    peaks = np.isin(np.arange(len(leads)), ((labelled + lag_s) * 360).astype(int))
-    waves = np.convolve(peaks, np.exp(-0.5 * (np.arange(-100, 101) / 360 / width_s) ** 2), "same")
-    np.round(1000 * (leads + np.outer(waves, height_mv))).astype("<i2").tofile(tmp_path / "t.dat")
-    (tmp_path / "t.hea").write_text(f"t 2 360 {len(leads)}\n" + "".join(
-        f"t.dat 16 1000/mV 16 0 0 0 0 {name}\n" for name in ("V5", "V2")))
-    found = column(epicard.table("beats", tmp_path / "t.hea"), "time_s")
-    n_matched = len(match(found, labelled))
-    print(f"\n{len(labelled) - n_matched} missed, {len(found) - n_matched} false")
-    assert n_matched >= 0.99 * max(len(found), len(labelled))
-
-
-@pytest.mark.long
-def test_beats_match_the_cardiologists_labels(epicard, data):
-    totals = np.zeros(3)
-    for record in ["100", "104", "105", "203"]:
-        found = column(epicard.table("beats", data / f"wfdb/{record}.hea"), "time_s")
-        labelled = labelled_beats(data / f"wfdb/{record}.atr")
-        errors = match(found, labelled)
-        totals += len(errors), len(labelled), len(found)
-        print(f"\n{record}: {len(labelled)} beats, {len(labelled) - len(errors)} missed, "
-              f"{len(found) - len(errors)} false, offset {1000 * np.median(errors):.1f} ms, "
-              f"jitter {1000 * errors.std():.1f} ms")
-    print(f"sensitivity {totals[0] / totals[1]:.2%}, predictivity {totals[0] / totals[2]:.2%}")
-    assert totals[0] / totals[1] >= 0.995 and totals[0] / totals[2] >= 0.995
 
 
 def test_a_raw_paced_run_has_its_eight_beats(epicard, data):

@@ -48,7 +48,8 @@ print_beat (const EpInput *input, guint index, const EpIntervals *beat, gboolean
 }
 
 static gboolean
-print_beats (const EpInput *input, const GArray *beats, gboolean details, GError **error)
+print_beats (const EpInput *input, const GArray *beats, const GArray *episodes, gboolean details,
+             GError **error)
 {
   printf ("beat,time_s");
   for (guint i = 0; i < FIRST_LATE_INTERVAL; i++)
@@ -64,22 +65,19 @@ print_beats (const EpInput *input, const GArray *beats, gboolean details, GError
     if (!ep_intervals_measure (input->recording, input->setup, beats, i, input->edits, &beat,
                                error))
       return FALSE;
+    ep_intervals_heed_rhythm (&beat, episodes);
     print_beat (input, i, &beat, details);
   }
   return TRUE;
 }
 
 static gboolean
-print_protocols (const EpInput *input, const GArray *beats, GError **error)
+print_protocols (const EpInput *input, const GArray *beats, const GArray *episodes, GError **error)
 {
   g_autoptr (GArray) events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
   EpProtocolSummary summary;
   if (!ep_protocols_run (input->recording, input->setup, beats, events, &summary,
                          ep_command_progress (), error))
-    return FALSE;
-  g_autoptr (GArray) episodes
-      = ep_rhythm_find_episodes (input->recording, input->setup, ep_command_progress (), error);
-  if (episodes == NULL)
     return FALSE;
   ep_episodes_log (episodes, input->recording->stream->rate_hz, events);
   puts ("time_s,kind,text");
@@ -122,8 +120,12 @@ run_intervals (const EpCommand *command, char **arguments, GError **error)
   else if (!ep_intervals_possible (input.setup))
     ep_command_warn ("%s has no surface ECG and no His lead: only cycles are measured",
                      operands[0]);
-  return protocols ? print_protocols (&input, beats, error)
-                   : print_beats (&input, beats, details, error);
+  g_autoptr (GArray) episodes
+      = ep_rhythm_find_episodes (input.recording, input.setup, ep_command_progress (), error);
+  if (episodes == NULL)
+    return FALSE;
+  return protocols ? print_protocols (&input, beats, episodes, error)
+                   : print_beats (&input, beats, episodes, details, error);
 }
 
 const EpCommand ep_command_intervals

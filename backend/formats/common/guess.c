@@ -1,8 +1,9 @@
 /* A sensible set-up for a file that has only names, units and perhaps filters. */
 #include "formats/common/reader.h"
+#include "rhythm/catheters.h"
+#include "rhythm/study-lanes.h"
 
 #define BIPOLAR_HIGHPASS_HZ 10
-#define LANES_PER_PAGE 16
 
 /* A catheter's poles: "d", "prox", "1-2", "34". */
 #define POLES                                                                                      \
@@ -104,21 +105,13 @@ guess_kinds (EpStream *stream, const EpFilter *filters)
 static void
 add_pages (EpSetup *setup)
 {
-  static const char *const catheters[] = { "HRA", "HIS", "CS", "ABL", "RV", NULL };
-  static const char *const preferred[] = { "I", "II", "V1", "III", "aVF", "V6", NULL };
-  g_autoptr (GArray) study = g_array_new (FALSE, FALSE, sizeof (guint));
-  for (gsize p = 0; preferred[p] != NULL && study->len < 3; p++) {
-    const gint lead = ep_setup_find (setup, preferred[p]);
-    if (lead >= 0 && ep_setup_lead (setup, (guint) lead)->kind == EP_KIND_ECG)
-      g_array_append_val (study, lead);
-  }
-  const guint n_surface = study->len;
-  for (gsize g = 0; catheters[g] != NULL; g++)
-    for (guint i = 0; i < setup->n_channels; i++)
-      if (g_str_equal (ep_setup_lead (setup, i)->group, catheters[g]))
-        g_array_append_val (study, i);
-  for (guint i = 0; study->len > n_surface && i < MIN (study->len, LANES_PER_PAGE); i++)
-    ep_setup_add_lane (setup, _ ("Basic study"), g_array_index (study, guint, i));
+  const EpCatheters catheters = ep_catheters_find (setup);
+  guint study[EP_STUDY_LANES];
+  const guint n_lanes = catheters.first[EP_ROLE_STIMULUS] > catheters.first[EP_ROLE_HIGH_ATRIUM]
+                            ? ep_lanes_study (setup, study)
+                            : 0;
+  for (guint i = 0; i < n_lanes; i++)
+    ep_setup_add_lane (setup, _ ("Basic study"), study[i]);
 
   gint surface[G_N_ELEMENTS (surface_names) - 1];
   for (gsize i = 0; i < G_N_ELEMENTS (surface); i++) {
