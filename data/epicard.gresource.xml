@@ -42,10 +42,12 @@
     <file>ui/traces/trace-pane.ui</file>
     <file>ui/window/display.ui</file>
     <file>ui/window/header.ui</file>
-    <file>ui/window/rate-label.ui</file>
+    <file>ui/window/live-strip.ui</file>
+    <file>ui/window/patient-label.ui</file>
     <file>ui/window/status-bar.ui</file>
     <file>ui/window/traces.ui</file>
     <file>ui/window/transport.ui</file>
+    <file>ui/window/vitals.ui</file>
     <file>ui/window/welcome.ui</file>
     <file>ui/window/window.ui</file>
     <file alias="icons/scalable/apps/org.epicard.Epicard.svg">icons/org.epicard.Epicard.svg</file>

@@ -5,6 +5,7 @@
     <key name="window-height" type="i"><range min="300" max="16384"/><default>800</default><summary>The window's height</summary></key>
     <key name="maximized" type="b"><default>true</default><summary>Whether the window fills the screen</summary></key>
     <key name="traces-share" type="d"><range min="0.1" max="0.95"/><default>0.58</default><summary>The traces' share of the window's width</summary></key>
+    <key name="study-share" type="d"><range min="0.1" max="0.95"/><default>0.77</default><summary>The same in an EP study</summary></key>
     <key name="source" type="s"><default>'sim:plaque'</default><summary>The source to start with</summary></key>
     <key name="profiles" type="a{ss}"><default>{}</default><summary>The profile last used with each source</summary></key>
     <key name="pages" type="a{ss}"><default>{}</default><summary>The leads last shown of each rig</summary></key>

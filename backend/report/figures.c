@@ -27,8 +27,8 @@ paint_graph (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer dat
    * of them answers nothing. */
   const gboolean catheters = !belt->ring && belt->n_electrodes <= 24;
   cairo_scale (cr, 0.65, 0.65);
-  ep_timing_paint (cr, belt, &(EpTimingStyle){ FALSE, catheters, -1, !catheters }, width_px / 0.65,
-                   height_px / 0.65);
+  ep_timing_paint (cr, belt, &(EpTimingStyle){ FALSE, catheters, -1, !catheters, catheters },
+                   width_px / 0.65, height_px / 0.65);
 }
 
 static void

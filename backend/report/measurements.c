@@ -194,7 +194,7 @@ add_calipers (const EpDraft *draft)
         = lead == NULL ? ""
           : isnan (caliper->amplitude)
               ? lead->name
-              : ep_text_printf ("%s, %.2f %s", lead->name, caliper->amplitude, lead->unit);
+              : ep_text_printf ("%s, %.2f %s", lead->name, fabs (caliper->amplitude), lead->unit);
     add_value (draft, caliper->name, ep_text_printf ("%.0f ms", ms), detail, caliper->from_sample,
                FALSE);
   }

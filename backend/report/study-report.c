@@ -7,6 +7,7 @@
 
 #include <cairo-pdf.h>
 
+#define SIGNATURE_PT 26.0
 #define MOST_LOG_ROWS 1000
 #define SAME_EVENT_S 0.05
 
@@ -66,6 +67,12 @@ add_front (const EpDraft *draft, const EpPatient *patient)
   ep_pages_paragraph (pages,
                       concluded ? draft->edits->conclusion : _ ("The operator has written none."),
                       !concluded);
+  ep_pages_take (pages, SIGNATURE_PT);
+  ep_pages_row (pages,
+                (const EpTableCell[]){ { _ ("Signed"), 0.45, FALSE, TRUE },
+                                       { _ ("Name"), 0.35, FALSE, TRUE },
+                                       { _ ("Date"), 0.2, FALSE, TRUE } },
+                3, TRUE);
 }
 
 /* The time of day, with the date if that is not the recording's; and the place in the recording. */

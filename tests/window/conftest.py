@@ -1,6 +1,7 @@
 """Fixtures that open the real window."""
 
 import os
+import time
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,8 @@ from desktop import Desktop, Window
 
 @pytest.fixture(scope="session")
 def desktop(tmp_path_factory):
-    made = Desktop(tmp_path_factory.mktemp("desktop"))
+    made = Desktop(tmp_path_factory.mktemp("desktop"),
+                   os.environ.get("EPICARD_SCREEN", "1280x800"))
     yield made
     made.close()
 
@@ -36,6 +38,17 @@ def launch(request, desktop, epicard, tmp_path):
     finally:
         for window in windows:
             window.process.kill()
+
+
+@pytest.fixture
+def picture(desktop):
+    """Keeps a picture of the screen under a name, where EPICARD_SCREENSHOTS asks for them."""
+    def keep(name):
+        if folder := os.environ.get("EPICARD_SCREENSHOTS"):
+            time.sleep(1)
+            desktop.screenshot().save(Path(folder) / f"{name}.png")
+
+    return keep
 
 
 @pytest.fixture

@@ -245,6 +245,22 @@ class Window:
         until(lambda: self.click_in_popup(choice), f"{name!r} offers {choice!r}")
         until(lambda: not self.desktop.shows(self.surface), f"{name!r} closes")
 
+    def menu(self, group, choice):
+        """Pick from one of the main menu's groups."""
+        self.click("Menu", "button")
+        self.find(group)
+        # A group's own page has its name too, at the top.
+        x, y, width, height = max((self.box(control) for control in self.controls()
+                                   if control.name == group and self.extents(control)[2] > 0),
+                                  key=lambda box: box[1])
+        self.click_at(x + width / 2, y + height / 2)
+        until(lambda: self.click_in_popup(choice), f"{group!r} offers {choice!r}")
+        until(lambda: not self.desktop.shows(self.surface), "the menu closes")
+
+    def stop_recording(self):
+        self.click("Stop recording", "button")
+        self.click("Stop and save")
+
     def click_in_popup(self, pattern):
         for control in self.controls():
             if (re.fullmatch(pattern, control.name) and self.extents(control)[2] > 0

@@ -87,7 +87,7 @@ def test_rhx_is_chosen_and_recorded_by_clicks(launch, still, tmp_path):
         window.find("40 channels, 2000 Hz")
         window.find("RHX's notch filter is on.*")
         window.click("Record")
-        window.click("Stop recording")
+        window.stop_recording()
         window.find("Session saved.*")
         window.close()
         assert device.values["RunMode"] == "Stop"
@@ -109,7 +109,7 @@ def test_a_camera_is_set_and_its_picture_is_kept_logged_and_reported(plug, epica
             tmp_path / "a.h5")
     device = camera.Camera()
     window, _ = plug(device, "a.h5")
-    window.find("Beat 1")
+    window.find("Beat 2")
     assert pink_pixels(window) < 500
     window.press("F9")
     window.find("F-Number")

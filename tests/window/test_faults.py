@@ -68,7 +68,7 @@ def test_closing_while_recording_asks(launch, epicard, tmp_path):
 
 def test_a_dialog_that_is_still_in_use_outlasts_its_window(launch, desktop, still):
     window = launch(still)
-    window.choose("Menu", "Review in a second window")
+    window.menu("View", "Review in a second window")
     window.find("Epicard review")
     window.press("F6")
     window.click("Derive the 12 leads")
@@ -114,7 +114,7 @@ def test_a_write_error_raises_the_alarm_and_recording_goes_on_elsewhere(launch, 
     (tmp_path / "other").mkdir()
     window.click("Continue in another folder…")
     window.choose_path(tmp_path / "other")
-    window.find("Stop  .*")
+    window.find("REC .*")
     second = until(lambda: list(tmp_path.glob("other/*/*.h5")), "a second session appears")[0]
     window.close()
     epicard("recover", first)

@@ -28,7 +28,7 @@ def test_a_preference_is_stored_as_it_is_typed(launch, still, tmp_path):
         return settings.getfloat("epicard", "history-seconds", fallback=None)
 
     window = launch(still)
-    window.choose("Menu", "Preferences…")
+    window.menu("Set-up", "Preferences…")
     window.click("Memory that they may take.*", "spin button")
     window.press("alt+s", "ctrl+a", "4", "5", "Tab")
     until(lambda: stored() == 45, "the setting is stored")
@@ -39,4 +39,4 @@ def test_record_is_within_reach_while_a_question_is_open(launch):
     window.choose("Menu", "Next patient…")
     window.find(r"Go on to the next patient\?")
     window.click("Record", "button")
-    window.find("Stop  .*")
+    window.find("REC .*")

@@ -24,7 +24,7 @@ def mark_in(window, lane):
     screen = window.desktop.screenshot()
     for x in range(left + width - 2, left, -1):
         solid = all(min(screen.getpixel((x + dx, top + dy))) > 160
-                    for dx in (0, 1) for dy in range(4, 12))
+                    for dx in (0, 1) for dy in range(3, 9))
         if solid and screen.getpixel((x - 4, top + height - 2)) != (16, 18, 22):
             return x, top + height // 2
     return None
@@ -38,7 +38,7 @@ def test_a_dragged_mark_is_there_after_reopening(launch, epicard, tmp_path):
     lane = "Lane 3: E57"
     window.find(lane)
     window.click("Record")
-    window.find(r"Stop  00:00:(0[6-9]|[1-9]\d)")
+    window.find(r"REC 00:00:(0[6-9]|[1-9]\d)")
     window.click("Freeze")
     window.find("Drag a mark.*")
     window.click("Previous beat")
@@ -51,7 +51,7 @@ def test_a_dragged_mark_is_there_after_reopening(launch, epicard, tmp_path):
     window.press("ctrl+s")
     window.find("Name this beat")
     window.type("<b>Dragged</b> & kept\n")
-    window.click("Stop recording")
+    window.stop_recording()
     window.find("Session saved.*")
     window.close()
 

@@ -37,8 +37,8 @@ def give(window, drug):
 
 def record(window):
     window.click("Record", "button")
-    window.find("Stop  .*")
-    window.click("Stop recording")
+    window.find("REC .*")
+    window.stop_recording()
     window.find("Session saved.*")
 
 
@@ -134,8 +134,6 @@ def test_a_kept_beat_outlasts_a_change_of_rules(launch, epicard, tmp_path):
         return text[text.index("Timing and maps"):]
 
     window = launch("a.h5")
-    window.find(r"Beat \d+")
-    window.click("Next beat")
     window.find("Beat 2")
     window.press("ctrl+s")
     window.find("Name this beat")
@@ -167,14 +165,14 @@ def server(epicard, tmp_path):
 
 def test_the_server_gets_the_patient_and_goes_on_to_the_next(server, launch, tmp_path):
     window = launch("--source", server + ",control=yes")
-    window.find("Stop server.*")
+    window.find("Server 0.*")
     name_patient(window, Name="Ada")
     window.gone("Patient details")
     give(window, "heparin")
     look(window, "remote")
     name_patient(window, Name="Bob")
     window.click("Next patient")
-    window.find("Record on server")
+    window.find("on the server")
     window.find("Bob")
     give(window, "atropine")
     until(lambda: [(each["patient"]["name"], texts(each)) for each in studies(tmp_path)]

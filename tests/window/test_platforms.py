@@ -50,7 +50,7 @@ def test_a_german_locale_leaves_the_decimal_point(launch, epicard, tmp_path):
     marks = epicard("map", tmp_path / "a.h5").stdout
     assert epicard("map", tmp_path / "a.h5", env=env).stdout == marks
     window = launch("a.h5", **german)
-    window.find("Beat 1")
+    window.find("Beat 2")
     window.press("shift+Down", "shift+Right")
     window.choose("Menu", "Export…")
     window.choose("Format", r".*\.csv.")
@@ -58,7 +58,8 @@ def test_a_german_locale_leaves_the_decimal_point(launch, epicard, tmp_path):
     window.choose_path(tmp_path / "a.csv")
     window.find("Exported a.csv")
     assert (tmp_path / "a.csv").read_text().splitlines()[2].startswith("0.0005")
-    assert [row["status"] for row in epicard.table("map", tmp_path / "a.h5")].count("manual") == 1
+    marks = epicard.table("map", tmp_path / "a.h5", "--beat", 2)
+    assert [row["status"] for row in marks].count("manual") == 1
 
 
 def test_the_package_works_outside_the_checkout_as_an_ordinary_user():

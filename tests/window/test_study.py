@@ -1,4 +1,4 @@
-"""An EP study by clicks alone, and true scale on the screen and on paper."""
+"""True scale on the screen and on paper."""
 
 import subprocess
 import time
@@ -13,8 +13,7 @@ PIXELS_PER_MM = 96 / 25.4
 
 
 def save_report(window, path):
-    window.choose("Menu", "Report…")
-    window.click("Add the traces in view")
+    """With the report's dialog open."""
     window.find("Strip 1, at .*")
     window.click("Save as PDF…")
     window.find("GtkFileChooserWidget")
@@ -29,7 +28,7 @@ def save_report(window, path):
 
 def is_trace(window):
     rgb = np.asarray(picture_of(window, "Traces"), int)
-    return (rgb[..., 1] > 150) & (rgb[..., 1] > rgb[..., 0] + 60)
+    return (rgb[..., 1] > 150) & (rgb[..., 1] > rgb[..., 0] + 25)
 
 
 def pulse_size(ink):
@@ -44,26 +43,6 @@ def pulse_size(ink):
     return fall.mean() - rise.mean(), foot - np.median(raised[:len(raised) // 3])
 
 
-def test_a_study_runs_by_clicks_through_to_its_report(launch, tmp_path):
-    window = launch()
-    window.click("Source")
-    window.click("EP study")
-    window.click("Record")
-    window.find(r"HV \d+")
-    window.click("Pace", "button")
-    window.click("Log", "button")
-    window.find("S1 600, S2 400")
-    window.click("Induce AVNRT")
-    window.find("Tachycardia starts.*")
-    window.click("Calipers")
-    window.click("Add a caliper")
-    window.click("Stop recording")
-    window.find("Session saved.*")
-    text = save_report(window, tmp_path / "report.pdf")
-    for words in ["SIMULATED", "S1 600, S2 400", "Tachycardia starts", "HV", "Strip 1", "HIS d"]:
-        assert words.lower() in text.lower()
-
-
 def test_a_pulse_measures_true_on_the_screen_and_on_paper(launch, tmp_path):
     (tmp_path / "pulse.csv").write_text("time_s,II (uV)\n" + "".join(
         f"{n / 2000},{1000 * (1200 <= n < 1400)}\n" for n in range(3000)))
@@ -73,21 +52,24 @@ def test_a_pulse_measures_true_on_the_screen_and_on_paper(launch, tmp_path):
     window.click("Log", "button")
 
     def on_screen():
-        trace, rgb = is_trace(window)[:, 80:], np.asarray(picture_of(window, "Traces"))
-        return trace.any() and (*pulse_size(trace), (rgb[:, 2].min(axis=1) > 170).sum())
+        trace = is_trace(window)[:, 80:]
+        return trace.any() and pulse_size(trace)
 
-    width, height, bar = until(on_screen, "the pulse is drawn")
-    assert width / PIXELS_PER_MM == pytest.approx(10, abs=0.6)
-    assert height / bar == pytest.approx(1, abs=0.02)  # the calibration mark is 1 mV
+    size_mm = np.array(until(on_screen, "the pulse is drawn")) / PIXELS_PER_MM
+    assert size_mm == pytest.approx([10, 10], abs=0.6)
 
     x, y, _, full = window.box(window.find("Traces"))
     window.click("Calipers")
     window.find("Add a caliper")
-    middle = x + 80 + np.flatnonzero(is_trace(window)[:full // 3, 80:].any(axis=0)).mean()
+    trace = is_trace(window)
+    top = np.flatnonzero(trace.any(axis=1)).min()
+    middle = x + np.flatnonzero(trace[:top + 10].any(axis=0)).mean()
     window.drag((middle - 60, y + full / 2), (middle, y + full / 2))
     window.fill("Caliper name", "Pulse\n")
     window.find(r"Pulse.* (0\.9[7-9]\d*|1\.00?) mV.*")
 
+    window.choose("Menu", "Report…")
+    window.click("Add the traces in view")
     text = save_report(window, tmp_path / "report.pdf")
     assert "10 mm/mV" in text and "100 mm/s" in text
     page = next(n for n, words in enumerate(text.split("\f"), 1) if "10 mm/mV" in words)

@@ -54,8 +54,8 @@ def test_a_real_sock_opens_with_a_solid_map_that_turns(launch, data):
 
 def test_replay_steps_plays_and_undoes(launch, epicard, session):
     window = launch(session)
-    window.find("Beat 1")
-    window.press("period", "period")
+    window.find("Beat 2")
+    window.press("period", "period", "comma")
     window.find("Beat 3")
     lead = window.find("Lane 2: .*").name.split()[-1]
 
@@ -77,7 +77,7 @@ def test_replay_steps_plays_and_undoes(launch, epicard, session):
 
 def test_a_replay_that_is_held_up_still_ends_on_its_last_beat(launch, epicard, session):
     window = launch(session)
-    window.find("Beat 1")
+    window.find("Beat 2")
     window.choose("Replay speed", "2×")
     window.click("Play")
     window.find("Pause")
@@ -89,7 +89,7 @@ def test_a_replay_that_is_held_up_still_ends_on_its_last_beat(launch, epicard, s
 
 def test_every_kind_of_map_is_drawn(launch, session):
     window = launch(session)
-    window.find("Beat 1")
+    window.find("Beat 2")
     shown = until(lambda: count_hues(picture := picture_of(window, "Map")) and picture, "a map")
     for kind in ["Conduction velocity|Velocity", "Voltage", "Potential", "Propagation",
                  "QRS integral", "Dominant frequency", "Phase"]:
@@ -99,7 +99,7 @@ def test_every_kind_of_map_is_drawn(launch, session):
 
 def test_filters_apply_to_a_set_of_eight_and_are_saved_as_a_profile(launch, session, tmp_path):
     window = launch(session)
-    window.find("Beat 1")
+    window.find("Beat 2")
     window.press("F6")
     window.choose("Apply to", "Their sets of eight")
     window.fill(r"Low-pass \(Hz\), typed", "77,5\n")
@@ -120,7 +120,7 @@ def test_a_belt_names_its_region_only_once_the_crux_and_direction_are_given(laun
     window.click("Probe", "button")
     window.fill("Site on the belt", "7.5\n")
     window.click("Take the point")
-    window.find("Stop  .*")
+    window.find("REC .*")
     edits = until(lambda: list(tmp_path.glob("Epicard/*/*.edits.json")), "the point is saved")[0]
     assert '"P1"' in edits.read_text()
 
@@ -159,7 +159,7 @@ def test_patient_log_and_back_up(launch, epicard, tmp_path):
     window.click("Log")
     window.click("adenosine 12 mg")
     window.find("Drag a mark.*")
-    window.click("Stop recording")
+    window.stop_recording()
     window.find("Session saved.*")
     session, = tmp_path.glob("Epicard/*/*.h5")
     events = json.loads(epicard("info", session, "--json").stdout)["events"]
@@ -181,19 +181,20 @@ def test_patient_log_and_back_up(launch, epicard, tmp_path):
 def test_other_windows_open_and_close_with_the_first(launch):
     window = launch("--source", "sim:torso")
     window.find("Map 3")
-    window.choose("Menu", "Live beside review")
+    window.menu("View", "Live beside review")
     window.find("Live traces")
-    for key, title in [("F1", "Help: .*"), ("F2", "Marking"), ("F7", r"\d+ of \d+ sound.*"),
+    for key, title in [("F1", "Help: .*"), ("F2", "Reference and search window"),
+                       ("F4", "Method and threshold"), ("F7", r"\d+ of \d+ sound.*"),
                        ("ctrl+comma", "Preferences"), ("ctrl+question", "Keyboard shortcuts")]:
         window.press(key)
         window.find(title)
         window.press("Escape")
         window.gone(title)
-    window.choose("Menu", "Theatre display")
+    window.menu("View", "Theatre display")
     window.find("Full screen")
     window.press("alt+F4")
     window.gone("Full screen")
-    window.choose("Menu", "Review in a second window")
+    window.menu("View", "Review in a second window")
     window.find("Epicard review")
 
 
@@ -216,7 +217,7 @@ def test_a_picture_is_aligned_under_the_map(launch, epicard, tmp_path):
     picture.paste("white", (180, 80, 220, 120))
     picture.save(tmp_path / "heart.png")
     window = launch("a.h5")
-    window.find("Beat 1")
+    window.find("Beat 2")
     window.click("Log")
     x, y, width, height = window.box(window.find("Map"))
 

@@ -1,7 +1,8 @@
-/* The report: its conclusion and strips, then a PDF or the printer. */
+/* The report: its conclusion and strips, then a preview, a PDF or the printer. */
 #include "report/study-report.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/dialogs/excerpt.h"
+#include "ui/dialogs/report-preview.h"
 #include "ui/kit/form.h"
 #include "ui/kit/task.h"
 
@@ -22,6 +23,7 @@ typedef struct {
   char *folder;
   char *path; /* NULL to print */
   gboolean overwrite;
+  gboolean preview; /* only to show it */
   EpPaper paper;
   EpPalette palette;
   EpReport *report;
@@ -86,7 +88,9 @@ static void
 on_made (gpointer data, const GError *error)
 {
   Job *job = data;
-  if (error == NULL && job->path == NULL)
+  if (error == NULL && job->preview)
+    ep_show_report_preview (job->context, g_steal_pointer (&job->report), job->paper);
+  else if (error == NULL && job->path == NULL)
     print (job);
   else if (error == NULL)
     ep_document_say (job->context->document,
@@ -116,10 +120,9 @@ cut_beats (const EpWorkspace *workspace, EpSpan span)
 }
 
 static void
-start (gpointer data, const char *path)
+start (const Dialog *self, const char *path, gboolean preview)
 {
   static const EpTask task = { N_ ("The report"), make, on_made, clear_job };
-  const Dialog *self = data;
   EpContext *context = self->context;
   const EpWorkspace *workspace = context->document->workspace;
   const EpSpan span = ep_recording_extent (workspace->recording);
@@ -130,23 +133,37 @@ start (gpointer data, const char *path)
                     ep_document_folder (context->document),
                     g_strconcat (path, as_typed ? "" : ".pdf", NULL),
                     as_typed,
+                    preview,
                     (EpPaper) self->paper,
                     ep_view_map_options (context->view)->palette };
   ep_task_run (context->window, &task, &job, sizeof job);
-  ep_dialog_close (self->dialog);
+  if (!preview)
+    ep_dialog_close (self->dialog);
+}
+
+static void
+save (gpointer data, const char *path)
+{
+  start (data, path, FALSE);
+}
+
+static void
+on_preview (gpointer data)
+{
+  start (data, NULL, TRUE);
 }
 
 static void
 on_save (gpointer data)
 {
   ep_choose_path (((Dialog *) data)->dialog, GTK_FILE_CHOOSER_ACTION_SAVE, _ ("Save the report"),
-                  "report.pdf", start, data);
+                  "report.pdf", save, data);
 }
 
 static void
 on_print (gpointer data)
 {
-  start (data, NULL);
+  start (data, NULL, FALSE);
 }
 
 static void
@@ -242,6 +259,7 @@ ep_show_report (EpContext *context)
                                                        (EpCallback) ep_add_strip, context))));
   ep_form_choice (form, _ ("Pap_er"), &self->paper, papers);
   ep_watch (context->view, EP_CHANGE_EDITS, self->strips, show_strips, self);
+  ep_ui_on_click (ui, "preview", on_preview, self);
   ep_ui_on_click (ui, "print", on_print, self);
   ep_ui_on_click (ui, "save", on_save, self);
   ep_dialog_show (dialog, ui);

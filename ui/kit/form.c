@@ -303,13 +303,28 @@ ep_form_choice (GtkWidget *form, const char *label, gint *value, const char *con
   return add (form, label, bind (form, label, CHOICE, control, value), "notify::selected");
 }
 
-/* A choice is named as in a source's specification, in lower case. */
+/* A specification spells its choices in lower case; @choice as a clinician writes it. */
+static char *
+title_of (const char *choice)
+{
+  static const char *const abbreviations[]
+      = { "af", "av", "avnrt", "avrt", "cs", "hra", "lv", "rv", "rva", "vf", "vt", "wpw", NULL };
+  g_auto (GStrv) words = g_strsplit (choice, "-", -1);
+  for (GStrv word = words; *word != NULL; word++)
+    for (char *letter = g_strv_contains (abbreviations, *word) ? *word : NULL;
+         letter != NULL && *letter != '\0'; letter++)
+      *letter = g_ascii_toupper (*letter);
+  char *title = g_strjoinv ("-", words);
+  *title = g_ascii_toupper (*title);
+  return title;
+}
+
 static GtkWidget *
 add_choice (GtkWidget *form, const EpControl *control, gint *choice)
 {
-  g_auto (GStrv) titles = g_strdupv ((GStrv) control->choices);
-  for (GStrv title = titles; *title != NULL; title++)
-    **title = g_ascii_toupper (**title);
+  g_auto (GStrv) titles = g_new0 (char *, g_strv_length ((GStrv) control->choices) + 1);
+  for (gsize i = 0; control->choices[i] != NULL; i++)
+    titles[i] = title_of (control->choices[i]);
   return ep_form_choice (form, ep_escape_mnemonic (control->label), choice,
                          (const char *const *) titles);
 }

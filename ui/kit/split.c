@@ -42,7 +42,8 @@ static void
 on_moved (EpSplit *self)
 {
   if (!self->placing && self->length_px > 0
-      && gtk_widget_get_visible (gtk_paned_get_start_child (GTK_PANED (self->paned))))
+      && gtk_widget_get_visible (gtk_paned_get_start_child (GTK_PANED (self->paned)))
+      && gtk_widget_get_visible (gtk_paned_get_end_child (GTK_PANED (self->paned))))
     self->share = (gdouble) gtk_paned_get_position (GTK_PANED (self->paned)) / self->length_px;
 }
 

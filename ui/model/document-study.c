@@ -45,6 +45,17 @@ ep_document_record (EpDocument *self, const char *studies_folder)
   ep_document_changed (self, EP_CHANGE_STATE);
 }
 
+gdouble
+ep_document_recorded_s (const EpDocument *self)
+{
+  const EpRemoteState server = ep_document_server (self);
+  return server.in_control && server.recording
+             ? server.recorded_s
+             : (gdouble) (ep_recording_extent (self->workspace->recording).end
+                          - self->workspace->record_start)
+                   / ep_document_rate_hz (self);
+}
+
 void
 ep_document_stop_recording (EpDocument *self)
 {

@@ -43,6 +43,8 @@ static gboolean
 poll_workspace (gpointer data)
 {
   EpDocument *self = data;
+  if (self->behind != NULL)
+    poll_workspace (self->behind);
   EpWorkspace *workspace = self->workspace;
   if (workspace == NULL)
     return G_SOURCE_CONTINUE;
@@ -73,8 +75,9 @@ poll_workspace (gpointer data)
   return G_SOURCE_CONTINUE;
 }
 
-static void
-replace (EpDocument *self, EpWorkspace *workspace, EpText source)
+/* Returns the workspace that was there, which the caller now owns. */
+static EpWorkspace *
+exchange (EpDocument *self, EpWorkspace *workspace, EpText source)
 {
   EpWorkspace *old = self->workspace;
   self->workspace = workspace;
@@ -83,7 +86,60 @@ replace (EpDocument *self, EpWorkspace *workspace, EpText source)
   if (source != NULL)
     self->timer = g_timeout_add (POLL_MS, poll_workspace, self);
   ep_document_changed (self, EP_CHANGE_ALL);
-  ep_task_dispose ((GDestroyNotify) ep_workspace_free, old);
+  return old;
+}
+
+static void
+replace (EpDocument *self, EpWorkspace *workspace, EpText source)
+{
+  ep_task_dispose ((GDestroyNotify) ep_workspace_free, exchange (self, workspace, source));
+}
+
+/* Shows @workspace, and lets a running source go on behind it. */
+static void
+put_in_front (EpDocument *self, EpWorkspace *workspace)
+{
+  if (ep_document_live (self) != self) {
+    replace (self, workspace, NULL);
+    return;
+  }
+  self->behind = ep_document_new (self->settings);
+  self->behind->opened = self->opened;
+  exchange (self->behind, self->workspace, self->source);
+  exchange (self, workspace, NULL);
+}
+
+static void
+end_source_behind (EpDocument *self)
+{
+  g_autoptr (EpDocument) behind = g_steal_pointer (&self->behind);
+  if (behind == NULL)
+    return;
+  ep_document_close (behind);
+  ep_document_changed (self, EP_CHANGE_STATE);
+}
+
+EpDocument *
+ep_document_live (EpDocument *self)
+{
+  if (self->workspace != NULL && ep_workspace_is_running (self->workspace))
+    return self;
+  return self->behind != NULL ? ep_document_live (self->behind) : NULL;
+}
+
+void
+ep_document_back_to_live (EpDocument *self)
+{
+  g_autoptr (EpDocument) behind = g_steal_pointer (&self->behind);
+  if (behind == NULL)
+    return;
+  const EpText source = behind->source;
+  self->serial++;
+  behind->serial++;
+  self->opening = NULL;
+  self->opened = behind->opened;
+  self->start_sample = NAN;
+  replace (self, exchange (behind, NULL, NULL), source);
 }
 
 typedef struct {
@@ -130,11 +186,13 @@ on_opened (gpointer data, const GError *error)
     return;
   }
   self->start_sample = opener->start_sample;
+  if (opening->path != NULL)
+    put_in_front (self, g_steal_pointer (&opener->workspace));
   self->opened = *opening;
   if (opener->remembered_profile)
     self->opened.profile = NULL;
-  replace (self, g_steal_pointer (&opener->workspace),
-           opening->path == NULL ? opening->source : NULL);
+  if (opening->path == NULL)
+    replace (self, g_steal_pointer (&opener->workspace), opening->source);
   poll_workspace (self);
   if (opening->path != NULL)
     ep_settings_add_recent (self->settings, opening->path);
@@ -195,7 +253,11 @@ ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_
 
   g_clear_error (&self->open_error);
   self->opening = ep_text (path != NULL ? path : own->source);
-  if (self->workspace != NULL && stands_in_the_way (self->workspace, own))
+  if (path == NULL)
+    end_source_behind (self);
+  /* The source's own sessions can be open twice, since edits are merged. */
+  if (self->workspace != NULL && stands_in_the_way (self->workspace, own)
+      && (path == NULL || ep_document_live (self) != self))
     replace (self, NULL, NULL);
   ep_document_changed (self, EP_CHANGE_STATE);
   ep_task_queue (NULL, &task, &opener, sizeof opener);
@@ -221,6 +283,7 @@ ep_document_close (EpDocument *self)
 {
   self->serial++;
   self->opening = NULL;
+  end_source_behind (self);
   replace (self, NULL, NULL);
 }
 
@@ -273,6 +336,7 @@ finalize (GObject *object)
   EpDocument *self = EP_DOCUMENT (object);
   g_clear_handle_id (&self->timer, g_source_remove);
   ep_task_dispose ((GDestroyNotify) ep_workspace_free, self->workspace);
+  g_clear_object (&self->behind);
   ep_wake_free (self->wake);
   g_clear_error (&self->open_error);
   g_object_unref (self->settings);
@@ -311,6 +375,21 @@ ep_has_controls (const EpWorkspace *workspace)
 {
   return workspace->acquisition != NULL
          && ep_acquisition_source (workspace->acquisition)->controls->len > 0;
+}
+
+guint
+ep_count_leads (const EpWorkspace *workspace, EpKind kind)
+{
+  guint count = 0;
+  for (guint lead = 0; lead < workspace->setup->leads->len; lead++)
+    count += ep_setup_lead (workspace->setup, lead)->kind == kind ? 1 : 0;
+  return count;
+}
+
+gboolean
+ep_has_ecg (const EpWorkspace *workspace)
+{
+  return ep_count_leads (workspace, EP_KIND_ECG) > 0;
 }
 
 gboolean

@@ -20,6 +20,7 @@ struct _EpDocument {
   EpOpenRequest refused;  /* that thing; its strings are interned */
   gdouble start_sample;   /* where the views of a file start, or NaN */
   EpOpenRequest opened;   /* what the workspace was opened with; its strings are interned */
+  EpDocument *behind;     /* holds the source that runs on while a file is open, or NULL */
 
   GSource *wake;
   guint timer;
@@ -28,12 +29,17 @@ struct _EpDocument {
 
 EpDocument *ep_document_new (GSettings *settings);
 
-/* Replaces the workspace, which must not be recording. A file that cannot be opened leaves it. The
- * history and budget of @opening come from the settings. */
+/* Replaces the workspace, which must not be recording. A file that cannot be opened leaves it, and
+ * a source runs on behind a file. The history and budget of @opening come from the settings. */
 void ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_sample);
 /* Starts the same source and rig afresh. Most callers want ep_document_next_patient(). */
 void ep_document_open_again (EpDocument *self, const EpPatient *patient, const char *study);
 void ep_document_close (EpDocument *self);
+
+/* The document whose source is running: @self, the one behind it, or NULL. */
+EpDocument *ep_document_live (EpDocument *self);
+/* Closes the file, and brings forward the source that has run on behind it. */
+void ep_document_back_to_live (EpDocument *self);
 
 void ep_document_changed (EpDocument *self, EpChange changes);
 void ep_document_say (EpDocument *self, const char *format, ...) G_GNUC_PRINTF (2, 3);
@@ -53,12 +59,16 @@ void ep_document_undo (EpDocument *self, gboolean redo);
 /* Whether there is an array or a probe point to map; and whether the source has controls. */
 gboolean ep_has_map (const EpWorkspace *workspace);
 gboolean ep_has_controls (const EpWorkspace *workspace);
+gboolean ep_has_ecg (const EpWorkspace *workspace);
+guint ep_count_leads (const EpWorkspace *workspace, EpKind kind);
 
 /* These are in document-study.c. */
 gboolean ep_document_is_recording (const EpDocument *self);
 
 /* Starts a session in the study, or in a new one within @studies_folder unless that is NULL. */
 void ep_document_record (EpDocument *self, const char *studies_folder);
+/* The length so far of the session that is being recorded, on the server if this controls it. */
+gdouble ep_document_recorded_s (const EpDocument *self);
 void ep_document_stop_recording (EpDocument *self);
 void ep_document_log (EpDocument *self, gdouble sample, const char *kind, const char *text);
 void ep_document_correct_patient (EpDocument *self, const EpPatient *patient);

@@ -99,6 +99,7 @@ ep_gain_fit (EpViewState *view)
   static const EpTask task = { NULL, fit_hardware, on_fitted, clear_fitting };
   for (guint lead = 0; lead < view->scales->len; lead++)
     ep_view_fit_scale (view, lead, &(EpLeadScale){ NAN });
+  view->lanes.surface_mm_mv = EP_SURFACE_MM_MV;
   ep_view_changed (view, EP_CHANGE_LANES);
   if (hardware_of (view) == NULL)
     return;

@@ -1,10 +1,9 @@
 #include "beats/detector.h"
+#include "rhythm/study-lanes.h"
 #include "ui/model/settings.h"
 #include "ui/model/view-private.h"
 
 #define DEFAULT_LANES 8
-/* A larger group is an array, whose lanes are told apart by colour; a smaller one is a catheter. */
-#define MAX_CATHETER_LEADS 20
 
 static guint
 n_leads_of (const EpViewState *self)
@@ -103,6 +102,25 @@ lanes_changed (EpViewState *self)
   ep_view_changed (self, EP_CHANGE_LANES);
 }
 
+/* The lanes of a rig that has no pages. */
+static void
+suggest_lanes (EpViewState *self)
+{
+  const EpSetup *setup = ep_view_setup (self);
+  const gboolean many = setup->n_channels > 8 * DEFAULT_LANES;
+  self->lanes.n_lanes
+      = !many && ep_view_is_study (self) ? ep_lanes_study (setup, self->lanes.leads) : 0;
+  if (self->lanes.n_lanes > 0)
+    return;
+  const gint reference = ep_detector_reference_lead (setup);
+  if (reference >= 0)
+    self->lanes.leads[self->lanes.n_lanes++] = (guint) reference;
+  const guint n_more = DEFAULT_LANES - self->lanes.n_lanes;
+  for (guint i = 0; many && i < n_more; i++)
+    self->lanes.leads[self->lanes.n_lanes++] = (2 * i + 1) * setup->n_channels / (2 * n_more);
+  fill_lanes (self, DEFAULT_LANES);
+}
+
 void
 ep_view_show_page (EpViewState *self, guint index)
 {
@@ -127,6 +145,47 @@ ep_view_set_lane (EpViewState *self, guint lane, guint lead)
 {
   self->lanes.chosen = MIN (lane, self->lanes.n_lanes - 1);
   self->lanes.leads[self->lanes.chosen] = lead;
+  lanes_changed (self);
+}
+
+void
+ep_view_move_lane (EpViewState *self, guint from, guint to)
+{
+  guint *leads = self->lanes.leads;
+  if (MAX (from, to) >= self->lanes.n_lanes)
+    return;
+  const guint lead = leads[from];
+  memmove (leads + from, leads + from + 1, (self->lanes.n_lanes - from - 1) * sizeof *leads);
+  memmove (leads + to + 1, leads + to, (self->lanes.n_lanes - to - 1) * sizeof *leads);
+  leads[to] = lead;
+  pin_lanes (self);
+  self->lanes.chosen = to;
+  lanes_changed (self);
+}
+
+gboolean
+ep_view_is_twelve_lead (const EpViewState *self)
+{
+  guint leads[EP_MAX_LANES];
+  return ep_lanes_surface (ep_view_setup (self), leads) == self->lanes.n_lanes
+         && memcmp (leads, self->lanes.leads, self->lanes.n_lanes * sizeof *leads) == 0;
+}
+
+void
+ep_view_toggle_twelve_lead (EpViewState *self)
+{
+  const EpViewLanes before = self->before_twelve;
+  if (!ep_view_is_twelve_lead (self)) {
+    self->before_twelve = self->lanes;
+    self->lanes.n_lanes = ep_lanes_surface (ep_view_setup (self), self->lanes.leads);
+  } else {
+    self->lanes.n_lanes = before.n_lanes;
+    memcpy (self->lanes.leads, before.leads, sizeof before.leads);
+  }
+  if (self->lanes.n_lanes == 0)
+    suggest_lanes (self);
+  ep_view_mend_lanes (self);
+  pin_lanes (self);
   lanes_changed (self);
 }
 
@@ -171,44 +230,6 @@ ep_view_scroll_channels (EpViewState *self, gint steps, gboolean by_pages)
   lanes_changed (self);
 }
 
-const EpLeadScale *
-ep_view_scale (const EpViewState *self, guint lead)
-{
-  return &g_array_index (self->scales, EpLeadScale, lead);
-}
-
-void
-ep_view_magnify (EpViewState *self, gdouble factor)
-{
-  EpLeadScale *scale = &g_array_index (self->scales, EpLeadScale, ep_view_lead (self));
-  if (isnan (scale->range))
-    return;
-  scale->range = CLAMP (scale->range / factor, 1e-4, 1e7);
-  scale->by_hand = TRUE;
-  ep_view_changed (self, EP_CHANGE_LANES);
-}
-
-guint
-ep_view_colour (const EpViewState *self, guint lane)
-{
-  const EpSetup *setup = ep_view_setup (self);
-  const EpLead *own = ep_setup_lead (setup, self->lanes.leads[lane]);
-  if (own->kind == EP_KIND_ECG || own->kind == EP_KIND_PRESSURE || own->kind == EP_KIND_STIMULUS)
-    return own->kind == EP_KIND_ECG ? 0 : own->kind == EP_KIND_PRESSURE ? 1 : 2;
-  g_autoptr (GPtrArray) earlier = g_ptr_array_new ();
-  guint n_members = 0;
-  for (guint i = 0; i < setup->leads->len; i++) {
-    const EpLead *lead = ep_setup_lead (setup, i);
-    if (n_members == 0 && lead->group != own->group && ep_kind_is_electrogram (lead->kind)
-        && !g_ptr_array_find (earlier, lead->group, NULL))
-      g_ptr_array_add (earlier, (gpointer) lead->group);
-    n_members += lead->group == own->group;
-  }
-  const gboolean catheter
-      = *ep_text_or_empty (own->group) != '\0' && n_members <= MAX_CATHETER_LEADS;
-  return 3 + (catheter ? earlier->len : lane);
-}
-
 void
 ep_view_mend_lanes (EpViewState *self)
 {
@@ -216,7 +237,18 @@ ep_view_mend_lanes (EpViewState *self)
   const EpViewState *leader = self->leader;
   while (self->scales->len < n_leads)
     g_array_append_vals (self->scales, &(EpLeadScale){ NAN }, 1);
+  g_array_set_size (self->styles, self->scales->len);
+  if (self->strip) {
+    const gint second = ep_setup_find (ep_view_setup (self), "II");
+    self->lanes.leads[0] = (guint) MAX (second, 0);
+    if (second < 0)
+      ep_detector_choose_leads (ep_view_setup (self), self->lanes.leads, 1);
+    self->lanes.n_lanes = 1;
+  }
   if (leader != NULL) {
+    memcpy (self->styles->data, leader->styles->data,
+            MIN (n_leads, leader->styles->len) * sizeof (EpTraceStyle));
+    self->lanes.surface_mm_mv = leader->lanes.surface_mm_mv;
     self->lanes.n_lanes = leader->lanes.n_lanes;
     memcpy (self->lanes.leads, leader->lanes.leads, sizeof self->lanes.leads);
     for (guint lead = 0; lead < n_leads; lead++)
@@ -239,19 +271,6 @@ name_rig (const EpStream *stream)
   return g_strdup (g_checksum_get_string (sum));
 }
 
-static void
-spread_lanes (EpViewState *self)
-{
-  const EpSetup *setup = ep_view_setup (self);
-  const gint reference = ep_detector_reference_lead (setup);
-  if (reference >= 0)
-    self->lanes.leads[self->lanes.n_lanes++] = (guint) reference;
-  const guint n_more = DEFAULT_LANES - self->lanes.n_lanes;
-  for (guint i = 0; setup->n_channels > 8 * DEFAULT_LANES && i < n_more; i++)
-    self->lanes.leads[self->lanes.n_lanes++] = (2 * i + 1) * setup->n_channels / (2 * n_more);
-  fill_lanes (self, DEFAULT_LANES);
-}
-
 void
 ep_view_reset_lanes (EpViewState *self)
 {
@@ -266,7 +285,9 @@ ep_view_reset_lanes (EpViewState *self)
     self->lanes.n_lanes
         = read_page (self, g_array_index (lanes, EpPageLane, 0).page, self->lanes.leads);
   if (self->lanes.n_lanes == 0)
-    spread_lanes (self);
+    suggest_lanes (self);
+  self->lanes.surface_mm_mv = EP_SURFACE_MM_MV;
+  self->before_twelve.n_lanes = 0;
   ep_view_mend_lanes (self);
   pin_lanes (self);
 }
@@ -279,9 +300,10 @@ ep_view_close_lanes (EpViewState *self)
   g_autoptr (GString) leads = g_string_new (NULL);
   for (guint lane = 0; lane < self->lanes.n_lanes; lane++)
     g_string_append_printf (leads, "%s%u", lane > 0 ? " " : "", self->lanes.leads[lane]);
-  if (rig != NULL && self->leader == NULL)
+  if (rig != NULL && !ep_view_is_follower (self))
     ep_settings_store (self->document->settings, "pages", rig, leads->str);
   g_array_set_size (self->scales, 0);
+  g_array_set_size (self->styles, 0);
   self->lanes.n_lanes = 0;
 }
 
@@ -302,12 +324,6 @@ ep_view_choose_lane (EpViewState *self, guint lane)
 {
   self->lanes.chosen = MIN (lane, self->lanes.n_lanes - 1);
   ep_view_changed (self, EP_CHANGE_LANES);
-}
-
-void
-ep_view_fit_scale (EpViewState *self, guint lead, const EpLeadScale *scale)
-{
-  g_array_index (self->scales, EpLeadScale, lead) = *scale;
 }
 
 static void

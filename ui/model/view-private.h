@@ -7,6 +7,9 @@ struct _EpViewState {
   GObject parent;
   EpDocument *document;
   EpViewState *leader; /* NULL unless it is a follower */
+  gboolean strip;      /* it shows one live lead, and analyses nothing */
+  gboolean rearranged; /* the operator wants the arrangement that the set-up does not suggest */
+  gboolean panels_closed;
 
   EpViewTime time;
   gboolean fit_speed; /* a speed that suits a short file has yet to be chosen */
@@ -15,6 +18,8 @@ struct _EpViewState {
   EpViewLanes lanes;
   gboolean pinned[EP_MAX_LANES]; /* the lane stays while the others scroll through the channels */
   GArray *scales;                /* EpLeadScale for each lead */
+  GArray *styles;                /* EpTraceStyle for each lead */
+  EpViewLanes before_twelve;     /* the lanes that the 12-lead took the place of; or none */
   char *rig;                     /* the key under which the settings remember the lanes */
 
   EpViewSelection selection;
@@ -38,6 +43,9 @@ void ep_view_reset_time (EpViewState *self);
 void ep_view_reset_lanes (EpViewState *self);
 void ep_view_reset_selection (EpViewState *self);
 void ep_view_reset_map_options (EpViewState *self);
+
+/* Moves a file that is still at its start on to its first beat with a cycle. */
+void ep_view_find_first_cycle (EpViewState *self);
 
 /* Fits the lanes to a changed set-up, or to those of the leader. */
 void ep_view_mend_lanes (EpViewState *self);

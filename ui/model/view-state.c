@@ -37,7 +37,7 @@ ep_view_rate_hz (const EpViewState *self)
 gboolean
 ep_view_is_follower (const EpViewState *self)
 {
-  return self->leader != NULL;
+  return self->leader != NULL || self->strip;
 }
 
 const EpMapResults *
@@ -61,7 +61,41 @@ ep_view_waves (const EpViewState *self)
 gboolean
 ep_view_has (const EpViewState *self, EpFeature feature)
 {
+  if (feature == EP_FEATURE_INTERVALS && self->leader != NULL)
+    return ep_view_has (self->leader, feature);
+  if (feature == EP_FEATURE_INTERVALS && ep_view_is_study (self)
+      && ep_intervals_possible (ep_view_setup (self)))
+    return TRUE;
   return (self->features & feature) != 0;
+}
+
+gboolean
+ep_view_is_study (const EpViewState *self)
+{
+  const EpWorkspace *workspace = ep_view_workspace (self);
+  return workspace != NULL
+         && self->rearranged
+                != (!ep_has_map (workspace) && ep_intervals_possible (workspace->setup));
+}
+
+void
+ep_view_switch_arrangement (EpViewState *self)
+{
+  self->rearranged = !self->rearranged;
+  ep_view_changed (self, EP_CHANGE_OPTIONS);
+}
+
+gboolean
+ep_view_shows_panels (const EpViewState *self)
+{
+  return !self->panels_closed;
+}
+
+void
+ep_view_show_panels (EpViewState *self, gboolean shown)
+{
+  self->panels_closed = !shown;
+  ep_view_changed (self, EP_CHANGE_OPTIONS);
 }
 
 /* The chosen caliper's, or else what the traces show. While the view moves, it moves in steps. */
@@ -141,7 +175,7 @@ update_goal (const EpViewState *self)
     .wave_mode = self->map.wave_mode,
     .wave_array = self->map.request.array,
     .shape_sample = self->map.shape_sample,
-    .measuring = (self->features & EP_FEATURE_INTERVALS) != 0,
+    .measuring = ep_view_has (self, EP_FEATURE_INTERVALS),
     .matching = (self->features & EP_FEATURE_MATCH) != 0,
     .wanted = { (gint64) (self->time.end_sample - self->time.span_samples - margin),
                 (gint64) (self->time.end_sample + margin) },
@@ -230,6 +264,7 @@ finalize (GObject *object)
   g_clear_object (&self->underlay);
   ep_wake_free (self->wake);
   g_array_unref (self->scales);
+  g_array_unref (self->styles);
   g_clear_object (&self->leader);
   g_object_unref (self->document);
   G_OBJECT_CLASS (ep_view_state_parent_class)->finalize (object);
@@ -247,5 +282,6 @@ ep_view_state_init (EpViewState *self)
 {
   self->wake = ep_wake_new (on_results, self);
   self->scales = g_array_new (FALSE, FALSE, sizeof (EpLeadScale));
+  self->styles = g_array_new (FALSE, TRUE, sizeof (EpTraceStyle));
   self->time.play_rate = 1;
 }

@@ -9,9 +9,9 @@
 
 /* What a panel turns on for as long as it is on the screen. */
 typedef enum {
-  EP_FEATURE_TREND = 1 << 0, /* the beats in ep_view_trend_span() are marked */
-  EP_FEATURE_PROBE = 1 << 1, /* a click on the map chooses the probe's site */
-  EP_FEATURE_INTERVALS = 1 << 2,
+  EP_FEATURE_TREND = 1 << 0,     /* the beats in ep_view_trend_span() are marked */
+  EP_FEATURE_PROBE = 1 << 1,     /* a click on the map chooses the probe's site */
+  EP_FEATURE_INTERVALS = 1 << 2, /* an EP study always has it */
   EP_FEATURE_MATCH = 1 << 3,
 } EpFeature;
 
@@ -22,8 +22,16 @@ EpDocument *ep_view_document (const EpViewState *self);
 EpWorkspace *ep_view_workspace (const EpViewState *self);
 const EpSetup *ep_view_setup (const EpViewState *self);
 gdouble ep_view_rate_hz (const EpViewState *self);
-/* Whether it stays live and shows the lanes of another view. */
+/* Whether it only shows: a strip, or one that has the lanes of another view. */
 gboolean ep_view_is_follower (const EpViewState *self);
+
+/* Whether the window is arranged for an EP study, and not for mapping. It is where there are
+ * intervals to measure and nothing to map, unless that has been switched. */
+gboolean ep_view_is_study (const EpViewState *self);
+void ep_view_switch_arrangement (EpViewState *self);
+/* Whether the maps and panels stand beside the traces. */
+gboolean ep_view_shows_panels (const EpViewState *self);
+void ep_view_show_panels (EpViewState *self, gboolean shown);
 
 void ep_view_enable_while_shown (EpViewState *self, EpFeature feature, GtkWidget *widget);
 gboolean ep_view_has (const EpViewState *self, EpFeature feature);

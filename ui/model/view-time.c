@@ -3,6 +3,7 @@
 /* A chosen beat is kept this far from the edges, as a share of the view. */
 #define EDGE_SHARE 0.12
 #define FASTEST_MM_S 400
+#define STRIP_MM_S 25
 
 static EpSpan
 extent_of (const EpViewState *self)
@@ -251,10 +252,10 @@ ep_view_set_play_rate (EpViewState *self, gdouble play_rate)
 }
 
 void
-ep_view_set_side_by_side (EpViewState *self, gboolean side_by_side)
+ep_view_set_beside (EpViewState *self, EpBeside beside)
 {
-  self->time.side_by_side = side_by_side;
-  if (side_by_side)
+  self->time.beside = beside;
+  if (beside == EP_BESIDE_LIVE)
     ep_view_freeze (self);
   ep_view_changed (self, EP_CHANGE_OPTIONS);
 }
@@ -265,10 +266,31 @@ ep_view_reset_time (EpViewState *self)
   const EpDocument *document = self->document;
   const gboolean live = document->workspace != NULL && document->workspace->acquisition != NULL;
   self->time.motion = live ? EP_MOTION_LIVE : EP_MOTION_FROZEN;
-  self->time.side_by_side = self->time.side_by_side && live;
+  if (!live || self->time.beside == EP_BESIDE_HELD)
+    self->time.beside = EP_BESIDE_NOTHING;
   self->time.beat_sample = live || isnan (document->start_sample) ? 0 : document->start_sample;
   self->time.end_sample = self->time.beat_sample + self->time.span_samples / 2;
   self->time.cursor_sample = NAN;
-  self->time.speed_mm_s = g_settings_get_double (document->settings, "speed");
-  self->fit_speed = !live;
+  self->time.speed_mm_s
+      = self->strip ? STRIP_MM_S : g_settings_get_double (document->settings, "speed");
+  self->fit_speed = !live && self->leader == NULL;
+}
+
+void
+ep_view_find_first_cycle (EpViewState *self)
+{
+  const EpWorkspace *workspace = ep_view_workspace (self);
+  if (workspace->acquisition != NULL || !ep_view_is_frozen (self) || self->time.beat_sample != 0
+      || !isnan (self->document->start_sample))
+    return;
+  for (guint i = 0; i < workspace->beats->len; i++) {
+    const EpBeatTime *beat = &g_array_index (workspace->beats, EpBeatTime, i);
+    if (isnan (beat->cycle_ms))
+      continue;
+    self->time.beat_sample = beat->sample;
+    if (!is_in_view (self, beat->sample, EDGE_SHARE))
+      place (self, beat->sample + self->time.span_samples / 2);
+    ep_view_changed (self, EP_CHANGE_POSITION);
+    return;
+  }
 }

@@ -15,6 +15,13 @@ typedef enum {
   EP_TRIGGER_STIMULUS,
 } EpTrigger;
 
+/* What a second pane beside the traces shows. */
+typedef enum {
+  EP_BESIDE_NOTHING,
+  EP_BESIDE_LIVE,
+  EP_BESIDE_HELD, /* the moment at which it was asked for */
+} EpBeside;
+
 typedef struct {
   EpMotion motion;
   gdouble end_sample;    /* the right edge when frozen, and otherwise now */
@@ -24,7 +31,7 @@ typedef struct {
   gdouble play_rate;
   gdouble speed_mm_s;
   EpTrigger trigger;
-  gboolean side_by_side; /* live traces stand beside these */
+  EpBeside beside;
 } EpViewTime;
 
 const EpViewTime *ep_view_time (const EpViewState *self);
@@ -52,4 +59,4 @@ void ep_view_set_width (EpViewState *self, gdouble width_mm);
 void ep_view_set_speed (EpViewState *self, gdouble speed_mm_s);
 void ep_view_set_trigger (EpViewState *self, EpTrigger trigger);
 void ep_view_set_play_rate (EpViewState *self, gdouble play_rate);
-void ep_view_set_side_by_side (EpViewState *self, gboolean side_by_side);
+void ep_view_set_beside (EpViewState *self, EpBeside beside);

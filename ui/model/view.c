@@ -10,7 +10,9 @@ replace_workspace (EpViewState *self)
   ep_view_reset_time (self);
   if (workspace == NULL)
     return;
-  self->map_worker = ep_map_worker_new (workspace->recording, workspace->beat_worker, self->wake);
+  self->rearranged = FALSE;
+  if (!self->strip)
+    self->map_worker = ep_map_worker_new (workspace->recording, workspace->beat_worker, self->wake);
   ep_view_reset_selection (self);
   ep_view_reset_map_options (self);
   ep_view_reset_lanes (self);
@@ -32,6 +34,8 @@ on_document_changed (EpViewState *self, guint changes)
   }
   if (workspace != NULL && self->selection.caliper >= (gint) workspace->edits->calipers->len)
     self->selection.caliper = -1;
+  if (workspace != NULL && self->leader == NULL && (changes & EP_CHANGE_BEATS) != 0)
+    ep_view_find_first_cycle (self);
   if (self->time.motion == EP_MOTION_LIVE) {
     ep_view_advance (self);
     if (!ep_workspace_is_running (workspace))
@@ -67,9 +71,10 @@ on_disposed (gpointer unused, GObject *view)
 }
 
 static EpViewState *
-make_view (EpDocument *document, EpViewState *leader)
+make_view (EpDocument *document, EpViewState *leader, gboolean strip)
 {
   EpViewState *self = g_object_new (ep_view_state_get_type (), NULL);
+  self->strip = strip;
   self->document = g_object_ref (document);
   self->map.palette = g_settings_get_boolean (document->settings, "safe-palette")
                           ? EP_PALETTE_SAFE
@@ -89,13 +94,19 @@ make_view (EpDocument *document, EpViewState *leader)
 EpViewState *
 ep_view_new (EpDocument *document)
 {
-  return make_view (document, NULL);
+  return make_view (document, NULL, FALSE);
+}
+
+EpViewState *
+ep_view_new_strip (EpDocument *document)
+{
+  return make_view (document, NULL, TRUE);
 }
 
 EpViewState *
 ep_view_new_follower (EpViewState *leader)
 {
-  EpViewState *self = make_view (leader->document, leader);
+  EpViewState *self = make_view (leader->document, leader, FALSE);
   on_leader_changed (self, EP_CHANGE_OPTIONS);
   return self;
 }

@@ -9,5 +9,8 @@
 #include "ui/model/view-time.h"
 
 EpViewState *ep_view_new (EpDocument *document);
-/* A view that stays live, with the lanes and the sweep of @leader. */
+/* A view of lead II, or else of a lead that the beats are found in, which stays live and is slow.
+ */
+EpViewState *ep_view_new_strip (EpDocument *document);
+/* A view that has the lanes and the sweep of @leader, but keeps its own time. */
 EpViewState *ep_view_new_follower (EpViewState *leader);

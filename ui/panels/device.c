@@ -2,6 +2,11 @@
 #include "ui/kit/form.h"
 #include "ui/panels/panels.h"
 
+/* With this many buttons, the settings go behind one more, so that all of them show at once. */
+#define MANY_ACTIONS 4
+#define BUTTON_ROW_PX 36
+#define FORM_PX 236
+
 typedef struct Device Device;
 
 typedef struct {
@@ -88,6 +93,33 @@ show_state (gpointer data)
     gtk_widget_set_sensitive (self->settings[i].widget, ep_remote_allows (&server, i));
 }
 
+static guint
+count_actions (const EpWorkspace *workspace)
+{
+  const GArray *controls = ep_has_controls (workspace)
+                               ? ep_acquisition_source (workspace->acquisition)->controls
+                               : NULL;
+  guint count = 0;
+  for (guint i = 0; controls != NULL && i < controls->len; i++)
+    count += g_array_index (controls, EpControl, i).type == EP_CONTROL_ACTION ? 1 : 0;
+  return count;
+}
+
+/* A server has a line about its state as well, and so keeps the taller panel. */
+static gboolean
+is_compact (const EpWorkspace *workspace)
+{
+  return count_actions (workspace) >= MANY_ACTIONS
+         && ep_acquisition_source (workspace->acquisition)->ops->describe == NULL;
+}
+
+guint
+ep_device_panel_height_px (const EpWorkspace *workspace)
+{
+  const guint n_rows = count_actions (workspace) / 2 + 1;
+  return !is_compact (workspace) ? FORM_PX : n_rows * BUTTON_ROW_PX + 2 * EP_GAP_PX;
+}
+
 static void
 rebuild (gpointer data)
 {
@@ -100,7 +132,8 @@ rebuild (gpointer data)
     return;
   self->settings = g_new (Setting, controls_of (self)->len);
   self->form = ep_form_new (on_changed, self);
-  GtkWidget *actions = g_object_new (GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE, NULL);
+  GtkWidget *actions = g_object_new (GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE,
+                                     "min-children-per-line", 2, NULL);
   for (guint i = 0; i < controls_of (self)->len; i++)
     add_control (self, i, actions);
   if (ep_document_server (ep_view_document (self->view)).attached)
@@ -108,7 +141,16 @@ rebuild (gpointer data)
                          ep_action_toggle (_ ("Record here too"), "view.record-here"));
   gtk_widget_set_visible (actions, gtk_widget_get_first_child (actions) != NULL);
   gtk_box_append (GTK_BOX (self->holder), actions);
-  gtk_box_append (GTK_BOX (self->holder), self->form);
+  if (!is_compact (workspace)) {
+    gtk_box_append (GTK_BOX (self->holder), self->form);
+  } else {
+    GtkWidget *popover
+        = g_object_new (GTK_TYPE_POPOVER, "has-arrow", FALSE, "child", self->form, NULL);
+    gtk_flow_box_append (GTK_FLOW_BOX (actions),
+                         ep_named (g_object_new (GTK_TYPE_MENU_BUTTON, "label", _ ("Settings"),
+                                                 "popover", popover, "focus-on-click", FALSE, NULL),
+                                   _ ("Settings")));
+  }
   show_state (self);
 }
 

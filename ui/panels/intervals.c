@@ -1,15 +1,18 @@
 /* The intervals of the chosen beat in large figures, over the trend of one of them. */
+#include "rhythm/catheters.h"
 #include "ui/kit/form.h"
 #include "ui/kit/ui-file.h"
 #include "ui/panels/panels.h"
 #include "ui/panels/trend.h"
 
 #define PRESSURE EP_N_INTERVALS
+#define STALE_AFTER_S 4.0
 
 typedef struct {
   EpViewState *view;
   GtkWidget *buttons[PRESSURE + 1];
   GtkWidget *figures[PRESSURE + 1];
+  GtkWidget *account; /* the conduction, and why an interval is blank */
   GtkWidget *ranges;
   GtkWidget *correct;
   EpRules rules;
@@ -29,7 +32,9 @@ static gdouble
 value_of (gpointer data, const EpMarked *marked)
 {
   const guint kind = chosen_of (data);
-  if (!marked->measured || marked->excluded)
+  if (!marked->measured || marked->excluded
+      || ep_episodes_fibrillate (ep_view_workspace (((Panel *) data)->view)->episodes,
+                                 marked->time.sample))
     return NAN;
   return kind == PRESSURE ? marked->intervals.mean : marked->intervals.ms[kind];
 }
@@ -44,12 +49,38 @@ label_of (gpointer data)
 }
 
 static void
+show_account (const Panel *self, const EpIntervals *intervals)
+{
+  g_autofree char *reasons
+      = intervals != NULL ? ep_intervals_explain (intervals) : g_strdup (_ ("No beat to measure"));
+  const char *conduction = intervals != NULL ? ep_conduction_name (intervals->conduction) : "";
+  if (*conduction != '\0')
+    ep_set_printf (self->account, _ ("Conduction: %s. %s"), _ (conduction), reasons);
+  else
+    ep_set_text (self->account, reasons);
+}
+
+/* Live, the last beat's figures must not stand in for a heart that has stopped beating. */
+static const EpIntervals *
+shown_intervals (const EpViewState *view, EpIntervals *copy)
+{
+  const EpMarked *marked = ep_view_marked (view);
+  if (marked == NULL || !marked->measured)
+    return NULL;
+  const gdouble age_s
+      = (ep_view_time (view)->end_sample - marked->time.sample) / ep_view_rate_hz (view);
+  *copy = marked->intervals;
+  ep_intervals_heed_rhythm (copy, ep_view_workspace (view)->episodes);
+  return ep_view_is_frozen (view) || age_s < STALE_AFTER_S ? copy : NULL;
+}
+
+static void
 show_figures (gpointer data)
 {
   const Panel *self = data;
   const EpRules *rules = &ep_view_setup (self->view)->rules;
-  const EpMarked *marked = ep_view_marked (self->view);
-  const EpIntervals *intervals = marked != NULL && marked->measured ? &marked->intervals : NULL;
+  EpIntervals copy;
+  const EpIntervals *intervals = shown_intervals (self->view, &copy);
   for (guint kind = 0; kind < PRESSURE; kind++) {
     const gdouble value_ms = intervals != NULL ? intervals->ms[kind] : (gdouble) NAN;
     const gboolean unusual = ep_interval_is_unusual (rules, (EpIntervalKind) kind, value_ms);
@@ -65,12 +96,16 @@ show_figures (gpointer data)
         = g_strdup_printf ("%s %s", _ (ep_interval_info ((EpIntervalKind) kind)->name),
                            gtk_label_get_text (GTK_LABEL (self->figures[kind])));
     ep_named (self->buttons[kind], name);
+    gtk_widget_set_visible (
+        gtk_widget_get_parent (self->buttons[kind]),
+        ep_interval_is_possible (ep_view_setup (self->view), (EpIntervalKind) kind));
   }
-  if (intervals != NULL)
-    gtk_widget_set_visible (self->buttons[PRESSURE], intervals->pressure_lead >= 0);
+  show_account (self, intervals);
+  gtk_widget_set_visible (gtk_widget_get_parent (self->buttons[PRESSURE]),
+                          ep_catheters_find (ep_view_setup (self->view)).pressure >= 0);
   if (intervals != NULL && !isnan (intervals->mean))
-    ep_set_printf (self->figures[PRESSURE], "%.0f/%.0f (%.0f)", intervals->systolic,
-                   intervals->diastolic, intervals->mean);
+    ep_set_printf (self->figures[PRESSURE], "%ld/%ld", lround (intervals->systolic),
+                   lround (intervals->diastolic));
   else
     ep_set_text (self->figures[PRESSURE], "–");
 }
@@ -179,28 +214,38 @@ ep_intervals_panel_new (EpViewState *view, GtkWidget *tools)
   GtkWidget *trend = ep_trend_new (
       view, _ ("Trend of the interval"),
       &(EpTrendSource){ value_of, label_of, _ ("This interval is not seen in these beats"), self });
-  GtkWidget *row = ep_styled (gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0), "intervals");
+  GtkWidget *row = ep_styled (g_object_new (GTK_TYPE_FLOW_BOX, "selection-mode", GTK_SELECTION_NONE,
+                                            "homogeneous", TRUE, "min-children-per-line", 3,
+                                            "max-children-per-line", PRESSURE + 1, NULL),
+                              "intervals");
+  self->account = g_object_new (GTK_TYPE_LABEL, "xalign", 0.0, "yalign", 0.0, "wrap", TRUE, "lines",
+                                2, "ellipsize", PANGO_ELLIPSIZE_END, "max-width-chars", 20,
+                                "height-request", 38, "margin-start", 8, NULL);
+  g_object_bind_property (ep_styled (self->account, "detail"), "label", self->account,
+                          "tooltip-text", G_BINDING_DEFAULT);
   for (guint kind = 0; kind <= PRESSURE; kind++) {
     const char *name
         = kind == PRESSURE ? _ ("Pressure") : _ (ep_interval_info ((EpIntervalKind) kind)->name);
     self->figures[kind] = ep_styled (gtk_label_new ("–"), kind == PRESSURE ? "beat" : "figure");
+    gtk_label_set_width_chars (GTK_LABEL (self->figures[kind]), 4);
     self->buttons[kind] = ep_wide (ep_styled (ep_action_toggle ("", NULL), "flat"));
     gtk_button_set_child (
         GTK_BUTTON (self->buttons[kind]),
         ep_box (GTK_ORIENTATION_VERTICAL, 0,
                 (GtkWidget *const[]){ gtk_label_new (name), self->figures[kind], NULL }));
     g_object_set (ep_named (self->buttons[kind], name), "group", kind > 0 ? self->buttons[0] : NULL,
-                  "active", kind == 0, "visible", kind != PRESSURE, "valign", GTK_ALIGN_FILL, NULL);
+                  "active", kind == 0, "valign", GTK_ALIGN_FILL, NULL);
     g_signal_connect_object (self->buttons[kind], "toggled", G_CALLBACK (gtk_widget_queue_draw),
                              trend, G_CONNECT_SWAPPED);
-    gtk_box_append (GTK_BOX (row), self->buttons[kind]);
+    gtk_flow_box_append (GTK_FLOW_BOX (row), self->buttons[kind]);
+    gtk_widget_set_focusable (gtk_widget_get_parent (self->buttons[kind]), FALSE);
   }
   build_ranges (self);
   gtk_box_append (GTK_BOX (tools), build_corrections (self));
-  GtkWidget *widget
-      = ep_box (GTK_ORIENTATION_VERTICAL, 0, (GtkWidget *const[]){ row, trend, NULL });
+  GtkWidget *widget = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                              (GtkWidget *const[]){ row, self->account, trend, NULL });
   ep_widget_data_adopt (widget, self, NULL);
   ep_view_enable_while_shown (view, EP_FEATURE_INTERVALS, widget);
-  ep_watch (view, EP_CHANGE_MAPS, widget, show_figures, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_STATE | EP_CHANGE_EVENTS, widget, show_figures, self);
   return widget;
 }

@@ -21,35 +21,21 @@ has_intervals (const EpWorkspace *workspace)
   return ep_intervals_possible (workspace->setup);
 }
 
-static guint
-count_kind (const EpWorkspace *workspace, EpKind kind)
-{
-  guint count = 0;
-  for (guint lead = 0; lead < workspace->setup->leads->len; lead++)
-    count += ep_setup_lead (workspace->setup, lead)->kind == kind ? 1 : 0;
-  return count;
-}
-
 static gboolean
 has_electrograms (const EpWorkspace *workspace)
 {
-  return count_kind (workspace, EP_KIND_UNIPOLAR) + count_kind (workspace, EP_KIND_BIPOLAR) > 0;
-}
-
-static gboolean
-has_ecg (const EpWorkspace *workspace)
-{
-  return count_kind (workspace, EP_KIND_ECG) > 0;
+  return ep_count_leads (workspace, EP_KIND_UNIPOLAR) + ep_count_leads (workspace, EP_KIND_BIPOLAR)
+         > 0;
 }
 
 static gboolean
 has_pacing (const EpWorkspace *workspace)
 {
   return workspace->protocols.n_trains > 0
-         || (!ep_has_map (workspace) && count_kind (workspace, EP_KIND_STIMULUS) > 0);
+         || (!ep_has_map (workspace) && ep_count_leads (workspace, EP_KIND_STIMULUS) > 0);
 }
 
-/* A workspace opens on the first that applies; one with nothing to map, on its intervals. */
+/* A workspace opens on the first that applies. An EP study has none of those for mapping. */
 static const Panel panels[] = {
   { N_ ("_Timing"), ep_timing_panel_new, has_electrograms,
     N_ ("Activation time against electrode: the lowest point fired first. Click an electrode to "
@@ -62,15 +48,16 @@ static const Panel panels[] = {
     N_ ("The chosen lane's activation time over a hundred beats. Click a point to go to its "
         "beat.") },
   { N_ ("_Intervals"), ep_intervals_panel_new, has_intervals,
-    N_ ("The intervals of the beat, which are also drawn on the traces while this panel is open. "
-        "An arrow flags one outside its usual range; a dash, one that cannot be seen. Click one "
-        "for its trend.\n\nFreeze, and drag a landmark on the traces to correct it. The pencil "
+    N_ ("The intervals of the beat, whose landmarks are drawn on the traces. An arrow flags one "
+        "outside its usual range. A dash is one that cannot be measured, and the reason stands "
+        "below. Click one for its trend.\n\nFreeze, and drag a landmark on the traces to correct "
+        "it. The pencil "
         "places or removes one, and sets the ranges.") },
   { N_ ("Pacin_g"), ep_pacing_panel_new, has_pacing,
     N_ ("What the pacing protocols have shown: they are recognised from the stimulus channel or "
         "the spikes, and entered in the log. Click a finding to see the beats that gave it. The "
         "curve is that of the latest drive cycle.") },
-  { N_ ("Matc_h"), ep_match_panel_new, has_ecg,
+  { N_ ("Matc_h"), ep_match_panel_new, ep_has_ecg,
     N_ ("Keep the beat of the arrhythmia as the template. Each new beat is then laid over it and "
         "scored, for each surface lead and as their mean; 100 is the same shape.") },
   { N_ ("_Log"), ep_log_panel_new, NULL,
@@ -87,7 +74,8 @@ static const Panel panels[] = {
 typedef struct {
   EpViewState *view;
   GtkWidget *tabs[N_PANELS];
-  const EpRecording *recording; /* only to notice a new one */
+  guint serial; /* of the document, and the arrangement, when a panel was last chosen for them */
+  gboolean study;
 } Host;
 
 static void
@@ -101,19 +89,23 @@ refresh (gpointer data)
 {
   Host *self = data;
   const EpWorkspace *workspace = ep_view_workspace (self->view);
+  const gboolean study = ep_view_is_study (self->view);
   gboolean chosen = FALSE;
   gsize first = 0;
   for (gsize i = N_PANELS; i-- > 0;) {
-    const gboolean applies = panels[i].applies == NULL || panels[i].applies (workspace);
+    const gboolean for_mapping = panels[i].applies == has_electrograms;
+    const gboolean applies
+        = (panels[i].applies == NULL || panels[i].applies (workspace)) && !(study && for_mapping);
     gtk_widget_set_visible (self->tabs[i], applies);
     chosen
         = chosen || (applies && gtk_toggle_button_get_active (GTK_TOGGLE_BUTTON (self->tabs[i])));
-    if (applies && (panels[first].create != ep_intervals_panel_new || ep_has_map (workspace)))
+    if (applies)
       first = i;
   }
-  if (!chosen || self->recording != workspace->recording)
+  if (!chosen || self->serial != ep_view_document (self->view)->serial || self->study != study)
     choose (self, first);
-  self->recording = workspace->recording;
+  self->serial = ep_view_document (self->view)->serial;
+  self->study = study;
 }
 
 void
@@ -130,7 +122,7 @@ ep_panels_new (EpViewState *view)
   GtkWidget *ui = ep_ui_load ("panels/panels");
   Host *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Host){ view };
-  ep_watch (view, EP_CHANGE_EDITS | EP_CHANGE_EVENTS, ui, refresh, self);
+  ep_watch (view, EP_CHANGE_EDITS | EP_CHANGE_EVENTS | EP_CHANGE_OPTIONS, ui, refresh, self);
   for (gsize i = 0; i < N_PANELS; i++) {
     const char *title = _ (panels[i].title);
     const char *help = _ (panels[i].help);

@@ -15,3 +15,5 @@ GtkWidget *ep_pacing_panel_new (EpViewState *view, GtkWidget *tools);
 GtkWidget *ep_match_panel_new (EpViewState *view, GtkWidget *tools);
 GtkWidget *ep_log_panel_new (EpViewState *view, GtkWidget *tools);
 GtkWidget *ep_device_panel_new (EpViewState *view, GtkWidget *tools);
+/* How much room that needs where it stands in the place of a map. */
+guint ep_device_panel_height_px (const EpWorkspace *workspace);

@@ -53,7 +53,7 @@ show_reading (gpointer data)
       = !isnan (ep_view_selection (view)->probe_mm[0] + ep_view_selection (view)->probe_mm[1]);
   const guint n_points = ep_view_workspace (view)->edits->points->len;
   if (marked && placed)
-    ep_set_printf (self->reading, _ ("%.1f ms, %.2f mV"), mark->lat_ms, mark->amplitude_mv);
+    ep_set_printf (self->reading, _ ("%.1f ms, %.2f mV"), mark->lat_ms, fabs (mark->amplitude_mv));
   else
     ep_set_text (self->reading,
                  !placed ? _ ("Click the site on the map") : _ ("The probe has no mark"));

@@ -7,7 +7,7 @@ const char *const ep_kind_titles[]
         N_ ("Stimulus"), N_ ("Other"),   N_ ("Laplacian"), NULL };
 const char *const ep_method_titles[]
     = { N_ ("Automatic"), N_ ("Downslope"), N_ ("Slope"), N_ ("Peak"), NULL };
-const char *const ep_use_titles[] = { N_ ("If sound"), N_ ("Never"), N_ ("Always"), NULL };
+const char *const ep_use_titles[] = { N_ ("Unless faulty"), N_ ("Never"), N_ ("Always"), NULL };
 
 typedef enum {
   NUMBER,

@@ -8,5 +8,5 @@ void ep_show_arrays (EpContext *context);
 void ep_show_overview (EpContext *context);
 
 enum { EP_RULE_WINDOW, EP_RULE_METHOD };
-/* How beats are found and marked, with the focus on one of the EP_RULE_ fields. */
+/* How beats are found, for EP_RULE_WINDOW; or how they are marked, for EP_RULE_METHOD. */
 void ep_show_rules (EpContext *context, gint field);

@@ -18,7 +18,7 @@ draw_lane (const EpTraceView *self, const EpOverlay *overlay, guint lane, gint t
   const EpSweep *sweep = &self->sweep;
   const guint lead = self->leads[lane];
   const gdouble lane_px = ep_trace_view_lane_px (self);
-  const gdouble top_px = (lane + 0.03) * lane_px;
+  const gdouble top_px = ep_headroom_px (self->view) + (lane + 0.03) * lane_px;
   const gdouble tick_px = MIN (0.16 * lane_px, 14);
   const gdouble px_per_ms = waves->per_ms / sweep->samples_per_column / sweep->scale;
   const gdouble end = (gdouble) (sweep->first + sweep->width) * sweep->samples_per_column;

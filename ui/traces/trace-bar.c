@@ -10,6 +10,8 @@ typedef struct {
   GtkWidget *bar;
   GtkWidget *options;
   GtkWidget *pages;
+  GtkWidget *twelve;
+  GtkWidget *compare;
   gint speed;
   gint page;
   gint trigger;
@@ -35,6 +37,10 @@ refresh (gpointer data)
   }
   g_ptr_array_add (titles, g_strdup (_ ("Own choice")));
   gtk_widget_set_visible (self->pages, pages->len > 0);
+  gtk_widget_set_visible (self->twelve,
+                          ep_view_is_study (view)
+                              && ep_count_leads (ep_view_workspace (view), EP_KIND_ECG) > 2);
+  gtk_widget_set_visible (self->compare, ep_view_is_study (view));
   self->speed = (gint) lround (log2 (ep_view_time (view)->speed_mm_s / SLOWEST_MM_S));
   self->n_lanes = ep_view_lanes (view)->n_lanes;
   self->trigger = (gint) ep_view_time (view)->trigger;
@@ -102,7 +108,8 @@ ep_trace_bar_new (EpViewState *view, GMenuModel *menu)
   GtkWidget *ui = ep_ui_load ("traces/trace-bar");
   Bar *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Bar){ view, ep_ui_put (ui, "bar", ep_form_new_bar (on_bar_changed, self)),
-                 ep_ui_put (ui, "options", ep_form_new (on_options_changed, self)) };
+                 ep_ui_put (ui, "options", ep_form_new (on_options_changed, self)),
+                 EP_CHILD (ui, twelve), EP_CHILD (ui, compare) };
   ep_form_choice (self->bar, _ ("Sweep speed"), &self->speed, speeds);
   self->pages = ep_form_choice (self->bar, _ ("Page"), &self->page, NULL);
   ep_form_number (self->options, _ ("_Lanes"), &self->n_lanes, 1, EP_MAX_LANES, 1);

@@ -17,7 +17,8 @@ is_usable (const EpTraceView *self)
 static guint
 lane_at (const EpTraceView *self, gdouble y_px)
 {
-  return (guint) CLAMP (y_px / ep_trace_view_lane_px (self), 0, self->n_lanes - 1);
+  return (guint) CLAMP ((y_px - ep_headroom_px (self->view)) / ep_trace_view_lane_px (self), 0,
+                        self->n_lanes - 1);
 }
 
 static gboolean

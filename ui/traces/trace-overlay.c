@@ -1,16 +1,14 @@
-/* What lies over the traces: scales, references, marks, events and calipers. */
+/* What lies over the traces: references, marks, gaps and calipers. */
 #include "render/paint.h"
 #include "ui/kit/overlay.h"
 #include "ui/traces/trace-view.h"
 
 #define MAX_MARCHES 200
 #define DASH_PX 6
-#define EVENT_CHARS 24
 /* A beat gets its figures only where it has this much room. */
 #define FIGURES_FROM_PX 90
 
 static const GdkRGBA white = { 1, 1, 1, 1 };
-static const GdkRGBA grey = { 0.72f, 0.74f, 0.78f, 1 };
 static const GdkRGBA faint = { 1, 1, 1, 0.3f };
 static const GdkRGBA shade = { 1, 1, 1, 0.055f };
 static const GdkRGBA amber = { 1, 0.72f, 0.2f, 1 };
@@ -38,6 +36,12 @@ x_of (const Page *page, gdouble sample)
   return x_px >= 0 && x_px <= page->width_px ? x_px : (gdouble) NAN;
 }
 
+static gdouble
+top_of (const Page *page, gdouble lane)
+{
+  return ep_headroom_px (page->view) + lane * page->lane_px;
+}
+
 static void
 draw_rule (const Page *page, const GdkRGBA *colour, gdouble sample, gdouble width_px)
 {
@@ -59,36 +63,10 @@ draw_band (const Page *page, const GdkRGBA *colour, gdouble from_sample, gdouble
 }
 
 static void
-draw_scales (const Page *page)
-{
-  for (guint lane = 0; lane < page->traces->n_lanes; lane++) {
-    const guint lead = page->traces->leads[lane];
-    const gdouble range = ep_view_scale (page->view, lead)->range;
-    if (isnan (range))
-      continue;
-    const gdouble step = ep_step_below (0.7 * range);
-    const gdouble bar_px = step / range * page->lane_px;
-    const gdouble foot_px = (lane + 1) * page->lane_px - 0.12 * page->lane_px;
-    g_autofree char *text
-        = g_strdup_printf ("%g %s", step, ep_setup_lead (page->workspace->setup, lead)->unit);
-    ep_overlay_rect (&page->overlay, &grey, 2, foot_px - bar_px, 2, bar_px);
-    ep_overlay_text (&page->overlay, &grey, text, page->text_px - 3, 7, foot_px - page->text_px + 2,
-                     0);
-  }
-  const gdouble step_ms = ep_step_below (90 / page->px_per_ms);
-  const gdouble bar_px = step_ms * page->px_per_ms;
-  g_autofree char *text = g_strdup_printf (_ ("%g ms"), step_ms);
-  ep_overlay_rect (&page->overlay, &grey, page->width_px - 6 - bar_px, page->height_px - 5, bar_px,
-                   2);
-  ep_overlay_text (&page->overlay, &grey, text, page->text_px - 3, page->width_px - 12 - bar_px,
-                   page->height_px, 1);
-}
-
-static void
 draw_mark (const Page *page, const EpMark *mark, guint lane, gboolean figures)
 {
   const gdouble x_px = x_of (page, mark->sample);
-  const gdouble top_px = (lane + 0.03) * page->lane_px;
+  const gdouble top_px = top_of (page, lane + 0.03);
   const gdouble height_px = 0.93 * page->lane_px;
   const gboolean mapped = ep_status_is_mapped (mark->status);
   const GdkRGBA *colour = !mapped ? &faint : mark->doubtful ? &amber : &white;
@@ -122,36 +100,22 @@ draw_intervals (const Page *page, const EpIntervals *intervals)
   for (guint kind = 0; kind < EP_N_LANDMARKS; kind++) {
     const EpLandmark *landmark = &intervals->landmarks[kind];
     const gdouble x_px = x_of (page, landmark->sample);
-    const gdouble top_px = ep_trace_view_landmark_lane (page->traces, landmark) * page->lane_px;
-    if (top_px < 0)
+    const gint lane = ep_trace_view_landmark_lane (page->traces, landmark);
+    const gdouble top_px = top_of (page, lane);
+    if (lane < 0)
       continue;
-    ep_overlay_rect (&page->overlay, &white, x_px - 0.5, top_px + page->text_px, 1,
-                     MAX (page->lane_px - page->text_px, 4));
+    /* It is solid only clear of the baseline, so that it hides no corner. */
+    ep_overlay_rect (&page->overlay, &faint, x_px - 0.5, top_px, 1, page->lane_px);
+    ep_overlay_rect (&page->overlay, &white, x_px - 0.5, top_px, 1, 0.35 * page->lane_px);
+    ep_overlay_rect (&page->overlay, &white, x_px - 0.5, top_px + 0.8 * page->lane_px, 1,
+                     0.2 * page->lane_px);
     if (landmark->by_hand)
       ep_overlay_rect (&page->overlay, &white, x_px - 4, top_px + page->lane_px - 6, 8, 6);
-    ep_overlay_text (&page->overlay, &white, letters[kind], page->text_px - 2, x_px, top_px - 2,
-                     0.5);
+    /* A letter stands on the quiet side of its landmark. */
+    const gboolean end = kind == EP_LANDMARK_QRS_OFF || kind == EP_LANDMARK_T_END;
+    ep_overlay_text (&page->overlay, &white, letters[kind], page->text_px - 2,
+                     x_px + (end ? 3 : -3), top_px - 5, end ? 0 : 1);
   }
-  g_autoptr (GString) text = g_string_new (NULL);
-  gboolean unusual = FALSE;
-  for (guint kind = 0; kind < EP_N_INTERVALS; kind++) {
-    const EpIntervalInfo *info = ep_interval_info ((EpIntervalKind) kind);
-    if (info->from < 0 || isnan (intervals->ms[kind]))
-      continue;
-    const gboolean flagged = ep_interval_is_unusual (&page->workspace->setup->rules,
-                                                     (EpIntervalKind) kind, intervals->ms[kind]);
-    g_string_append_printf (text, "%s%s %.0f%s", text->len > 0 ? "\n" : "", _ (info->name),
-                            intervals->ms[kind], flagged ? "!" : "");
-    unusual = unusual || flagged;
-  }
-  const gdouble lane
-      = MAX (ep_trace_view_landmark_lane (page->traces, &intervals->landmarks[EP_LANDMARK_H]), 0);
-  const gdouble x_px
-      = x_of (page, fmax (intervals->landmarks[EP_LANDMARK_QRS_OFF].sample, intervals->beat_sample))
-        + page->text_px;
-  if (text->len > 0 && x_px < page->width_px - 4 * page->text_px)
-    ep_overlay_text (&page->overlay, unusual ? &amber : &white, text->str, page->text_px - 1, x_px,
-                     lane * page->lane_px, 0);
 }
 
 static void
@@ -161,7 +125,9 @@ draw_beat (const Page *page, const EpMarked *marked)
   const gboolean is_chosen = chosen != NULL && chosen->time.sample == marked->time.sample;
   const gboolean still = ep_view_is_frozen (page->view);
   const gdouble x_px = x_of (page, marked->time.sample);
-  if (is_chosen && still)
+  if (is_chosen && still && ep_trace_view_shows_intervals (page->traces))
+    draw_rule (page, &shade, marked->time.sample, 24);
+  else if (is_chosen && still)
     draw_band (page, &shade, marked->window_start_sample, marked->window_end_sample, 0,
                page->height_px);
   draw_rule (page, &faint, marked->time.sample, 1);
@@ -175,7 +141,7 @@ draw_beat (const Page *page, const EpMarked *marked)
     return;
   }
   if (ep_trace_view_shows_intervals (page->traces)) {
-    if (marked->measured
+    if (marked->measured && !ep_episodes_fibrillate (page->workspace->episodes, marked->time.sample)
         && (is_chosen || !(marked->time.cycle_ms * page->px_per_ms < FIGURES_FROM_PX)))
       draw_intervals (page, &marked->intervals);
     return;
@@ -190,33 +156,13 @@ draw_beat (const Page *page, const EpMarked *marked)
 }
 
 static void
-draw_events (const Page *page)
+draw_gaps (const Page *page)
 {
   const GArray *gaps = page->workspace->recording->gaps;
   const gboolean windowed = ep_recording_is_windowed (page->workspace->recording);
   for (guint i = 0; !windowed && i < gaps->len; i++) {
     const EpSpan gap = g_array_index (gaps, EpSpan, i);
     draw_band (page, &alarm_shade, (gdouble) gap.start, (gdouble) gap.end, 0, page->height_px);
-  }
-  const GArray *events = page->workspace->events;
-  gdouble last_px = -INFINITY;
-  for (guint i = 0; i < events->len; i++) {
-    const EpEvent *event = &g_array_index (events, EpEvent, i);
-    if (event->sample < page->first_sample || event->sample > page->end_sample)
-      continue;
-    const gdouble x_px = x_of (page, event->sample);
-    ep_overlay_rect (&page->overlay, &blue, x_px - 1, page->height_px - 2.6 * page->text_px, 2,
-                     2.6 * page->text_px);
-    if (fabs (x_px - last_px) < 12 * page->text_px)
-      continue;
-    const glong n_chars = g_utf8_strlen (event->text, -1);
-    g_autofree char *start = g_utf8_substring (event->text, 0, MIN (n_chars, EVENT_CHARS));
-    g_autofree char *text = g_strconcat (start, n_chars > EVENT_CHARS ? "…" : "", NULL);
-    /* It keeps clear of the last lane's scale. */
-    ep_overlay_text (&page->overlay, &blue, g_strdelimit (text, "\r\n", ' '), page->text_px - 2,
-                     isnan (x_px) ? x_px : MAX (x_px + 5, 5 * page->text_px),
-                     page->height_px - 2.6 * page->text_px, 0);
-    last_px = x_px;
   }
 }
 
@@ -246,17 +192,15 @@ draw_caliper (const Page *page, const EpCaliper *caliper, gboolean chosen)
   if (to_sample < from_sample)
     return;
   const gdouble y_px
-      = (MAX (ep_trace_view_lane_of (page->traces, caliper->lead), 0) + 0.92) * page->lane_px;
+      = top_of (page, MAX (ep_trace_view_lane_of (page->traces, caliper->lead), 0) + 1);
   draw_rule (page, colour, caliper->from_sample, 1);
   draw_rule (page, colour, caliper->to_sample, 1);
-  draw_band (page, colour, from_sample, to_sample, y_px, 2);
-  g_autofree char *figures
-      = ep_caliper_text (caliper, page->workspace->setup, ep_view_rate_hz (page->view));
-  const char *name = ep_text_or_empty (caliper->name);
-  g_autofree char *text = g_strconcat (name, *name != '\0' ? ": " : "", figures, NULL);
-  ep_overlay_text (&page->overlay, colour, text, page->text_px + 2,
-                   x_of (page, (from_sample + to_sample) / 2), y_px - 1.3 * (page->text_px + 2),
-                   0.5);
+  draw_band (page, colour, from_sample, to_sample, MIN (y_px, page->height_px - 2), 2);
+  /* Only its length stands among the signals, between two lanes; the ruler has the rest. */
+  g_autofree char *text = g_strdup_printf ("%.0f", fabs (caliper->to_sample - caliper->from_sample)
+                                                       * 1000 / ep_view_rate_hz (page->view));
+  ep_overlay_text (&page->overlay, colour, text, page->text_px, x_of (page, to_sample) + 5,
+                   y_px - 0.7 * page->text_px, 0);
 }
 
 void
@@ -279,8 +223,7 @@ ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
     (gdouble) sweep->first * sweep->samples_per_column,
     (gdouble) (sweep->first + sweep->width) * sweep->samples_per_column,
   };
-  draw_scales (&page);
-  draw_events (&page);
+  draw_gaps (&page);
   for (guint i = 0; ep_view_results (view) != NULL && i < ep_view_results (view)->marked->len;
        i++) {
     const EpMarked *marked = ep_view_results (view)->marked->pdata[i];

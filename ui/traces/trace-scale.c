@@ -1,10 +1,17 @@
-/* Automatic scaling. It grows at once and shrinks reluctantly, so that traces hold still. */
+/* The scales of the lanes. Surface leads are calibrated and a pressure is fixed. Any other grows at
+ * once and shrinks reluctantly, so that traces hold still. */
+#include "ui/model/settings.h"
 #include "ui/traces/trace-view.h"
 
 #define JUDGE_EVERY_US 200000
 #define HEADROOM 1.35
 #define SHRINK_BELOW 0.35
 #define DRIFT_SHARE 0.2
+/* How far from the middle of its lane, as a share of that, a baseline is put and may wander. */
+#define BASELINE_SHARE 0.2
+#define WANDER_SHARE 0.5
+#define BASELINE_COLUMNS 101
+#define PRESSURE_MMHG 200.0
 /* Long enough to hold a beat. */
 #define SHRINK_AFTER_S 2.5
 #define STILL_SHRINK_FROM_S 1.2
@@ -31,6 +38,41 @@ envelope_of (const EpTraceView *self, guint lane)
   }
   return (EpLaneExtremes){ self->leads[lane], lowest, highest,
                            ep_view_time (self->view)->end_sample };
+}
+
+static gint
+compare_values (gconstpointer first, gconstpointer second)
+{
+  return (*(const gfloat *) first > *(const gfloat *) second)
+         - (*(const gfloat *) first < *(const gfloat *) second);
+}
+
+/* The median of what is drawn, or NaN. */
+static gdouble
+baseline_of (const EpTraceView *self, guint lane)
+{
+  const EpSweep *sweep = &self->sweep;
+  const EpColumn *columns = &g_array_index (self->columns, EpColumn, (gsize) lane * sweep->width);
+  gfloat values[BASELINE_COLUMNS];
+  guint n = 0;
+  for (gint64 i = 0; i < BASELINE_COLUMNS; i++) {
+    const EpColumn *column = &columns[sweep->drawn.start - sweep->first
+                                      + i * ep_span_length (sweep->drawn) / BASELINE_COLUMNS];
+    if (!isnan (column->first + column->second))
+      values[n++] = (column->first + column->second) / 2;
+  }
+  qsort (values, n, sizeof *values, compare_values);
+  return n > 0 ? (gdouble) values[n / 2] : (gdouble) NAN;
+}
+
+/* For a given range: keeps the baseline in its lane, and as much of the trace as that allows. */
+static void
+hold_baseline (EpLeadScale *scale, const EpLaneExtremes *seen, gboolean afresh)
+{
+  if (afresh || !(fabs (scale->centre - scale->baseline) <= WANDER_SHARE * scale->range))
+    scale->centre = CLAMP ((seen->highest + seen->lowest) / 2,
+                           scale->baseline - BASELINE_SHARE * scale->range,
+                           scale->baseline + BASELINE_SHARE * scale->range);
 }
 
 static void
@@ -63,12 +105,25 @@ judge (EpTraceView *self, guint lane)
   const gdouble reach = (0.5 + (outermost ? 0 : DRIFT_SHARE)) * scale.range;
   const gboolean outside
       = !(now.highest < scale.centre + reach && now.lowest > scale.centre - reach);
-  if (scale.by_hand) {
-    if (now.lowest > scale.centre + reach || now.highest < scale.centre - reach
-        || isnan (scale.centre))
-      scale.centre = (now.highest + now.lowest) / 2;
+  const EpLead *lead = ep_setup_lead (ep_view_setup (view), now.lead);
+  scale.baseline = baseline_of (self, lane);
+  if (isnan (scale.baseline))
+    scale.baseline = (now.highest + now.lowest) / 2;
+  if (lead->kind == EP_KIND_PRESSURE && g_str_equal (lead->unit, "mmHg")) {
+    scale.range = scale.by_hand ? scale.range : PRESSURE_MMHG;
+    scale.centre = scale.range / 2;
+    scale.baseline = 0;
+  } else if (ep_view_is_calibrated (view, now.lead)) {
+    const gdouble range = ep_trace_view_lane_px (self)
+                          / ep_pixels_per_mm (GTK_WIDGET (self), ep_view_document (view)->settings)
+                          / ep_view_lanes (view)->surface_mm_mv;
+    const gboolean afresh = range != scale.range;
+    scale.range = range;
+    hold_baseline (&scale, &now, afresh);
+  } else if (scale.by_hand) {
+    hold_baseline (&scale, &now, FALSE);
   } else if (outside || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale.range)) {
-    fit (&scale, seen, ep_setup_lead (ep_view_setup (view), now.lead)->kind);
+    fit (&scale, seen, lead->kind);
   }
   ep_view_fit_scale (self->view, now.lead, &scale);
   if (ripe)

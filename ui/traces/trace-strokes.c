@@ -6,7 +6,9 @@
 #define BORDER 2 /* empty columns on each side, for the shader's neighbours */
 #define BOX_COLUMNS 8
 #define FAR_OFF_PX (-1e5f)
-#define SPILL_LANES 1.5 /* how far from its middle a trace may go */
+
+/* How far from the middle of its lane a trace may go, by EpClip. */
+static const gdouble reach_lanes[] = { 1.5, 0.48, EP_MAX_LANES };
 
 typedef struct {
   gfloat x_px, y_px, lane, unused;
@@ -18,8 +20,10 @@ place_strokes (const EpTraceView *self, guint lane, EpColumn *strokes)
   const EpSweep *sweep = &self->sweep;
   const EpLeadScale *scale = ep_view_scale (self->view, self->leads[lane]);
   const gdouble lane_px = ep_trace_view_lane_px (self) * sweep->scale;
-  const gfloat middle_px = (gfloat) ((lane + 0.5) * lane_px);
-  const gfloat spill_px = (gfloat) (SPILL_LANES * lane_px);
+  const gfloat middle_px
+      = (gfloat) ((lane + 0.5) * lane_px + ep_headroom_px (self->view) * sweep->scale);
+  const gfloat spill_px
+      = (gfloat) (reach_lanes[ep_view_style (self->view, self->leads[lane])->clip] * lane_px);
   const gfloat px_per_unit = (gfloat) (lane_px / scale->range);
   const gfloat centre = (gfloat) scale->centre;
   const EpColumn *columns = &g_array_index (self->columns, EpColumn, (gsize) lane * sweep->width);

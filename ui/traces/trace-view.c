@@ -16,6 +16,13 @@
 G_DEFINE_FINAL_TYPE (EpTraceView, ep_trace_view, GTK_TYPE_GL_AREA)
 
 static void
+redraw (EpTraceView *self)
+{
+  gtk_widget_queue_draw (GTK_WIDGET (self));
+  g_signal_emit_by_name (self, "redrawn");
+}
+
+static void
 report_width (EpTraceView *self)
 {
   GtkWidget *widget = GTK_WIDGET (self);
@@ -133,7 +140,7 @@ refresh (EpTraceView *self)
   memcpy (self->leads, order.leads, sizeof self->leads);
   ep_trace_view_fit (self);
   if (!same)
-    gtk_widget_queue_draw (GTK_WIDGET (self));
+    redraw (self);
 }
 
 static gboolean
@@ -208,11 +215,11 @@ on_changed (EpTraceView *self, guint changes)
   }
   if ((changes & EP_CHANGE_OPTIONS) != 0)
     report_width (self);
-  if ((changes & ~(guint) (EP_CHANGE_STATE | EP_CHANGE_BEATS)) == 0)
+  if (changes == EP_CHANGE_STATE)
     return;
   if (!moving)
     refresh (self);
-  gtk_widget_queue_draw (widget);
+  redraw (self);
 }
 
 static void
@@ -231,6 +238,7 @@ on_resized (gpointer data)
 {
   report_width (data);
   refresh (data);
+  redraw (data);
   return G_SOURCE_CONTINUE;
 }
 
@@ -273,6 +281,8 @@ dispose (GObject *object)
 static void
 ep_trace_view_class_init (EpTraceViewClass *class)
 {
+  g_signal_new ("redrawn", G_TYPE_FROM_CLASS (class), G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+                G_TYPE_NONE, 0);
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (class);
   G_OBJECT_CLASS (class)->dispose = dispose;
   widget_class->size_allocate = size_allocate;

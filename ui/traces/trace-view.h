@@ -43,6 +43,7 @@ typedef struct {
   gdouble since_sample;
 } EpLaneExtremes;
 
+/* It emits "redrawn" when its picture is about to change. */
 G_DECLARE_FINAL_TYPE (EpTraceView, ep_trace_view, EP, TRACE_VIEW, GtkGLArea)
 
 struct _EpTraceView {
@@ -79,10 +80,21 @@ gdouble ep_sweep_x_px (const EpSweep *sweep, gdouble sample);
 /* For a sweep that stands still. */
 gdouble ep_sweep_sample (const EpSweep *sweep, gdouble x_px);
 
+/* The room above the first lane, into which the R wave of a calibrated lead may reach. */
+static inline gint
+ep_headroom_px (const EpViewState *view)
+{
+  return ep_view_lanes (view)->n_lanes > 1
+                 && ep_view_is_calibrated (view, ep_view_lanes (view)->leads[0])
+             ? 30
+             : 0;
+}
+
 static inline gdouble
 ep_trace_view_lane_px (const EpTraceView *self)
 {
-  return (gdouble) gtk_widget_get_height (GTK_WIDGET (self)) / MAX (self->n_lanes, 1);
+  return (gdouble) (gtk_widget_get_height (GTK_WIDGET (self)) - ep_headroom_px (self->view))
+         / MAX (self->n_lanes, 1);
 }
 
 /* The lane that shows @lead, or -1. */
@@ -117,6 +129,12 @@ void ep_trace_view_draw_strokes (EpTraceView *self);
 
 /* trace-overlay.c */
 void ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot);
+
+/* trace-margins.c: the margin at the top or the left. It must not outlive @traces. */
+GtkWidget *ep_trace_margin_new (EpTraceView *traces, GtkPositionType side);
+
+/* lane-menu.c: a popover with the settings of the chosen lane. */
+GtkWidget *ep_lane_menu_new (EpViewState *view);
 
 /* trace-input.c */
 void ep_trace_view_add_input (EpTraceView *self, GMenuModel *menu);

@@ -10,6 +10,10 @@
     NULL, title                                                                                    \
   }
 #define MAIN EP_MENU_MAIN
+#define SETUP EP_MENU_SETUP
+#define VIEW EP_MENU_VIEW
+#define TOOLS EP_MENU_TOOLS
+#define HELP EP_MENU_HELP
 #define MARK EP_MENU_MARK
 #define KEY EP_MENU_NONE
 #define ALWAYS EP_NEEDS_NOTHING
@@ -23,6 +27,7 @@ const EpAction ep_actions[] = {
   { "record-here", N_ ("Record a server's signals here too"), NULL, KEY, SOURCE, ep_do_record_here,
     .is_on = ep_is_recording_here },
   { "freeze", N_ ("Freeze or resume"), "space", KEY, OPEN, ep_do_freeze, .is_on = ep_is_frozen },
+  { "live", N_ ("Back to live"), "End", KEY, EP_NEEDS_LIVE, ep_do_live },
   { "play", N_ ("Play or pause the replay"), "p", KEY, OPEN, ep_do_play },
   { "bookmark", N_ ("Bookmark"), "b", KEY, OPEN, ep_do_bookmark },
   { "note", N_ ("Note…"), "n", KEY, OPEN, ep_do_note },
@@ -30,21 +35,22 @@ const EpAction ep_actions[] = {
   { "photo", N_ ("Attach a picture…"), NULL, KEY, OPEN, ep_show_attach },
 
   SECTION (N_ ("Studies")),
-  { "sources", N_ ("Source…"), "<Control>e", MAIN, ALWAYS, ep_show_sources },
+  { "sources", N_ ("Source…"), "<Control>e", SETUP, ALWAYS, ep_show_sources },
   { "open", N_ ("Open a file…"), "<Control>o", MAIN, ALWAYS, ep_do_open },
   { "studies", N_ ("Studies…"), "<Control>f", MAIN, ALWAYS, ep_show_studies },
   { "next-patient", N_ ("Next patient…"), "<Control>n", MAIN, SOURCE, ep_do_next_patient },
   { "patient", N_ ("Patient…"), "<Control>i", KEY, OPEN, ep_show_patient },
   { "export", N_ ("Export…"), "<Control><Shift>e", MAIN, OPEN, ep_show_export },
   { "report", N_ ("Report…"), "<Control>p", MAIN, OPEN, ep_show_report },
-  { "survey", N_ ("Laplacian survey…"), "<Control>l", MAIN, OPEN, ep_show_survey },
-  { "camera", N_ ("Camera…"), "F9", MAIN, OPEN, ep_show_camera },
+  { "survey", N_ ("Laplacian survey…"), "<Control>l", TOOLS, OPEN, ep_show_survey },
+  { "camera", N_ ("Camera…"), "F9", TOOLS, OPEN, ep_show_camera },
   { "picture", N_ ("Save the map…"), NULL, KEY, EP_NEEDS_MAP },
 
   SECTION (N_ ("Set-up")),
-  { "channels", N_ ("Channels and profile…"), "F6", MAIN, OPEN, ep_show_channels },
-  { "arrays", N_ ("Electrode layouts…"), NULL, MAIN, OPEN, ep_show_arrays },
-  { "overview", N_ ("All channels at once…"), "F7", MAIN, OPEN, ep_show_overview },
+  { "channels", N_ ("Channels and profile…"), "F6", SETUP, OPEN, ep_show_channels },
+  { "arrays", N_ ("Electrode layouts…"), NULL, SETUP, OPEN, ep_show_arrays },
+  { "overview", N_ ("All channels at once…"), "F7", SETUP, OPEN, ep_show_overview },
+  { "lane", N_ ("Gain, clip, filter and colour of this lane…"), "<Shift>F10 Menu", MARK, OPEN },
   { "window", N_ ("Reference and search window…"), "F2", MARK, OPEN, NULL, ep_show_rules,
     EP_RULE_WINDOW },
   { "method", N_ ("Method and threshold…"), "F4", MARK, OPEN, NULL, ep_show_rules, EP_RULE_METHOD },
@@ -94,23 +100,31 @@ const EpAction ep_actions[] = {
   { "larger", N_ ("Larger trace"), "plus equal KP_Add", KEY, OPEN, NULL, ep_do_magnify, 1 },
   { "smaller", N_ ("Smaller trace"), "minus KP_Subtract", KEY, OPEN, NULL, ep_do_magnify, -1 },
   { "auto-gain", N_ ("Automatic gain"), "a", KEY, OPEN, ep_do_auto_gain },
+  { "twelve-lead", N_ ("12-lead ECG"), "e", KEY, EP_NEEDS_SURFACE, ep_do_twelve_lead,
+    .is_on = ep_is_twelve_lead },
   { "calipers", N_ ("Calipers"), "c", KEY, OPEN, ep_do_calipers, .is_on = ep_is_measuring },
 
   SECTION (N_ ("Views")),
   { "timing", N_ ("Timing graph"), "F5", KEY, OPEN },
-  { "nearfield", N_ ("Near field…"), "F8", MAIN, OPEN, ep_show_nearfield },
+  { "nearfield", N_ ("Near field…"), "F8", TOOLS, OPEN, ep_show_nearfield },
   { "safe-colours", N_ ("Colour-blind-safe scale"), NULL, KEY, OPEN, ep_do_safe_colours,
     .is_on = ep_is_safe_colours },
-  { "side-by-side", N_ ("Live beside review"), "l", MAIN, SOURCE, ep_do_side_by_side,
+  { "arrangement", N_ ("Arranged for an EP study"), NULL, VIEW, OPEN, ep_do_arrangement,
+    .is_on = ep_is_study },
+  { "panels", N_ ("Panels beside the traces"), "F12", VIEW, OPEN, ep_do_panels,
+    .is_on = ep_shows_panels },
+  { "compare", N_ ("Hold these traces to compare"), "h", VIEW, OPEN, ep_do_compare,
+    .is_on = ep_is_comparing },
+  { "side-by-side", N_ ("Live beside review"), "l", VIEW, SOURCE, ep_do_side_by_side,
     .is_on = ep_is_side_by_side },
-  { "review", N_ ("Review in a second window"), NULL, MAIN, OPEN, ep_do_review },
-  { "display", N_ ("Theatre display"), NULL, MAIN, SOURCE, ep_show_display },
+  { "review", N_ ("Review in a second window"), NULL, VIEW, OPEN, ep_do_review },
+  { "display", N_ ("Theatre display"), NULL, VIEW, SOURCE, ep_show_display },
 
   SECTION (N_ ("General")),
-  { "preferences", N_ ("Preferences…"), "<Control>comma", MAIN, ALWAYS, ep_show_preferences },
-  { "help", N_ ("Help"), "F1", MAIN, ALWAYS, ep_show_help },
-  { "shortcuts", N_ ("Keyboard shortcuts"), "<Control>question", MAIN, ALWAYS },
-  { "about", N_ ("About Epicard"), NULL, MAIN, ALWAYS, ep_show_about },
+  { "preferences", N_ ("Preferences…"), "<Control>comma", SETUP, ALWAYS, ep_show_preferences },
+  { "help", N_ ("Help"), "F1", HELP, ALWAYS, ep_show_help },
+  { "shortcuts", N_ ("Keyboard shortcuts"), "<Control>question", HELP, ALWAYS },
+  { "about", N_ ("About Epicard"), NULL, HELP, ALWAYS, ep_show_about },
   { "close", N_ ("Close the window"), "<Control>w <Control>q", KEY, ALWAYS, ep_do_close },
   { NULL, NULL },
 };

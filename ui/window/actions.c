@@ -12,6 +12,10 @@ is_possible (const EpContext *context, EpNeeds needs)
   switch (needs) {
   case EP_NEEDS_SOURCE:
     return ep_workspace_is_running (workspace);
+  case EP_NEEDS_LIVE:
+    return ep_document_live (context->document) != NULL;
+  case EP_NEEDS_SURFACE:
+    return ep_has_ecg (workspace);
   case EP_NEEDS_BEAT:
     return ep_view_beat (context->view) != NULL;
   case EP_NEEDS_MAP:
@@ -68,8 +72,7 @@ focus_takes (GtkWidget *window, guint key)
   GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (window));
   if (focus == NULL || (key >= GDK_KEY_F1 && key <= GDK_KEY_F12))
     return FALSE;
-  if (GTK_IS_TEXT (focus) || GTK_IS_TEXT_VIEW (focus)
-      || GTK_IS_POPOVER (gtk_widget_get_native (focus)))
+  if (GTK_IS_POPOVER (gtk_widget_get_native (focus)))
     return gtk_widget_get_mapped (focus);
   const gboolean arrow = key >= GDK_KEY_Home && key <= GDK_KEY_End;
   return arrow && gtk_window_get_focus_visible (GTK_WINDOW (window))
@@ -92,14 +95,27 @@ matches (const char *keys, GdkEvent *event)
   return FALSE;
 }
 
+/* With no focus, the keys act on the traces. */
+static gboolean
+drop_focus (gpointer window)
+{
+  gtk_window_set_focus (window, NULL);
+  return G_SOURCE_REMOVE;
+}
+
 static gboolean
 on_key (EpContext *context, guint key, guint code, GdkModifierType modifiers,
         GtkEventController *keys)
 {
   const gboolean alone = (modifiers & (GDK_CONTROL_MASK | GDK_ALT_MASK)) == 0;
   GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (context->window));
-  if (alone ? focus_takes (context->window, key)
-            : GTK_IS_TEXT (focus) && key != GDK_KEY_r && key != GDK_KEY_s)
+  if ((GTK_IS_TEXT (focus) || GTK_IS_TEXT_VIEW (focus)) && gtk_widget_get_mapped (focus)) {
+    if (GTK_IS_TEXT (focus) && !GTK_IS_POPOVER (gtk_widget_get_native (focus))
+        && (key == GDK_KEY_Return || key == GDK_KEY_KP_Enter || key == GDK_KEY_Escape))
+      g_idle_add_full (G_PRIORITY_HIGH, drop_focus, g_object_ref (context->window), g_object_unref);
+    return FALSE;
+  }
+  if (alone && focus_takes (context->window, key))
     return FALSE;
   if (alone && key >= GDK_KEY_1 && key < GDK_KEY_1 + MAX_PAGE_KEYS
       && context->document->workspace != NULL) {
@@ -112,6 +128,16 @@ on_key (EpContext *context, guint key, guint code, GdkModifierType modifiers,
       return TRUE;
     }
   return FALSE;
+}
+
+/* After a submenu, GTK puts the focus into the closed menu, from where no key arrives. */
+static void
+on_focus_moved (GtkWidget *window)
+{
+  GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (window));
+  GtkWidget *menu = focus != NULL ? gtk_widget_get_ancestor (focus, GTK_TYPE_POPOVER_MENU) : NULL;
+  if (menu != NULL && !gtk_widget_get_visible (menu))
+    g_idle_add_full (G_PRIORITY_HIGH, drop_focus, g_object_ref (window), g_object_unref);
 }
 
 void
@@ -132,6 +158,7 @@ ep_actions_install (EpContext *context)
   gtk_widget_insert_action_group (context->window, "view", G_ACTION_GROUP (group));
   g_object_set_data_full (G_OBJECT (context->window), "ep-actions", group, g_object_unref);
   ep_watch (context->view, EP_CHANGE_ALL, context->window, refresh, context);
+  g_signal_connect (context->window, "notify::focus-widget", G_CALLBACK (on_focus_moved), NULL);
   /* Ahead of the focused widget, so that Space freezes whatever was clicked last. */
   ep_listen (
       context->window,
@@ -139,8 +166,8 @@ ep_actions_install (EpContext *context)
       "key-pressed", G_CALLBACK (on_key), context);
 }
 
-GMenuModel *
-ep_actions_menu_new (EpMenu menu)
+static GMenu *
+list_actions (EpMenu menu)
 {
   GMenu *model = g_menu_new ();
   g_autoptr (GMenu) section = NULL;
@@ -161,5 +188,20 @@ ep_actions_menu_new (EpMenu menu)
       g_menu_item_set_attribute (item, "accel", "s", first);
     g_menu_append_item (section, item);
   }
+  return model;
+}
+
+GMenuModel *
+ep_actions_menu_new (EpMenu menu)
+{
+  static const char *const titles[] = { N_ ("View"), N_ ("Set-up"), N_ ("Tools"), N_ ("Help") };
+  GMenu *model = list_actions (menu);
+  g_autoptr (GMenu) section = g_menu_new ();
+  for (guint i = 0; menu == EP_MENU_MAIN && i < G_N_ELEMENTS (titles); i++) {
+    g_autoptr (GMenu) within = list_actions ((EpMenu) (EP_MENU_VIEW + i));
+    g_menu_append_submenu (section, _ (titles[i]), G_MENU_MODEL (within));
+  }
+  if (menu == EP_MENU_MAIN)
+    g_menu_append_section (model, NULL, G_MENU_MODEL (section));
   return G_MENU_MODEL (model);
 }

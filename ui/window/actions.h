@@ -7,6 +7,10 @@
 typedef enum {
   EP_MENU_NONE,
   EP_MENU_MAIN,
+  EP_MENU_VIEW, /* these four are within the main one */
+  EP_MENU_SETUP,
+  EP_MENU_TOOLS,
+  EP_MENU_HELP,
   EP_MENU_MARK,
 } EpMenu;
 
@@ -14,6 +18,8 @@ typedef enum {
   EP_NEEDS_NOTHING,
   EP_NEEDS_WORKSPACE,
   EP_NEEDS_SOURCE, /* one that runs */
+  EP_NEEDS_LIVE,   /* one that runs, if only behind a file */
+  EP_NEEDS_SURFACE,
   EP_NEEDS_BEAT,
   EP_NEEDS_MAP,
   EP_NEEDS_UNDO,

@@ -3,13 +3,38 @@
 #include "ui/dialogs/dialogs.h"
 #include "ui/window/handlers.h"
 
+static void
+stop_here (gpointer data)
+{
+  const EpContext *context = data;
+  if (ep_document_is_recording (context->document))
+    ep_document_stop_recording (context->document);
+}
+
+static void
+stop_server (gpointer data)
+{
+  const EpContext *context = data;
+  if (ep_document_server (context->document).in_control)
+    ep_remote_record (ep_acquisition_source (context->document->workspace->acquisition), FALSE);
+}
+
+static void
+ask_to_stop (EpContext *context, EpCallback stop)
+{
+  ep_ask (context->window, _ ("Stop recording?"),
+          _ ("What has been recorded is kept. The traces go on, but are no longer stored."),
+          _ ("_Keep recording"), _ ("_Stop and save"), stop, context);
+}
+
 void
 ep_do_record (EpContext *context)
 {
   const EpRemoteState server = ep_document_server (context->document);
-  if (server.in_control)
-    ep_remote_record (ep_acquisition_source (context->document->workspace->acquisition),
-                      !server.recording);
+  if (server.in_control && server.recording)
+    ask_to_stop (context, stop_server);
+  else if (server.in_control)
+    ep_remote_record (ep_acquisition_source (context->document->workspace->acquisition), TRUE);
   else
     ep_do_record_here (context);
 }
@@ -24,7 +49,7 @@ void
 ep_do_record_here (EpContext *context)
 {
   if (ep_document_is_recording (context->document))
-    ep_document_stop_recording (context->document);
+    ask_to_stop (context, stop_here);
   else
     ep_document_record (context->document, NULL);
 }

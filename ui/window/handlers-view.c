@@ -105,13 +105,79 @@ ep_is_safe_colours (const EpContext *context)
 void
 ep_do_side_by_side (EpContext *context)
 {
-  ep_view_set_side_by_side (context->view, !ep_is_side_by_side (context));
+  ep_view_set_beside (context->view,
+                      ep_is_side_by_side (context) ? EP_BESIDE_NOTHING : EP_BESIDE_LIVE);
 }
 
 gboolean
 ep_is_side_by_side (const EpContext *context)
 {
-  return ep_view_time (context->view)->side_by_side;
+  return ep_view_time (context->view)->beside == EP_BESIDE_LIVE;
+}
+
+void
+ep_do_compare (EpContext *context)
+{
+  ep_view_set_beside (context->view,
+                      ep_is_comparing (context) ? EP_BESIDE_NOTHING : EP_BESIDE_HELD);
+}
+
+gboolean
+ep_is_comparing (const EpContext *context)
+{
+  return ep_view_time (context->view)->beside == EP_BESIDE_HELD;
+}
+
+void
+ep_do_twelve_lead (EpContext *context)
+{
+  ep_view_toggle_twelve_lead (context->view);
+}
+
+gboolean
+ep_is_twelve_lead (const EpContext *context)
+{
+  return ep_view_is_twelve_lead (context->view);
+}
+
+void
+ep_do_arrangement (EpContext *context)
+{
+  ep_view_switch_arrangement (context->view);
+}
+
+gboolean
+ep_is_study (const EpContext *context)
+{
+  return ep_view_is_study (context->view);
+}
+
+void
+ep_do_panels (EpContext *context)
+{
+  ep_view_show_panels (context->view, !ep_shows_panels (context));
+}
+
+gboolean
+ep_shows_panels (const EpContext *context)
+{
+  return ep_view_shows_panels (context->view);
+}
+
+static void
+bring_source_forward (gpointer context)
+{
+  ep_document_back_to_live (((EpContext *) context)->document);
+}
+
+void
+ep_do_live (EpContext *context)
+{
+  const EpDocument *live = ep_document_live (context->document);
+  if (live == context->document)
+    ep_view_resume (context->view);
+  else if (live != NULL && !ep_context_ask_unsaved (context, bring_source_forward, context))
+    bring_source_forward (context);
 }
 
 void

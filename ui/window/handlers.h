@@ -20,6 +20,15 @@ void ep_do_safe_colours (EpContext *context);
 gboolean ep_is_safe_colours (const EpContext *context);
 void ep_do_side_by_side (EpContext *context);
 gboolean ep_is_side_by_side (const EpContext *context);
+void ep_do_compare (EpContext *context);
+gboolean ep_is_comparing (const EpContext *context);
+void ep_do_twelve_lead (EpContext *context);
+gboolean ep_is_twelve_lead (const EpContext *context);
+void ep_do_arrangement (EpContext *context);
+gboolean ep_is_study (const EpContext *context);
+void ep_do_panels (EpContext *context);
+gboolean ep_shows_panels (const EpContext *context);
+void ep_do_live (EpContext *context);
 void ep_do_review (EpContext *context);
 void ep_do_close (EpContext *context);
 

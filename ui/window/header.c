@@ -1,4 +1,4 @@
-/* The top of the window: Record, Freeze, the patient, the source and the heart's rate. */
+/* The top of the window: Record, Freeze, the patient, the source and the vitals. */
 #include "ui/window/actions.h"
 #include "ui/window/parts.h"
 
@@ -7,11 +7,12 @@ typedef struct {
   GtkWidget *record;
   GtkWidget *record_icon;
   GtkWidget *record_label;
+  GtkWidget *record_detail;
   GtkWidget *freeze;
   GtkWidget *patient;
   GtkWidget *source;
   GtkWidget *rig;
-  GtkWidget *rate;
+  GtkWidget *vitals;
 } Header;
 
 static void
@@ -30,27 +31,23 @@ show_record (const Header *self, const EpWorkspace *workspace)
     const char *name = recording ? _ ("Stop recording") : _ ("Record");
     ep_hinted (ep_named (self->record, name), name);
   }
-  if (server.in_control && recording) {
-    g_autofree char *clock = ep_clock_text (server.recorded_s, 0);
-    ep_set_printf (self->record_label, _ ("Stop server  %s"), clock);
-    return;
+  /* The button keeps its width whatever it says, so that Freeze never moves. */
+  const gboolean starting = recording && !server.in_control && !workspace->reviewable;
+  const gboolean stopping = recording && !server.in_control && workspace->stopping;
+  ep_set_text (self->record_label, !recording ? _ ("Record")
+                                   : stopping ? _ ("Saving…")
+                                   : starting ? _ ("Starting")
+                                              : _ ("Stop…"));
+  if (recording && !starting && !stopping) {
+    g_autofree char *clock = ep_clock_text (ep_document_recorded_s (document), 0);
+    ep_set_printf (self->record_detail, server.in_control ? _ ("Server %s") : _ ("REC %s"), clock);
+  } else {
+    ep_set_text (self->record_detail, recording || !server.attached ? ""
+                                      : server.in_control           ? _ ("on the server")
+                                                                    : _ ("a copy"));
   }
-  if (server.attached && !recording) {
-    ep_set_text (self->record_label,
-                 server.in_control ? _ ("Record on server") : _ ("Record a copy"));
-    return;
-  }
-  if (!recording || !workspace->reviewable || workspace->stopping) {
-    ep_set_text (self->record_label, !recording            ? _ ("Record")
-                                     : workspace->stopping ? _ ("Saving…")
-                                                           : _ ("Starting…"));
-    return;
-  }
-  g_autofree char *clock = ep_clock_text (
-      (gdouble) (ep_recording_extent (workspace->recording).end - workspace->record_start)
-          / ep_document_rate_hz (document),
-      0);
-  ep_set_printf (self->record_label, _ ("Stop  %s"), clock);
+  gtk_widget_set_visible (self->record_detail,
+                          *gtk_label_get_text (GTK_LABEL (self->record_detail)) != '\0');
 }
 
 static void
@@ -65,19 +62,14 @@ refresh (gpointer data)
                                           : opening != NULL && !g_path_is_absolute (opening);
   gtk_widget_set_visible (self->record, live);
   gtk_widget_set_visible (self->freeze, live);
-  gtk_widget_set_visible (gtk_widget_get_parent (self->patient),
+  gtk_widget_set_visible (gtk_widget_get_ancestor (self->patient, GTK_TYPE_BUTTON),
                           workspace != NULL || opening != NULL);
-  gtk_widget_set_visible (self->rate, workspace != NULL);
+  gtk_widget_set_visible (self->vitals, workspace != NULL);
   gtk_widget_set_visible (self->rig, workspace != NULL);
   if (workspace == NULL) {
-    ep_set_text (self->patient, _ ("Patient…"));
     ep_set_text (self->source, _ ("Choose a source…"));
     return;
   }
-  const EpPatient *patient = ep_workspace_patient (workspace);
-  const char *who
-      = *ep_text_or_empty (patient->name) != '\0' ? patient->name : ep_text_or_empty (patient->id);
-  ep_set_text (self->patient, *who != '\0' ? who : _ ("Patient…"));
   const EpStream *stream = workspace->recording->stream;
   g_autofree char *name = workspace->acquisition == NULL
                               ? g_filename_display_basename (workspace->recording->path)
@@ -97,11 +89,12 @@ ep_header_new (EpViewState *view)
                     EP_CHILD (ui, record),
                     EP_CHILD (ui, record_icon),
                     EP_CHILD (ui, record_label),
+                    EP_CHILD (ui, record_detail),
                     EP_CHILD (ui, freeze),
-                    EP_CHILD (ui, patient),
+                    .patient = ep_ui_put (ui, "patient", ep_patient_label_new (view)),
                     EP_CHILD (ui, source),
                     EP_CHILD (ui, rig),
-                    .rate = ep_ui_put (ui, "rate", ep_rate_label_new (view)) };
+                    .vitals = ep_ui_put (ui, "vitals", ep_vitals_new (view)) };
   g_autoptr (GMenuModel) items = ep_actions_menu_new (EP_MENU_MAIN);
   gtk_menu_button_set_popover (ep_ui_get (ui, "menu"), ep_menu_popover (items));
   ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_EDITS, ui, refresh, self);

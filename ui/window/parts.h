@@ -4,7 +4,9 @@
 #include "ui/common/context.h"
 
 GtkWidget *ep_header_new (EpViewState *view);
-GtkWidget *ep_rate_label_new (EpViewState *view);
+GtkWidget *ep_patient_label_new (EpViewState *view);
+GtkWidget *ep_vitals_new (EpViewState *view);
+GtkWidget *ep_live_strip_new (EpViewState *view);
 GtkWidget *ep_status_bar_new (EpViewState *view);
 GtkWidget *ep_transport_new (EpViewState *view);
 GtkWidget *ep_timeline_new (EpViewState *view);

@@ -12,6 +12,8 @@ typedef struct {
 static const char *
 hint_for (const EpViewState *view)
 {
+  if (!ep_view_is_frozen (view) && ep_view_is_study (view))
+    return _ ("Space freezes  ·  B bookmark  ·  N note  ·  G drug  ·  E 12-lead  ·  F1 help");
   if (!ep_view_is_frozen (view))
     return _ (
         "Space freezes  ·  ↑ ↓ channels  ·  B bookmark  ·  Ctrl+S keeps this beat  ·  F1 help");
@@ -21,6 +23,9 @@ hint_for (const EpViewState *view)
   if (ep_view_results (view) != NULL && ep_view_results (view)->kept_name != NULL)
     return _ ("A kept beat is shown as it was kept, whatever the rules  ·  Marks > Stop keeping "
               "this beat  ·  F1 help");
+  if (ep_view_has (view, EP_FEATURE_INTERVALS))
+    return _ ("Drag a landmark to correct it  ·  , . step beats  ·  C calipers  ·  R puts this in "
+              "the report  ·  F1 help");
   if (ep_view_waves (view) != NULL)
     return _ ("Drag an activation  ·  F3 adds one  ·  Delete removes it  ·  , . step waves  ·  "
               "Space resumes  ·  F1 help");
@@ -79,9 +84,10 @@ refresh (gpointer data)
   if (windowed)
     ep_set_text (self->lost, _ ("triggered windows only: F8"));
   else if (lost > 0)
-    ep_set_printf (self->lost, _ ("%.3f s lost"), (gdouble) lost / ep_view_rate_hz (self->view));
+    ep_set_printf (self->lost, _ ("%.3f s of signal lost"),
+                   (gdouble) lost / ep_view_rate_hz (self->view));
   else
-    ep_set_text (self->lost, _ ("0 lost"));
+    ep_set_text (self->lost, _ ("no signal lost"));
   ep_set_style (self->lost, "doubtful", lost > 0 && !windowed);
 }
 

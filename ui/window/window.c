@@ -11,7 +11,6 @@
 
 #define TOAST_S 3
 #define MAP_SHARE 0.64
-#define CONTROLS_PX 236
 
 typedef struct {
   EpContext context;
@@ -22,9 +21,14 @@ typedef struct {
   GtkWidget *toasts;
   GtkWidget *across;
   GtkWidget *down;
-  GtkWidget *traces; /* the live pane, when there is one, and this view's */
-  GtkWidget *live_pane;
-  gboolean mapless;
+  GtkWidget *map_holder;
+  GtkWidget *side;   /* all that stands beside the traces */
+  GtkWidget *traces; /* the second pane, when there is one, and this view's */
+  GtkWidget *pane;
+  GtkWidget *second_pane;
+  EpBeside beside;
+  gdouble upper; /* the share that the map, or the controls in its place, started with */
+  gboolean study;
   guint inhibition;
 } Window;
 
@@ -36,17 +40,55 @@ clear_window (gpointer data)
 }
 
 static void
-show_live_pane (Window *self, gboolean shown)
+show_second_pane (Window *self, EpBeside beside)
 {
-  if (shown == (self->live_pane != NULL))
+  if (beside == self->beside)
     return;
-  if (!shown) {
-    gtk_box_remove (GTK_BOX (self->traces), g_steal_pointer (&self->live_pane));
+  self->beside = beside;
+  if (self->second_pane != NULL)
+    gtk_box_remove (GTK_BOX (self->traces), g_steal_pointer (&self->second_pane));
+  if (beside == EP_BESIDE_NOTHING)
     return;
-  }
   g_autoptr (EpViewState) follower = ep_view_new_follower (self->context.view);
-  self->live_pane = ep_styled (ep_trace_pane_new (follower, FALSE, NULL), "live");
-  gtk_box_prepend (GTK_BOX (self->traces), self->live_pane);
+  if (beside == EP_BESIDE_HELD)
+    ep_view_go_to (follower, ep_view_moment (self->context.view));
+  self->second_pane = ep_styled (ep_trace_pane_new (follower, FALSE, NULL), "second");
+  gtk_box_prepend (GTK_BOX (self->traces), self->second_pane);
+}
+
+/* Each arrangement remembers its own split. */
+static const char *
+share_key (const Window *self)
+{
+  return self->study ? "study-share" : "traces-share";
+}
+
+static void
+store_share (const Window *self)
+{
+  if (!self->second)
+    g_settings_set_double (self->context.document->settings, share_key (self),
+                           CLAMP (ep_split_share (self->across), 0.1, 0.95));
+}
+
+static void
+arrange (Window *self, const EpWorkspace *workspace)
+{
+  const EpViewState *view = self->context.view;
+  if (self->study != ep_view_is_study (view)) {
+    store_share (self);
+    self->study = !self->study;
+    ep_split_set_share (self->across,
+                        g_settings_get_double (self->context.document->settings, share_key (self)));
+  }
+  const gdouble upper = ep_has_map (workspace) ? MAP_SHARE : ep_device_panel_height_px (workspace);
+  if (upper != self->upper) {
+    self->upper = upper;
+    ep_split_set_share (self->down, upper);
+  }
+  gtk_widget_set_visible (self->map_holder,
+                          ep_has_map (workspace) ? !self->study : ep_has_controls (workspace));
+  gtk_widget_set_visible (self->side, ep_view_shows_panels (view));
 }
 
 static void
@@ -55,13 +97,11 @@ refresh (gpointer data)
   Window *self = data;
   GtkWindow *window = GTK_WINDOW (self->context.window);
   const EpWorkspace *workspace = self->context.document->workspace;
-  show_live_pane (self, ep_view_time (self->context.view)->side_by_side);
+  show_second_pane (self, ep_view_time (self->context.view)->beside);
   gtk_widget_set_visible (gtk_widget_get_first_child (self->pages), workspace == NULL);
   gtk_widget_set_visible (gtk_widget_get_last_child (self->pages), workspace != NULL);
-  if (workspace != NULL && self->mapless == ep_has_map (workspace)) {
-    self->mapless = !self->mapless;
-    ep_split_set_share (self->down, self->mapless ? CONTROLS_PX : MAP_SHARE);
-  }
+  if (workspace != NULL)
+    arrange (self, workspace);
 
   const gboolean awake = !self->second && ep_document_is_recording (self->context.document);
   GtkApplication *application = gtk_window_get_application (window);
@@ -160,8 +200,7 @@ on_unrealize (Window *self)
   g_settings_set_int (settings, "window-width", CLAMP (width_px, 400, 16384));
   g_settings_set_int (settings, "window-height", CLAMP (height_px, 300, 16384));
   g_settings_set_boolean (settings, "maximized", gtk_window_is_maximized (window));
-  g_settings_set_double (settings, "traces-share",
-                         CLAMP (ep_split_share (self->across), 0.1, 0.95));
+  store_share (self);
   g_signal_emit_by_name (self->context.document, "leaving");
   ep_document_close (self->context.document);
 }
@@ -189,7 +228,17 @@ maximize (GtkWidget *window)
 static void
 on_timing (GSimpleAction *action, GVariant *parameter, gpointer data)
 {
-  ep_panels_show_timing (((Window *) data)->panels);
+  const Window *self = data;
+  ep_view_show_panels (self->context.view, TRUE);
+  if (ep_view_is_study (self->context.view))
+    ep_view_switch_arrangement (self->context.view);
+  ep_panels_show_timing (self->panels);
+}
+
+static void
+on_lane (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  ep_trace_pane_show_lane_menu (((Window *) data)->pane);
 }
 
 static void
@@ -213,6 +262,7 @@ on_show_photo (GSimpleAction *action, GVariant *parameter, gpointer data)
 
 static const GActionEntry own_actions[] = {
   { "timing", on_timing },
+  { "lane", on_lane },
   { "picture", on_picture },
   { "shortcuts", on_shortcuts },
   { "show-photo", on_show_photo, "ay" },
@@ -225,7 +275,8 @@ build_traces (Window *self)
   GtkWidget *ui = ep_ui_load ("window/traces");
   g_autoptr (GMenuModel) marks = ep_actions_menu_new (EP_MENU_MARK);
   self->traces = ep_ui_get (ui, "panes");
-  gtk_box_append (GTK_BOX (self->traces), ep_trace_pane_new (view, FALSE, marks));
+  self->pane = ep_trace_pane_new (view, FALSE, marks);
+  gtk_box_append (GTK_BOX (self->traces), self->pane);
   ep_ui_put (ui, "caliper_bar", ep_caliper_bar_new (view));
   ep_ui_put (ui, "trace_bar", ep_trace_bar_new (view, marks));
   return ui;
@@ -239,13 +290,14 @@ fill (Window *self, GtkWidget *ui)
   GtkWidget *left = build_traces (self);
   self->maps = ep_map_pane_new (view, ep_device_panel_new (view, NULL));
   self->panels = ep_panels_new (view);
-  self->down = ep_split_new (GTK_ORIENTATION_VERTICAL, self->maps, self->panels, MAP_SHARE);
-  GtkWidget *right
-      = ep_box (GTK_ORIENTATION_VERTICAL, 0,
-                (GtkWidget *const[]){ ep_map_bar_new (view, self->maps), self->down, NULL });
+  self->map_holder = g_object_new (ADW_TYPE_BIN, "child", self->maps, NULL);
+  self->down = ep_split_new (GTK_ORIENTATION_VERTICAL, self->map_holder, self->panels, MAP_SHARE);
+  self->side = ep_box (GTK_ORIENTATION_VERTICAL, 0,
+                       (GtkWidget *const[]){ ep_map_bar_new (view, self->maps), self->down, NULL });
   const gdouble share = g_settings_get_double (self->context.document->settings, "traces-share");
-  self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, right, share);
+  self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, self->side, share);
   ep_ui_put (ui, "across", self->across);
+  ep_ui_put (ui, "live_strip", ep_live_strip_new (view));
   ep_ui_put (ui, "transport", ep_transport_new (view));
   ep_ui_put (ui, "status", ep_status_bar_new (view));
   ep_ui_put (ui, "header", ep_header_new (view));
@@ -278,7 +330,8 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
   /* This watch comes first, so that the widgets are hidden before they hear that nothing is open.
    */
 
-  ep_watch (context->view, EP_CHANGE_STATE | EP_CHANGE_OPTIONS, self->pages, refresh, self);
+  ep_watch (context->view, EP_CHANGE_STATE | EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, self->pages,
+            refresh, self);
   g_action_map_add_action_entries (G_ACTION_MAP (window), own_actions, G_N_ELEMENTS (own_actions),
                                    self);
   ep_actions_install (context);

@@ -276,7 +276,7 @@ open_study (EpSim *sim, EpSpec *spec, GError **error)
   const EpControl controls[] = {
     { "pace", N_ ("Pace"), EP_CONTROL_ACTION },
     { "induce", N_ ("Induce AVNRT"), EP_CONTROL_ACTION },
-    { "stop", N_ ("Back to sinus rhythm"), EP_CONTROL_ACTION },
+    { "stop", N_ ("Sinus rhythm"), EP_CONTROL_ACTION },
     { "protocol", N_ ("Protocol"), EP_CONTROL_CHOICE, MAX (pacing - 1, 0),
       .choices = ep_pacing_names + 1 },
     { "site", N_ ("Pacing site"), EP_CONTROL_CHOICE, site, .choices = site_names },
@@ -285,14 +285,15 @@ open_study (EpSim *sim, EpSpec *spec, GError **error)
     { "stop-pacing", N_ ("Stop pacing"), EP_CONTROL_ACTION },
     { "arrhythmia", N_ ("Arrhythmia"), EP_CONTROL_CHOICE, rhythm > 0 ? rhythm : EP_HEART_VT,
       .choices = ep_heart_rhythm_names },
-    { "start-arrhythmia", N_ ("Start it"), EP_CONTROL_ACTION },
+    { "start-arrhythmia", N_ ("Start arrhythmia"), EP_CONTROL_ACTION },
     { "shock", N_ ("Defibrillate"), EP_CONTROL_ACTION },
   };
   for (gsize i = 0; i < G_N_ELEMENTS (controls); i++)
     ep_sim_add_control (sim, controls[i]);
   self->stimulator.step_ms = (gint) step_ms;
   start_pacing (self, (EpPacing) pacing, 4000);
-  ep_rig_add_page (rig, _ ("Basic study"), "II|V1|HRA|HIS p|HIS d|CS 9-10|CS 1-2|RV|Stim");
+  ep_rig_add_page (rig, _ ("Basic study"),
+                   "I|II|V1|V6|HRA|HIS p|HIS d|CS 9-10|CS 7-8|CS 5-6|CS 3-4|CS 1-2|RV|BP");
   ep_rig_add_page (rig, _ ("12-lead"), "I II III aVR aVL aVF V1 V2 V3 V4 V5 V6");
   ep_rig_add_page (rig, _ ("Mapping"), "II|ABL|HIS d|CS 9-10|CS 7-8|CS 5-6|CS 3-4|CS 1-2|RV|BP");
   return TRUE;
