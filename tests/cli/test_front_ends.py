@@ -3,7 +3,9 @@
 import contextlib
 import csv
 import os
+import socket
 import subprocess
+import threading
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -206,6 +208,43 @@ def test_rhx_is_not_stopped_while_it_records(record):
     device = Rhx(mode="Record")
     assert "interrupt=yes" in record(device, "rhx", 1, status=1).said
     assert device.values["RunMode"] == "Record"
+
+
+def test_rhx_is_left_stopped_until_its_operator_starts_it(record):
+    def stop_for_a_while(rhx):
+        rhx.press("stop")
+        threading.Timer(5, rhx.press, ["run"]).start()
+
+    device = Rhx(faults={300: stop_for_a_while})
+    got = record(device, "rhx", 7.5)
+    assert device.run_orders == ["run"] and device.values["RunMode"] == "Run"
+    assert "press Run there" in got.said and "starting it again" not in got.said
+    assert got.gaps[0]["samples"] >= 5 * 2000 and got.kept[-1] > got.gaps[0]["start"]
+
+
+@pytest.mark.parametrize("mode", ["Stop", "Run"])
+def test_a_stimulation_controller_is_never_started_or_stopped(record, mode):
+    device = Rhx(mode=mode, values={"Type": "ControllerStimRecord"})
+    got = record(device, "rhx,interrupt=yes", 0.3, status=mode == "Stop")
+    assert device.run_orders == [] and device.values["RunMode"] == mode
+    assert "press Run there" in got.said if mode == "Stop" else len(got.kept) == 600
+
+
+def test_rhxs_own_high_pass_is_said_and_stored(record):
+    got = record(Rhx(values={"DSPEnabled": True}), "rhx", 0.3)
+    assert "1.25 Hz" in got.said and any("1.25 Hz" in event["text"] for event in got.events)
+
+
+def test_a_lost_rhx_asks_for_its_connect_button(record):
+    def leave_and_return(rhx):
+        rhx.listeners[0].close()
+        rhx.listeners[0] = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        rhx.drop_commands()
+        rhx.drop_waveforms()
+        threading.Timer(1.5, lambda: rhx.listeners.__setitem__(
+            0, socket.create_server(("127.0.0.1", rhx.port)))).start()
+
+    assert "press Connect" in record(Rhx(faults={300: leave_and_return}), "rhx", 4).said
 
 
 def pulse_mv(times, channels=None):

@@ -4,6 +4,7 @@ import random
 import select
 import socket
 import threading
+import time
 
 import numpy as np
 
@@ -11,19 +12,24 @@ from emulators.paced import Paced, pattern
 
 
 class Rhx(Paced):
-    def __init__(self, ports=(32, 0, 16, 0), rate=2000, mode="Stop", **options):
+    def __init__(self, ports=(32, 0, 16, 0), rate=2000, mode="Stop", values=None, **options):
         super().__init__(**options)
-        self.listeners = [socket.create_server(("127.0.0.1", 0)) for _ in range(2)]
+        self.listeners = [socket.create_server(("127.0.0.1", 0)), socket.socket()]
+        self.listeners[1].bind(("127.0.0.1", 0))
+        self.listens_from, self.run_orders = None, []
         self.port, waveform_port = (each.getsockname()[1] for each in self.listeners)
         self.names = [f"{port}-{i:03}" for port, count in zip("abcdefgh", ports)
                       for i in range(count)] + ["analog-in-1", "analog-in-2", "digital-in-01"]
         self.values = {"Type": "ControllerRecordUSB3", "SampleRateHertz": rate, "RunMode": mode,
                        "Synthetic": False, "Playback": False, "NotchFilterFreqHertz": "None",
                        "TCPWaveformDataOutputPort": waveform_port,
-                       "TCPWaveformDataOutputConnectionStatus": "Disconnected"}
+                       "TCPWaveformDataOutputConnectionStatus": "Disconnected",
+                       "DSPEnabled": False, "ActualDSPCutoffFreqHertz": 1.25, **(values or {})}
         self.ports, self.enabled, self.rows = ports, {self.names[-2]}, []
         self.commands = self.waveforms = None
         self.closing, self.random, self.lost = False, random.Random(2), range(0)
+        if mode != "Stop" and "Stim" in self.values["Type"]:
+            self.press("run")
         self.thread = threading.Thread(target=self.serve)
         self.thread.start()
 
@@ -43,6 +49,13 @@ class Rhx(Paced):
         self.commands.close()
         self.commands = None
 
+    def press(self, button):
+        """Run or Stop, as RHX's operator would."""
+        self.values["RunMode"], self.running, self.rows = button.title(), False, []
+        if button == "run":
+            rate = self.values["SampleRateHertz"]
+            self.begin(10000 / 3 if rate == 3333 else rate)
+
     def get(self, name):
         port = "abcdefgh".find(name[0])
         if name[1:] == ".numberamplifierchannels" and port < len(self.ports):
@@ -58,16 +71,15 @@ class Rhx(Paced):
         if name == "runmode":
             if (value == "stop") == (self.values["RunMode"] == "Stop"):
                 return "Board must be running in order to stop"
-            self.values["RunMode"], self.running, self.rows = value.title(), False, []
-            if value == "run":
-                rate = self.values["SampleRateHertz"]
-                self.begin(10000 / 3 if rate == 3333 else rate)
+            self.run_orders.append(value)
+            self.press(value)
         elif attribute == "tcpdataoutputenabled" and channel in self.names:
             self.enabled.add(channel)
         elif name == "clearalldataoutputs":
             self.enabled.clear()
         elif name == "connecttcpwaveformdataoutput":
             self.values["TCPWaveformDataOutputConnectionStatus"] = "Pending"
+            self.listens_from = time.monotonic() + 0.15  # RHX's own delay is a few ms
         elif name == "disconnecttcpwaveformdataoutput":
             self.drop_waveforms()
         elif name != "tcpnumberdatablocksperwrite" or self.running:
@@ -90,6 +102,8 @@ class Rhx(Paced):
 
     def listen(self):
         pending = self.values["TCPWaveformDataOutputConnectionStatus"] == "Pending"
+        if pending := pending and time.monotonic() >= self.listens_from:
+            self.listeners[1].listen()
         watched = [self.commands or self.listeners[0]] + [self.listeners[1]] * pending
         for ready in select.select(watched, [], [], 0.005)[0]:
             if ready is self.listeners[0]:

@@ -10,6 +10,9 @@
 #define STALLED_MS 3000
 #define N_TRIES 30 /* for RHX to reach a state that it was told to */
 #define MAX_BAD_STARTS 3
+#define CONNECT_AGAIN_US 10000
+/* A higher corner than this bends the slow waves of a unipolar electrogram. */
+#define HARMLESS_HIGHPASS_HZ 0.5
 
 typedef struct {
   EpDevice device;
@@ -21,7 +24,8 @@ typedef struct {
   gboolean may_interrupt; /* a recording of RHX's own */
   GSocketConnection *commands;
   GSocketConnection *waveforms;
-  gboolean running;
+  gboolean running;   /* this driver has started it */
+  gboolean hands_off; /* only its operator may start or stop it: it stimulates, or was stopped */
   guint n_bad_starts;
   EpText notice; /* about data that is filtered or not live */
   EpRhxParser *parser;
@@ -111,6 +115,27 @@ name_channels (const Rhx *self, EpStream *stream, const guint counts[N_PORTS], g
   }
 }
 
+/* What makes the signals other than raw and live, or "". */
+static EpText
+ask_for_notice (Rhx *self)
+{
+  if (says (self, "playback", "True"))
+    return _ ("RHX is playing back a file: these signals are not live");
+  const gdouble notch_hz = g_ascii_strtod (
+      ep_text_or_empty (ep_rhx_get (self->commands, "notchfilterfreqhertz", NULL)), NULL);
+  const gdouble highpass_hz
+      = says (self, "dspenabled", "True") ? g_ascii_strtod (
+            ep_text_or_empty (ep_rhx_get (self->commands, "actualdspcutofffreqhertz", NULL)), NULL)
+                                          : 0;
+  if (highpass_hz > HARMLESS_HIGHPASS_HZ)
+    return ep_text_printf (
+        notch_hz > 0
+            ? _ ("RHX's %.3g Hz high-pass and its notch are on: they distort unipolar signals")
+            : _ ("RHX's %.3g Hz DSP high-pass is on: it distorts unipolar signals"),
+        highpass_hz);
+  return notch_hz > 0 ? _ ("RHX's notch filter is on: the recording is not raw") : "";
+}
+
 static EpStream *
 survey (Rhx *self, GError **error)
 {
@@ -130,12 +155,9 @@ survey (Rhx *self, GError **error)
   name_channels (self, stream, counts, g_str_has_suffix (type, "USB2"));
   stream->origin = ep_text_printf ("Intan RHX (%.40s)", type);
   stream->simulated = says (self, "synthetic", "True");
-  const EpText notch = ep_rhx_get (self->commands, "notchfilterfreqhertz", NULL);
-  self->notice = says (self, "playback", "True")
-                     ? _ ("RHX is playing back a file: these signals are not live")
-                 : notch != NULL && g_ascii_isdigit (notch[0])
-                     ? _ ("RHX's notch filter is on: the recording is not raw")
-                     : "";
+  self->hands_off
+      = self->hands_off || strstr (type, "Record") == NULL || strstr (type, "Stim") != NULL;
+  self->notice = ask_for_notice (self);
   return stream;
 }
 
@@ -171,6 +193,17 @@ bring_to_rest (Rhx *self, GError **error)
 }
 
 static gboolean
+check_operator_runs_it (Rhx *self, GError **error)
+{
+  const EpText mode = ep_rhx_get (self->commands, "runmode", error);
+  return mode != NULL
+         && (!ep_names_match (mode, "Stop")
+             || ep_fail (error, EP_ERROR_DEVICE,
+                         "RHX is stopped: press Run there. Epicard starts neither a stimulation "
+                         "controller nor what a person has stopped"));
+}
+
+static gboolean
 enable_outputs (Rhx *self, GError **error)
 {
   const EpStream *stream = self->device.source.stream;
@@ -184,7 +217,8 @@ enable_outputs (Rhx *self, GError **error)
       return FALSE;
     g_string_truncate (batch, 0);
   }
-  g_string_append (batch, "set tcpnumberdatablocksperwrite 1;");
+  if (!self->hands_off) /* RHX takes this only at rest */
+    g_string_append (batch, "set tcpnumberdatablocksperwrite 1;");
   return ep_rhx_order (self->commands, batch->str, error);
 }
 
@@ -200,7 +234,11 @@ connect_waveforms (Rhx *self, GError **error)
   if (!says (self, status, "Pending")
       && !ep_rhx_order (self->commands, "execute connecttcpwaveformdataoutput;", error))
     return FALSE;
-  self->waveforms = ep_rhx_connect (self->host, port, NULL);
+  /* The port listens a few ms after RHX has said so. */
+  const gint64 until_us = g_get_monotonic_time () + G_USEC_PER_SEC;
+  while ((self->waveforms = ep_rhx_connect (self->host, port, NULL)) == NULL
+         && g_get_monotonic_time () < until_us)
+    g_usleep (CONNECT_AGAIN_US);
   if (self->waveforms == NULL)
     return ep_fail (error, EP_ERROR_DEVICE,
                     "RHX's waveform port %u cannot be reached: in Remote TCP Control, give it the "
@@ -224,11 +262,17 @@ start (EpDevice *device, GError **error)
     g_clear_object (&self->commands);
   if (self->commands == NULL)
     self->commands = ep_rhx_connect (self->host, self->port, error);
-  if (self->commands == NULL || !check_stream (self, error) || !bring_to_rest (self, error)
+  /* A device that is merely absent is waited for in silence, but RHX waits for its operator. */
+  if (self->commands == NULL && device->source.stream != NULL && error != NULL)
+    (*error)->code = EP_ERROR_DEVICE;
+  if (self->commands == NULL || !check_stream (self, error)
+      || !(self->hands_off ? check_operator_runs_it (self, error) : bring_to_rest (self, error))
       || !enable_outputs (self, error) || !connect_waveforms (self, error))
     return FALSE;
   ep_rhx_parser_free (self->parser);
   self->parser = ep_rhx_parser_new (device->source.stream->n_channels, take_frame, self);
+  if (self->hands_off)
+    return TRUE;
   /* Alone: RHX would hold anything behind it until the run ends. */
   return self->running = ep_rhx_send (self->commands, "set runmode run;", error);
 }
@@ -239,6 +283,8 @@ stop (EpDevice *device)
   Rhx *self = (Rhx *) device;
   if (self->running && says (self, "runmode", "Run"))
     ep_rhx_order (self->commands, "set runmode stop;", NULL);
+  else if (self->running)
+    self->hands_off = TRUE;
   self->running = FALSE;
   g_clear_object (&self->waveforms);
 }
@@ -270,7 +316,12 @@ parse (EpDevice *device, const guint8 *bytes, gsize size)
 static gboolean
 has_stalled (EpDevice *device, guint silent_ms)
 {
-  return silent_ms >= STALLED_MS;
+  Rhx *self = (Rhx *) device;
+  if (silent_ms < STALLED_MS)
+    return FALSE;
+  /* A stop in RHX is no fault, and the next start says what to do about it. */
+  device->restart = self->hands_off || says (self, "runmode", "Stop");
+  return !device->restart;
 }
 
 static void
