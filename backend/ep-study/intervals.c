@@ -235,8 +235,8 @@ find_landmarks (EpTracing *tracing, Beat *beats, guint n, gdouble following, EpI
 {
   const gdouble ms = tracing->per_ms;
   g_autoptr (EpEcg) ecg = ep_ecg_new (tracing);
-  EpBeatSight sights[N_BEFORE + 2];
-  for (guint k = 0; k < n; k++)
+  EpBeatSight sights[N_BEFORE + 2] = { look_at (tracing, ecg, beats) };
+  for (guint k = 1; k < n; k++)
     sights[k] = look_at (tracing, ecg, &beats[k]);
   const gboolean looks_ahead = n == 1 && following < (gdouble) tracing->known.end;
   if (looks_ahead)

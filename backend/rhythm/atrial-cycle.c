@@ -79,7 +79,7 @@ ep_atrial_cycle_ms (const EpWaveform *slopes, guint n_high, const gdouble *beats
   guint n_cycles = 0;
   gdouble newest = NAN;
   gdouble later = NAN;
-  for (gint64 i = n - 1 - reach; clearest > 0 && i >= reach && n_cycles < MOST_CYCLES; i--) {
+  for (gint64 i = n - 1 - reach; lead.values != NULL && i >= reach && n_cycles < MOST_CYCLES; i--) {
     const gfloat height = (lead.values[i] - lead.floor) / lead.height;
     if (height < params.least_height
         || lead.values[i] < ep_range (lead.values + i - reach, (gsize) (2 * reach + 1)).high)

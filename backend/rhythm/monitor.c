@@ -86,7 +86,7 @@ list_channels (EpMonitor *self)
       = { ep_detector_channels (self->detector, &n[0]),
           ep_lead_stream_channels (self->leads, &n[1]),
           self->pressure != NULL ? ep_pressure_meter_channels (self->pressure, &n[2]) : NULL };
-  for (guint list = 0; list < G_N_ELEMENTS (lists); list++)
+  for (guint list = 0; list < G_N_ELEMENTS (lists) && lists[list] != NULL; list++)
     for (guint i = 0; i < n[list]; i++)
       used[lists[list][i]] = TRUE;
   for (guint channel = 0; channel < self->n_raw; channel++)
