@@ -20,6 +20,9 @@ static const struct {
   { "utah", &ep_utah_reader },
   { "labsystem", &ep_labsystem_reader },
   { "cardiolab", &ep_cardiolab_reader },
+  { "labchart", &ep_labchart_reader },
+  { "acqknowledge", &ep_acqknowledge_reader },
+  { "opensignals", &ep_opensignals_reader },
   { "wfdb", &ep_wfdb_reader },
   { "mux", &ep_mux_reader },
   { "csv", &ep_csv_reader },
@@ -106,7 +109,7 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
   ep_debug (EP_DEBUG_FILES, "no reader knows a file of %lld bytes", (long long) file->size);
   ep_fail (error, EP_ERROR_FOREIGN,
            "%s: not a recording that Epicard reads (a session, CSV, MAT, EDF, BDF, WFDB, Intan, "
-           "mux, LabSystem Pro or CardioLab file)",
+           "mux, LabSystem Pro, CardioLab, LabChart, AcqKnowledge or OpenSignals file)",
            path);
   return NULL;
 }

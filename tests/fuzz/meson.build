@@ -2,6 +2,7 @@
 # Built with clang and -Dc_args=-fsanitize=fuzzer-no-link, as ./run does, each is a libFuzzer
 # program. In any other build it replays its corpus, as a test.
 fuzz_targets = {
+  'acqknowledge': ['recording.c', 'a.txt'],
   'cardiolab': ['recording.c', 'a.inf|a.txt'],
   'csv': ['recording.c', 'a.csv'],
   'edf': ['recording.c', 'a.edf'],
@@ -9,10 +10,12 @@ fuzz_targets = {
   'geometry': ['setup.c', 'a.pts|a.fac|a.channels'],
   'intan': ['recording.c', 'info.rhd|time.dat|amplifier.dat|digitalin.dat|aux-A-AUX1.dat'],
   'journal': ['journal.c', meson.project_source_root() / 'tests/fixtures/session-v1.h5'],
+  'labchart': ['recording.c', 'a.txt'],
   'labsystem': ['recording.c', 'a.txt'],
   'layout': ['setup.c', 'a.csv'],
   'mat': ['recording.c', 'a.mat'],
   'mux': ['recording.c', 'a.mux'],
+  'opensignals': ['recording.c', 'a.txt'],
   'profile': ['setup.c', 'a.csv'],
   'sites': ['setup.c', 'a.csv'],
   'wfdb': ['recording.c', 'a.hea|a.dat|a.atr'],

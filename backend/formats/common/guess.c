@@ -23,13 +23,14 @@ static const struct {
   { "^(status|trig(ger)?|marker|events?|sync|resp\\w*|spo2|pleth|temp\\w*)[ _-]*\\d*$",
     EP_KIND_OTHER, "" },
   { "^(bp|abp|art|lvp|rvp|cvp|pap|aop|press(ure)?)[ _-]*\\d*$", EP_KIND_PRESSURE, "" },
-  { "^(lead[ _-]*|ml)?(i|ii|iii|avr|avl|avf|v[1-9]r?|v[xyz]|mcl\\d)$|^(ecg|ekg)", EP_KIND_ECG,
-    "ECG" },
+  { "^(lead[ _-]*|ml)?(i|ii|iii|avr|avl|avf|v|v[1-9]r?|v[xyz]|(mcl|cm|cc)\\d)$|^(ecg|ekg)",
+    EP_KIND_ECG, "ECG" },
   { "^(his|hbe|hb)" POLES, EP_KIND_BIPOLAR, "HIS" },
   { "^[dp]?cs" POLES, EP_KIND_BIPOLAR, "CS" },
   { "^rv(a|ot)?" POLES, EP_KIND_BIPOLAR, "RV" },
   { "^hra" POLES, EP_KIND_BIPOLAR, "HRA" },
   { "^(abl|map|rf)" POLES, EP_KIND_BIPOLAR, "ABL" },
+  { "^(ra|la|lv)[ _-]+(d|m|p|dist(al)?|mid|prox(imal)?)$", EP_KIND_BIPOLAR, "" },
   { "^(halo|lasso|pv|duo)" POLES, EP_KIND_BIPOLAR, "" },
 };
 

@@ -19,12 +19,15 @@ typedef struct {
   EpRecording *(*open) (const EpFileHead *head, const EpOpenOptions *options, GError **error);
 } EpReader;
 
+extern const EpReader ep_acqknowledge_reader;
 extern const EpReader ep_cardiolab_reader;
 extern const EpReader ep_csv_reader;
 extern const EpReader ep_edf_reader;
 extern const EpReader ep_intan_reader;
+extern const EpReader ep_labchart_reader;
 extern const EpReader ep_labsystem_reader;
 extern const EpReader ep_mux_reader;
+extern const EpReader ep_opensignals_reader;
 extern const EpReader ep_session_reader;
 extern const EpReader ep_utah_reader;
 extern const EpReader ep_wfdb_reader;

@@ -3,12 +3,14 @@
 #include "formats/text/text-rows.h"
 
 #define MAX_TITLE_ROWS 200
+#define STEADY_ROWS 100
 
 typedef struct {
   GPtrArray *names; /* the header's cells; empty where there is none */
   GPtrArray *units; /* those of a row of units under it; likewise */
   guint width;
-  guint n_remarks; /* the last columns, which hold words */
+  gboolean clocked; /* the first cell of the first row is a time of day */
+  guint n_remarks;  /* the last columns, which hold words */
 } Header;
 
 static gboolean
@@ -27,7 +29,7 @@ row_is_numeric (const EpTextReader *text, gboolean headed)
     gdouble value = 0;
     const char *cell = ep_text_cell (text, i);
     const gboolean numeric
-        = ep_text_parse_number (text, cell, &value)
+        = ep_text_parse_number (text, cell, &value) || (i == 0 && isfinite (ep_text_clock_s (cell)))
           || (cell[strspn (cell, "0123456789,.-")] == '\0' && strpbrk (cell, "0123456789") != NULL);
     /* `time_s,1,2,3` is a header. */
     if (!numeric && ((i == 0 && !headed) || ep_unit_to_mv (cell) != 0))
@@ -42,8 +44,13 @@ static void
 keep_row (const EpTextReader *text, GPtrArray *cells)
 {
   g_ptr_array_set_size (cells, 0);
-  for (guint i = 0; i < ep_text_n_filled (text); i++)
-    g_ptr_array_add (cells, g_strdup (ep_text_cell (text, i)));
+  for (guint i = 0; i < ep_text_n_filled (text); i++) {
+    const char *cell = ep_text_cell (text, i);
+    const gsize length = strlen (cell);
+    /* PhysioNet's tools put names in single quotes. */
+    const gboolean quoted = length >= 2 && cell[0] == '\'' && cell[length - 1] == '\'';
+    g_ptr_array_add (cells, quoted ? g_strndup (cell + 1, length - 2) : g_strdup (cell));
+  }
 }
 
 static gboolean
@@ -99,6 +106,7 @@ read_header (EpTextReader *text, Header *header, GError **error)
         = header->names->len == ep_text_n_filled (text) && time_scale (header, 0) > 0;
     if (row_is_numeric (text, headed) && !(n == 0 && counts_up (text))) {
       header->width = ep_text_n_filled (text);
+      header->clocked = isfinite (ep_text_clock_s (ep_text_cell (text, 0)));
       header->n_remarks = count_remarks (text, header->names->len);
       ep_text_seek (text, ep_text_place (text));
       return TRUE;
@@ -143,23 +151,21 @@ split_heading (const Header *header, guint column, EpText *name, EpText *unit)
 static gdouble
 time_scale (const Header *header, guint column)
 {
-  static const char *const units[]
-      = { "",        "s",       "sec",     "secs",         "second",
-          "seconds", "ms",      "msec",    "millisecond",  "milliseconds",
-          "us",      "\u00b5s", "\u03bcs", "microseconds", "ns",
-          "min",     NULL };
-  static const gdouble seconds[]
-      = { 1, 1, 1, 1, 1, 1, 1e-3, 1e-3, 1e-3, 1e-3, 1e-6, 1e-6, 1e-6, 1e-6, 1e-9, 60 };
   EpText name = NULL;
   EpText unit = NULL;
   split_heading (header, column, &name, &unit);
   g_auto (GStrv) parts = g_regex_split_simple (
       "^#?(?:(?:elapsed[ _])?time(?:[ _]?stamp)?|zeit|temps|t(?![a-z0-9]))(?:[ _/-]*(?:in )?)",
       name, G_REGEX_CASELESS, 0);
+  /* A first column may be headed by its unit alone. */
+  if (column == 0 && unit[0] == '\0' && strlen (name) > 1 && ep_text_unit_to_s (name) > 0)
+    return ep_text_unit_to_s (name);
+  if (g_strv_length (parts) == 2 && strchr (unit, ':') != NULL)
+    return 1;
   if (g_strv_length (parts) != 2 || ep_unit_to_mv (unit) != 0)
     return 0;
-  const gint index = ep_name_index (units, parts[1][0] != '\0' ? parts[1] : unit);
-  return index >= 0 ? seconds[index] : parts[1][0] == '\0' && column == 0 ? -1 : 0;
+  const gdouble to_s = ep_text_unit_to_s (parts[1][0] != '\0' ? parts[1] : unit);
+  return to_s > 0 ? to_s : parts[1][0] == '\0' && column == 0 ? -1 : 0;
 }
 
 static gboolean
@@ -170,10 +176,16 @@ plan_table (const EpTextReader *text, const Header *header, EpTextTable *table, 
   const guint width = header->names->len > 0 ? header->names->len : header->width;
   if (header->names->len > 1 && ep_name_index (counters, header->names->pdata[0]) >= 0)
     table->first_column = 1;
+  if (header->clocked) {
+    table->first_column = 0;
+    table->time_column = 0;
+    table->time_to_s = 1;
+  }
   for (guint i = 0; i < MIN (header->names->len, EP_MAX_CHANNELS + 2) && table->time_column < 0;
        i++) {
     const char *heading = header->names->pdata[i];
-    table->time_to_s = strchr ("tTeEzZ#", heading[0]) != NULL ? time_scale (header, i) : 0;
+    table->time_to_s
+        = i == 0 || strchr ("tTeEzZ#", heading[0]) != NULL ? time_scale (header, i) : 0;
     if (table->time_to_s < 0)
       return ep_fail (error, EP_ERROR_DAMAGED, "%s: the unit of \"%s\" is unknown; use s, ms or us",
                       ep_text_path (text), heading);
@@ -198,12 +210,33 @@ name_channels (EpRecording *recording, const Header *header, const EpTextTable *
     channel->name = name[0] != '\0' ? name : channel->name;
     channel->unit = unit[0] != '\0' ? unit : NULL;
   }
-  const char *time = table->time_column >= 0 ? header->names->pdata[table->time_column] : "";
+  const char *time
+      = table->time_column >= 0 && !header->clocked ? header->names->pdata[table->time_column] : "";
   if (header->units->len == 0 && (ep_names_match (time, "time") || ep_names_match (time, "t")))
     ep_recording_warn (
         recording,
         "%s: \"%s\" states no unit, and is taken as seconds; write time_ms if that is wrong",
         recording->path, time);
+}
+
+/* No signal rises by equal steps for long: such a column is a time or a counter by another name. */
+static void
+doubt_first_channel (EpRecording *recording)
+{
+  const guint n_channels = recording->stream->n_channels;
+  g_autofree EpSample *rows = g_new (EpSample, (gsize) STEADY_ROWS * n_channels);
+  if (n_channels < 2 || recording->n_samples < STEADY_ROWS
+      || !ep_recording_read (recording, (EpSpan){ 0, STEADY_ROWS }, rows, NULL))
+    return;
+  const gfloat step
+      = (rows[(gsize) (STEADY_ROWS - 1) * n_channels].value - rows[0].value) / (STEADY_ROWS - 1);
+  for (gsize i = 0; i < STEADY_ROWS; i++)
+    if (!(fabsf (rows[i * n_channels].value - rows[0].value - (gfloat) i * step) < step))
+      return;
+  ep_recording_warn (recording,
+                     "%s: \"%s\" rises steadily, as a time or a counter does, but is read as a "
+                     "channel; head it time_s or time_ms if it is the time",
+                     recording->path, recording->stream->channels[0].name);
 }
 
 static EpRecording *
@@ -226,6 +259,8 @@ open_csv (const EpFileHead *head, const EpOpenOptions *options, GError **error)
     return NULL;
   recording->stream->origin = ep_text ("CSV");
   name_channels (recording, &header, &table);
+  if (table.time_column < 0)
+    doubt_first_channel (recording);
   if (table.n_remarks > 0)
     ep_recording_warn (recording, "%s: the columns from \"%s\" on hold words, and are left out",
                        recording->path, (const char *) names->pdata[names->len - table.n_remarks]);

@@ -1,8 +1,11 @@
 library_sources += files(
+  'acqknowledge.c',
   'cardiolab.c',
   'csv-write.c',
   'csv.c',
+  'labchart.c',
   'labsystem.c',
+  'opensignals.c',
   'stamps.c',
   'text-cells.c',
   'text-columns.c',

@@ -68,7 +68,8 @@ compare_doubles (const void *first, const void *second)
 }
 
 /* Whether the steps of @odd_s come as evenly as rounding spreads them. At 977 Hz, stamps in whole
- * milliseconds step by 2 at every 42nd or 43rd row; lost rows keep no such beat. */
+ * milliseconds step by 2 at every 42nd or 43rd row, and a tie may fall either way; lost rows keep
+ * no such beat. */
 static gboolean
 is_rounding (const gdouble *times_s, guint n_rows, gdouble usual_s, gdouble odd_s)
 {
@@ -81,7 +82,7 @@ is_rounding (const gdouble *times_s, guint n_rows, gdouble usual_s, gdouble odd_
     if (fabs (times_s[i] - times_s[i - 1] - odd_s) > near_s)
       continue;
     if (last > 0 && spacing > 0)
-      *(ABS ((gint) (i - last) - (gint) spacing) <= 1 ? &n_even : &n_uneven) += 1;
+      *(ABS ((gint) (i - last) - (gint) spacing) <= 2 ? &n_even : &n_uneven) += 1;
     spacing = last > 0 ? i - last : 0;
     last = i;
   }

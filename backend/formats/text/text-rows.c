@@ -4,6 +4,7 @@
 
 #define INDEX_CELLS 4096
 #define MAX_SORTED_ROWS 4000000
+#define DAY_S 86400.0
 
 typedef struct {
   EpRecording parent;
@@ -14,7 +15,8 @@ typedef struct {
   GArray *runs;   /* EpRun */
   GArray *blanks; /* EpSpan of the rows that hold no value */
   gint64 n_rows;
-  gint64 next_row;  /* the one that the reader stands before, or -1 */
+  gint64 next_row; /* the one that the reader stands before, or -1 */
+  gdouble first_clock_s;
   gboolean falling; /* the rows are not in order of time */
 } TextRows;
 
@@ -52,6 +54,21 @@ parse_row (const TextRows *self, EpSample *row, GError **error)
 }
 
 static gboolean
+is_header (const TextRows *self)
+{
+  return self->table.is_header != NULL && self->table.is_header (self->text);
+}
+
+static gboolean
+next_samples (const TextRows *self)
+{
+  while (ep_text_next_row (self->text))
+    if (!is_header (self))
+      return TRUE;
+  return FALSE;
+}
+
+static gboolean
 go_to_row (TextRows *self, gint64 row, GError **error)
 {
   const gint64 indexed = row - row % self->stride;
@@ -60,7 +77,7 @@ go_to_row (TextRows *self, gint64 row, GError **error)
     self->next_row = indexed;
   }
   for (; self->next_row <= row; self->next_row++)
-    if (!ep_text_next_row (self->text)) {
+    if (!next_samples (self)) {
       self->next_row = -1;
       return ep_text_check (self->text, error)
              && ep_text_fail (self->text, error, EP_ERROR_DAMAGED,
@@ -97,8 +114,16 @@ clear (EpRecording *recording)
 }
 
 static gboolean
-read_time (const TextRows *self, gdouble *time_s, GError **error)
+read_time (TextRows *self, gdouble *time_s, GError **error)
 {
+  *time_s = ep_text_clock_s (ep_text_cell (self->text, (guint) self->table.time_column));
+  if (isfinite (*time_s)) {
+    if (self->n_rows == 0)
+      self->first_clock_s = *time_s;
+    /* It has passed midnight. */
+    *time_s += *time_s < self->first_clock_s - DAY_S / 2 ? DAY_S : 0;
+    return TRUE;
+  }
   if (!ep_text_number (self->text, (guint) self->table.time_column, time_s, error))
     return FALSE;
   *time_s *= self->table.time_to_s;
@@ -113,7 +138,8 @@ next_whole_row (TextRows *self)
 {
   if (!ep_text_next_row (self->text))
     return FALSE;
-  if (ep_text_line_ended (self->text) || ep_text_n_filled (self->text) >= n_columns (&self->table))
+  if (is_header (self) || ep_text_line_ended (self->text)
+      || ep_text_n_filled (self->text) >= n_columns (&self->table))
     return TRUE;
   if (ep_text_n_cells (self->text) >= n_columns (&self->table))
     return TRUE;
@@ -142,15 +168,37 @@ check_row (TextRows *self, gint64 index, EpSample *row, GError **error)
   return n_values >= 0;
 }
 
+static void
+index_row (const TextRows *self)
+{
+  const EpTextPlace place = ep_text_place (self->text);
+  if (self->n_rows % self->stride == 0)
+    g_array_append_val (self->index, place);
+}
+
+static gboolean
+scan_followed (TextRows *self, EpSample *row, GError **error)
+{
+  while (next_whole_row (self)) {
+    gint64 sample = self->parent.n_samples;
+    if (!self->table.follow (self->table.data, self->text, &sample, error))
+      return FALSE;
+    if (is_header (self))
+      continue;
+    index_row (self);
+    if (!check_row (self, self->n_rows, row, error))
+      return FALSE;
+    ep_runs_add (self->runs, &self->parent, sample, self->n_rows++, 1);
+  }
+  return ep_text_check (self->text, error);
+}
+
 /* Stops early, with `falling` set, at a time that is before the last. */
 static gboolean
 scan (TextRows *self, EpStamps *stamps, EpSample *row, GError **error)
 {
   for (gdouble last_s = -INFINITY; next_whole_row (self); self->n_rows++) {
-    if (self->n_rows % self->stride == 0) {
-      const EpTextPlace place = ep_text_place (self->text);
-      g_array_append_val (self->index, place);
-    }
+    index_row (self);
     gdouble time_s = 0;
     if (!check_row (self, self->n_rows, row, error))
       return FALSE;
@@ -265,7 +313,8 @@ index_rows (TextRows *self, const EpOpenOptions *options, GError **error)
   g_autofree EpSample *row = g_new (EpSample, self->table.n_channels);
   g_autoptr (EpStamps) in_order = ep_stamps_new ();
   g_autoptr (EpStamps) sorted = ep_stamps_new ();
-  if (!scan (self, in_order, row, error)
+  if (!(self->table.follow != NULL ? scan_followed (self, row, error)
+                                   : scan (self, in_order, row, error))
       || (self->falling && !scan_sorted (self, sorted, row, error)))
     return FALSE;
   if (self->n_rows == 0)
@@ -281,7 +330,8 @@ index_rows (TextRows *self, const EpOpenOptions *options, GError **error)
   if (!ep_reader_set_stream (&self->parent, path, self->table.n_channels,
                              rate_hz != 0 ? rate_hz : self->table.rate_hz, options, error))
     return FALSE;
-  place_runs (self, runs);
+  if (self->table.follow == NULL)
+    place_runs (self, runs);
   return TRUE;
 }
 
@@ -348,4 +398,36 @@ ep_text_leading_number (const char *text)
   g_autofree char *plain = g_strdelimit (g_strdup (text), ",", '.');
   const gdouble number = g_ascii_strtod (plain, NULL);
   return isfinite (number) ? number : 0;
+}
+
+gdouble
+ep_text_clock_s (const char *text)
+{
+  if (strchr (text, ':') == NULL)
+    return NAN;
+  g_autofree char *plain
+      = g_strstrip (g_strdelimit (g_strdelimit (g_strdup (text), "'[]", ' '), ",", '.'));
+  g_auto (GStrv) parts = g_strsplit (plain, ":", 3);
+  gdouble time_s = 0;
+  for (GStrv part = parts; *part != NULL; part++) {
+    char *end = NULL;
+    const gdouble number = g_ascii_strtod (*part, &end);
+    if (!g_ascii_isdigit (**part) || *end != '\0' || number > (part == parts ? 1e6 : 60))
+      return NAN;
+    time_s = 60 * time_s + number;
+  }
+  return time_s;
+}
+
+gdouble
+ep_text_unit_to_s (const char *unit)
+{
+  static const char *const units[]
+      = { "",     "s",           "sec",          "secs", "second",    "seconds",  "ms",
+          "msec", "millisecond", "milliseconds", "us",   "\u00b5s",   "\u03bcs",  "microseconds",
+          "ns",   "min",         "millisec",     "usec", "\u00b5sec", "microsec", NULL };
+  static const gdouble seconds[] = { 1,    1,    1,    1,    1,    1,  1e-3, 1e-3, 1e-3, 1e-3,
+                                     1e-6, 1e-6, 1e-6, 1e-6, 1e-9, 60, 1e-3, 1e-6, 1e-6, 1e-6 };
+  const gint index = ep_name_index (units, unit);
+  return index >= 0 ? seconds[index] : 0;
 }

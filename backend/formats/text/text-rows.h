@@ -14,6 +14,14 @@ typedef struct {
   gdouble time_to_s;
   gdouble rate_hz; /* where the header states it */
   EpSampleType sample_type;
+
+  /* For a format that itself says where its rows lie, at `rate_hz`. It is called once for each row,
+   * in order, while the file is opened. @sample comes as the one after the last row's, and may be
+   * raised. */
+  gboolean (*follow) (gpointer data, const EpTextReader *text, gint64 *sample, GError **error);
+  gpointer data;
+  /* With `follow`, where some rows are headers, which take no sample. May be NULL. */
+  gboolean (*is_header) (const EpTextReader *text);
 } EpTextTable;
 
 /* Takes @text, whose next row is the first of the samples. */
@@ -29,3 +37,9 @@ char *ep_text_value_of (char *line, const char *key);
 
 /* The number at the start of @text, such as ".5Hz" or "0,5 Hz"; 0 where there is none. */
 gdouble ep_text_leading_number (const char *text);
+
+/* The seconds in a clock's time such as `10:14:59.004` or `'[0:59.004]'`; NaN for anything else. */
+gdouble ep_text_clock_s (const char *text);
+
+/* The seconds in a unit of time such as "ms"; 1 for "", and 0 for one that is unknown. */
+gdouble ep_text_unit_to_s (const char *unit);

@@ -83,8 +83,11 @@ write_header (const Writer *self, const EpExportJob *job, const char *name, EpOu
   for (guint c = 0; c < stream->n_channels; c++) {
     const Signal *signal = &self->signals[c];
     const EpChannel *channel = &stream->channels[c];
-    g_autofree char *unit
-        = g_strdelimit (g_strdup (channel->unit[0] != '\0' ? channel->unit : "NU"), " \t\r\n", '_');
+    /* Other readers drop what is not ASCII, which would turn microvolts into volts. */
+    g_autoptr (GString) plain = g_string_new (channel->unit[0] != '\0' ? channel->unit : "NU");
+    g_string_replace (plain, "\u00b5", "u", 0);
+    g_string_replace (plain, "\u03bc", "u", 0);
+    g_autofree char *unit = g_strdelimit (g_str_to_ascii (plain->str, "C"), " \t\r\n", '_');
     g_autofree char *label = g_strdelimit (g_strdup (channel->name), "\t\r\n", ' ');
     g_string_append_printf (
         text, "%s.dat %u %s(%.0f)/%s %u 0 %d %d 0 %s\n", name, 8 * self->word_bytes,

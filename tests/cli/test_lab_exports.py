@@ -1,0 +1,137 @@
+"""Text as the programs of animal labs export it, and time columns as people write them."""
+
+import json
+
+import numpy as np
+import pytest
+from marks import column
+
+VALUES = np.round(np.random.default_rng(1).uniform(-1, 1, (40, 2)), 2)
+
+
+def rows(times, ending="", separator="\t"):
+    return [separator.join([*([time] if time else []), f"{a:g}", f"{b:g}"]) + ending
+            for time, (a, b) in zip(times, VALUES)]
+
+
+def labchart(second_interval="2 ms", timed=True):
+    lines = []
+    for interval, start_s in ("2 ms", 0), (second_interval, 1):
+        block = rows([f"{0.5 + n / 500:g}" * timed for n in range(40)])
+        block[10] += "\t#* pacing on #2 drug in "
+        lines += [f"Interval=\t{interval}", f"ExcelDateTime=\t{43831.5 + start_s / 86400:.16e}\tx",
+                  "TimeFormat=\tStartOfBlock", "DateFormat=\t", "ChannelTitle=\tECG\tLV pressure",
+                  "Range=\t2.000 mV\t10.000 V", "UnitName=\t*\tmmHg", *block]
+    return "\r\n".join(lines) + "\r\n"
+
+
+def acqknowledge(separator="\t", timed=True):
+    lead = ["min", ""] if timed else [None, None]
+    headings = [separator.join([first] * timed + cells) + separator
+                for first, cells in zip(lead, [["CH1", "CH9"], ["40 samples"] * 2])]
+    return "\r\n".join(["a.acq", "Recording on: 2020-01-01 12:00:00.000", "0.5 msec/sample",
+                        "2 channels", "ECG, chest", "mV", "Aorta", "mmHg", *headings,
+                        *rows([f"{n / 120000:g}" * timed for n in range(40)], separator, separator),
+                        ""])
+
+
+def opensignals(numbers=range(40)):
+    header = {"00:01": {"sensor": ["ECG", "RAW"], "column": ["nSeq", "I1", "A1", "A2"],
+                        "label": ["A1", "A2"], "resolution": [4, 1, 10, 6], "sampling rate": 100,
+                        "date": "2020-1-1", "time": "7:3:4.5"}}
+    return (f"# OpenSignals Text File Format\n# {json.dumps(header)}\n# EndOfHeader\n"
+            + "".join(f"{n % 16}\t0\t{512 + n}\t{n}\t\n" for n in numbers))
+
+
+@pytest.fixture
+def read(epicard, tmp_path):
+    """What `info` says of a text or a file, and its values as [sample][channel]."""
+    def both(source, *options):
+        path = tmp_path / "a.txt" if isinstance(source, str) else source
+        if isinstance(source, str):
+            path.write_bytes(source.encode())
+        done = epicard("info", path, "--json", *options)
+        info = {**json.loads(done.stdout), "said": done.stderr}
+        info["leads"] = [(each["name"], each["unit"], each["kind"]) for each in info["channels"]]
+        epicard("convert", path, tmp_path / "out.csv", "--force", *options)
+        return info, np.genfromtxt(tmp_path / "out.csv", delimiter=",", skip_header=1)[:, 1:]
+
+    return both
+
+
+@pytest.mark.parametrize("timed", [True, False])
+@pytest.mark.parametrize("mark", [".", ","])
+def test_labcharts_blocks_lie_on_one_time_line(read, timed, mark):
+    info, values = read(labchart(timed=timed).replace(".", mark))
+    assert info["leads"] == [("ECG", "mV", "ecg"), ("LV pressure", "mmHg", "pressure")]
+    assert (info["rate_hz"], info["gaps"]) == (500, [{"start": 40, "samples": 460}])
+    assert values[np.isfinite(values[:, 0])] == pytest.approx(np.r_[VALUES, VALUES])
+    assert [event["text"] for event in info["events"]] == ["pacing on", "drug in"] * 2
+    assert column(info["events"], "time_s") == pytest.approx([0.02, 0.02, 1.02, 1.02])
+
+
+def test_labchart_blocks_that_differ_are_refused_with_the_difference(epicard, tmp_path):
+    (tmp_path / "a.txt").write_text(labchart("1 ms"))
+    assert "block 2 has another rate" in epicard("info", tmp_path / "a.txt", status=1).stderr
+
+
+@pytest.mark.parametrize("timed", [True, False])
+@pytest.mark.parametrize("separator", ["\t", ","])
+def test_acqknowledges_row_of_counts_is_no_sample(read, separator, timed):
+    info, values = read(acqknowledge(separator, timed))
+    assert info["leads"] == [("ECG, chest", "mV", "ecg"), ("Aorta", "mmHg", "pressure")]
+    assert (info["rate_hz"], info["said"]) == (2000, "") and values == pytest.approx(VALUES)
+
+
+def test_opensignals_scales_its_ecg_and_counts_lost_rows(read):
+    numbers = np.r_[0:14, 19:40]
+    info, values = read(opensignals(numbers))
+    assert info["leads"][1:] == [("A1", "mV", "ecg"), ("A2", "counts", "other")]
+    assert (info["rate_hz"], info["gaps"]) == (100, [{"start": 14, "samples": 5}])
+    assert values[np.isfinite(values[:, 1]), 1] == pytest.approx(3 * numbers / 1024, abs=1e-4)
+
+
+def test_real_exports_match_their_plain_rows(read, data):
+    info, values = read(data / "vendors/labchart-breathing.txt")
+    starts_s = [(gap["start"] + gap["samples"]) / 100 for gap in info["gaps"]]
+    assert starts_s == pytest.approx([1377.435, 2865.339, 3535.085, 5330.11, 5499.96], abs=0.6)
+    assert np.nanmean(values[:, [2, 3]], axis=0) == pytest.approx([0.255834, 17.564259], rel=1e-4)
+    assert len(info["events"]) == 312 and info["events"][0]["time_s"] == pytest.approx(1.93)
+    info, values = read(data / "vendors/opensignals-ecg.txt")
+    assert len(values) == 22350 and values[:, -1].mean() == pytest.approx(-0.008095, abs=1e-5)
+
+
+@pytest.mark.parametrize("header, stamp", [
+    ("sec,II (mV),V1 (mV)", lambda n: f"{n / 250:.3f}"),
+    ("ms,II (mV),V1 (mV)", lambda n: f"{4 * n}"),
+    ("Clock,II (mV),V1 (mV)", lambda n: f"23:59:59.{920 + 4 * n}" if n < 20
+     else f"00:00:00.{4 * (n - 20):03}"),
+    ("'Elapsed time','II','V1'\n'seconds','mV','mV'", lambda n: f"{n / 250:.3f}"),
+    ("'Elapsed time','II','V1'\n'hh:mm:ss.mmm','mV','mV'", lambda n: f"'0:09.{4 * n:03}'")])
+def test_a_time_column_is_known_however_it_is_written(read, header, stamp):
+    info, values = read("\n".join([header, *rows(map(stamp, range(40)), separator=","), ""]))
+    assert info["leads"] == [("II", "mV", "ecg"), ("V1", "mV", "ecg")]
+    assert (info["rate_hz"], info["gaps"]) == (250, []) and values == pytest.approx(VALUES)
+
+
+@pytest.mark.parametrize("rate_hz", [600, 720, 800, 900, 960, 977, 1024, 1200, 2048])
+def test_times_rounded_to_milliseconds_give_their_rate_and_only_true_gaps(read, rate_hz):
+    numbers = np.r_[0:3000, 3100:6000]
+    info, _ = read("time_s,II (mV)\n" + "".join(f"{n / rate_hz:.3f},{n % 7}\n" for n in numbers))
+    assert (info["rate_hz"], info["gaps"]) == (rate_hz, [{"start": 3000, "samples": 100}])
+
+
+def test_a_column_that_rises_steadily_is_said_aloud(read):
+    info, _ = read("x,II\n" + "".join(f"{n / 500},{n % 7}\n" for n in range(200)), "--rate", 500)
+    assert '"x" rises steadily' in info["said"]
+
+
+def test_monitors_leads_and_chambers_poles_are_not_mapped(read):
+    info, _ = read("time_s,V,CM5,RA d,LV prox,E1\n0,1,1,1,1,1\n0.001,1,1,1,1,1\n")
+    assert [kind for _, _, kind in info["leads"]] == ["ecg"] * 2 + ["bipolar"] * 2 + ["unipolar"]
+
+
+def test_microvolts_are_written_to_wfdb_in_ascii(epicard, tmp_path):
+    (tmp_path / "a.csv").write_text("time_s,E1 (\u00b5V)\n0,1\n0.001,2\n")
+    epicard("convert", tmp_path / "a.csv", tmp_path / "b.hea")
+    assert "/uV " in (tmp_path / "b.hea").read_text(encoding="ascii")
