@@ -2,6 +2,7 @@
 #include "core/debug-log.h"
 #include "formats/common/reader.h"
 #include "formats/formats.h"
+#include "formats/mat/mat-v4.h"
 #include "formats/text/text.h"
 
 #include <fcntl.h>
@@ -100,6 +101,12 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
   if (!ep_file_read (file, 0, head.bytes, (gsize) MIN (file->size, (gint64) sizeof head.bytes),
                      error))
     return NULL;
+  /* PhysioNet keeps signals in MAT files of level 4, which only their header explains. */
+  g_autofree char *beside = g_str_has_suffix (path, ".mat")
+                                ? g_strdup_printf ("%.*shea", (int) strlen (path) - 3, path)
+                                : NULL;
+  if (beside != NULL && ep_mat_is_v4 (head.bytes) && g_file_test (beside, G_FILE_TEST_IS_REGULAR))
+    return ep_formats_open (beside, options, error);
   for (gsize i = 0; i < G_N_ELEMENTS (readers); i++)
     if (readers[i].reader->recognise (&head)) {
       ep_debug (EP_DEBUG_FILES, "reading %lld bytes as %s", (long long) file->size,

@@ -1,10 +1,11 @@
-"""Text as the programs of animal labs export it, and time columns as people write them."""
+"""Files as the programs of animal labs export it, and time columns as people write them."""
 
 import json
 
 import numpy as np
 import pytest
 from marks import column
+from scipy.io import savemat
 
 VALUES = np.round(np.random.default_rng(1).uniform(-1, 1, (40, 2)), 2)
 
@@ -33,6 +34,16 @@ def acqknowledge(separator="\t", timed=True):
                         "2 channels", "ECG, chest", "mV", "Aorta", "mmHg", *headings,
                         *rows([f"{n / 120000:g}" * timed for n in range(40)], separator, separator),
                         ""])
+
+
+def labchart_variables():
+    """Two blocks a second apart. The pressure has half the rate, and the second block lacks it."""
+    return {"data": np.r_[VALUES[:, 0] / 1000, VALUES[::2, 1], VALUES[:, 0] / 1000][None],
+            "datastart": [[1., 61], [41, -1]], "dataend": [[40., 100], [60, -1]],
+            "samplerate": [[500., 500], [250, 0]], "tickrate": [500., 500],
+            "blocktimes": [737791.5, 737791.5 + 1 / 86400], "titles": ["ECG", "LVP"],
+            "unittext": ["V   ", "mmHg"], "unittextmap": [[1., 1], [2, -1]],
+            "com": [[-1., 2, 10, 1, 2]], "comtext": ["unused ", "drug in"]}
 
 
 def opensignals(numbers=range(40)):
@@ -81,6 +92,38 @@ def test_acqknowledges_row_of_counts_is_no_sample(read, separator, timed):
     info, values = read(acqknowledge(separator, timed))
     assert info["leads"] == [("ECG, chest", "mV", "ecg"), ("Aorta", "mmHg", "pressure")]
     assert (info["rate_hz"], info["said"]) == (2000, "") and values == pytest.approx(VALUES)
+
+
+@pytest.mark.parametrize("level", ["4", "5"])
+def test_labcharts_mat_is_taken_apart_into_channels_and_blocks(read, tmp_path, level):
+    savemat(tmp_path / "a.mat", labchart_variables(), format=level)
+    info, values = read(tmp_path / "a.mat")
+    assert info["leads"] == [("ECG", "mV", "ecg"), ("LVP", "mmHg", "pressure")]
+    assert (info["rate_hz"], info["gaps"]) == (500, [{"start": 40, "samples": 460}])
+    assert values[np.isfinite(values[:, 0]), 0] == pytest.approx(np.tile(VALUES[:, 0], 2))
+    assert values[np.isfinite(values[:, 1]), 1] == pytest.approx(np.repeat(VALUES[::2, 1], 2))
+    assert [(event["time_s"], event["text"]) for event in info["events"]] == [(1.02, "drug in")]
+
+
+def test_acqknowledges_mat_has_its_rate_names_and_units(read, tmp_path):
+    savemat(tmp_path / "a.mat", {"data": VALUES, "isi": 0.5, "isi_units": "ms",
+                                 "labels": ["ECG  ", "Aorta"], "units": ["mV  ", "mmHg"]})
+    info, values = read(tmp_path / "a.mat")
+    assert info["leads"] == [("ECG", "mV", "ecg"), ("Aorta", "mmHg", "pressure")]
+    assert info["rate_hz"] == 2000 and values == pytest.approx(VALUES)
+
+
+def test_a_lopsided_matrix_is_said_aloud(read, tmp_path):
+    savemat(tmp_path / "a.mat", {"x": VALUES})
+    assert "40 leads by 2 frames" in read(tmp_path / "a.mat", "--rate", 500)[0]["said"]
+
+
+def test_physionets_mat_is_read_through_its_header(read, tmp_path):
+    savemat(tmp_path / "a.mat", {"val": np.round(100 * VALUES.T).astype("<i2")}, format="4")
+    (tmp_path / "a.hea").write_text("a 2 250 40\n" + "".join(
+        f"a.mat 16+24 100/mV 16 0 0 0 0 {name}\n" for name in ("II", "V1")))
+    info, values = read(tmp_path / "a.mat")
+    assert info["rate_hz"] == 250 and values == pytest.approx(VALUES)
 
 
 def test_opensignals_scales_its_ecg_and_counts_lost_rows(read):

@@ -99,3 +99,29 @@ ep_reader_fill_units (EpRecording *recording, const char *unit)
         "%s: %u of the channels state no unit, and are taken as mV; give --unit if that is wrong",
         recording->path, n_unstated);
 }
+
+gint64
+ep_reader_clock_us (gdouble local_s)
+{
+  /* Days in a double do not hold a whole second exactly. */
+  const gdouble rounded_s = round (local_s * 1e4) / 1e4;
+  g_autoptr (GDateTime) clock = rounded_s > 0 && rounded_s < 1e11
+                                    ? g_date_time_new_from_unix_utc ((gint64) rounded_s)
+                                    : NULL;
+  return clock == NULL
+             ? 0
+             : ep_reader_time_us (g_date_time_get_year (clock), g_date_time_get_month (clock),
+                                  g_date_time_get_day_of_month (clock),
+                                  g_date_time_get_hour (clock), g_date_time_get_minute (clock),
+                                  g_date_time_get_second (clock) + fmod (rounded_s, 1));
+}
+
+void
+ep_reader_warn_butted (EpRecording *recording, const char *path, guint n_blocks)
+{
+  if (n_blocks > 0)
+    ep_recording_warn (recording,
+                       "%s: %u of its blocks have no start after the block before, and are joined "
+                       "to that without a gap",
+                       path, n_blocks);
+}

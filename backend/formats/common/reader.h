@@ -48,6 +48,12 @@ void ep_reader_fill_units (EpRecording *recording, const char *unit);
 /* The Unix time of a local date, or 0 where it is no date. */
 gint64 ep_reader_time_us (gint year, gint month, gint day, gint hour, gint minute, gdouble second);
 
+/* The same for a local time that is given in seconds since 1970. */
+gint64 ep_reader_clock_us (gdouble local_s);
+
+/* Warns where @n_blocks of a file had no usable start time. */
+void ep_reader_warn_butted (EpRecording *recording, const char *path, guint n_blocks);
+
 /* Reads up to @most whole numbers from @text, whatever stands between them; returns how many. */
 guint ep_reader_integers (const char *text, gint *numbers, guint most);
 

@@ -76,11 +76,12 @@ ep_mat_number (const EpMatValue *value, gsize index)
   }
 }
 
-EpText
-ep_mat_text (const EpMatValue *value)
+static EpText
+text_from (const EpMatValue *value, gsize first, gsize step)
 {
   g_autoptr (GString) text = g_string_new (NULL);
-  for (gsize i = 0; i < MIN (ep_mat_count (value), 4096) && value->is_text; i++) {
+  for (gsize i = first; i < ep_mat_count (value) && i < first + 4096 * step && value->is_text;
+       i += step) {
     const gdouble code = ep_mat_number (value, i);
     if (value->type == EP_MAT_INT8)
       g_string_append_c (text, (char) code);
@@ -88,6 +89,20 @@ ep_mat_text (const EpMatValue *value)
       g_string_append_unichar (text, (gunichar) code);
   }
   return ep_text (g_strstrip (text->str));
+}
+
+EpText
+ep_mat_text (const EpMatValue *value)
+{
+  return text_from (value, 0, 1);
+}
+
+EpText
+ep_mat_text_row (const EpMatValue *value, gdouble row)
+{
+  return value != NULL && row >= 0 && row < (gdouble) value->n_rows
+             ? text_from (value, (gsize) row, value->n_rows)
+             : ep_text ("");
 }
 
 const EpMatValue *

@@ -44,6 +44,8 @@ gdouble ep_mat_number (const EpMatValue *value, gsize index);
 
 /* "" unless @value is text. */
 EpText ep_mat_text (const EpMatValue *value);
+/* The same for one @row, from 0, of a list of texts. */
+EpText ep_mat_text_row (const EpMatValue *value, gdouble row);
 
 /* The child of @parent called one of @names ("pts|node"), or NULL. */
 const EpMatValue *ep_mat_child (const EpMatValue *parent, const char *names);

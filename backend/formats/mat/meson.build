@@ -1,5 +1,7 @@
 library_sources += files(
+  'labchart-mat.c',
   'mat-hdf5.c',
+  'mat-v4.c',
   'mat-v5.c',
   'mat-value.c',
   'mat.c',

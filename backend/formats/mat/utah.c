@@ -1,6 +1,10 @@
-/* MAT files: a Utah struct with `potvals`, or a bare matrix. */
+/* MAT files: a Utah struct with `potvals`, AcqKnowledge's export, or a bare matrix. */
 #include "formats/common/reader.h"
+#include "formats/mat/labchart-mat.h"
 #include "formats/mat/mat.h"
+
+/* A bare matrix with this many times more leads than frames is probably the other way round. */
+#define LOPSIDED 8
 
 typedef struct {
   EpRecording parent;
@@ -99,6 +103,28 @@ describe_channels (EpStream *stream, const EpMatValue *holder)
   }
 }
 
+/* AcqKnowledge states the interval between samples, and has lists of names and units. */
+static gdouble
+acqknowledge_rate_hz (const EpMatValue *root)
+{
+  const EpMatValue *interval = ep_mat_child (root, "isi");
+  return ep_mat_count (interval) == 1 && ep_mat_count (ep_mat_child (root, "data")) > 0
+                 && ep_names_match (ep_mat_text (ep_mat_child (root, "isi_units")), "ms")
+             ? 1000 / ep_mat_number (interval, 0)
+             : 0;
+}
+
+static void
+describe_acqknowledge (EpStream *stream, const EpMatValue *root)
+{
+  stream->origin = ep_text ("AcqKnowledge");
+  for (guint i = 0; i < stream->n_channels; i++) {
+    const EpText label = ep_mat_text_row (ep_mat_child (root, "labels"), i);
+    stream->channels[i].name = *label != '\0' ? label : stream->channels[i].name;
+    stream->channels[i].unit = ep_mat_text_row (ep_mat_child (root, "units"), i);
+  }
+}
+
 static EpRecording *
 open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
 {
@@ -109,9 +135,14 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   self->root = ep_mat_read (head->file, error);
   if (self->root == NULL)
     return NULL;
-  const EpMatValue *holder = ep_mat_holder (self->root, "potvals");
+  if (ep_mat_is_labchart (self->root))
+    return ep_labchart_mat_open (g_steal_pointer (&self->root), path, options, error);
+  const gdouble biopac_hz = acqknowledge_rate_hz (self->root);
+  const char *variable = biopac_hz != 0 ? "data" : "potvals";
+  const EpMatValue *holder = ep_mat_holder (self->root, variable);
+  const gboolean bare = holder == NULL;
   gsize runner_up = 0;
-  self->matrix = ep_mat_child (holder, "potvals");
+  self->matrix = ep_mat_child (holder, variable);
   if (holder == NULL && ep_mat_holder (self->root, "fac") != NULL) {
     ep_fail (error, EP_ERROR_FOREIGN, "%s: holds geometry, not signals; give it with --layout",
              path);
@@ -128,7 +159,7 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   }
   const EpMatValue *matrix = self->matrix;
   const EpMatValue *rate = ep_mat_child (holder, "samplefrequency|fs|srate|rate_hz|sampling_rate");
-  const gboolean transpose = options->transpose || matrix->n_columns == 1;
+  const gboolean transpose = options->transpose || biopac_hz != 0 || matrix->n_columns == 1;
   const gsize n_channels = transpose ? matrix->n_columns : matrix->n_rows;
   self->sample_step = transpose ? 1 : matrix->n_rows;
   self->channel_step = transpose ? matrix->n_rows : 1;
@@ -140,8 +171,8 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
     return NULL;
   }
   if (!ep_reader_set_stream (recording, path, n_channels,
-                             ep_mat_count (rate) == 1 ? ep_mat_number (rate, 0) : 0, options,
-                             error))
+                             ep_mat_count (rate) == 1 ? ep_mat_number (rate, 0) : biopac_hz,
+                             options, error))
     return NULL;
   recording->n_samples = (gint64) (ep_mat_count (matrix) / n_channels);
   recording->format = ep_text ("mat");
@@ -151,6 +182,13 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   recording->stream->simulated = ep_mat_count (ep_mat_child (holder, "simulated")) == 1
                                  && ep_mat_number (ep_mat_child (holder, "simulated"), 0) != 0;
   describe_channels (recording->stream, holder);
+  if (biopac_hz != 0)
+    describe_acqknowledge (recording->stream, self->root);
+  if (bare && !transpose && matrix->n_rows >= LOPSIDED * matrix->n_columns)
+    ep_recording_warn (recording,
+                       "%s: the matrix is read as %zu leads by %zu frames; if it is the other way "
+                       "round, give --transpose",
+                       path, matrix->n_rows, matrix->n_columns);
   declare_bad_leads (recording->stream,
                      ep_mat_child (ep_mat_holder (self->root, "badleads"), "badleads"));
   return g_steal_pointer (&recording);

@@ -175,21 +175,10 @@ describe (const Export *self, EpRecording *recording)
     stream->channels[i].unit = self->first.units->pdata[i];
   }
   stream->origin = ep_text ("LabChart");
-  const gdouble start_s = (self->first.start_days - DAYS_TO_1970) * DAY_S + self->first_row_s;
-  g_autoptr (GDateTime) clock = start_s > 0 && start_s < 1e11
-                                    ? g_date_time_new_from_unix_utc ((gint64) (start_s + 1e-4))
-                                    : NULL;
-  if (clock != NULL)
-    stream->start_time_us = ep_reader_time_us (
-        g_date_time_get_year (clock), g_date_time_get_month (clock),
-        g_date_time_get_day_of_month (clock), g_date_time_get_hour (clock),
-        g_date_time_get_minute (clock), g_date_time_get_second (clock) + fmod (start_s + 1e-4, 1));
+  stream->start_time_us
+      = ep_reader_clock_us ((self->first.start_days - DAYS_TO_1970) * DAY_S + self->first_row_s);
   g_array_append_vals (recording->events, self->comments->data, self->comments->len);
-  if (self->n_butted > 0)
-    ep_recording_warn (recording,
-                       "%s: %u of its blocks have no start after the block before, and are joined "
-                       "to that without a gap",
-                       recording->path, self->n_butted);
+  ep_reader_warn_butted (recording, recording->path, self->n_butted);
 }
 
 static EpRecording *
