@@ -269,7 +269,9 @@ check_alone (const EpMarking *marking, const EpElectrodes *array, Node *nodes, g
       return TRUE;
     }
   }
-  return !alone && !(suspect && own[node->chosen].score > params.most_weight * now.usual_score);
+  return !alone
+         && !(suspect && now.n_later == now.n_known
+              && own[node->chosen].score > params.most_weight * now.usual_score);
 }
 
 static void

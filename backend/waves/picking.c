@@ -80,9 +80,20 @@ score_lead (const Search *self, guint lead)
   const gdouble deviation
       = params.slope_ms * MAX (self->marker->time_scale, 0.5) * self->signals->rate_hz / 1000;
   const guint half = (guint) MAX (2.6 * deviation + 0.5, 1);
-  for (guint k = 1; method != EP_METHOD_PEAK && k <= half && n > 2 * half; k++)
-    add_tap (scores + half, values + half - k, values + half + k,
-             (gfloat) (k * exp ((1.0 - k * k) / (2 * deviation * deviation))), n - 2 * half);
+  gfloat gain = 0;
+  for (guint k = 1; method != EP_METHOD_PEAK && k <= half && n > 2 * half; k++) {
+    const gfloat weight = (gfloat) (k * exp ((1.0 - k * k) / (2 * deviation * deviation)));
+    add_tap (scores + half, values + half - k, values + half + k, weight, n - 2 * half);
+    gain += 2 * (gfloat) k * weight;
+  }
+  /* At the ends of the data, the slope is taken over what there is of the kernel's reach. */
+  for (guint k = 0; gain > 0 && k < half; k++) {
+    const guint first = k - MIN (k, half / 2);
+    const guint last = k + MAX (half / 2, 1);
+    const gfloat weight = gain / (gfloat) (last - first);
+    scores[k] = weight * (values[first] - values[last]);
+    scores[n - 1 - k] = weight * (values[n - 1 - last] - values[n - 1 - first]);
+  }
   const gfloat baseline = method == EP_METHOD_PEAK ? sampled_median (values, n, FALSE) : 0;
   for (guint i = 0; method == EP_METHOD_PEAK && i < n; i++)
     scores[i] = values[i] - baseline;

@@ -11,7 +11,7 @@
  * tuned. */
 static const struct {
   gdouble step_ms, longest_cycles, neighbour_weight, jump_pitches, lost_ms, least_turns,
-      core_pitches, reach_mm, reach_pitches, hop_pitches;
+      core_pitches, reach_mm, reach_pitches, hop_pitches, whole_share;
 } params = {
   .step_ms = 5,            /* the phase is taken this often */
   .longest_cycles = 1.7,   /* a longer wait than this many usual cycles gives a lead no phase */
@@ -23,6 +23,7 @@ static const struct {
   .reach_mm = 15,      /* and to this, */
   .reach_pitches = 3,  /* or to this on a coarse array */
   .hop_pitches = 2.3,  /* it may skip one electrode, which could be broken */
+  .whole_share = 0.9, /* a wave over this much of the array, while a rotor turns, is its turn */
 };
 
 typedef struct {
@@ -135,7 +136,8 @@ typedef struct {
   gdouble angle; /* that it has swept round the track, in its sense */
 } Chain;
 
-/* The chain that sweeps the widest angle round @track. Adds the cycles there to @cycles_ms. */
+/* The chains that sweep two turns or more round @track, as one from the first to the last; its
+ * angle is 0 where there is none. Adds the cycles there to @cycles_ms. */
 static Chain
 follow_conduction (const Search *self, const EpRotor *track, GArray *cycles_ms)
 {
@@ -144,7 +146,7 @@ follow_conduction (const Search *self, const EpRotor *track, GArray *cycles_ms)
   const gdouble reach_mm = MAX (params.reach_mm, params.reach_pitches * array->pitch_mm);
   const EpVector normal = outward (self, last_place (track));
   g_autofree Chain *chains = g_new (Chain, array->n);
-  Chain best = { 0 };
+  Chain all = { .start_sample = INFINITY };
   for (guint i = 0; i < array->n; i++)
     chains[i] = (Chain){ -INFINITY };
   const guint end = ep_wave_set_first_from (waves, track->to_sample);
@@ -172,11 +174,15 @@ follow_conduction (const Search *self, const EpRotor *track, GArray *cycles_ms)
         chain = (Chain){ one->sample, chains[i].start_sample, angle };
     }
     chains[here] = chain;
-    best = chain.angle > best.angle ? chain : best;
+    /* A chain can gain angle by winding outwards, or time by dawdling: a turn needs both. */
+    if (chain.angle >= params.least_turns * 2 * G_PI
+        && chain.sample - chain.start_sample
+               >= params.least_turns * (gdouble) one->cycle_ms * waves->per_ms)
+      all = (Chain){ chain.sample, MIN (all.start_sample, chain.start_sample), chain.angle };
     if (!isnan (one->cycle_ms))
       g_array_append_val (cycles_ms, one->cycle_ms);
   }
-  return best;
+  return all;
 }
 
 /* Makes a rotor of @track, if it is one. Takes its path. */
@@ -191,17 +197,19 @@ judge (const Search *self, const EpRotor *track, guint array_index)
   const Chain chain = follow_conduction (self, track, cycles_ms);
   EpRotor rotor = { chain.start_sample, chain.sample, array_index };
   rotor.cycle_ms = ep_median ((gfloat *) cycles_ms->data, cycles_ms->len);
-  /* A chain can gain angle by winding outwards, or time by dawdling: a turn needs both. */
   const gdouble turns = (chain.sample - chain.start_sample) / per_ms / rotor.cycle_ms;
-  if (!(turns >= params.least_turns && chain.angle >= params.least_turns * 2 * G_PI))
+  if (chain.angle == 0 || !(turns >= params.least_turns))
     return;
-  rotor.turns = track->turns * MIN (turns, chain.angle / (2 * G_PI));
+  rotor.turns = track->turns * turns;
   rotor.path = g_steal_pointer (&steps);
   g_array_append_val (self->waves->rotors, rotor);
   for (guint i = 0; i < self->waves->waves->len; i++) {
     EpWave *wave = ep_wave_set_wave (self->waves, i);
-    if (wave->array == array_index && wave->origin == EP_WAVE_REENTRY
-        && ep_rotor_is_turning (&rotor, wave->start_sample, per_ms))
+    if (wave->array != array_index || !ep_rotor_is_turning (&rotor, wave->start_sample, per_ms))
+      continue;
+    if (wave->n_electrodes >= params.whole_share * self->array->n)
+      wave->origin = EP_WAVE_REENTRY;
+    if (wave->origin == EP_WAVE_REENTRY)
       wave->at_mm = ep_rotor_place (&rotor, wave->start_sample);
   }
 }
