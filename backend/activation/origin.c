@@ -31,6 +31,16 @@ typedef struct {
   guint electrode;
 } Firing;
 
+/* The centre of sites on a curved wall lies inside it. */
+static EpVector
+onto_surface (const EpElectrodes *array, EpVector at_mm)
+{
+  const guint nearest = ep_electrodes_nearest (array, at_mm);
+  const EpVector normal = array->neighbours[nearest].normal;
+  return ep_vector_add (
+      at_mm, ep_vector_dot (ep_vector_minus (array->points_mm[nearest], at_mm), normal), normal);
+}
+
 /* The weighted centre of the first sites that hang together with the earliest. Reorders them. */
 static void
 find_centre (EpOrigin *origin, const EpElectrodes *array, const gdouble *times_ms, Firing *firings,
@@ -67,6 +77,7 @@ find_centre (EpOrigin *origin, const EpElectrodes *array, const gdouble *times_m
   origin->at_mm = ep_vector_times (1 / total, sum);
   origin->radius_mm = fmax (sqrt (squares / total - ep_vector_dot (origin->at_mm, origin->at_mm)),
                             (holed ? params.hole_pitches : params.least_pitches) * pitch_mm);
+  origin->at_mm = onto_surface (array, origin->at_mm);
 }
 
 /* The sites that one early place reaches first. */

@@ -10,6 +10,15 @@ typedef enum {
   EP_SHAPE_NEEDLES, /* points within a volume, with no surface */
 } EpShape;
 
+/* Of a flat layout, as it is drawn: +y is at the top. */
+typedef enum {
+  EP_SIDE_RIGHT,
+  EP_SIDE_TOP,
+  EP_SIDE_LEFT,
+  EP_SIDE_BOTTOM,
+  EP_N_SIDES,
+} EpSide;
+
 typedef struct {
   EpText channel; /* a channel's name, or its number from 1; "" for a node with no electrode */
   gdouble x_mm;

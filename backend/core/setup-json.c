@@ -2,7 +2,14 @@
 #include "core/setup.h"
 
 static const EpField setup_fields[] = { EP_FIELD (EpSetup, profile, TEXT), { 0 } };
-static const EpField array_fields[] = { EP_FIELD (EpArray, name, TEXT), { 0 } };
+static const EpField array_fields[] = {
+  EP_FIELD (EpArray, name, TEXT),
+  { "right_side", EP_FIELD_TEXT, offsetof (EpArray, sides[EP_SIDE_RIGHT]), NULL },
+  { "top_side", EP_FIELD_TEXT, offsetof (EpArray, sides[EP_SIDE_TOP]), NULL },
+  { "left_side", EP_FIELD_TEXT, offsetof (EpArray, sides[EP_SIDE_LEFT]), NULL },
+  { "bottom_side", EP_FIELD_TEXT, offsetof (EpArray, sides[EP_SIDE_BOTTOM]), NULL },
+  { 0 },
+};
 
 const EpField ep_lead_fields[] = {
   EP_FIELD (EpLead, name, TEXT),

@@ -67,8 +67,9 @@ ep_setup_copy (const EpSetup *setup)
   copy->lanes = g_array_copy (setup->lanes);
   copy->arrays = new_arrays ();
   for (guint i = 0; i < setup->arrays->len; i++) {
-    const EpArray *own = ep_setup_array (setup, i);
-    const EpArray array = { own->name, ep_layout_ref (own->layout), g_array_ref (own->leads) };
+    const EpArray array = *ep_setup_array (setup, i);
+    ep_layout_ref (array.layout);
+    g_array_ref (array.leads);
     g_array_append_val (copy->arrays, array);
   }
   return copy;

@@ -63,6 +63,7 @@ typedef struct {
   EpText name;
   EpLayout *layout;
   GArray *leads; /* gint for each node: its lead, or -1. Shared between copies: never changed */
+  EpText sides[EP_N_SIDES]; /* what the operator calls them, such as "Apex"; "" or NULL */
 } EpArray;
 
 /* Reference-counted. Threads share one only while it is constant: to change it, change a copy. */

@@ -45,6 +45,7 @@ struct EpMapWorker {
   guint other_generation;
   EpMap *maps[EP_MAX_MAPS];
   gboolean maps_stale;
+  gdouble mapped_sample; /* the beat of `maps`, while only its marks have changed; otherwise NaN */
   EpTemplate *template;
   gdouble template_sample;
   EpPaceMatch *match;
@@ -412,7 +413,7 @@ static void
 update_maps (EpMapWorker *self)
 {
   for (guint i = 0; i < EP_MAX_MAPS; i++) {
-    g_clear_pointer (&self->maps[i], ep_map_unref);
+    g_autoptr (EpMap) old = g_steal_pointer (&self->maps[i]);
     if (i >= self->goal.n_maps)
       continue;
     const EpMapOrder *order = &self->goal.maps[i];
@@ -425,11 +426,24 @@ update_maps (EpMapWorker *self)
       continue;
     if (isnan (request.cursor_sample) && beat != NULL)
       request.cursor_sample = beat->time.sample;
+    /* A mark that is moved by hand must not repaint the rest of the map. */
+    if (old != NULL && request.kind == EP_MAP_ACTIVATION && shown_beat (self) != NULL
+        && shown_beat (self)->time.sample == self->mapped_sample) {
+      request.low = old->scale.low;
+      request.high = old->scale.high;
+      request.step = old->scale.step;
+    }
     const gboolean kept = self->kept_edits != NULL && !order->of_other;
     self->maps[i] = ep_mapper_map (kept ? self->kept_mapper : self->mapper, beat,
                                    kept ? self->kept_edits : self->timed_edits, &request,
                                    self->error == NULL ? &self->error : NULL);
   }
+  const EpBeat *shown = shown_beat (self);
+  const gboolean whole = self->recording->ops->extent == NULL || shows_wave (self)
+                         || self->beat_read_to < ep_recording_extent (self->recording).end;
+  self->mapped_sample = shown != NULL && shown->earliest >= 0 && whole && !self->goal.following
+                            ? shown->time.sample
+                            : (gdouble) NAN;
   self->maps_stale = FALSE;
 }
 
@@ -545,6 +559,11 @@ adopt (EpMapWorker *self, const EpMapGoal *goal)
     g_clear_pointer (&self->beat, ep_beat_unref);
     self->maps_stale = TRUE;
   }
+  if (goal->setup != self->goal.setup || goal->averaged != self->goal.averaged
+      || !same_number (goal->other_sample, self->goal.other_sample)
+      || !same_maps (goal, &self->goal)
+      || goal->edits->points->len != self->goal.edits->points->len)
+    self->mapped_sample = NAN;
   self->maps_stale = self->maps_stale || !same_maps (goal, &self->goal);
   self->flags = flags;
   assign (&self->goal, goal);

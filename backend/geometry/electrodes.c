@@ -107,3 +107,16 @@ ep_electrodes_free (EpElectrodes *arrays, guint n_arrays)
   }
   g_free (arrays);
 }
+
+guint
+ep_electrodes_nearest (const EpElectrodes *array, EpVector at_mm)
+{
+  guint nearest = 0;
+  gdouble least_mm = INFINITY;
+  for (guint i = 0; i < array->n; i++) {
+    const gdouble distance_mm = ep_vector_distance (array->points_mm[i], at_mm);
+    nearest = distance_mm < least_mm ? i : nearest;
+    least_mm = MIN (least_mm, distance_mm);
+  }
+  return nearest;
+}

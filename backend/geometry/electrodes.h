@@ -30,3 +30,6 @@ void ep_electrodes_free (EpElectrodes *arrays, guint n_arrays);
 /* Whether a wave can come in from outside at electrode @index: it lies on the rim of a patch. The
  * rim of a sock is the base of the ventricles, where a beat can only start. */
 gboolean ep_electrodes_can_enter (const EpElectrodes *array, guint index);
+
+/* The electrode nearest to @at_mm; there must be one. */
+guint ep_electrodes_nearest (const EpElectrodes *array, EpVector at_mm);

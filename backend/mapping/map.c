@@ -14,6 +14,7 @@ ep_map_new (void)
   *map = (EpMap){ .title = ep_text (""),
                   .unit = ep_text (""),
                   .verdict = ep_text (""),
+                  .zero = ep_text (""),
                   .scale = { 0, 1, 1, FALSE },
                   .vertices = g_array_new (FALSE, TRUE, sizeof (EpVertex)),
                   .sites = g_array_new (FALSE, TRUE, sizeof (EpSite)),

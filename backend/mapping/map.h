@@ -84,8 +84,11 @@ typedef enum {
 typedef struct {
   EpText title;
   EpText unit;
-  EpText verdict; /* a few words on what it shows, or "" */
-  gboolean solid; /* three-dimensional: it turns */
+  EpText verdict;           /* a few words on what it shows, or "" */
+  EpText zero;              /* what its times count from, or "" */
+  gboolean has_sides;       /* it is a flat array, seen from +z */
+  EpText sides[EP_N_SIDES]; /* their names; "" or NULL */
+  gboolean solid;           /* three-dimensional: it turns */
   EpScale scale;
   GArray *vertices; /* EpVertex, three to a triangle; a flat map's blank areas have none */
   GArray *sites;    /* EpSite */
@@ -150,6 +153,18 @@ gdouble ep_projection_bar_px (const EpProjection *projection);
 
 /* The view of a solid map that has its starred site in front. */
 EpCamera ep_map_face_earliest (const EpMap *map);
+
+typedef enum {
+  EP_VIEW_FRONT, /* from -y, with +z up */
+  EP_VIEW_BACK,
+  EP_VIEW_LEFT, /* from -x */
+  EP_VIEW_RIGHT,
+  EP_VIEW_TOP,
+  EP_VIEW_BOTTOM,
+  EP_N_VIEWS,
+} EpStandardView;
+
+EpCamera ep_camera_standard (EpStandardView view);
 
 /* Tells which points the surface hides. */
 typedef struct EpOcclusion EpOcclusion;

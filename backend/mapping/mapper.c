@@ -1,5 +1,6 @@
 #include "mapping/mapper.h"
 
+#include "beats/detector.h"
 #include "mapping/quantities.h"
 #include "mapping/scale.h"
 #include "mapping/verdict.h"
@@ -118,6 +119,37 @@ new_map (EpMapKind kind, const EpLead *lead)
   return map;
 }
 
+static EpText
+describe_zero (const EpSetup *setup, const EpBeat *beat)
+{
+  const gint lead = ep_detector_reference_lead (setup);
+  if (beat->is_wave)
+    return ep_text (_ ("0 ms: the wave's start"));
+  if (beat->time.by_hand)
+    return ep_text (_ ("0 ms: the reference set by hand"));
+  /* No detector found it: it stands at the start of a stretch that was cut out or asked for. */
+  if (beat->time.shape < 0 && beat->time.sample <= MAX (beat->window_start_sample, 0))
+    return ep_text (_ ("0 ms: the window's start"));
+  if (lead >= 0)
+    return ep_text_printf (_ ("0 ms: the reference on %s"),
+                           ep_setup_lead (setup, (guint) lead)->name);
+  return ep_text (_ ("0 ms: the middle of all leads' activity"));
+}
+
+/* Says which way the array lies, and what time zero is. */
+static void
+explain (EpMap *map, const EpSetup *setup, const EpBeat *beat, const EpMapRequest *request)
+{
+  if ((guint) request->array < setup->arrays->len) {
+    const EpArray *array = ep_setup_array (setup, (guint) request->array);
+    map->has_sides = array->layout->shape == EP_SHAPE_FLAT;
+    memcpy (map->sides, array->sides, sizeof map->sides);
+  }
+  if (beat != NULL
+      && (request->kind == EP_MAP_ACTIVATION || request->kind == EP_MAP_REPOLARISATION))
+    map->zero = describe_zero (setup, beat);
+}
+
 EpMap *
 ep_mapper_map (EpMapper *self, const EpBeat *beat, const EpEdits *edits,
                const EpMapRequest *request, GError **error)
@@ -146,6 +178,7 @@ ep_mapper_map (EpMapper *self, const EpBeat *beat, const EpEdits *edits,
   const gboolean is_wave = beat != NULL && beat->is_wave;
   if (edits != NULL && !is_wave)
     add_points (sites, edits->points, request, setup->rules.chamber);
+  explain (map, setup, beat, request);
   map->simulated = self->recording->stream->simulated;
   map->scale = ep_scale_choose (sites, request, &setup->rules,
                                 lead == NULL || ep_lead_kind (lead) == EP_KIND_BIPOLAR);

@@ -70,10 +70,15 @@ ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px, gdou
   const gdouble text_px = ep_projection_text_px (&projection);
   const gdouble room_px = MAX (width_px - ep_projection_bar_px (&projection), 1);
   const gdouble least_mm = map->solid ? 2 * bounds.radius : bounds.radius / 4;
-  const gdouble scale
-      = exp2 (camera->zoom_steps)
-        * MIN (MAX (room_px - 2 * text_px, 1) / MAX (bounds.size.x, least_mm),
-               MAX (height_px - (map->solid ? 3 : 5) * text_px, 1) / MAX (bounds.size.y, least_mm));
+  const gdouble scale = exp2 (camera->zoom_steps)
+                        * MIN (MAX (room_px - 2 * text_px, 1) / MAX (bounds.size.x, least_mm),
+                               MAX (height_px
+                                        - (map->solid       ? 3
+                                           : map->has_sides ? 6
+                                                            : 5)
+                                              * text_px,
+                                    1)
+                                   / MAX (bounds.size.y, least_mm));
   EpVector axes[3] = { { 1, 0, 0 }, { 0, -1, 0 }, { 0, 0, -1 } };
   if (map->solid) {
     const gdouble yaw = camera->yaw_deg * G_PI / 180;
@@ -103,6 +108,14 @@ ep_map_face_earliest (const EpMap *map)
   const gdouble pitch_deg = -atan2 (inward.z, hypot (inward.x, inward.y)) * 180 / G_PI;
   return (EpCamera){ .yaw_deg = atan2 (inward.x, inward.y) * 180 / G_PI,
                      .pitch_deg = CLAMP (pitch_deg, -50, 50) - OPENING_PITCH_DEG };
+}
+
+EpCamera
+ep_camera_standard (EpStandardView view)
+{
+  static const gdouble angles_deg[EP_N_VIEWS][2]
+      = { { 0, 0 }, { 180, 0 }, { 90, 0 }, { -90, 0 }, { 0, 90 }, { 0, -90 } };
+  return (EpCamera){ angles_deg[view][0], angles_deg[view][1] - OPENING_PITCH_DEG };
 }
 
 typedef struct {

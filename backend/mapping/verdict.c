@@ -1,7 +1,7 @@
 #include "mapping/verdict.h"
 
-const char *
-ep_verdict_entry (const EpElectrodes *array, EpVector at_mm)
+EpText
+ep_verdict_entry (const EpMap *map, const EpElectrodes *array, EpVector at_mm)
 {
   static const char *const words[] = {
     N_ ("Enters from the right"),  N_ ("Enters from the upper right"),
@@ -10,7 +10,7 @@ ep_verdict_entry (const EpElectrodes *array, EpVector at_mm)
     N_ ("Enters from the bottom"), N_ ("Enters from the lower right"),
   };
   if (array->shape != EP_SHAPE_FLAT)
-    return _ ("Enters from the edge");
+    return ep_text (_ ("Enters from the edge"));
   const EpVector middle = ep_vector_mean (array->points_mm, array->n);
   EpVector half = { 1e-9, 1e-9 };
   for (guint i = 0; i < array->n; i++) {
@@ -18,7 +18,9 @@ ep_verdict_entry (const EpElectrodes *array, EpVector at_mm)
     half.y = MAX (half.y, fabs (array->points_mm[i].y - middle.y));
   }
   const gdouble angle = atan2 ((at_mm.y - middle.y) / half.y, (at_mm.x - middle.x) / half.x);
-  return _ (words[lround (angle * 4 / G_PI + 8) % 8]);
+  const char *name = ep_text_or_empty (map->sides[lround (angle * 2 / G_PI + 4) % EP_N_SIDES]);
+  return *name != '\0' ? ep_text_printf (_ ("Enters from: %s"), name)
+                       : ep_text (_ (words[lround (angle * 4 / G_PI + 8) % 8]));
 }
 
 void
@@ -37,7 +39,7 @@ ep_verdict_add (EpMap *map, EpSites *sites, const EpElectrodes *array, const EpO
                                    ceil (origin->radius_mm));
   } else if (origin->pattern == EP_PATTERN_PASSING) {
     ep_sites_add_sign (sites, EP_SIGN_ENTRY, origin->at_mm, 0);
-    map->verdict = ep_text (ep_verdict_entry (array, origin->at_mm));
+    map->verdict = ep_verdict_entry (map, array, origin->at_mm);
   } else {
     map->verdict = origin->pattern == EP_PATTERN_REENTRY
                        ? ep_text_printf (_ ("Re-entry, one turn of %.0f ms"), origin->total_ms)

@@ -7,5 +7,6 @@
 /* Adds the @origin of the beat on @array to @sites, and its words to @map. */
 void ep_verdict_add (EpMap *map, EpSites *sites, const EpElectrodes *array, const EpOrigin *origin);
 
-/* From which side a wave enters at @at_mm, as a flat map is drawn. A solid one has no sides. */
-const char *ep_verdict_entry (const EpElectrodes *array, EpVector at_mm);
+/* From which side a wave enters at @at_mm, by its name on @map or as it is drawn. A solid one has
+ * no sides. */
+EpText ep_verdict_entry (const EpMap *map, const EpElectrodes *array, EpVector at_mm);

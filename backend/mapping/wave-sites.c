@@ -147,7 +147,7 @@ ep_wave_sites_explain (EpMap *map, EpSites *sites, const EpElectrodes *array, co
     if (one != NULL && one->wave == index && one->collides)
       add_collision (sites, array, i);
   }
-  map->verdict = wave->origin == EP_WAVE_EDGE ? ep_text (ep_verdict_entry (array, wave->at_mm))
+  map->verdict = wave->origin == EP_WAVE_EDGE           ? ep_verdict_entry (map, array, wave->at_mm)
                  : wave->origin == EP_WAVE_BREAKTHROUGH ? ep_text (_ ("Breakthrough"))
                  : !(beat->period_ms > 0)
                      ? ep_text (_ ("Re-entry"))

@@ -20,8 +20,8 @@ static const struct {
   [EP_SIGN_ENTRY] = { N_ ("enters") },
   [EP_SIGN_BREAKTHROUGH] = { N_ ("breakthrough") },
   [EP_SIGN_COLLISION] = { N_ ("collision") },
-  [EP_SIGN_CLOCKWISE] = { N_ ("turns clockwise") },
-  [EP_SIGN_ANTICLOCKWISE] = { N_ ("turns anticlockwise") },
+  [EP_SIGN_CLOCKWISE] = { N_ ("clockwise") },
+  [EP_SIGN_ANTICLOCKWISE] = { N_ ("anticlockwise") },
   [EARLIEST] = { N_ ("earliest"), EP_SYMBOL_STAR, WHITE },
   [UNMAPPED] = { N_ ("no value"), EP_SYMBOL_CROSS, WHITE },
   [DOUBTFUL] = { N_ ("doubtful"), EP_SYMBOL_TRIANGLE, 0xFFC53D },
@@ -103,12 +103,18 @@ ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboolean 
   gboolean used[N_KEYS] = { FALSE };
   for (guint i = 0; i < n_maps; i++)
     note_symbols (maps[i], used);
-  gdouble needed_px = 0;
+  const char *zero = n_maps > 0 ? maps[0]->zero : "";
+  gdouble needed_px = *zero != '\0'
+                          ? GAP * text_px + ep_paint_text_width (cr, (EpTextStyle){ text_px }, zero)
+                          : 0;
   for (guint key = 0; key < N_KEYS; key++)
     if (used[key])
       needed_px += (SYMBOL_ROOM + GAP) * text_px
                    + ep_paint_text_width (cr, (EpTextStyle){ text_px }, _ (keys[key].label));
   text_px *= MIN (width_px / MAX (needed_px - GAP * text_px, 1), 1);
+  ep_paint_colour (cr, ink, 1);
+  if (*zero != '\0' && text_px > 1)
+    x_px += GAP * text_px + ep_paint_text (cr, x_px, y_px, (EpTextStyle){ text_px, 0, 0.5 }, zero);
   for (guint key = 0; key < N_KEYS && text_px > 1; key++) {
     if (!used[key])
       continue;
@@ -117,5 +123,61 @@ ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboolean 
     ep_paint_colour (cr, ink, 1);
     x_px += GAP * text_px
             + ep_paint_text (cr, x_px, y_px, (EpTextStyle){ text_px, 0, 0.5 }, _ (keys[key].label));
+  }
+}
+
+/* The electrode that lies furthest in a direction of the view, and where. */
+static const EpSite *
+furthest (const EpMap *map, const EpProjection *projection, gdouble dx, gdouble dy, gdouble at[3])
+{
+  const EpSite *best = NULL;
+  for (guint i = 0; i < map->sites->len; i++) {
+    const EpSite *site = &g_array_index (map->sites, EpSite, i);
+    gdouble view[3];
+    ep_projection_apply (projection, site->position_mm, view);
+    if (site->lead >= 0 && (best == NULL || dx * (view[0] - at[0]) + dy * (view[1] - at[1]) > 0)) {
+      best = site;
+      memcpy (at, view, sizeof view);
+    }
+  }
+  return best;
+}
+
+void
+ep_map_sides_paint (cairo_t *cr, const EpMap *map, const EpProjection *projection, gboolean dark)
+{
+  static const gdouble outward[EP_N_SIDES][2] = { { 1, 0 }, { 0, -1 }, { -1, 0 }, { 0, 1 } };
+  const gdouble size_px = 0.75 * ep_projection_text_px (projection);
+  gdouble edges[EP_N_SIDES][3] = { { 0 } };
+  gboolean named = FALSE;
+  for (guint side = 0; side < EP_N_SIDES; side++) {
+    if (!map->has_sides
+        || furthest (map, projection, outward[side][0], outward[side][1], edges[side]) == NULL)
+      return;
+    named = named || *ep_text_or_empty (map->sides[side]) != '\0';
+  }
+  ep_paint_colour (cr, named ? ep_theme (dark)->ink : ep_theme (dark)->faint, 1);
+  for (guint corner = 0; !named && corner < 4; corner++) {
+    const gdouble right = corner % 2;
+    const gdouble dy = corner < 2 ? -1 : 1;
+    gdouble at[3] = { 0 };
+    const EpSite *site = furthest (map, projection, 2 * right - 1, dy, at);
+    ep_paint_text (cr, at[0], at[1] + 0.8 * dy * size_px,
+                   (EpTextStyle){ size_px, right, 0.5, FALSE, 6 * size_px }, site->name);
+  }
+  const gdouble middle[2] = { (edges[EP_SIDE_LEFT][0] + edges[EP_SIDE_RIGHT][0]) / 2,
+                              (edges[EP_SIDE_TOP][1] + edges[EP_SIDE_BOTTOM][1]) / 2 };
+  for (guint side = 0; named && side < EP_N_SIDES; side++) {
+    const guint across = side % 2; /* the axis that crosses this side */
+    gdouble at[2] = { middle[0], middle[1] };
+    at[across] = edges[side][across] + 0.75 * size_px * outward[side][across];
+    const gdouble room_px
+        = 2 * fabs (edges[(side + 1) % EP_N_SIDES][1 - across] - middle[1 - across]);
+    cairo_save (cr);
+    cairo_translate (cr, at[0], at[1]);
+    cairo_rotate (cr, outward[side][0] * G_PI / 2);
+    ep_paint_text (cr, 0, 0, (EpTextStyle){ size_px, 0.5, 0.5, TRUE, MAX (room_px, 6 * size_px) },
+                   map->sides[side]);
+    cairo_restore (cr);
   }
 }

@@ -9,6 +9,11 @@
 void ep_sign_paint (cairo_t *cr, EpSignKind kind, gdouble x_px, gdouble y_px, gdouble text_px,
                     gdouble inward);
 
-/* One line, centred on @y_px, of the symbols that @maps use. Its text shrinks to fit @width_px. */
+/* One line, centred on @y_px, of what time zero is and the symbols that @maps use. Its text shrinks
+ * to fit @width_px. */
 void ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboolean dark,
                        gdouble text_px, gdouble x_px, gdouble y_px, gdouble width_px);
+
+/* Round a flat array: the names of its sides, or while it has none, of its corner electrodes. */
+void ep_map_sides_paint (cairo_t *cr, const EpMap *map, const EpProjection *projection,
+                         gboolean dark);

@@ -307,6 +307,7 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
   trace_segments (&self, map->arrows, TRUE);
   stroke_with_halo (cr, BLACK, WHITE, text_px / 12);
   paint_guides (&self);
+  ep_map_sides_paint (cr, map, projection, style->dark);
   paint_sites (&self);
   trace_segments (&self, map->paths, FALSE);
   stroke_with_halo (cr, WHITE, BLACK, text_px / 9);

@@ -30,6 +30,8 @@ same_arrays (const EpSetup *first, const EpSetup *second)
                || (one->layout->shape == other->layout->shape
                    && same_bytes (one->layout->faces, other->layout->faces)
                    && ep_records_equal (node_fields, one->layout->nodes, other->layout->nodes)));
+    for (guint side = 0; side < EP_N_SIDES; side++)
+      same = same && ep_text (one->sides[side]) == ep_text (other->sides[side]);
   }
   return same;
 }

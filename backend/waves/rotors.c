@@ -23,7 +23,7 @@ static const struct {
   .reach_mm = 15,      /* and to this, */
   .reach_pitches = 3,  /* or to this on a coarse array */
   .hop_pitches = 2.3,  /* it may skip one electrode, which could be broken */
-  .whole_share = 0.9, /* a wave over this much of the array, while a rotor turns, is its turn */
+  .whole_share = 0.9,  /* a wave over this much of the array, while a rotor turns, is its turn */
 };
 
 typedef struct {
@@ -62,12 +62,8 @@ outward (const Search *self, EpVector at_mm)
 {
   if (self->array->encloses)
     return ep_vector_unit (ep_vector_minus (at_mm, self->centre_mm));
-  guint nearest = 0;
-  for (guint i = 1; i < self->array->n; i++)
-    if (ep_vector_distance (self->array->points_mm[i], at_mm)
-        < ep_vector_distance (self->array->points_mm[nearest], at_mm))
-      nearest = i;
-  const EpVector normal = self->array->neighbours[nearest].normal;
+  const EpVector normal
+      = self->array->neighbours[ep_electrodes_nearest (self->array, at_mm)].normal;
   return ep_vector_times (normal.z + 1e-3 * normal.y + 1e-6 * normal.x < 0 ? -1 : 1, normal);
 }
 

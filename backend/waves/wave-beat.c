@@ -46,7 +46,8 @@ static Cycles
 cycles_round (const EpWaveSet *self, const EpElectrodes *array, gdouble sample)
 {
   const gdouble per_ms = self->time_scale * self->per_ms;
-  sample = MIN (sample, (gdouble) self->span.end);
+  /* At either end of the data, it looks further the other way. */
+  sample = MIN (MAX (sample, params.after_ms * per_ms), (gdouble) self->span.end);
   g_autoptr (GArray) all
       = ep_wave_set_cycles_ms (self, array->leads, array->n, sample - params.before_ms * per_ms,
                                sample + params.after_ms * per_ms);

@@ -28,7 +28,7 @@ def test_waves_are_stepped_through_and_their_activations_edited(launch, epicard,
     found = own()
     window = launch(session)
     wave_s()
-    window.press("period", "period")
+    window.press("period", "period", "period")
     until(lambda: wave_s() > 0.5, "it has stepped on")
     window.find("Drag an activation.*")
     window.press("Right", "Right", "Right")
@@ -45,3 +45,16 @@ def test_waves_are_stepped_through_and_their_activations_edited(launch, epicard,
         window.choose("Kind of map", kind)
     window.click("Movie")
     window.find(r"[1-9]\d\d ms")
+
+
+def test_an_arrays_sides_keep_their_names(launch, epicard, tmp_path):
+    session = tmp_path / "a.h5"
+    epicard("record", "--source", "sim:plaque,speed=max", "--seconds", 2, "-o", session)
+    window = launch(session)
+    window.click("Map options")
+    window.fill("Name of the top side", "<b>LAD\n")
+    window.fill("Name of the left side", "Apex\n")
+    file = tmp_path / "a.h5.edits.json"
+    until(lambda: file.exists() and "Apex" in file.read_text(), "the names are saved")
+    array, = json.loads(file.read_text())["settings"]["arrays"]
+    assert (array["top_side"], array["left_side"]) == ("<b>LAD", "Apex")

@@ -1,5 +1,6 @@
 #include "ui/common/map-view.h"
 
+#include "render/map-key.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/gl.h"
 #include "ui/kit/overlay.h"
@@ -10,6 +11,9 @@
 #define DEGREES_PER_PX 0.5
 #define KEY_TURN_PX 20.0
 #define TEXT_PX 16
+/* A view this high has a key under its map, with text of this size. */
+#define KEY_FROM_PX 260
+#define KEY_TEXT_PX 14
 #define OVER_PICTURE_OPACITY 0.55
 
 struct _EpMapView {
@@ -34,8 +38,9 @@ G_STATIC_ASSERT (sizeof (EpVertex) == 4 * sizeof (gfloat));
 static EpProjection
 project (EpMapView *self)
 {
+  const gint height_px = gtk_widget_get_height (GTK_WIDGET (self));
   return ep_map_project (self->map, &self->camera, gtk_widget_get_width (GTK_WIDGET (self)),
-                         gtk_widget_get_height (GTK_WIDGET (self)));
+                         height_px - (height_px >= KEY_FROM_PX ? 1.7 * KEY_TEXT_PX : 0));
 }
 
 static void
@@ -64,7 +69,7 @@ render (GtkGLArea *area, GdkGLContext *context)
     ep_map_band_colour (self->map, self->style.palette, band, palette[band]);
   glUniformMatrix4fv (ep_pipeline_uniform (pipeline, "projection"), 1, GL_FALSE, matrix[0]);
   glUniform2f (ep_pipeline_uniform (pipeline, "size_px"), (gfloat) projection.width_px,
-               (gfloat) projection.height_px);
+               (gfloat) gtk_widget_get_height (GTK_WIDGET (self)));
   glUniform2f (ep_pipeline_uniform (pipeline, "scale"), (gfloat) scale->low, (gfloat) scale->step);
   glUniform3fv (ep_pipeline_uniform (pipeline, "palette"), (GLsizei) n_bands, palette[0]);
   glUniform1f (ep_pipeline_uniform (pipeline, "n_bands"), (gfloat) n_bands);
@@ -126,6 +131,9 @@ paint_labels (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
   EpMapView *self = data;
   const EpProjection projection = project (self);
   ep_map_paint_overlay (cr, self->map, &projection, &self->style);
+  if (projection.height_px < height_px)
+    ep_map_key_paint (cr, &(const EpMap *){ self->map }, 1, TRUE, KEY_TEXT_PX, 2 * EP_GAP_PX,
+                      height_px - KEY_TEXT_PX, width_px - 4 * EP_GAP_PX);
 }
 
 static void
@@ -352,5 +360,12 @@ void
 ep_map_view_reset_camera (EpMapView *self)
 {
   self->camera = self->map != NULL ? ep_map_face_earliest (self->map) : (EpCamera){ 0 };
+  invalidate (self);
+}
+
+void
+ep_map_view_turn_to (EpMapView *self, EpStandardView view)
+{
+  self->camera = ep_camera_standard (view);
   invalidate (self);
 }

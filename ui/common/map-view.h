@@ -23,3 +23,4 @@ const EpMap *ep_map_view_map (const EpMapView *self);
 const EpCamera *ep_map_view_camera (const EpMapView *self);
 /* Turns the starred site to the front. */
 void ep_map_view_reset_camera (EpMapView *self);
+void ep_map_view_turn_to (EpMapView *self, EpStandardView view);

@@ -16,6 +16,9 @@ typedef struct {
   GtkWidget *options;
   GtkWidget *arrays;
   GtkWidget *polar;
+  GtkWidget *views;
+  GtkWidget *side_fields[EP_N_SIDES];
+  EpText sides[EP_N_SIDES];
   GtkWidget *mapping; /* the controls that need something to map */
   GtkWidget *layout;
   GtkWidget *survey;
@@ -38,11 +41,64 @@ show_beat (gpointer data)
     ep_set_printf (self->beat, _ ("Wave, %.2f s"),
                    beat->time.sample / ep_view_rate_hz (self->view));
   else if (index < 0)
-    ep_set_text (self->beat, _ ("No beat"));
+    ep_set_text (self->beat, beat != NULL ? _ ("One beat") : _ ("No beat"));
   else if (!isnan (ep_view_map_options (self->view)->shape_sample))
     ep_set_printf (self->beat, _ ("Beat %d, one shape"), index + 1);
   else
     ep_set_printf (self->beat, _ ("Beat %d"), index + 1);
+}
+
+/* A flat array has sides to name, and a solid has standard views. */
+static void
+refresh_bearings (Bar *self)
+{
+  const EpSetup *setup = ep_view_setup (self->view);
+  const guint index = (guint) self->shown.request.array;
+  const EpArray *array = index < setup->arrays->len ? ep_setup_array (setup, index) : NULL;
+  const EpShape shape = array != NULL ? array->layout->shape : EP_SHAPE_RING;
+  gtk_widget_set_visible (self->views,
+                          shape == EP_SHAPE_NEEDLES
+                              || (shape == EP_SHAPE_SURFACE && !self->shown.request.polar));
+  for (guint side = 0; side < EP_N_SIDES; side++) {
+    self->sides[side] = ep_text (array != NULL ? array->sides[side] : NULL);
+    gtk_widget_set_visible (self->side_fields[side], shape == EP_SHAPE_FLAT);
+  }
+}
+
+static void
+name_side (const Bar *self, guint side)
+{
+  g_autoptr (EpSetup) setup = ep_setup_copy (ep_view_setup (self->view));
+  if ((guint) self->shown.request.array >= setup->arrays->len)
+    return;
+  EpArray *array = &g_array_index (setup->arrays, EpArray, self->shown.request.array);
+  g_autofree char *change = ep_form_describe_change (self->options);
+  array->sides[side] = self->sides[side];
+  ep_document_set_setup (ep_view_document (self->view), setup, "%s: %s", array->name, change);
+}
+
+static void
+on_view (GtkWidget *button, const Bar *self)
+{
+  guint view = 0;
+  while ((button = gtk_widget_get_prev_sibling (button)) != NULL)
+    view++;
+  ep_map_view_turn_to (ep_map_pane_view (self->pane), view);
+}
+
+static GtkWidget *
+new_view_buttons (Bar *self)
+{
+  const char *const names[EP_N_VIEWS]
+      = { _ ("Front"), _ ("Back"), _ ("Left"), _ ("Right"), _ ("Top"), _ ("Bottom") };
+  GtkWidget *grid = g_object_new (GTK_TYPE_GRID, "column-homogeneous", TRUE, "row-spacing", 4,
+                                  "column-spacing", 4, NULL);
+  for (gint view = 0; view < EP_N_VIEWS; view++) {
+    GtkWidget *button = gtk_button_new_with_label (names[view]);
+    g_signal_connect (button, "clicked", G_CALLBACK (on_view), self);
+    gtk_grid_attach (GTK_GRID (grid), button, view / 2, view % 2, 1, 1);
+  }
+  return grid;
 }
 
 static void
@@ -77,6 +133,7 @@ refresh (gpointer data)
   gtk_widget_set_visible (self->layout, offered == self->layout);
   gtk_widget_set_visible (self->survey, offered == self->survey);
   gtk_widget_set_visible (self->nearfield, offered == self->nearfield);
+  refresh_bearings (self);
   ep_form_set_choices (self->options, self->arrays, names);
   ep_form_refresh (self->bar);
 }
@@ -95,6 +152,11 @@ on_options (gpointer data)
   Bar *self = data;
   EpViewState *view = self->view;
   const gconstpointer changed = ep_form_changed (self->options);
+  for (guint side = 0; side < EP_N_SIDES; side++)
+    if (changed == &self->sides[side]) {
+      name_side (self, side);
+      return;
+    }
   if (changed == &self->array) {
     self->shown.all_arrays = self->array == (gint) ep_view_setup (view)->arrays->len;
     self->shown.request.array = self->shown.all_arrays ? 0 : self->array;
@@ -129,6 +191,12 @@ fill_options (Bar *self)
   ep_form_choice (form, _ ("_Marks"), (gint *) &self->shown.wave_mode, modes);
   ep_form_switch (form, _ ("Average _like beats"), &self->shown.averaged);
   ep_form_switch (form, _ ("_Hold this beat and compare"), &self->comparing);
+  const char *const labels[EP_N_SIDES]
+      = { _ ("Name of the right side"), _ ("Name of the top side"), _ ("Name of the left side"),
+          _ ("Name of the bottom side") };
+  for (guint side = 0; side < EP_N_SIDES; side++)
+    self->side_fields[side] = ep_form_word (form, labels[side], &self->sides[side]);
+  self->views = ep_form_add (form, _ ("See it from"), new_view_buttons (self));
   ep_form_add (form, _ ("View"), ep_button (_ ("_Turn and zoom back"), reset_view, self));
 }
 
@@ -163,7 +231,7 @@ ep_map_bar_new (EpViewState *view, GtkWidget *pane)
   lengthen_list (
       ep_form_choice (self->bar, _ ("Kind of map"), (gint *) &self->shown.request.kind, kinds));
   fill_options (self);
-  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS, ui, refresh, self);
+  ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS | EP_CHANGE_SETUP, ui, refresh, self);
   ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, ui, show_beat, self);
   return ui;
 }

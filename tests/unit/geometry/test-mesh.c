@@ -100,6 +100,23 @@ test_a_solid_hides_its_far_wall_where_it_has_no_value (void)
 }
 
 static void
+test_each_standard_view_has_its_side_in_front (void)
+{
+  static const gfloat sides_mm[EP_N_VIEWS][3]
+      = { { 0, -9, 0 }, { 0, 9, 0 }, { -9, 0, 0 }, { 9, 0, 0 }, { 0, 0, 9 }, { 0, 0, -9 } };
+  g_autoptr (EpMap) map = ep_map_new ();
+  map->solid = TRUE;
+  for (guint view = 0; view < EP_N_VIEWS; view++) {
+    const EpCamera camera = ep_camera_standard (view);
+    const EpProjection projection = ep_map_project (map, &camera, 700, 500);
+    gdouble at[3];
+    ep_projection_apply (&projection, sides_mm[view], at);
+    g_assert_cmpfloat_with_epsilon (at[1], 250, 1e-6);
+    g_assert_cmpfloat_with_epsilon (at[2], -0.81, 1e-6);
+  }
+}
+
+static void
 test_one_dead_electrode_is_bridged_and_many_are_not (void)
 {
   EpVector nodes[81];
@@ -149,6 +166,8 @@ main (int argc, char **argv)
   g_test_add_func ("/mesh/picking-finds-what-is-in-front", test_picking_finds_what_is_in_front);
   g_test_add_func ("/mesh/a-solid-hides-its-far-wall-where-it-has-no-value",
                    test_a_solid_hides_its_far_wall_where_it_has_no_value);
+  g_test_add_func ("/mesh/each-standard-view-has-its-side-in-front",
+                   test_each_standard_view_has_its_side_in_front);
   g_test_add_func ("/mesh/one-dead-electrode-is-bridged-and-many-are-not",
                    test_one_dead_electrode_is_bridged_and_many_are_not);
   g_test_add_func ("/mesh/quantiles-agree-with-counting", test_quantiles_agree_with_counting);
