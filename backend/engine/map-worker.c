@@ -3,6 +3,7 @@
 #include "activation/kept-beat.h"
 #include "activation/marker.h"
 #include "beats/detector.h"
+#include "engine/map-goal.h"
 #include "engine/worker.h"
 #include "mapping/probe-points.h"
 
@@ -54,53 +55,6 @@ struct EpMapWorker {
   guint n_skipped;
   GError *error;
 };
-
-static void
-assign (EpMapGoal *to, const EpMapGoal *from)
-{
-  g_autoptr (EpSetup) old_setup = (EpSetup *) to->setup;
-  g_autoptr (EpEdits) old_edits = (EpEdits *) to->edits;
-  *to = *from;
-  if (from->setup != NULL) {
-    ep_setup_ref (from->setup);
-    ep_edits_ref (from->edits);
-  }
-}
-
-static void
-clear_marked (gpointer data)
-{
-  EpMarked *marked = data;
-  g_free (marked->marks);
-  g_array_unref (marked->spikes);
-}
-
-static void
-release_marked (gpointer marked)
-{
-  g_atomic_rc_box_release_full (marked, clear_marked);
-}
-
-static void
-clear_findings (gpointer data)
-{
-  EpMapResults *results = data;
-  ep_setup_unref (results->setup);
-  ep_edits_unref (results->edits);
-  g_clear_pointer (&results->beat, ep_beat_unref);
-  g_clear_pointer (&results->waves, ep_wave_set_unref);
-  for (guint i = 0; i < results->n_maps; i++)
-    g_clear_pointer (&results->maps[i], ep_map_unref);
-  g_ptr_array_unref (results->marked);
-  g_clear_pointer (&results->match, ep_pace_match_unref);
-  g_clear_error (&results->error);
-}
-
-void
-ep_map_results_unref (EpMapResults *results)
-{
-  g_atomic_rc_box_release_full (results, clear_findings);
-}
 
 static const EpBeatTime *
 beat_at (const EpMapWorker *self, gint index)
@@ -488,7 +442,7 @@ publish (EpMapWorker *self)
   results->n_maps = self->goal.n_maps;
   for (guint i = 0; i < results->n_maps; i++)
     results->maps[i] = self->maps[i] != NULL ? ep_map_ref (self->maps[i]) : NULL;
-  results->marked = g_ptr_array_new_full (self->marked->len, release_marked);
+  results->marked = g_ptr_array_new_full (self->marked->len, ep_marked_release);
   for (guint i = 0; i < self->marked->len; i++)
     g_ptr_array_add (results->marked, g_atomic_rc_box_acquire (self->marked->pdata[i]));
   results->error = self->error != NULL ? g_error_copy (self->error) : NULL;
@@ -501,28 +455,6 @@ publish (EpMapWorker *self)
   self->results = results;
   g_mutex_unlock (&self->worker.mutex);
   ep_worker_announce (&self->worker);
-}
-
-static gboolean
-same_number (gdouble first, gdouble second)
-{
-  return first == second || (isnan (first) && isnan (second));
-}
-
-static gboolean
-same_maps (const EpMapGoal *first, const EpMapGoal *second)
-{
-  gboolean same = first->n_maps == second->n_maps;
-  for (guint i = 0; same && i < first->n_maps; i++) {
-    const EpMapRequest *a = &first->maps[i].request;
-    const EpMapRequest *b = &second->maps[i].request;
-    same = first->maps[i].of_other == second->maps[i].of_other && a->kind == b->kind
-           && a->array == b->array && a->polar == b->polar && same_number (a->step, b->step)
-           && same_number (a->low, b->low) && same_number (a->high, b->high)
-           && same_number (a->cursor_sample, b->cursor_sample)
-           && a->stretch.start == b->stretch.start && a->stretch.end == b->stretch.end;
-  }
-  return same;
 }
 
 static void
@@ -560,13 +492,13 @@ adopt (EpMapWorker *self, const EpMapGoal *goal)
     self->maps_stale = TRUE;
   }
   if (goal->setup != self->goal.setup || goal->averaged != self->goal.averaged
-      || !same_number (goal->other_sample, self->goal.other_sample)
-      || !same_maps (goal, &self->goal)
+
+      || !ep_map_goal_same_maps (goal, &self->goal)
       || goal->edits->points->len != self->goal.edits->points->len)
     self->mapped_sample = NAN;
-  self->maps_stale = self->maps_stale || !same_maps (goal, &self->goal);
+  self->maps_stale = self->maps_stale || !ep_map_goal_same_maps (goal, &self->goal);
   self->flags = flags;
-  assign (&self->goal, goal);
+  ep_map_goal_assign (&self->goal, goal);
 }
 
 static gint64
@@ -575,12 +507,12 @@ step (gpointer data)
   EpMapWorker *self = data;
   EpMapGoal goal = { 0 };
   g_mutex_lock (&self->worker.mutex);
-  assign (&goal, &self->wanted);
+  ep_map_goal_assign (&goal, &self->wanted);
   g_mutex_unlock (&self->worker.mutex);
   if (goal.setup == NULL)
     return EP_WORKER_IDLE;
   adopt (self, &goal);
-  assign (&goal, &(EpMapGoal){ 0 });
+  ep_map_goal_assign (&goal, &(EpMapGoal){ 0 });
 
   g_autoptr (GArray) old_beats = self->beats;
   g_autoptr (GArray) found = ep_beat_worker_beats (self->beat_worker);
@@ -621,7 +553,7 @@ ep_map_worker_new (EpRecording *recording, EpBeatWorker *beat_worker, GSource *w
   EpMapWorker *self = g_new0 (EpMapWorker, 1);
   self->recording = ep_recording_ref (recording);
   self->beat_worker = ep_beat_worker_ref (beat_worker);
-  self->marked = g_ptr_array_new_with_free_func (release_marked);
+  self->marked = g_ptr_array_new_with_free_func (ep_marked_release);
   self->known_points = g_array_new (FALSE, FALSE, sizeof (EpProbePoint));
   ep_worker_start (&self->worker, "marks", step, self, wake);
   return self;
@@ -634,8 +566,8 @@ ep_map_worker_free (EpMapWorker *self)
   leave_kept_beat (self);
   g_clear_pointer (&self->timed_edits, ep_edits_unref);
   g_array_unref (self->known_points);
-  assign (&self->wanted, &(EpMapGoal){ 0 });
-  assign (&self->goal, &(EpMapGoal){ 0 });
+  ep_map_goal_assign (&self->wanted, &(EpMapGoal){ 0 });
+  ep_map_goal_assign (&self->goal, &(EpMapGoal){ 0 });
   for (guint i = 0; i < EP_MAX_MAPS; i++)
     g_clear_pointer (&self->maps[i], ep_map_unref);
   g_clear_pointer (&self->results, ep_map_results_unref);
@@ -658,7 +590,7 @@ void
 ep_map_worker_set_goal (EpMapWorker *self, const EpMapGoal *goal)
 {
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->worker.mutex);
-  assign (&self->wanted, goal);
+  ep_map_goal_assign (&self->wanted, goal);
   ep_worker_poke (&self->worker);
 }
 

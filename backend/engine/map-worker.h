@@ -3,10 +3,10 @@
 #pragma once
 
 #include "engine/beat-worker.h"
-#include "engine/wave-follower.h"
 #include "ep-study/intervals.h"
 #include "ep-study/pace-match.h"
 #include "mapping/mapper.h"
+#include "waves/follower.h"
 
 #define EP_MAX_MAPS 4
 

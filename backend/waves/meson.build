@@ -1,5 +1,6 @@
 library_sources += files(
   'finder.c',
+  'follower.c',
   'joining.c',
   'picking.c',
   'rotors.c',

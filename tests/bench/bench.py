@@ -109,8 +109,8 @@ def bench_latency(folder):
 
 def bench_waves(folder):
     y, x = 2.0 * np.mgrid[:16, :16].reshape(2, -1, 1) - 14.6
-    late = (np.arange(40000) / 2 - 150 * np.arctan2(y, x) / (2 * np.pi) - np.hypot(x, y) / 0.5) % 150
-    late = (late - 75) / 2
+    delays_ms = 150 * np.arctan2(y, x) / (2 * np.pi) + np.hypot(x, y) / 0.5
+    late = ((np.arange(40000) / 2 - delays_ms) % 150 - 75) / 2
     spiral = -2 * np.tanh(late) * np.exp(-(late / 8) ** 2)
     io.savemat(folder / "a.mat", {"potvals": np.random.default_rng(1).normal(spiral, 0.03),
                                   "samplefrequency": 2000.0, "unit": "mV"})

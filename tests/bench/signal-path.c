@@ -2,9 +2,9 @@
 #include "activation/marker.h"
 #include "beats/detector.h"
 #include "dsp/filter.h"
-#include "engine/wave-follower.h"
 #include "formats/formats.h"
 #include "mapping/mapper.h"
+#include "waves/follower.h"
 
 #include <stdio.h>
 #include <time.h>

@@ -33,7 +33,7 @@ def test_paced_beats_point_to_their_pacing_site(epicard, data, tmp_path):
                         np.linalg.norm(origin_of(summary) - site),
                         float(summary["origin_radius_mm"]), is_mapped(rows).mean()])
     earliest, origin, radius, mapped = np.array(figures).T
-    print(f"\nearliest site {earliest.max():.1f} mm off at worst; origin {np.median(origin):.1f} mm, "
+    print(f"\nearliest site {earliest.max():.1f} mm at worst; origin {np.median(origin):.1f} mm, "
           f"at worst {origin.max():.1f}, within its radius (median {np.median(radius):.1f}) on "
           f"{np.mean(origin <= radius):.0%}; mapped {np.median(mapped):.1%}, {mapped.min():.1%}")
     assert earliest.max() <= 10 and np.median(origin) <= 3.5 and origin.max() <= 8

@@ -116,7 +116,8 @@ def test_pacing_round_a_line_of_block_makes_no_rotor(epicard, tmp_path, stretch)
 
 def write_waves(path, delays_ms, cycle_ms):
     """Each of 144 leads fires at its delay in every cycle, for 3 s."""
-    late = ((np.arange(3000) - 40 - delays_ms[:, None] + cycle_ms / 2) % cycle_ms - cycle_ms / 2) / 2
+    since_ms = np.arange(3000) - 40 - delays_ms[:, None]
+    late = ((since_ms + cycle_ms / 2) % cycle_ms - cycle_ms / 2) / 2
     clean = -2 * np.tanh(late) * np.exp(-(late / 8) ** 2)
     return write_signals(path, np.random.default_rng(2).normal(clean, 0.02), 1000)
 
@@ -135,13 +136,13 @@ def test_a_delay_of_over_half_a_cycle_across_a_line_is_no_rotor(epicard, tmp_pat
 
 
 def test_a_stretch_sums_up_cycle_block_breakthroughs_and_direction(epicard, tmp_path):
-    """A wave from the left at 0.5 m/s, and behind a line of block a focus that fires 90 ms later."""
+    """A wave from the left at 0.5 m/s, and behind a line of block a focus, 90 ms later."""
     behind = X_MM > 11
     delays = np.where(behind, 90 + np.hypot(X_MM - 18, Y_MM - 10) / 0.5, X_MM / 0.5)
     sheet = write_waves(tmp_path / "a.csv", delays, 200), "--layout", "grid-12x12"
     waves = epicard.table("activations", *sheet, "--waves", "--from", 1, "--to", 1.2)
-    assert [(row["origin"], row["electrodes"]) for row in waves] == [("edge", "72"),
-                                                                    ("breakthrough", "72")]
+    assert [(row["origin"], row["electrodes"]) for row in waves] == [
+        ("edge", "72"), ("breakthrough", "72")]
     rows = epicard.table("map", *sheet, "--show", "block", "--from", 1, "--to", 2,
                          "-o", tmp_path / "a.png")
     assert column(rows, "cycle_ms") == pytest.approx(200, abs=0.3)
@@ -202,10 +203,12 @@ def test_real_bipoles_in_fibrillation_agree_on_its_cycle(epicard, data):
 
 
 @pytest.mark.parametrize("arguments, status, words", [
-    (["activations", "--waves"], 1, "--layout"), (["activations", "--waves", "--rotors"], 2, "one of"),
+    (["activations", "--waves"], 1, "--layout"),
+    (["activations", "--waves", "--rotors"], 2, "one of"),
     (["activations", "--from", 9], 1, "past its end"), (["map", "--wave", 1, "--all"], 2, "--wave"),
     (["map", "--wave", 99, "--layout", "grid-12x12"], 1, "no wave 99"),
-    (["map", "--show", "cycle", "--beat", 1], 2, "stretch"), (["map", "--show", "cycle"], 1, "layout")])
+    (["map", "--show", "cycle", "--beat", 1], 2, "stretch"),
+    (["map", "--show", "cycle"], 1, "layout")])
 def test_wrong_options_are_named(epicard, tmp_path, arguments, status, words):
     path = write_signals(tmp_path / "a.csv", np.zeros((144, 50)), 1000)
     done = epicard(arguments[0], path, *arguments[1:], status=status)

@@ -210,6 +210,38 @@ a_shock_is_logged_with_its_start_and_end (void)
   ep_workspace_free (live);
 }
 
+static gboolean
+shows_edit (EpMapWorker *map_worker, guint lead)
+{
+  g_autoptr (EpMapResults) results = ep_map_worker_results (map_worker);
+  return results->beat->marks[lead].status == EP_STATUS_MANUAL;
+}
+
+static void
+moving_a_mark_keeps_the_scale (void)
+{
+  EpWorkspace *live
+      = open_workspace ((EpOpenRequest){ .source = "sim:grid,channels=64,rate=1000" });
+  POLL_UNTIL (live, live->beats->len >= 3);
+  EpMapWorker *map_worker = ep_map_worker_new (live->recording, live->beat_worker, NULL);
+  EpMapGoal goal = goal_of (live);
+  goal.beat_sample = g_array_index (live->beats, EpBeatTime, 1).sample;
+  ep_map_worker_set_goal (map_worker, &goal);
+  POLL_UNTIL (live, has_beat (map_worker, goal.beat_sample));
+  g_autoptr (EpMapResults) before = ep_map_worker_results (map_worker);
+  g_autoptr (EpEdits) edits = ep_edits_copy (live->edits);
+  ep_edits_set_mark (edits, goal.beat_sample, 5, goal.beat_sample + 110, 1000);
+  goal.edits = edits;
+  ep_map_worker_set_goal (map_worker, &goal);
+  POLL_UNTIL (live, shows_edit (map_worker, 5));
+  g_autoptr (EpMapResults) after = ep_map_worker_results (map_worker);
+  g_assert_cmpfloat (before->maps[0]->scale.high, <, 100);
+  g_assert_cmpfloat (after->maps[0]->scale.high, ==, before->maps[0]->scale.high);
+  g_assert_cmpfloat (after->maps[0]->scale.step, ==, before->maps[0]->scale.step);
+  ep_map_worker_free (map_worker);
+  ep_workspace_free (live);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -227,5 +259,6 @@ main (int argc, char **argv)
                    a_reviewer_and_the_live_window_follow_each_other);
   g_test_add_func ("/engine/a-shock-is-logged-with-its-start-and-end",
                    a_shock_is_logged_with_its_start_and_end);
+  g_test_add_func ("/engine/moving-a-mark-keeps-the-scale", moving_a_mark_keeps_the_scale);
   return g_test_run ();
 }

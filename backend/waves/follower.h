@@ -1,5 +1,5 @@
-/* The map worker's part in fibrillation and fast re-entry: it decides when waves take the place of
- * beats, and keeps the waves of one view. It runs on that worker's thread. */
+/* Follows one view through a recording: decides when waves take the place of beats, and keeps the
+ * waves that it shows. One thread at a time. */
 #pragma once
 
 #include "waves/finder.h"

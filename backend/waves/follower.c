@@ -1,4 +1,4 @@
-#include "engine/wave-follower.h"
+#include "waves/follower.h"
 
 #include "activation/marking.h"
 #include "waves/wave-beat.h"
