@@ -86,12 +86,20 @@ void
 ep_reader_fill_units (EpRecording *recording, const char *unit)
 {
   guint n_unstated = 0;
+  guint n_doubtful = 0;
   for (guint i = 0; i < recording->stream->n_channels; i++) {
     EpChannel *channel = &recording->stream->channels[i];
     if (channel->unit == NULL) {
       channel->unit = ep_text (unit != NULL ? unit : "mV");
       n_unstated++;
     }
+    /* One letter before the V is a prefix, and most often a micro sign that has been lost. */
+    if (ep_unit_to_mv (channel->unit) == 0 && g_utf8_strlen (channel->unit, -1) == 2
+        && g_str_has_suffix (channel->unit, "V") && n_doubtful++ == 0)
+      ep_recording_warn (recording,
+                         "%s: the unit \"%s\" of \"%s\" is unknown, so it is not mapped; correct "
+                         "the unit in the file, or set its kind and external gain in a profile",
+                         recording->path, channel->unit, channel->name);
   }
   if (n_unstated > 0 && unit == NULL)
     ep_recording_warn (

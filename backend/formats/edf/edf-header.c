@@ -9,8 +9,8 @@ typedef struct {
   guint n_signals;
 } Fields;
 
-static char *
-cut_text (const char *bytes, gsize width)
+char *
+ep_edf_text (const char *bytes, gsize width)
 {
   g_autofree char *raw = g_strstrip (g_strndup (bytes, width));
   return g_utf8_validate (raw, -1, NULL)
@@ -21,7 +21,7 @@ cut_text (const char *bytes, gsize width)
 static gdouble
 cut_number (const char *bytes, gsize width)
 {
-  g_autofree char *text = cut_text (bytes, width);
+  g_autofree char *text = ep_edf_text (bytes, width);
   return ep_text_leading_number (text);
 }
 
@@ -37,7 +37,7 @@ field_at (const Fields *fields, guint signal, guint field)
 static EpText
 field_text (const Fields *fields, guint signal, guint field)
 {
-  g_autofree char *text = cut_text (field_at (fields, signal, field), ep_edf_widths[field]);
+  g_autofree char *text = ep_edf_text (field_at (fields, signal, field), ep_edf_widths[field]);
   return ep_text (text);
 }
 
@@ -188,8 +188,8 @@ subfield (char *word)
 static void
 read_identity (EpRecording *recording, const char *head, gboolean plus)
 {
-  g_autofree char *patient = cut_text (head + 8, 80);
-  g_autofree char *study = cut_text (head + 88, 80);
+  g_autofree char *patient = ep_edf_text (head + 8, 80);
+  g_autofree char *study = ep_edf_text (head + 88, 80);
   g_autofree char *clock = g_strdup_printf ("%.8s %.8s", head + 168, head + 176);
   g_auto (GStrv) words = g_strsplit (patient, " ", 5);
   gint parts[6];
@@ -223,7 +223,11 @@ ep_edf_read_header (EpEdf *self, const EpOpenOptions *options, GError **error)
     return ep_fail (error, EP_ERROR_LIMIT,
                     "%s: the number of signals is %g: the limit is 1 to %d channels", path,
                     n_signals, EP_MAX_CHANNELS);
-  self->word_bytes = head[0] == '0' ? 2 : 3;
+  self->word_bytes = g_ascii_isdigit (head[0]) ? 2 : 3;
+  if (self->word_bytes == 2 && head[0] != '0')
+    ep_recording_warn (&self->parent,
+                       "%s: the version is %c, not 0; it is read as EDF all the same", path,
+                       head[0]);
   self->header_bytes = EP_EDF_HEADER_BYTES * ((gint64) n_signals + 1);
   self->discontinuous = memcmp (head + 193, "DF+D", 4) == 0;
   if (self->header_bytes > self->file->size)

@@ -25,3 +25,6 @@ typedef struct {
 } EpEdf;
 
 gboolean ep_edf_read_header (EpEdf *self, const EpOpenOptions *options, GError **error);
+
+/* Up to @width @bytes, trimmed. They are UTF-8, or else Latin-1. */
+char *ep_edf_text (const char *bytes, gsize width);

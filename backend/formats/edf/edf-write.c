@@ -5,6 +5,7 @@
 #define MAX_RECORD_BYTES (4 << 20)
 #define MAX_RECORDS 99999999
 #define MAX_TEXT_CHARACTERS 400
+#define MOST_VIEWABLE_SIGNALS 640
 #define CLOCK_BYTES 32
 
 typedef struct {
@@ -164,13 +165,19 @@ gather_notes (Writer *self)
 {
   const EpRecording *recording = self->job->recording;
   g_autoptr (GArray) events = ep_export_job_events (self->job);
+  guint n_cut = 0;
   g_autoptr (GArray) filled = g_array_copy (recording->gaps);
   ep_spans_append (filled,
                    (EpSpan){ recording->n_samples, self->n_records * self->record_samples });
   for (guint i = 0; i < events->len; i++) {
     const EpEvent *event = &g_array_index (events, EpEvent, i);
     add_note (self, event->sample, 0, event->text[0] != '\0' ? event->text : event->kind);
+    n_cut += g_utf8_strlen (event->text, -1) > MAX_TEXT_CHARACTERS ? 1 : 0;
   }
+  if (n_cut > 0)
+    ep_export_job_warn (self->job,
+                        "%u of the notes are cut to the %d characters that other readers take",
+                        n_cut, MAX_TEXT_CHARACTERS);
   for (guint i = 0; i < filled->len; i++)
     add_note (self, (gdouble) g_array_index (filled, EpSpan, i).start,
               (gdouble) ep_span_length (g_array_index (filled, EpSpan, i)), EP_EDF_FILLER);
@@ -238,6 +245,14 @@ put_identity (const EpRecording *recording, GString *header)
   put_field (header, 16, clock);
 }
 
+/* Readers take a signal of this name for the annotations. */
+static gboolean
+is_reserved (const char *name)
+{
+  return g_ascii_strncasecmp (name, "EDF Annotations", 15) == 0
+         || g_ascii_strncasecmp (name, "BDF Annotations", 15) == 0;
+}
+
 static const char *
 signal_field (const Writer *self, guint signal, guint field)
 {
@@ -247,6 +262,12 @@ signal_field (const Writer *self, guint signal, guint field)
   const Scale scale = notes ? (Scale){ { -1, 1 }, { -most, most - 1 } } : self->scales[signal];
   switch (field) {
   case EP_EDF_LABEL:
+    if (!notes && is_reserved (stream->channels[signal].name)) {
+      ep_export_job_warn (
+          self->job, "the channel \"%s\" is renamed, since this format keeps that name for itself",
+          stream->channels[signal].name);
+      return ep_text_printf ("Channel %u", signal + 1);
+    }
     return !notes                  ? stream->channels[signal].name
            : self->word_bytes == 2 ? "EDF Annotations"
                                    : "BDF Annotations";
@@ -283,6 +304,10 @@ write_header (const Writer *self, GError **error)
   for (guint field = 0; field < EP_EDF_N_FIELDS; field++)
     for (guint signal = 0; signal < n_signals; signal++)
       whole &= put_field (header, ep_edf_widths[field], signal_field (self, signal, field));
+  if (n_signals > MOST_VIEWABLE_SIGNALS)
+    ep_export_job_warn (self->job,
+                        "common viewers refuse more than %d signals; choose fewer with --channels",
+                        MOST_VIEWABLE_SIGNALS);
   if (!whole)
     ep_export_job_warn (
         self->job,

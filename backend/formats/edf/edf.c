@@ -5,11 +5,19 @@
 #define WHOLE_RECORD_BYTES (8 << 20)
 #define MAX_NOTE_BYTES (1 << 20)
 
+/* Another digit than 0, in a header whose date and time stand where they should. */
+static gboolean
+has_odd_version (const guint8 *bytes)
+{
+  return g_ascii_isdigit (bytes[0]) && bytes[7] == ' ' && bytes[170] == '.' && bytes[173] == '.'
+         && bytes[178] == '.' && bytes[181] == '.';
+}
+
 static gboolean
 recognise (const EpFileHead *head)
 {
   return memcmp (head->bytes, "\377BIOSEMI", 8) == 0
-         || (memcmp (head->bytes, "0       ", 8) == 0
+         || ((memcmp (head->bytes, "0       ", 8) == 0 || has_odd_version (head->bytes))
              && memchr (head->bytes, '\n', EP_EDF_HEADER_BYTES) == NULL);
 }
 
@@ -112,8 +120,10 @@ take_list (EpRecording *recording, const char *list, Clock *clock)
     if (g_str_equal (texts[i], EP_EDF_FILLER) && length_s > 0)
       ep_spans_append (clock->filler,
                        (EpSpan){ llround (sample), llround (sample + length_s * rate_hz) });
-    else if (texts[i][0] != '\0')
-      ep_events_add (recording->events, sample, EP_EVENT_ANNOTATION, texts[i]);
+    else if (texts[i][0] != '\0') {
+      g_autofree char *text = ep_edf_text (texts[i], strlen (texts[i]));
+      ep_events_add (recording->events, sample, EP_EVENT_ANNOTATION, text);
+    }
 }
 
 static gboolean

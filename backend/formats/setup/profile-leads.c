@@ -94,7 +94,10 @@ static gboolean
 take_range (const EpProfileReader *self, guint64 *first, guint64 *last, GError **error)
 {
   const char *cell = ep_profile_cell (self, CHANNEL);
-  g_auto (GStrv) ends = g_strsplit (cell, "-", 2);
+  /* A data frame saves whole numbers as "1.0". */
+  g_autofree char *whole
+      = g_strndup (cell, strlen (cell) - (g_str_has_suffix (cell, ".0") ? 2 : 0));
+  g_auto (GStrv) ends = g_strsplit (whole, "-", 2);
   if (ends[0] == NULL
       || !g_ascii_string_to_unsigned (g_strstrip (ends[0]), 10, 1, G_MAXINT, first, NULL)
       || !g_ascii_string_to_unsigned (g_strstrip (ends[ends[1] != NULL]), 10, *first, G_MAXINT,

@@ -84,6 +84,29 @@ find_column (const GPtrArray *headings, EpTextColumn *column)
   return n_found;
 }
 
+/* Takes the units of the lengths from a row under the header, if there is one. */
+static void
+read_unit_row (EpTextReader *self, EpTextColumn *columns, guint n_columns)
+{
+  const EpTextPlace header = ep_text_place (self);
+  gboolean is_units = ep_text_next_row (self);
+  guint n_lengths = 0;
+  for (guint pass = 0; pass < 2; pass++)
+    for (guint c = 0; is_units && c < n_columns; c++) {
+      if (!columns[c].is_length || columns[c].index < 0)
+        continue;
+      g_autofree char *unit = fold (ep_text_column_text (self, &columns[c]));
+      is_units = unit_to_mm (unit) > 0;
+      n_lengths++;
+      if (pass == 1)
+        columns[c].to_mm = unit_to_mm (unit);
+    }
+  if (is_units && n_lengths > 0)
+    return;
+  ep_text_seek (self, header);
+  ep_text_next_row (self);
+}
+
 gboolean
 ep_text_find_columns (EpTextReader *self, EpTextColumn *columns, guint n_columns, GError **error)
 {
@@ -109,6 +132,7 @@ ep_text_find_columns (EpTextReader *self, EpTextColumn *columns, guint n_columns
         return ep_text_fail (self, error, EP_ERROR_DAMAGED,
                              "the unit of \"%s\" is unknown; use mm, cm, m, um or in",
                              ep_text_column_text (self, &columns[c]));
+    read_unit_row (self, columns, n_columns);
     return TRUE;
   }
   g_autoptr (GString) wanted = g_string_new (NULL);

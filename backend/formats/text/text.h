@@ -79,7 +79,8 @@ typedef struct {
   gdouble to_mm;      /* set for a length; 1 where no unit is stated */
 } EpTextColumn;
 
-/* Passes over any title, up to the first row that has every required column. */
+/* Passes over any title, up to the first row that has every required column, and over a row of
+ * units under that. */
 gboolean ep_text_find_columns (EpTextReader *self, EpTextColumn *columns, guint n_columns,
                                GError **error);
 

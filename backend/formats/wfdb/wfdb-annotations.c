@@ -5,6 +5,7 @@
 #include <fcntl.h>
 
 #define MAX_BYTES (64 << 20)
+#define RESOLUTION "## time resolution:"
 
 static void
 add (EpRecording *recording, gdouble sample, guint code, const char *aux)
@@ -26,6 +27,7 @@ ep_wfdb_read_annotations (EpRecording *recording, const char *path, guint frame_
   g_autofree guint8 *bytes = g_malloc (size + 1);
   g_autofree char *aux = g_strdup ("");
   gboolean sound = ep_file_read (file, 0, bytes, size, NULL);
+  gdouble tick_samples = frame_samples;
   gint64 time = 0;
   gint64 pending_time = 0;
   guint pending = 0;
@@ -44,7 +46,12 @@ ep_wfdb_read_annotations (EpRecording *recording, const char *path, guint frame_
       g_free (aux);
       aux = g_strndup ((const char *) bytes + at, step);
     } else if (code < EP_WFDB_SKIP) {
-      add (recording, (gdouble) pending_time * frame_samples, pending, aux);
+      const gdouble ticks_hz = g_str_has_prefix (aux, RESOLUTION)
+                                   ? g_ascii_strtod (aux + strlen (RESOLUTION), NULL)
+                                   : 0;
+      if (ticks_hz >= 1)
+        tick_samples = recording->stream->rate_hz / ticks_hz;
+      add (recording, (gdouble) pending_time * tick_samples, pending, aux);
       aux[0] = '\0';
       pending = code;
       pending_time = time += step;

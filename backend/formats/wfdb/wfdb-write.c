@@ -181,6 +181,12 @@ ep_write_wfdb (const EpExportJob *job, GError **error)
   for (guint c = 0; c < stream->n_channels; c++)
     if (!plan_signal (stream, c, ranges[c], &signals[c]))
       self.word_bytes = 4;
+  guint n_cut = 0;
+  for (guint i = 0; i < events->len; i++)
+    n_cut += strlen (g_array_index (events, EpEvent, i).text) > MAX_AUX_BYTES ? 1 : 0;
+  if (n_cut > 0)
+    ep_export_job_warn (job, "%u of the notes are cut to the %d bytes that this format holds",
+                        n_cut, MAX_AUX_BYTES);
   if (job->recording->gaps->len > 0)
     ep_export_job_warn (job,
                         "this format has no list of gaps: their samples hold its invalid value");

@@ -206,11 +206,18 @@ read_signal (Wfdb *self, const EpTextReader *text, char *line, GError **error)
         text, error, EP_ERROR_LIMIT,
         "\"%.40s\" has a negative skew or offset, or is past the limit of %d samples a frame",
         format, MAX_FRAME_SAMPLES);
-  if (strchr (name, '/') != NULL)
-    return ep_text_fail (text, error, EP_ERROR_DAMAGED,
-                         "the signal file \"%.80s\" must lie beside the header", name);
+  /* A header never leads out of its folder. */
+  const gboolean elsewhere = strchr (name, '/') != NULL;
+  if (elsewhere)
+    name = strrchr (name, '/') + 1;
   g_autofree char *folder = g_path_get_dirname (ep_text_path (text));
   g_autofree char *path = g_build_filename (folder, name, NULL);
+  if (elsewhere && !g_file_test (path, G_FILE_TEST_IS_REGULAR))
+    return ep_text_fail (text, error, EP_ERROR_DAMAGED,
+                         "the signal file \"%.80s\" must lie beside the header", name);
+  if (elsewhere && self->signals->len == 0)
+    ep_recording_warn (&self->parent, "%s names another folder; the %.80s beside it is read",
+                       ep_text_path (text), name);
   const Signal *last = self->signals->len > 0
                            ? &g_array_index (self->signals, Signal, self->signals->len - 1)
                            : NULL;
@@ -317,6 +324,16 @@ read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GErro
   return measure (self, n_promised, error);
 }
 
+static gboolean
+holds_signals (const Wfdb *self, const char *path)
+{
+  g_autofree char *name = g_path_get_basename (path);
+  gboolean holds = FALSE;
+  for (guint c = 0; c < self->signals->len; c++)
+    holds = holds || g_str_has_suffix (g_array_index (self->signals, Signal, c).file->path, name);
+  return holds;
+}
+
 static EpRecording *
 open_record (const EpFileHead *head, const EpOpenOptions *options, GError **error)
 {
@@ -333,8 +350,20 @@ open_record (const EpFileHead *head, const EpOpenOptions *options, GError **erro
   if (text == NULL || !read_header (self, text, options, error))
     return NULL;
   recording->stream->origin = ep_text ("WFDB");
-  g_autofree char *annotations = ep_path_with_extension (path, ".atr");
-  ep_wfdb_read_annotations (recording, annotations, self->frame_samples);
+  /* The reference labels come first. */
+  static const char *const annotators[] = { ".atr", ".qrs", ".ecg", ".ann", NULL };
+  gboolean found = FALSE;
+  for (gsize i = 0; annotators[i] != NULL; i++) {
+    g_autofree char *annotations = ep_path_with_extension (path, annotators[i]);
+    if (!g_file_test (annotations, G_FILE_TEST_IS_REGULAR) || holds_signals (self, annotations))
+      continue;
+    if (!found)
+      ep_wfdb_read_annotations (recording, annotations, self->frame_samples);
+    else
+      ep_recording_warn (recording, "%s is left out: only one file of annotations is read",
+                         annotations);
+    found = TRUE;
+  }
   return g_steal_pointer (&recording);
 }
 

@@ -10,5 +10,5 @@
 enum { EP_WFDB_NOTE = 22, EP_WFDB_SKIP = 59, EP_WFDB_AUX = 63 };
 
 /* Adds the annotations in @path to the events of @recording, with a warning where it is damaged.
- * Their times count frames of @frame_samples. */
+ * Their times count frames of @frame_samples, unless the file states its own resolution. */
 void ep_wfdb_read_annotations (EpRecording *recording, const char *path, guint frame_samples);
