@@ -45,7 +45,7 @@ take_phases (const Search *self, gdouble sample, double complex *own, double com
     const EpActivation *next = ep_wave_set_after (self->waves, array->leads[i], sample);
     const gdouble cycle_ms = next != NULL ? (gdouble) next->cycle_ms : (gdouble) NAN;
     own[i] = 0;
-    if (cycle_ms < params.longest_cycles * self->cycle_ms)
+    if (next != NULL && cycle_ms < params.longest_cycles * self->cycle_ms)
       own[i]
           = cexp (CMPLX (0, 2 * G_PI * (sample - next->sample) / self->waves->per_ms / cycle_ms));
   }

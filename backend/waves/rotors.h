@@ -5,6 +5,6 @@
 #include "geometry/mesh.h"
 #include "waves/wave-set.h"
 
-/* Adds the rotors under @array, which is the @index-th and whose electrodes @mesh joins, to @self.
+/* Adds the rotors under @array, which is the @index-th and whose electrodes @mesh joins, to @waves.
  * The waves that turn round one get its place. */
-void ep_rotors_find (EpWaveSet *self, const EpElectrodes *array, guint index, const EpMesh *mesh);
+void ep_rotors_find (EpWaveSet *waves, const EpElectrodes *array, guint index, const EpMesh *mesh);

@@ -47,9 +47,9 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpMapJob, ep_map_job_clear)
 gboolean ep_map_job_save (EpMapJob *job, const EpBeat *beat, guint number, const EpBeat *other,
                           GError **error);
 
-/* @beat, or where one mark for each beat is not valid, the wave that takes its place. Takes @beat,
- * which is NULL after a failure. */
-EpBeat *ep_map_job_review (EpMapJob *job, EpBeat *beat, GError **error);
+/* The beat @taken, or where one mark for each beat is not valid, the wave that takes its place.
+ * @taken is consumed, and is NULL after a failure. */
+EpBeat *ep_map_job_review (EpMapJob *job, EpBeat *taken, GError **error);
 
 /* The wave that --wave names. */
 EpBeat *ep_map_job_wave (EpMapJob *job, GError **error);
