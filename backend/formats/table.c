@@ -89,6 +89,11 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
   g_autofree char *header = g_build_filename (path, "info.rhd", NULL);
   if (g_file_test (header, G_FILE_TEST_IS_REGULAR))
     path = header;
+  /* Or a file for each minute. */
+  g_autoptr (GPtrArray) minutes = ep_intan_list_folder (path);
+  const char *folder = minutes->len > 0 ? path : NULL;
+  if (folder != NULL)
+    path = minutes->pdata[0];
   g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
   if (file == NULL)
     return NULL;
@@ -101,6 +106,14 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
   if (!ep_file_read (file, 0, head.bytes, (gsize) MIN (file->size, (gint64) sizeof head.bytes),
                      error))
     return NULL;
+  if (folder != NULL) {
+    EpRecording *whole = open_with (&(EpReader){ NULL, ep_intan_open_folder }, &head,
+                                    options != NULL ? options : &none, error);
+    /* Its edits are not those of its first file, opened alone. */
+    if (whole != NULL)
+      whole->path = ep_text (folder);
+    return whole;
+  }
   /* PhysioNet keeps signals in MAT files of level 4, which only their header explains. */
   g_autofree char *beside = g_str_has_suffix (path, ".mat")
                                 ? g_strdup_printf ("%.*shea", (int) strlen (path) - 3, path)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from ecg_files import write_ecg
 from marks import column
-from samples import edf
+from samples import edf, rhd
 
 
 def info(epicard, path, *options):
@@ -84,3 +84,39 @@ def test_edf_renames_its_reserved_name_and_warns_of_too_many_signals(epicard, tm
     said = epicard("convert", tmp_path / "a.hea", tmp_path / "a.edf").stderr
     assert "is renamed" in said and "640" in said
     assert len(info(epicard, tmp_path / "a.edf")["channels"]) == 641
+
+
+def values_of(epicard, path, tmp_path):
+    epicard("convert", path, tmp_path / "out.csv", "--force")
+    return np.genfromtxt(tmp_path / "out.csv", delimiter=",", skip_header=1)[:, 1:]
+
+
+def test_segments_are_joined_by_name_across_gaps_and_gains(epicard, tmp_path):
+    write_ecg(tmp_path / "one.hea", np.tile([1, 2], (100, 1)), 250, ["II", "V1"])
+    second = write_ecg(tmp_path / "two.hea", np.full((50, 1), 3), 250, ["V1"])
+    second.write_text(second.read_text().replace("1000/mV", "500/mV"))
+    (tmp_path / "all.hea").write_text("all/4 2 250 175\nall_layout 0\none 100\n~ 25\ntwo 50\n")
+    assert info(epicard, tmp_path / "all.hea")["gaps"] == [{"start": 100, "samples": 25}]
+    values = values_of(epicard, tmp_path / "all.hea", tmp_path)
+    np.testing.assert_allclose(values[[0, 99, -50, -1]], [[1, 2]] * 2 + [[np.nan, 6]] * 2)
+
+
+@pytest.mark.parametrize("name, first, total", [
+    ("041s", 0.084, 129.283), ("310derive", -0.025, -17.13), ("311derive_3", -0.025, -16.86)])
+def test_segments_and_ten_bits_match_wfdb_python(epicard, data, tmp_path, name, first, total):
+    values = values_of(epicard, data / f"vendors/wfdb/{name}.hea", tmp_path).reshape(-1, order="F")
+    n_samples = info(epicard, data / f"vendors/wfdb/{name}.hea")["samples"]
+    assert (values[0], values[:n_samples].sum()) == pytest.approx((first, total), abs=1e-3)
+
+
+def test_a_folder_of_intans_minutes_is_one_recording(epicard, tmp_path):
+    (tmp_path / "run").mkdir()
+    for name, start in ("a", 1000), ("b", 1256), ("c", 1640):
+        files, counts = rhd("blocks", np.arange(start, start + 256))
+        (tmp_path / f"run/{name}.rhd").write_bytes(files["info.rhd"])
+    got = info(epicard, tmp_path / "run")
+    assert (got["samples"], got["gaps"]) == (896, [{"start": 512, "samples": 128}])
+    values = values_of(epicard, tmp_path / "run", tmp_path)[:, 0]
+    assert values[np.isfinite(values)] == pytest.approx(np.tile(0.195 * counts[:, 0], 3), abs=1e-3)
+    (tmp_path / "run/d.rhd").write_bytes(files["info.rhd"])
+    assert "d.rhd overlaps" in epicard("info", tmp_path / "run", status=1).stderr

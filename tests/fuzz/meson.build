@@ -18,7 +18,7 @@ fuzz_targets = {
   'opensignals': ['recording.c', 'a.txt'],
   'profile': ['setup.c', 'a.csv'],
   'sites': ['setup.c', 'a.csv'],
-  'wfdb': ['recording.c', 'a.hea|a.dat|a.atr'],
+  'wfdb': ['recording.c', 'a.hea|a.dat|a.atr|b.hea'],
   'wire-biosemi': ['wire.c', 'biosemi'],
   'wire-dataq': ['wire.c', 'dataq'],
   'wire-mux': ['wire.c', 'mux'],

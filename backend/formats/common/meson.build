@@ -2,6 +2,7 @@ library_sources += files(
   'anonymize.c',
   'excerpt.c',
   'guess.c',
+  'joined.c',
   'reader.c',
   'safe-text.c',
   'writer.c',

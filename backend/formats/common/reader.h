@@ -32,6 +32,12 @@ extern const EpReader ep_session_reader;
 extern const EpReader ep_utah_reader;
 extern const EpReader ep_wfdb_reader;
 
+/* The .rhd files in @folder, in order of name, which is that of time; and all those beside @head as
+ * one recording, joined by their time stamps. */
+GPtrArray *ep_intan_list_folder (const char *folder);
+EpRecording *ep_intan_open_folder (const EpFileHead *head, const EpOpenOptions *options,
+                                   GError **error);
+
 /* Gives @recording its stream, at the rate that the file states, or else (@stated_rate_hz is 0) at
  * that of @options. */
 gboolean ep_reader_set_stream (EpRecording *recording, const char *path, guint64 n_channels,

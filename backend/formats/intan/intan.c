@@ -1,6 +1,7 @@
 /* Intan .rhd recordings: in blocks after the header, in a file for each type of signal, or in a
  * file for each channel. A split layout is read as blocks of one sample. */
 #include "formats/intan/intan.h"
+#include "formats/common/joined.h"
 #include "formats/common/reader.h"
 
 #include <fcntl.h>
@@ -332,11 +333,9 @@ describe (Intan *self, const EpIntanHeader *header)
 }
 
 static EpRecording *
-open_rhd (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+open_path (const char *path, const EpOpenOptions *options, GError **error)
 {
   static const EpRecordingOps ops = { .read = read_span, .clear = clear };
-  g_autofree char *path
-      = is_header (head) ? g_strdup (head->file->path) : beside (head->file->path, "info.rhd");
   g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
   g_autoptr (GArray) channels = g_array_new (FALSE, FALSE, sizeof (EpIntanChannel));
   EpIntanHeader header = { .channels = channels };
@@ -356,6 +355,56 @@ open_rhd (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   recording->stream->n_channels = self->tracks->len;
   describe (self, &header);
   return measure (self, error) ? g_steal_pointer (&recording) : NULL;
+}
+
+static gint
+compare_names (gconstpointer first, gconstpointer second)
+{
+  return strcmp (*(char *const *) first, *(char *const *) second);
+}
+
+GPtrArray *
+ep_intan_list_folder (const char *folder)
+{
+  GPtrArray *paths = g_ptr_array_new_with_free_func (g_free);
+  g_autoptr (GDir) listing = g_dir_open (folder, 0, NULL);
+  for (const char *name; listing != NULL && (name = g_dir_read_name (listing)) != NULL;)
+    if (ep_path_has_extension (name, ".rhd") && *name != '.')
+      g_ptr_array_add (paths, g_build_filename (folder, name, NULL));
+  g_ptr_array_sort (paths, compare_names);
+  return paths;
+}
+
+EpRecording *
+ep_intan_open_folder (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+{
+  g_autofree char *folder = g_path_get_dirname (head->file->path);
+  g_autoptr (GPtrArray) paths = ep_intan_list_folder (folder);
+  g_autoptr (GArray) parts = ep_parts_new ();
+  guint32 expected = 0;
+  gint64 end = 0;
+  for (guint i = 0; i < paths->len; i++) {
+    EpPart part = { open_path (paths->pdata[i], options, error) };
+    guint32 stamp = 0;
+    if (part.recording == NULL)
+      return NULL;
+    const gboolean stamped = read_stamp ((Intan *) part.recording, 0, &stamp, error);
+    part.start = i > 0 ? end + (gint32) (stamp - expected) : 0;
+    g_array_append_val (parts, part);
+    if (!stamped)
+      return NULL;
+    end = part.start + part.recording->n_samples;
+    expected = (guint32) (stamp + part.recording->n_samples);
+  }
+  return ep_joined_new (parts, 0, folder, error);
+}
+
+static EpRecording *
+open_rhd (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+{
+  g_autofree char *path
+      = is_header (head) ? g_strdup (head->file->path) : beside (head->file->path, "info.rhd");
+  return open_path (path, options, error);
 }
 
 const EpReader ep_intan_reader = { recognise, open_rhd };

@@ -1,6 +1,7 @@
 /* PhysioNet's WFDB records: NAME.hea, its signal files and NAME.atr. */
 #include "formats/wfdb/wfdb.h"
 
+#include "formats/common/joined.h"
 #include "formats/common/reader.h"
 #include "formats/text/text.h"
 
@@ -47,47 +48,6 @@ recognise (const EpFileHead *head)
              && g_file_test (header, G_FILE_TEST_IS_REGULAR));
 }
 
-/* The bits that a sample takes; 0 for a format that is not read. */
-static guint
-format_bits (guint format)
-{
-  switch (format) {
-  case 16:
-  case 24:
-  case 32:
-    return format;
-  case 61:
-  case 160:
-    return 16;
-  case 80:
-    return 8;
-  case 212:
-    return 12;
-  default:
-    return 0;
-  }
-}
-
-static gint32
-decode (guint format, const guint8 *bytes, gsize word)
-{
-  const guint bits = format_bits (format);
-  const guint8 *at = bytes + word * bits / 8;
-  gint32 count = 0;
-  if (format == 212)
-    count = ((word % 2 == 0 ? at[0] | (at[1] & 0x0f) << 8 : at[1] | (at[0] & 0xf0) << 4) ^ 0x800)
-            - 0x800;
-  else if (format == 80)
-    count = at[0] - 128;
-  else if (format == 160)
-    count = (at[0] | at[1] << 8) - 32768;
-  else if (format == 61)
-    count = (gint16) (at[0] << 8 | at[1]);
-  else
-    count = ep_little_endian (at, bits / 8);
-  return count == -((gint64) 1 << (bits - 1)) ? EP_COUNT_MISSING : count;
-}
-
 static gboolean
 read_piece (const Wfdb *self, EpSpan span, GByteArray *buffer, EpSample *rows, GError **error)
 {
@@ -98,15 +58,15 @@ read_piece (const Wfdb *self, EpSpan span, GByteArray *buffer, EpSample *rows, G
     const gint64 first = span.start / self->frame_samples + signal->skew;
     const gint64 end
         = MIN ((span.end - 1) / self->frame_samples + 1 + signal->skew, signal->n_frames);
-    /* Format 212 packs words in pairs. */
-    const gint64 first_word = first * signal->frame_words / 2 * 2;
-    const guint bits = format_bits (signal->format);
+    /* Words may be packed in twos or threes. */
+    const gint64 first_word = first * signal->frame_words / 6 * 6;
     if (first < end
         && (loaded == NULL || loaded->file != signal->file || loaded->skew != signal->skew)) {
-      g_byte_array_set_size (buffer,
-                             (guint) (((end * signal->frame_words - first_word) * bits + 7) / 8));
-      if (!ep_file_read (signal->file, signal->byte_offset + first_word * bits / 8, buffer->data,
-                         buffer->len, error))
+      g_byte_array_set_size (buffer, (guint) ep_wfdb_bytes_for (
+                                         signal->format, end * signal->frame_words - first_word));
+      if (!ep_file_read (signal->file,
+                         signal->byte_offset + ep_wfdb_bytes_for (signal->format, first_word),
+                         buffer->data, buffer->len, error))
         return FALSE;
       loaded = signal;
     }
@@ -115,7 +75,7 @@ read_piece (const Wfdb *self, EpSpan span, GByteArray *buffer, EpSample *rows, G
       const gint64 word = frame * signal->frame_words + signal->position
                           + n % self->frame_samples * signal->frame_samples / self->frame_samples;
       rows[(n - span.start) * width + c].count
-          = frame < end ? decode (signal->format, buffer->data, (gsize) (word - first_word))
+          = frame < end ? ep_wfdb_decode (signal->format, buffer->data, (gsize) (word - first_word))
                         : EP_COUNT_MISSING;
     }
   }
@@ -196,7 +156,7 @@ read_signal (Wfdb *self, const EpTextReader *text, char *line, GError **error)
                     .frame_samples = (guint) number_after (format, 'x', 1),
                     .skew = number_after (format, ':', 0),
                     .byte_offset = number_after (format, '+', 0) };
-  if (format_bits (signal.format) == 0)
+  if (ep_wfdb_format_bits (signal.format) == 0)
     return ep_text_fail (
         text, error, EP_ERROR_UNSUPPORTED,
         "format \"%.20s\" is not read; convert the record to 16, 24, 32, 80 or 212", format);
@@ -232,7 +192,7 @@ read_signal (Wfdb *self, const EpTextReader *text, char *line, GError **error)
     signal.file = ep_file_open (path, O_RDONLY, error);
   if (signal.file == NULL)
     return FALSE;
-  describe_channel (line, format_bits (signal.format),
+  describe_channel (line, ep_wfdb_format_bits (signal.format),
                     &self->parent.stream->channels[self->signals->len]);
   self->frame_samples = MAX (self->frame_samples, signal.frame_samples);
   g_array_append_val (self->signals, signal);
@@ -260,8 +220,9 @@ measure (Wfdb *self, gint64 n_promised, GError **error)
     Signal *signal = &g_array_index (self->signals, Signal, c);
     const gboolean shared = c + 1 < self->signals->len && signal[1].file == signal->file;
     signal->frame_words = shared ? signal[1].frame_words : signal->position + signal->frame_samples;
-    signal->n_frames = MAX (signal->file->size - signal->byte_offset, 0) * 8
-                       / format_bits (signal->format) / signal->frame_words;
+    signal->n_frames
+        = ep_wfdb_words_in (signal->format, MAX (signal->file->size - signal->byte_offset, 0))
+          / signal->frame_words;
     n_frames = MIN (n_frames, signal->n_frames);
     if (signal->frame_samples < self->frame_samples)
       stream->channels[c].native_rate_hz = stream->rate_hz * signal->frame_samples;
@@ -283,6 +244,18 @@ measure (Wfdb *self, gint64 n_promised, GError **error)
   return TRUE;
 }
 
+static gint64
+start_time_us (const char *time, const char *day)
+{
+  gint clock[3];
+  gint date[3];
+  return ep_reader_integers (time, clock, 3) == 3 && ep_reader_integers (day, date, 3) == 3
+                 && strchr (time, ':') != NULL
+             ? ep_reader_time_us (date[2], date[1], date[0], clock[0], clock[1],
+                                  g_ascii_strtod (strrchr (time, ':') + 1, NULL))
+             : 0;
+}
+
 static gboolean
 read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GError **error)
 {
@@ -294,7 +267,7 @@ read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GErro
            && ep_text_fail (text, error, EP_ERROR_DAMAGED, "the header has no record line");
   if (strchr (next_word (&line), '/') != NULL)
     return ep_text_fail (text, error, EP_ERROR_UNSUPPORTED,
-                         "a record of several segments; open the header of one segment");
+                         "a segment cannot itself have segments");
   const guint64 n_signals = g_ascii_strtoull (next_word (&line), NULL, 10);
   const gdouble rate_hz = g_ascii_strtod (next_word (&line), NULL);
   const gint64 n_promised = g_ascii_strtoll (next_word (&line), NULL, 10);
@@ -303,13 +276,7 @@ read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GErro
                              rate_hz != 0 || options->rate_hz != 0 ? rate_hz : DEFAULT_RATE_HZ,
                              options, error))
     return FALSE;
-  gint clock[3];
-  gint date[3];
-  if (ep_reader_integers (time, clock, 3) == 3 && ep_reader_integers (line, date, 3) == 3
-      && strchr (time, ':') != NULL)
-    recording->stream->start_time_us
-        = ep_reader_time_us (date[2], date[1], date[0], clock[0], clock[1],
-                             g_ascii_strtod (strrchr (time, ':') + 1, NULL));
+  recording->stream->start_time_us = start_time_us (time, line);
   while ((line = next_entry (text, comments)) != NULL && self->signals->len < n_signals)
     if (!read_signal (self, text, line, error))
       return FALSE;
@@ -324,22 +291,30 @@ read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GErro
   return measure (self, n_promised, error);
 }
 
-static gboolean
-holds_signals (const Wfdb *self, const char *path)
+/* @signals are those of a record of one segment, or NULL. The reference labels come first. */
+static void
+read_annotations (EpRecording *recording, const GArray *signals, guint frame_samples)
 {
-  g_autofree char *name = g_path_get_basename (path);
-  gboolean holds = FALSE;
-  for (guint c = 0; c < self->signals->len; c++)
-    holds = holds || g_str_has_suffix (g_array_index (self->signals, Signal, c).file->path, name);
-  return holds;
+  static const char *const annotators[] = { ".atr", ".qrs", ".ecg", ".ann", NULL };
+  gboolean found = FALSE;
+  for (gsize i = 0; annotators[i] != NULL; i++) {
+    g_autofree char *path = ep_path_with_extension (recording->path, annotators[i]);
+    gboolean usable = g_file_test (path, G_FILE_TEST_IS_REGULAR);
+    for (guint c = 0; signals != NULL && c < signals->len; c++)
+      usable = usable
+               && !g_str_has_suffix (g_array_index (signals, Signal, c).file->path, annotators[i]);
+    if (usable && !found)
+      ep_wfdb_read_annotations (recording, path, frame_samples);
+    else if (usable)
+      ep_recording_warn (recording, "%s is left out: only one file of annotations is read", path);
+    found = found || usable;
+  }
 }
 
 static EpRecording *
-open_record (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+open_segment (const char *path, const EpOpenOptions *options, GError **error)
 {
   static const EpRecordingOps ops = { .read = read_span, .clear = clear };
-  g_autofree char *path = is_header (head) ? g_strdup (head->file->path)
-                                           : ep_path_with_extension (head->file->path, ".hea");
   Wfdb *self = ep_recording_new (sizeof *self, &ops);
   g_autoptr (EpRecording) recording = &self->parent;
   recording->path = ep_text (path);
@@ -350,21 +325,63 @@ open_record (const EpFileHead *head, const EpOpenOptions *options, GError **erro
   if (text == NULL || !read_header (self, text, options, error))
     return NULL;
   recording->stream->origin = ep_text ("WFDB");
-  /* The reference labels come first. */
-  static const char *const annotators[] = { ".atr", ".qrs", ".ecg", ".ann", NULL };
-  gboolean found = FALSE;
-  for (gsize i = 0; annotators[i] != NULL; i++) {
-    g_autofree char *annotations = ep_path_with_extension (path, annotators[i]);
-    if (!g_file_test (annotations, G_FILE_TEST_IS_REGULAR) || holds_signals (self, annotations))
-      continue;
-    if (!found)
-      ep_wfdb_read_annotations (recording, annotations, self->frame_samples);
-    else
-      ep_recording_warn (recording, "%s is left out: only one file of annotations is read",
-                         annotations);
-    found = TRUE;
-  }
+  read_annotations (recording, self->signals, self->frame_samples);
   return g_steal_pointer (&recording);
+}
+
+/* Each further line of @text is a segment and its length in frames. One of no length only lists the
+ * signals, and `~` is a gap. */
+static EpRecording *
+open_segments (EpTextReader *text, char *line, GString *comments, const EpOpenOptions *options,
+               GError **error)
+{
+  for (guint skipped = 0; skipped < 4; skipped++)
+    next_word (&line);
+  const char *time = next_word (&line);
+  const gint64 start_us = start_time_us (time, line);
+  g_autofree char *folder = g_path_get_dirname (ep_text_path (text));
+  g_autoptr (GArray) parts = ep_parts_new ();
+  gint64 n_frames = 0;
+  guint frame_samples = 1;
+  while ((line = next_entry (text, comments)) != NULL) {
+    g_autofree char *name = g_path_get_basename (next_word (&line));
+    const gint64 stated = g_ascii_strtoll (line, NULL, 10);
+    const gint64 length = CLAMP (stated, 0, G_MAXINT32);
+    g_autofree char *path = g_strdup_printf ("%s/%s.hea", folder, name);
+    if (length > 0 && !g_str_equal (name, "~")) {
+      EpPart part = { open_segment (path, options, error) };
+      if (part.recording == NULL)
+        return NULL;
+      frame_samples = ((Wfdb *) part.recording)->frame_samples;
+      part.start = n_frames * frame_samples;
+      g_array_append_val (parts, part);
+    }
+    n_frames += length;
+  }
+  EpRecording *recording
+      = ep_text_check (text, error)
+            ? ep_joined_new (parts, n_frames * frame_samples, ep_text_path (text), error)
+            : NULL;
+  if (recording != NULL) {
+    recording->stream->start_time_us = start_us;
+    read_annotations (recording, NULL, frame_samples);
+  }
+  return recording;
+}
+
+static EpRecording *
+open_record (const EpFileHead *head, const EpOpenOptions *options, GError **error)
+{
+  g_autofree char *path = is_header (head) ? g_strdup (head->file->path)
+                                           : ep_path_with_extension (head->file->path, ".hea");
+  g_autoptr (EpTextReader) text = ep_text_open (path, error);
+  g_autoptr (GString) comments = g_string_new (NULL);
+  if (text == NULL)
+    return NULL;
+  char *line = next_entry (text, comments);
+  return line != NULL && line[strcspn (line, "/ \t")] == '/'
+             ? open_segments (text, line, comments, options, error)
+             : open_segment (path, options, error);
 }
 
 const EpReader ep_wfdb_reader = { recognise, open_record };
