@@ -121,9 +121,13 @@ scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
 {
   EpProtocolContext *context = &self->context;
   const gint64 margin = (gint64) (params.margin_ms * context->recording->stream->rate_hz / 1000);
+  /* A short last piece would show too little of each lead to tell a spike from an electrogram. */
+  const gint64 length
+      = (gint64) ceil (params.piece_ms * context->recording->stream->rate_hz / 1000);
   g_autoptr (EpTracing) tracing = ep_tracing_read (
       context->recording, context->setup, &context->catheters,
-      (EpSpan){ piece.start - margin, piece.end + margin }, (gdouble) piece.start, error);
+      (EpSpan){ MIN (piece.start, piece.end - length) - margin, piece.end + margin },
+      (gdouble) piece.start, error);
   if (tracing == NULL)
     return FALSE;
   const gdouble gap = tracing->known.end < MIN (piece.end, last_sample - margin)

@@ -165,7 +165,7 @@ ep_timing_paint (cairo_t *cr, const EpBelt *belt, const EpTimingStyle *style, gd
   for (guint i = 0; i < belt->pathways->len; i++)
     paint_star (cr, &axes, theme, g_array_index (belt->pathways, EpPathway, i).place,
                 g_array_index (belt->pathways, EpPathway, i).lat_ms);
-  if (belt->pathways->len == 0 && belt->earliest >= 0 && !belt->endless && !style->starless)
+  if (belt->pathways->len == 0 && belt->earliest >= 0 && !belt->endless)
     paint_star (cr, &axes, theme, site_of (belt, (guint) belt->earliest)->place,
                 site_of (belt, (guint) belt->earliest)->lat_ms);
   cairo_restore (cr);

@@ -10,7 +10,6 @@ typedef struct {
   gboolean bars;      /* otherwise a line */
   gint selected_lead; /* or -1 */
   gboolean answer;    /* the answer in words goes above it */
-  gboolean starless;  /* the earliest site is not starred */
 } EpTimingStyle;
 
 void ep_timing_paint (cairo_t *cr, const EpBelt *belt, const EpTimingStyle *style, gdouble width_px,

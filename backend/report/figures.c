@@ -8,6 +8,7 @@
 #include "render/ring-painter.h"
 #include "render/timing-painter.h"
 #include "report/sections.h"
+#include "rhythm/catheters.h"
 
 #define TIMING_PT 150.0
 #define MAP_PT 250.0
@@ -23,12 +24,12 @@ static void
 paint_graph (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer data)
 {
   const EpBelt *belt = data;
-  /* Its text is sized for a screen across the room. Catheters lie in both chambers, so the earliest
-   * of them answers nothing. */
+  /* Its text is sized for a screen across the room. The earliest of a few loose leads answers
+   * nothing. */
   const gboolean catheters = !belt->ring && belt->n_electrodes <= 24;
   cairo_scale (cr, 0.65, 0.65);
-  ep_timing_paint (cr, belt, &(EpTimingStyle){ FALSE, catheters, -1, !catheters, catheters },
-                   width_px / 0.65, height_px / 0.65);
+  ep_timing_paint (cr, belt, &(EpTimingStyle){ FALSE, catheters, -1, !catheters }, width_px / 0.65,
+                   height_px / 0.65);
 }
 
 static void
@@ -54,7 +55,11 @@ add_array (const EpDraft *draft, EpMapper *mapper, const EpBeat *beat, gint arra
             ? ep_text_printf ("%s, %s", name, ep_setup_array (draft->setup, (guint) array)->name)
             : name;
   g_autoptr (EpBelt) belt = ep_belt_new (draft->setup, array, beat, draft->edits);
-  if (belt->earliest >= 0)
+  /* Catheters lie in both chambers, so their marks side by side would only mislead. */
+  const EpCatheters catheters = ep_catheters_find (draft->setup);
+  const gboolean study = array < 0 && draft->edits->points->len == 0
+                         && catheters.first[EP_ROLE_ROVING] > catheters.first[EP_ROLE_HIGH_ATRIUM];
+  if (belt->earliest >= 0 && !study)
     ep_pages_captioned (
         draft->pages,
         ep_text_printf (array >= 0

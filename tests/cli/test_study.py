@@ -243,3 +243,9 @@ def test_the_recorded_drive_train_ignores_the_spikes_of_lead_one(epicard, data):
     assert abs(drive - 500) <= 5 and abs(extra - 330) <= 5
     rows = epicard.table("intervals", data / "eplab" / "prucka.txt")
     assert {row["paced"] for row in rows} == {"1"}
+
+
+@pytest.mark.parametrize("seconds", [7.02, 7.1, 7.3])
+def test_the_end_of_a_recording_is_no_stimulus(epicard, tmp_path, seconds):
+    log = log_of(epicard, Study(epicard, tmp_path, "rhythm=avnrt", seconds).path)
+    assert [text.split(",")[0] for text in log] == ["Tachycardia starts"]

@@ -87,6 +87,7 @@ def test_an_avnrt_study_from_the_name_to_the_report(launch, picture, tmp_path):
     for words in [NAME, "4711-0815", "SIMULATED", "S1 600, S2 400", "Tachycardia starts", "HV",
                   "AVNRT cycle, beginning", "Signed", "Strip 1", "HIS d"]:
         assert words.lower() in text.lower()
+    assert "timing" not in text.lower()
 
 
 def test_a_belt_finds_the_pathway_and_the_source_outlives_a_review(launch, picture, tmp_path):
@@ -110,7 +111,7 @@ def test_a_belt_finds_the_pathway_and_the_source_outlives_a_review(launch, pictu
     window.choose("Menu", "Studies…")
     window.click("Pre-excited")
     window.find(next(tmp_path.glob("Epicard/*/*.h5")).name)
-    window.find("NOW")
+    window.find("NOW, not the file")
     window.find("Live strip")
     picture("wpw-review")
     window.click("Back to live")
@@ -128,15 +129,17 @@ def test_the_header_follows_vt_into_vf_while_the_view_is_frozen(launch, picture)
     window.find(r"HV \d+")
     give_patient(window)
     window.click("Record")
+    calipers = window.box(window.find("Calipers"))
     window.click("Freeze")
     review = window.find("REVIEW.*").name
     window.find("Live strip")
+    assert window.box(window.find("Calipers")) == calipers
     window.click("Start arrhythmia")
     until(lambda: header_colour(window, "Tachycardia") == "red", "VT is red")
     picture("vt")
     window.click("Settings", "button")
     window.choose("Arrhythmia", "VF")
-    window.press("Escape")
+    window.click("Traces")
     window.gone("Pacing site")
     window.click("Start arrhythmia")
     until(lambda: header_colour(window, "Fibrillation") == "red", "VF is red")

@@ -62,13 +62,13 @@ def test_gain_turns_about_the_baseline_and_a_lane_can_be_clipped(launch, export,
     baseline, top = until(red_rows, "the trace turns red")
     lane_px = window.box(window.find("Lane 3: HIS d", "button"))[3]
     window.press(*["plus"] * 7)
-    until(lambda: red_rows()[1] < top - 0.8 * lane_px, "the trace grows")
+    until(lambda: red_rows()[1] < top - 0.5 * lane_px, "the trace grows")
     assert abs(red_rows()[0] - baseline) <= 1
     window.click("Lane 3: HIS d", "button", button=3)
     window.choose("Clip", "At the lane's edges")
     window.press("Escape")
     window.gone("Colour")
-    until(lambda: red_rows()[1] > baseline - lane_px, "the trace keeps to its lane")
+    until(lambda: red_rows()[1] > top - 0.2 * lane_px, "the trace keeps to its lane")
 
 
 def test_a_dragged_landmark_stays_where_it_was_put(launch, epicard, tmp_path):

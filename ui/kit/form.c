@@ -292,6 +292,30 @@ ep_form_lines (GtkWidget *form, const char *label, EpText *value)
   return view;
 }
 
+static gboolean
+on_popover_event (GtkWidget *popover, GdkEvent *event)
+{
+  GdkSurface *window = gtk_native_get_surface (GTK_NATIVE (gtk_widget_get_root (popover)));
+  if (gdk_event_get_event_type (event) == GDK_BUTTON_PRESS
+      && gdk_event_get_surface (event) == window)
+    gtk_popover_popdown (GTK_POPOVER (popover));
+  return FALSE;
+}
+
+/* Once a list within a popover has closed, GTK swallows clicks outside that and leaves it open. */
+static void
+close_popover_on_outside_click (GtkWidget *control)
+{
+  GtkWidget *popover = gtk_widget_get_ancestor (control, GTK_TYPE_POPOVER);
+  if (popover != NULL && g_object_get_data (G_OBJECT (popover), "ep-closer") == NULL)
+    g_object_set_data (
+        G_OBJECT (popover), "ep-closer",
+        ep_listen (popover,
+                   g_object_new (GTK_TYPE_EVENT_CONTROLLER_LEGACY, "propagation-phase",
+                                 GTK_PHASE_CAPTURE, "propagation-limit", GTK_LIMIT_NONE, NULL),
+                   "event", G_CALLBACK (on_popover_event), popover));
+}
+
 GtkWidget *
 ep_form_choice (GtkWidget *form, const char *label, gint *value, const char *const *choices)
 {
@@ -300,6 +324,7 @@ ep_form_choice (GtkWidget *form, const char *label, gint *value, const char *con
     gtk_string_list_append (list, _ (*choices));
   GtkWidget *control = gtk_drop_down_new (G_LIST_MODEL (list), NULL);
   gtk_widget_set_focus_on_click (gtk_widget_get_first_child (control), FALSE);
+  g_signal_connect (control, "map", G_CALLBACK (close_popover_on_outside_click), NULL);
   return add (form, label, bind (form, label, CHOICE, control, value), "notify::selected");
 }
 

@@ -24,6 +24,7 @@ typedef struct {
   GtkWidget *survey;
   GtkWidget *nearfield;
   GtkWidget *beat;
+  GtkWidget *review;
   EpMapOptions shown; /* the copy that the forms change */
   gint array;         /* after the set-up's arrays come all of them at once */
   gboolean comparing;
@@ -33,6 +34,8 @@ static void
 show_beat (gpointer data)
 {
   const Bar *self = data;
+  gtk_widget_set_visible (self->review, ep_view_is_study (self->view)
+                                            && ep_view_time (self->view)->motion != EP_MOTION_LIVE);
   const EpBeat *beat = ep_view_beat (self->view);
   const gint index
       = beat != NULL ? ep_beats_nearest (ep_view_workspace (self->view)->beats, beat->time.sample)
@@ -130,7 +133,7 @@ refresh (gpointer data)
                              : stream->n_channels >= 4 && stream->rate_hz >= NEARFIELD_FROM_HZ
                                  ? self->nearfield
                                  : self->layout;
-  gtk_widget_set_visible (self->layout, offered == self->layout);
+  gtk_widget_set_visible (self->layout, offered == self->layout && !ep_view_is_study (view));
   gtk_widget_set_visible (self->survey, offered == self->survey);
   gtk_widget_set_visible (self->nearfield, offered == self->nearfield);
   refresh_bearings (self);
@@ -224,7 +227,8 @@ ep_map_bar_new (EpViewState *view, GtkWidget *pane)
                  EP_CHILD (ui, layout),
                  EP_CHILD (ui, survey),
                  EP_CHILD (ui, nearfield),
-                 EP_CHILD (ui, beat) };
+                 EP_CHILD (ui, beat),
+                 EP_CHILD (ui, review) };
   const char *kinds[EP_N_MAP_KINDS] = { NULL };
   for (guint kind = 0; kind < EP_MAP_DIFFERENCE; kind++)
     kinds[kind] = ep_map_kind_info ((EpMapKind) kind)->title;
@@ -232,6 +236,7 @@ ep_map_bar_new (EpViewState *view, GtkWidget *pane)
       ep_form_choice (self->bar, _ ("Kind of map"), (gint *) &self->shown.request.kind, kinds));
   fill_options (self);
   ep_watch (view, EP_CHANGE_OPTIONS | EP_CHANGE_EDITS | EP_CHANGE_SETUP, ui, refresh, self);
-  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_OPTIONS, ui, show_beat, self);
+  ep_watch (view, EP_CHANGE_MAPS | EP_CHANGE_BEATS | EP_CHANGE_POSITION | EP_CHANGE_OPTIONS, ui,
+            show_beat, self);
   return ui;
 }

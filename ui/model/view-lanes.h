@@ -23,7 +23,7 @@ typedef struct {
 } EpLeadScale;
 
 typedef enum {
-  EP_CLIP_NEIGHBOURS, /* a trace may reach through the lanes on either side */
+  EP_CLIP_USUAL, /* at the middle of the next lanes; a calibrated lead is not clipped */
   EP_CLIP_LANE,
   EP_CLIP_NONE,
 } EpClip;

@@ -95,8 +95,10 @@ setup_row (GtkListItemFactory *factory, GtkListItem *item)
 {
   GtkWidget *kind = ep_short_label ("", "detail");
   g_object_set (kind, "width-chars", 11, "max-width-chars", 11, NULL);
-  gtk_list_item_set_child (
-      item, EP_ROW (ep_label ("", "clock"), kind, ep_wide (ep_short_label ("", NULL))));
+  GtkWidget *text = ep_wide (ep_short_label ("", NULL));
+  g_object_set (text, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines", 3, "width-chars",
+                14, NULL);
+  gtk_list_item_set_child (item, EP_ROW (ep_label ("", "clock"), kind, text));
 }
 
 static void

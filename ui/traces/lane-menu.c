@@ -101,7 +101,7 @@ GtkWidget *
 ep_lane_menu_new (EpViewState *view)
 {
   static const char *const clips[]
-      = { N_ ("Beyond the next lanes"), N_ ("At the lane's edges"), N_ ("Never"), NULL };
+      = { N_ ("Usual"), N_ ("At the lane's edges"), N_ ("Never"), NULL };
   /* In the order of ep_trace_colour(). */
   static const char *const colours[]
       = { N_ ("Usual"),  N_ ("Green"), N_ ("Red"),    N_ ("Grey"), N_ ("Blue"),

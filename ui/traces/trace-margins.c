@@ -185,7 +185,11 @@ draw_caliper (const Margin *self)
   g_autofree char *figures
       = ep_caliper_text (caliper, ep_view_setup (view), ep_view_rate_hz (view));
   const char *name = ep_text_or_empty (caliper->name);
-  g_autofree char *text = g_strconcat (name, *name != '\0' ? ": " : "", figures, NULL);
+  const gboolean on_lead
+      = caliper->lead >= 0 && caliper->lead < (gint) ep_view_setup (view)->leads->len;
+  g_autofree char *text = g_strconcat (
+      name, *name != '\0' ? ": " : "", figures, on_lead ? ", " : NULL,
+      on_lead ? ep_setup_lead (ep_view_setup (view), (guint) caliper->lead)->name : NULL, NULL);
   ep_overlay_text (&self->overlay, &amber, text, self->text_px + 1, x_px, 0, 0.5);
   return !isnan (x_px);
 }

@@ -8,7 +8,7 @@
 #define FAR_OFF_PX (-1e5f)
 
 /* How far from the middle of its lane a trace may go, by EpClip. */
-static const gdouble reach_lanes[] = { 1.5, 0.48, EP_MAX_LANES };
+static const gdouble reach_lanes[] = { 1, 0.48, EP_MAX_LANES };
 
 typedef struct {
   gfloat x_px, y_px, lane, unused;
@@ -22,8 +22,13 @@ place_strokes (const EpTraceView *self, guint lane, EpColumn *strokes)
   const gdouble lane_px = ep_trace_view_lane_px (self) * sweep->scale;
   const gfloat middle_px
       = (gfloat) ((lane + 0.5) * lane_px + ep_headroom_px (self->view) * sweep->scale);
+  const gint clip = ep_view_style (self->view, self->leads[lane])->clip;
   const gfloat spill_px
-      = (gfloat) (reach_lanes[ep_view_style (self->view, self->leads[lane])->clip] * lane_px);
+      = (gfloat) (reach_lanes[clip == EP_CLIP_USUAL
+                                      && ep_view_is_calibrated (self->view, self->leads[lane])
+                                  ? EP_CLIP_NONE
+                                  : clip]
+                  * lane_px);
   const gfloat px_per_unit = (gfloat) (lane_px / scale->range);
   const gfloat centre = (gfloat) scale->centre;
   const EpColumn *columns = &g_array_index (self->columns, EpColumn, (gsize) lane * sweep->width);

@@ -48,7 +48,7 @@ fill (GtkWidget *window, guint changes)
                                      : ep_view_new (self->live);
   GtkWidget *ui = ep_ui_load ("window/display");
   self->recording = ep_ui_get (ui, "recording");
-  ep_ui_put (ui, "patient", ep_styled (ep_patient_label_new (view), "large"));
+  ep_ui_put (ui, "patient", ep_styled (ep_patient_label_new (view, _ ("No name")), "large"));
   gtk_widget_set_halign (ep_ui_put (ui, "vitals", ep_styled (ep_vitals_new (view), "large")),
                          GTK_ALIGN_END);
   ep_ui_put (ui, "banner", ep_banner_new (self->live, NULL));

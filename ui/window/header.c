@@ -85,16 +85,17 @@ ep_header_new (EpViewState *view)
 {
   GtkWidget *ui = ep_ui_load ("window/header");
   Header *self = ep_widget_data_new (ui, sizeof *self, NULL);
-  *self = (Header){ view,
-                    EP_CHILD (ui, record),
-                    EP_CHILD (ui, record_icon),
-                    EP_CHILD (ui, record_label),
-                    EP_CHILD (ui, record_detail),
-                    EP_CHILD (ui, freeze),
-                    .patient = ep_ui_put (ui, "patient", ep_patient_label_new (view)),
-                    EP_CHILD (ui, source),
-                    EP_CHILD (ui, rig),
-                    .vitals = ep_ui_put (ui, "vitals", ep_vitals_new (view)) };
+  *self
+      = (Header){ view,
+                  EP_CHILD (ui, record),
+                  EP_CHILD (ui, record_icon),
+                  EP_CHILD (ui, record_label),
+                  EP_CHILD (ui, record_detail),
+                  EP_CHILD (ui, freeze),
+                  .patient = ep_ui_put (ui, "patient", ep_patient_label_new (view, _ ("Patient…"))),
+                  EP_CHILD (ui, source),
+                  EP_CHILD (ui, rig),
+                  .vitals = ep_ui_put (ui, "vitals", ep_vitals_new (view)) };
   g_autoptr (GMenuModel) items = ep_actions_menu_new (EP_MENU_MAIN);
   gtk_menu_button_set_popover (ep_ui_get (ui, "menu"), ep_menu_popover (items));
   ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_EDITS, ui, refresh, self);

@@ -26,7 +26,7 @@ refresh (gpointer data)
                      view == NULL ? NULL
                      /* The header names the patient of the file, who may be another. */
                      : live != ep_view_document (self->view)
-                         ? EP_ROW (ep_trace_strip_new (view), ep_patient_label_new (view))
+                         ? EP_ROW (ep_trace_strip_new (view), ep_patient_label_new (view, ""))
                          : ep_trace_strip_new (view));
   gtk_widget_set_visible (self->widget, live != NULL);
 }

@@ -4,7 +4,8 @@
 #include "ui/common/context.h"
 
 GtkWidget *ep_header_new (EpViewState *view);
-GtkWidget *ep_patient_label_new (EpViewState *view);
+/* It says @nobody until there is a patient. */
+GtkWidget *ep_patient_label_new (EpViewState *view, const char *nobody);
 GtkWidget *ep_vitals_new (EpViewState *view);
 GtkWidget *ep_live_strip_new (EpViewState *view);
 GtkWidget *ep_status_bar_new (EpViewState *view);

@@ -6,6 +6,7 @@
 
 typedef struct {
   EpViewState *view;
+  const char *nobody;
   GtkWidget *name;
   GtkWidget *details;
 } Label;
@@ -35,16 +36,16 @@ refresh (gpointer data)
     g_string_append (details, details->len > 0 ? "   " : "");
     g_string_append_printf (details, _ ("born %s"), patient.birth_date);
   }
-  show_whole (self->name, *name != '\0' ? name : details->len > 0 ? _ ("No name") : _ ("Patient…"));
+  show_whole (self->name, *name != '\0' ? name : details->len > 0 ? _ ("No name") : self->nobody);
   show_whole (self->details, details->str);
 }
 
 GtkWidget *
-ep_patient_label_new (EpViewState *view)
+ep_patient_label_new (EpViewState *view, const char *nobody)
 {
   GtkWidget *ui = ep_ui_load ("window/patient-label");
   Label *self = ep_widget_data_new (ui, sizeof *self, NULL);
-  *self = (Label){ view, EP_CHILD (ui, name), EP_CHILD (ui, details) };
+  *self = (Label){ view, nobody, EP_CHILD (ui, name), EP_CHILD (ui, details) };
   ep_watch (view, EP_CHANGE_STATE | EP_CHANGE_EDITS, ui, refresh, self);
   return ui;
 }

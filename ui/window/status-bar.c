@@ -24,8 +24,8 @@ hint_for (const EpViewState *view)
     return _ ("A kept beat is shown as it was kept, whatever the rules  ·  Marks > Stop keeping "
               "this beat  ·  F1 help");
   if (ep_view_has (view, EP_FEATURE_INTERVALS))
-    return _ ("Drag a landmark to correct it  ·  , . step beats  ·  C calipers  ·  R puts this in "
-              "the report  ·  F1 help");
+    return _ ("Drag a landmark to correct it  ·  Right-click a name for gain and clip  ·  , . step "
+              "beats  ·  R puts this in the report");
   if (ep_view_waves (view) != NULL)
     return _ ("Drag an activation  ·  F3 adds one  ·  Delete removes it  ·  , . step waves  ·  "
               "Space resumes  ·  F1 help");

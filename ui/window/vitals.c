@@ -86,7 +86,9 @@ refresh (gpointer data)
                                        (gdouble) ep_recording_extent (workspace->recording).end));
   const EpCatheters catheters = ep_catheters_find (workspace->setup);
   ep_set_text (self->state, silent ? _ ("No signal") : ep_rhythm_state_title (rhythm.state));
-  ep_set_text (self->when, live != NULL ? _ ("NOW") : _ ("RECORDED"));
+  ep_set_text (self->when, live == NULL                            ? _ ("RECORDED")
+                           : live == ep_view_document (self->view) ? _ ("NOW")
+                                                                   : _ ("NOW, not the file"));
   show_figure (self->rate, rhythm.rate_bpm);
   show_figure (self->cycle, 60000 / rhythm.rate_bpm);
   gtk_widget_set_visible (self->atria_box,

@@ -277,6 +277,7 @@ build_traces (Window *self)
   self->traces = ep_ui_get (ui, "panes");
   self->pane = ep_trace_pane_new (view, FALSE, marks);
   gtk_box_append (GTK_BOX (self->traces), self->pane);
+  ep_ui_put (ui, "live_strip", ep_live_strip_new (view));
   ep_ui_put (ui, "caliper_bar", ep_caliper_bar_new (view));
   ep_ui_put (ui, "trace_bar", ep_trace_bar_new (view, marks));
   return ui;
@@ -297,7 +298,6 @@ fill (Window *self, GtkWidget *ui)
   const gdouble share = g_settings_get_double (self->context.document->settings, "traces-share");
   self->across = ep_split_new (GTK_ORIENTATION_HORIZONTAL, left, self->side, share);
   ep_ui_put (ui, "across", self->across);
-  ep_ui_put (ui, "live_strip", ep_live_strip_new (view));
   ep_ui_put (ui, "transport", ep_transport_new (view));
   ep_ui_put (ui, "status", ep_status_bar_new (view));
   ep_ui_put (ui, "header", ep_header_new (view));
