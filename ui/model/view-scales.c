@@ -45,10 +45,11 @@ ep_view_is_calibrated (const EpViewState *self, guint lead)
 void
 ep_view_magnify (EpViewState *self, gdouble factor)
 {
-  EpLeadScale *scale = &g_array_index (self->scales, EpLeadScale, ep_view_lead (self));
+  const guint lead = self->lanes.leads[self->lanes.chosen];
+  EpLeadScale *scale = &g_array_index (self->scales, EpLeadScale, lead);
   if (isnan (scale->range))
     return;
-  if (ep_view_is_calibrated (self, ep_view_lead (self))) {
+  if (ep_view_is_calibrated (self, lead)) {
     self->lanes.surface_mm_mv
         = CLAMP (self->lanes.surface_mm_mv * factor * factor, LEAST_MM_MV, MOST_MM_MV);
   } else {

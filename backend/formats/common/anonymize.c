@@ -63,6 +63,7 @@ rename_array (const EpSetup *setup, EpArray *array, guint number)
 {
   g_autoptr (EpLayout) named = array->layout;
   array->name = ep_text_printf (_ ("Array %u"), number);
+  memset (array->sides, 0, sizeof array->sides);
   array->layout = ep_layout_new (array->name, named->shape);
   array->layout->numbered = named->numbered;
   g_array_append_vals (array->layout->faces, named->faces->data, named->faces->len);
