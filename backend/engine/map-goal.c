@@ -1,5 +1,7 @@
 #include "engine/map-goal.h"
 
+#include "beats/detector.h"
+
 void
 ep_map_goal_assign (EpMapGoal *to, const EpMapGoal *from)
 {
@@ -24,6 +26,44 @@ void
 ep_marked_release (gpointer marked)
 {
   g_atomic_rc_box_release_full (marked, clear_marked);
+}
+
+static gdouble
+sample_at (const GPtrArray *list, guint index)
+{
+  return ((const EpMarked *) list->pdata[index])->time.sample;
+}
+
+guint
+ep_marked_find (const GPtrArray *list, gdouble sample)
+{
+  guint index = 0;
+  while (index < list->len && sample_at (list, index) < sample)
+    index++;
+  return index;
+}
+
+void
+ep_marked_put (GPtrArray *list, EpMarked *marked)
+{
+  const guint index = ep_marked_find (list, marked->time.sample);
+  if (index < list->len && sample_at (list, index) == marked->time.sample)
+    g_ptr_array_remove_index (list, index);
+  g_ptr_array_insert (list, (gint) index, marked);
+  if (list->len > EP_MAX_MARKED)
+    g_ptr_array_remove_index (list, index > EP_MAX_MARKED / 2 ? 0 : EP_MAX_MARKED);
+}
+
+gboolean
+ep_marked_forget_lost (GPtrArray *list, const GArray *beats)
+{
+  const guint before = list->len;
+  for (guint i = before; i-- > 0;) {
+    const gint index = ep_beats_nearest (beats, sample_at (list, i));
+    if (index < 0 || g_array_index (beats, EpBeatTime, index).sample != sample_at (list, i))
+      g_ptr_array_remove_index (list, i);
+  }
+  return list->len < before;
 }
 
 static void

@@ -9,7 +9,6 @@
 
 #define POLL_US 2000
 #define PARTIAL_POLL_US 100000
-#define MAX_MARKED 256
 #define MAX_AVERAGED 16
 /* Further behind than this, a map is of no use to whoever watches. */
 #define MAX_LAG_S 5.0
@@ -75,16 +74,6 @@ is_excluded (const EpMapWorker *self, gint index)
                               self->recording->stream->rate_hz);
 }
 
-/* The index of the first kept beat at or after @sample. */
-static guint
-find_marked (const EpMapWorker *self, gdouble sample)
-{
-  guint index = 0;
-  while (index < self->marked->len && marked_at (self, index)->time.sample < sample)
-    index++;
-  return index;
-}
-
 static void
 keep (EpMapWorker *self, const EpBeat *beat, guint number, gboolean excluded)
 {
@@ -100,26 +89,7 @@ keep (EpMapWorker *self, const EpBeat *beat, guint number, gboolean excluded)
   marked->measured = self->goal.measuring && number < self->beats->len
                      && ep_intervals_measure (self->recording, self->goal.setup, self->beats,
                                               number, self->goal.edits, &marked->intervals, NULL);
-  const guint index = find_marked (self, beat->time.sample);
-  if (index < self->marked->len && marked_at (self, index)->time.sample == beat->time.sample)
-    g_ptr_array_remove_index (self->marked, index);
-  g_ptr_array_insert (self->marked, (gint) index, marked);
-  if (self->marked->len > MAX_MARKED)
-    g_ptr_array_remove_index (self->marked, index > MAX_MARKED / 2 ? 0 : MAX_MARKED);
-}
-
-/* Forgets the beats that the beat worker no longer has. Returns whether there were any. */
-static gboolean
-forget_lost_beats (EpMapWorker *self)
-{
-  const guint before = self->marked->len;
-  for (guint i = before; i-- > 0;) {
-    const gdouble sample = marked_at (self, i)->time.sample;
-    const gint index = ep_beats_nearest (self->beats, sample);
-    if (index < 0 || beat_at (self, index)->sample != sample)
-      g_ptr_array_remove_index (self->marked, i);
-  }
-  return self->marked->len < before;
+  ep_marked_put (self->marked, marked);
 }
 
 static EpBeat *
@@ -407,7 +377,7 @@ mark_within (EpMapWorker *self, EpSpan span, gint64 end)
 {
   const EpSpan wanted = ep_span_intersect (span, ep_recording_extent (self->recording));
   const gint last = ep_beats_nearest (self->beats, (gdouble) wanted.end);
-  for (gint i = last; ep_span_length (wanted) > 0 && i >= 0 && i > last - MAX_MARKED / 2; i--) {
+  for (gint i = last; ep_span_length (wanted) > 0 && i >= 0 && i > last - EP_MAX_MARKED / 2; i--) {
     const gdouble sample = beat_at (self, i)->sample;
     if (sample < (gdouble) wanted.start)
       break;
@@ -416,7 +386,7 @@ mark_within (EpMapWorker *self, EpSpan span, gint64 end)
       continue;
     if (self->kept_edits != NULL && i == ep_beats_nearest (self->beats, self->beat->time.sample))
       continue;
-    const guint at = find_marked (self, sample);
+    const guint at = ep_marked_find (self->marked, sample);
     if (at < self->marked->len && marked_at (self, at)->time.sample == sample
         && marked_at (self, at)->generation == self->generation)
       continue;
@@ -517,8 +487,8 @@ step (gpointer data)
   g_autoptr (GArray) old_beats = self->beats;
   g_autoptr (GArray) found = ep_beat_worker_beats (self->beat_worker);
   self->beats = ep_beats_or_clip (found, self->recording);
-  const gboolean forgot
-      = self->beats != old_beats && self->kept_edits == NULL && forget_lost_beats (self);
+  const gboolean forgot = self->beats != old_beats && self->kept_edits == NULL
+                          && ep_marked_forget_lost (self->marked, self->beats);
   const gint64 end = ep_recording_extent (self->recording).end;
   gboolean waiting = FALSE;
   const gint index = self->goal.following ? choose_next (self, end, &waiting)
