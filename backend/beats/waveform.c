@@ -81,7 +81,8 @@ ep_waveform_restart (EpWaveform *self, gint64 input)
 {
   /* Rows are tied to the sample clock, so that they do not depend on where it started. */
   const gint64 row = (input + self->fold - 1) / self->fold;
-  memset (self->leads, 0, self->n_leads * sizeof *self->leads);
+  for (guint i = 0; i < self->n_leads; i++)
+    self->leads[i] = (Lead){ 0 };
   self->next_input = input;
   self->first_input = row * self->fold;
   self->rows = (EpSpan){ row, row };

@@ -17,6 +17,7 @@ def origin_of(row):
     return np.array([float(row[f"origin_{axis}_mm"] or "nan") for axis in "xyz"])
 
 
+@pytest.mark.long
 def test_paced_beats_point_to_their_pacing_site(epicard, data, tmp_path):
     """Three in four are cut to the QRS. No constant was chosen on these seeds."""
     signals, _, stored = utah(data / SOCK)
