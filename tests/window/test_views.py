@@ -29,13 +29,14 @@ def count_hues(picture):
                for count, rgb in picture.getcolors(1 << 20))
 
 
-def test_one_click_from_launch_records_with_a_live_map(launch, tmp_path):
+def test_one_click_from_launch_records_with_a_live_map(launch, picture, tmp_path):
     window = launch()
     window.click("Record")
     until(lambda: list(tmp_path.glob("Epicard/*/*.h5")), "a session appears")
     until(lambda: count_hues(picture_of(window, "Map")) >= 8, "the map shows its bands")
     first = window.find(r"Beat \d+").name
     window.gone(first)
+    picture("window")
     unnamed = [control.role for control in window.controls() if not control.name
                and control.role in ("button", "combo box", "text box", "slider")]
     assert not unnamed
