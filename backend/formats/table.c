@@ -91,8 +91,8 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
     path = header;
   /* Or a file for each minute. */
   g_autoptr (GPtrArray) minutes = ep_intan_list_folder (path);
-  const char *folder = minutes->len > 0 ? path : NULL;
-  if (folder != NULL)
+  const char *folder = path;
+  if (minutes->len > 0)
     path = minutes->pdata[0];
   g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
   if (file == NULL)
@@ -106,10 +106,9 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
   if (!ep_file_read (file, 0, head.bytes, (gsize) MIN (file->size, (gint64) sizeof head.bytes),
                      error))
     return NULL;
-  if (folder != NULL) {
+  if (minutes->len > 0) {
     EpRecording *whole = open_with (&(EpReader){ NULL, ep_intan_open_folder }, &head,
                                     options != NULL ? options : &none, error);
-    /* Its edits are not those of its first file, opened alone. */
     if (whole != NULL)
       whole->path = ep_text (folder);
     return whole;

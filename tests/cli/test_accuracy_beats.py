@@ -46,6 +46,7 @@ def test_tall_waves_planted_in_a_paced_record_are_not_beats(epicard, data, tmp_p
 
 
 @pytest.mark.parametrize("species, rate_hz", [("dog", 500), ("rabbit", 1000), ("mouse", 1000)])
+@pytest.mark.long
 def test_animals_beats_match_their_labels(epicard, data, species, rate_hz):
     found = find(epicard, data / f"animals/{species}.hea", "--species", species)
     labelled = labelled_beats(data / f"animals/{species}.atr", rate_hz)

@@ -93,6 +93,7 @@ def test_no_planted_word_is_left(epicard, planted, tmp_path, extension):
 
 
 @pytest.mark.parametrize("scenario", ["plaque", "wpw", "ep", "torso", "rings", "nearfield"])
+@pytest.mark.long
 def test_the_names_of_the_field_stay(epicard, tmp_path, scenario):
     epicard("record", "--source", f"sim:{scenario},speed=max", "--seconds", 0.1,
             "-o", tmp_path / "a.h5")

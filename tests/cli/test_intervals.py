@@ -42,6 +42,7 @@ def score(patients, key):
     return kept.mean(), kept.std(ddof=1), len(errors) / np.isfinite(theirs).sum()
 
 
+@pytest.mark.long
 def test_the_twelve_lead_intervals_match_the_cardiologists(epicard, data):
     with (data / "ludb/labels.csv").open() as table:
         labels = list(csv.DictReader(table))

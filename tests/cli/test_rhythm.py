@@ -142,6 +142,7 @@ def test_fibrillating_atria_have_a_cycle_of_their_own(epicard, data):
     ("sinus", "regular", []), ("af", "irregular", []), ("av-block", "regular", []),
     ("vt", "tachycardia", ["Tachycardia starts"]), ("vf", "fibrillation", ["Fibrillation starts"]),
     ("standstill", "asystole", ["Asystole starts"])])
+@pytest.mark.long
 def test_the_simulators_rhythms_are_read_as_such(epicard, tmp_path, rhythm, last, logged):
     path = tmp_path / "ep.h5"
     epicard("record", "--source", f"sim:ep,rhythm={rhythm},speed=max", "--seconds", 20, "-o", path)

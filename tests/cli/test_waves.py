@@ -69,6 +69,7 @@ def test_a_rotor_is_found_and_mapped_as_one_turn(epicard, data):
 @pytest.mark.parametrize("options", [[], ["--no-waves"], ["--chamber", "atrium"],
                                      ["--reference", "all"]])
 @pytest.mark.parametrize("name", ["rotor", "wavelets"])
+@pytest.mark.long
 def test_fibrillation_never_has_a_focus(epicard, data, name, options):
     rows = epicard.table("map", *sheet_in(data / "reentry" / name), "--all", "--summary", *options)
     assert rows and {row["pattern"] for row in rows} <= {"reentry", "unclear"}
