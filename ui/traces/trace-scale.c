@@ -1,5 +1,6 @@
 /* The scales of the lanes. Surface leads are calibrated and a pressure is fixed. Any other grows at
  * once and shrinks reluctantly, so that traces hold still. */
+#include "dsp/order.h"
 #include "ui/model/settings.h"
 #include "ui/traces/trace-view.h"
 
@@ -40,13 +41,6 @@ envelope_of (const EpTraceView *self, guint lane)
                            ep_view_time (self->view)->end_sample };
 }
 
-static gint
-compare_values (gconstpointer first, gconstpointer second)
-{
-  return (*(const gfloat *) first > *(const gfloat *) second)
-         - (*(const gfloat *) first < *(const gfloat *) second);
-}
-
 /* The median of what is drawn, or NaN. */
 static gdouble
 baseline_of (const EpTraceView *self, guint lane)
@@ -61,8 +55,7 @@ baseline_of (const EpTraceView *self, guint lane)
     if (!isnan (column->first + column->second))
       values[n++] = (column->first + column->second) / 2;
   }
-  qsort (values, n, sizeof *values, compare_values);
-  return n > 0 ? (gdouble) values[n / 2] : (gdouble) NAN;
+  return n > 0 ? (gdouble) ep_median (values, n) : (gdouble) NAN;
 }
 
 /* For a given range: keeps the baseline in its lane, and as much of the trace as that allows. */

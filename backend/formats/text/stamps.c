@@ -1,5 +1,7 @@
 #include "formats/text/stamps.h"
 
+#include "dsp/order.h"
+
 #include <stdlib.h>
 
 /* So many stamps settle what counts as a jump. */
@@ -60,13 +62,6 @@ take (EpStamps *self, gdouble time_s)
   self->n_rows++;
 }
 
-static int
-compare_doubles (const void *first, const void *second)
-{
-  return (*(const gdouble *) first > *(const gdouble *) second)
-         - (*(const gdouble *) first < *(const gdouble *) second);
-}
-
 /* Whether the steps of @odd_s come as evenly as rounding spreads them. At 977 Hz, stamps in whole
  * milliseconds step by 2 at every 42nd or 43rd row, and a tie may fall either way; lost rows keep
  * no such beat. */
@@ -106,7 +101,7 @@ judge_head (EpStamps *self)
       steps_s[n_steps++] = times_s[i] - times_s[i - 1];
   self->jump_s = INFINITY;
   if (n_steps > 0) {
-    qsort (steps_s, n_steps, sizeof *steps_s, compare_doubles);
+    qsort (steps_s, n_steps, sizeof *steps_s, ep_compare_doubles);
     const gdouble usual_s = steps_s[(n_steps - 1) / 2];
     const gboolean coarse = is_power_of_ten (usual_s);
     self->may_repeat = coarse
