@@ -3,7 +3,7 @@
 #include "beats/detector.h"
 #include "engine/worker.h"
 
-#define POLL_US 250000
+#define POLL_US 200000
 /* It is the least urgent work, and leaves the processor to the rest between steps. */
 #define REST_US 2000
 #define SETTLED_AFTER_S 1.0
@@ -42,11 +42,21 @@ publish (EpProtocolWorker *self)
   g_mutex_lock (&self->worker.mutex);
   g_array_unref (self->published);
   self->published = g_array_copy (self->events);
-  g_array_unref (self->stimuli);
-  self->stimuli = g_array_copy ((GArray *) ep_protocols_stimuli (self->protocols));
   self->summary = *ep_protocols_summary (self->protocols);
   g_mutex_unlock (&self->worker.mutex);
   ep_worker_announce (&self->worker);
+}
+
+/* Takes @stimuli. */
+static void
+publish_stimuli (EpProtocolWorker *self, GArray *stimuli)
+{
+  g_mutex_lock (&self->worker.mutex);
+  g_autoptr (GArray) old = self->stimuli;
+  self->stimuli = stimuli;
+  g_mutex_unlock (&self->worker.mutex);
+  if (old->len != stimuli->len)
+    ep_worker_announce (&self->worker);
 }
 
 static gint64
@@ -63,6 +73,7 @@ step (gpointer data)
     self->protocols = ep_protocols_new (self->recording, setup);
     g_array_set_size (self->events, 0);
     publish (self);
+    publish_stimuli (self, g_array_new (FALSE, FALSE, sizeof (EpNamedStimulus)));
   }
   const gint64 searched = ep_beat_worker_searched (self->beat_worker, setup);
   const gboolean ended
@@ -78,8 +89,13 @@ step (gpointer data)
   if (settled > 0
       && !ep_protocols_step (self->protocols, beats, settled, ended, self->events, &more, NULL))
     return EP_WORKER_IDLE;
-  if (self->events->len != n_known || ep_protocols_stimuli (self->protocols)->len != n_stimuli)
+  const gboolean stimulated = ep_protocols_stimuli (self->protocols)->len != n_stimuli;
+  if (self->events->len != n_known || stimulated)
     publish (self);
+  if (self->acquisition != NULL && !ended && !more)
+    publish_stimuli (self, ep_protocols_stimuli_so_far (self->protocols));
+  else if ((self->acquisition == NULL && stimulated) || !more)
+    publish_stimuli (self, g_array_copy ((GArray *) ep_protocols_stimuli (self->protocols)));
   return more ? REST_US : ended ? EP_WORKER_IDLE : POLL_US;
 }
 

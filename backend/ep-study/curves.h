@@ -15,6 +15,7 @@ typedef struct {
   /* A2-H2; or from the stimulus to the other chamber, where there is no His lead or the ventricle
    * is paced. NaN where it was not conducted. */
   gdouble conduction_ms;
+  gboolean to_his; /* it is A2-H2 */
 } EpCurvePoint;
 
 typedef struct {

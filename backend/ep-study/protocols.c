@@ -8,7 +8,8 @@
 
 /* For a human heart. They are round bounds of what stimulators and hearts do. */
 static const struct {
-  gdouble piece_ms, margin_ms, answer_ms, own_ms, slowest_drive_ms, slowing, return_ms, pause_ms;
+  gdouble piece_ms, margin_ms, answer_ms, own_ms, slowest_drive_ms, slowing, return_ms, pause_ms,
+      ahead_ms;
 } params = {
   .piece_ms = 1000,         /* the signal is scanned this much at a time, */
   .margin_ms = 100,         /* with this much more on each side */
@@ -18,6 +19,7 @@ static const struct {
   .slowing = 1.25,          /* nor are those that slow down by more than this */
   .return_ms = 2500,        /* after a train, this long passes before it is judged, */
   .pause_ms = 8000,         /* or this long where no beat comes */
+  .ahead_ms = 4000,         /* the most that is searched for stimuli ahead of the scan */
 };
 
 struct EpProtocols {
@@ -159,6 +161,24 @@ scan (EpProtocols *self, EpSpan piece, gint64 last_sample, GError **error)
     self->gap_sample = MIN (self->gap_sample, gap);
   follow_rhythm (self, from, (gdouble) piece.end);
   return TRUE;
+}
+
+GArray *
+ep_protocols_stimuli_so_far (const EpProtocols *self)
+{
+  const gdouble per_ms = self->context.recording->stream->rate_hz / 1000;
+  const EpSpan rest = { self->context.scanned, ep_recording_extent (self->context.recording).end
+                                                   - (gint64) (params.margin_ms * per_ms) };
+  /* The rest is scanned by a copy that is then thrown away, so that it bears on no finding. */
+  EpProtocols copy = *self;
+  g_autoptr (GArray) no_beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime));
+  g_autoptr (GArray) pulses = copy.pulses = g_array_copy (self->pulses);
+  copy.stimuli = g_array_copy (self->stimuli);
+  copy.context.beats = no_beats;
+  if (self->context.catheters.n_leads > 0 && rest.start < rest.end
+      && (gdouble) ep_span_length (rest) <= params.ahead_ms * per_ms)
+    scan (&copy, rest, G_MAXINT64, NULL);
+  return copy.stimuli;
 }
 
 /* Answers one pulse or judges one train, where the scan has gone far enough; sets *@done if so. */

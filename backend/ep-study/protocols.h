@@ -33,6 +33,10 @@ typedef struct {
 /* The EpNamedStimulus so far, in order. The last few may be renamed when another is added. */
 const GArray *ep_protocols_stimuli (const EpProtocols *self);
 
+/* For a recording that grows: a new array of the same, and of those that have come since. The scan
+ * waits a second or two for the beats, which is too late to label a stimulus on the screen. */
+GArray *ep_protocols_stimuli_so_far (const EpProtocols *self);
+
 /* All the steps of a finished recording. @progress may be NULL. */
 gboolean ep_protocols_run (EpRecording *recording, const EpSetup *setup, const GArray *beats,
                            GArray *events, EpProtocolSummary *summary, const EpProgress *progress,

@@ -199,8 +199,9 @@ judge_extrastimulus (const Train *self, GError **error)
     if (!ep_intervals_measure (context->recording, context->setup, context->beats,
                                (guint) beat_of (self, last, FALSE), NULL, &beat, error))
       return FALSE;
+    point.to_his = ep_catheters_count (&context->catheters, EP_ROLE_HIS) > 0;
     point.conduction_ms
-        = ep_catheters_count (&context->catheters, EP_ROLE_HIS) > 0
+        = point.to_his
               ? beat.ms[EP_INTERVAL_AH]
               : ep_context_ms (context, beat.landmarks[EP_LANDMARK_QRS_ON].sample - point.sample);
   }

@@ -1,5 +1,6 @@
 #include "render/map-key.h"
 
+#include "dsp/order.h"
 #include "render/paint.h"
 
 #define BLACK 0x101010
@@ -180,4 +181,38 @@ ep_map_sides_paint (cairo_t *cr, const EpMap *map, const EpProjection *projectio
                    map->sides[side]);
     cairo_restore (cr);
   }
+}
+
+void
+ep_colour_bar_paint (cairo_t *cr, const EpMap *map, const EpMapStyle *style, gdouble text_px,
+                     gdouble x_px, gdouble height_px)
+{
+  const guint32 ink = ep_theme (style->dark)->ink;
+  const EpScale *scale = &map->scale;
+  const guint n_bands = ep_scale_n_bands (scale);
+  const gdouble left = x_px + 0.3 * text_px;
+  const gdouble top = 2.4 * text_px;
+  const gdouble band_px = (height_px - top - 1.2 * text_px) / n_bands;
+  if (band_px <= 0)
+    return;
+  /* Time runs down the bar, and any other quantity up it. */
+  const gboolean down = g_str_equal (map->unit, "ms") && map->ramp != EP_RAMP_SIGNED;
+  const guint every = (guint) ep_round_step (MAX (1.5 * text_px / band_px, 1));
+  for (guint edge = 0; edge <= n_bands; edge++) {
+    const gdouble y = top + band_px * (down ? edge : n_bands - edge);
+    const gdouble value = MIN (scale->low + edge * scale->step, scale->high);
+    if (edge < n_bands) {
+      cairo_rectangle (cr, left, y, text_px, down ? band_px : -band_px);
+      ep_paint_outlined (cr, ep_map_band_rgb (map, style->palette, edge), BLACK, 0.5);
+    }
+    if (llround (scale->low / scale->step + edge) % every != 0
+        || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))
+      continue;
+    g_autofree char *label = ep_paint_number (value, scale->step >= 5 ? 1 : scale->step);
+    ep_paint_colour (cr, ink, 1);
+    ep_paint_text (cr, left + 1.35 * text_px, y, (EpTextStyle){ text_px, 0, 0.5 }, label);
+  }
+  ep_paint_colour (cr, ink, 1);
+  ep_paint_text (cr, left, 0.4 * text_px, (EpTextStyle){ text_px, 0, 0, TRUE, 5 * text_px },
+                 map->unit);
 }

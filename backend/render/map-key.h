@@ -1,9 +1,7 @@
 /* The signs on a map, and the key that names them and its other symbols. */
 #pragma once
 
-#include "mapping/map.h"
-
-#include <cairo.h>
+#include "render/map-painter.h"
 
 /* As large as text of @text_px. An entry points at the angle @inward, in radians. */
 void ep_sign_paint (cairo_t *cr, EpSignKind kind, gdouble x_px, gdouble y_px, gdouble text_px,
@@ -17,3 +15,7 @@ void ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboo
 /* Round a flat array: the names of its sides, or while it has none, of its corner electrodes. */
 void ep_map_sides_paint (cairo_t *cr, const EpMap *map, const EpProjection *projection,
                          gboolean dark);
+
+/* The scale of @map's colours with its unit, from @x_px rightwards and from the top down. */
+void ep_colour_bar_paint (cairo_t *cr, const EpMap *map, const EpMapStyle *style, gdouble text_px,
+                          gdouble x_px, gdouble height_px);

@@ -200,41 +200,6 @@ paint_signs (const Overlay *self)
     paint_star (self, g_array_index (map->sites, EpSite, map->earliest).position_mm, 0);
 }
 
-static void
-paint_colour_bar (const Overlay *self)
-{
-  cairo_t *cr = self->cr;
-  const EpScale *scale = &self->map->scale;
-  const guint n_bands = ep_scale_n_bands (scale);
-  const gdouble bar_px = ep_projection_bar_px (self->projection);
-  const gdouble left = self->projection->width_px - bar_px + 0.3 * self->text_px;
-  const gdouble top = 2.4 * self->text_px;
-  const gdouble band_px = (self->projection->height_px - top - 1.2 * self->text_px) / n_bands;
-  if (band_px <= 0)
-    return;
-  /* Time runs down the bar, and any other quantity up it. */
-  const gboolean down = g_str_equal (self->map->unit, "ms") && self->map->ramp != EP_RAMP_SIGNED;
-  const guint every = (guint) ep_round_step (MAX (1.5 * self->text_px / band_px, 1));
-  for (guint edge = 0; edge <= n_bands; edge++) {
-    const gdouble y = top + band_px * (down ? edge : n_bands - edge);
-    const gdouble value = MIN (scale->low + edge * scale->step, scale->high);
-    if (edge < n_bands) {
-      cairo_rectangle (cr, left, y, self->text_px, down ? band_px : -band_px);
-      ep_paint_outlined (cr, band_colour (self, edge), BLACK, 0.5);
-    }
-    if (llround (scale->low / scale->step + edge) % every != 0
-        || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))
-      continue;
-    g_autofree char *label = ep_paint_number (value, scale->step >= 5 ? 1 : scale->step);
-    ep_paint_colour (cr, self->theme->ink, 1);
-    ep_paint_text (cr, left + 1.35 * self->text_px, y, (EpTextStyle){ self->text_px, 0, 0.5 },
-                   label);
-  }
-  ep_paint_colour (cr, self->theme->ink, 1);
-  ep_paint_text (cr, left, 0.4 * self->text_px, (EpTextStyle){ self->text_px, 0, 0, TRUE, bar_px },
-                 self->map->unit);
-}
-
 /* Returns where it ends. */
 static gdouble
 paint_scale_bar (const Overlay *self, gdouble y)
@@ -316,7 +281,9 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
   for (guint i = 0; i < map->sites->len; i++)
     any_value = any_value || !isnan (g_array_index (map->sites, EpSite, i).value);
   if (any_value)
-    paint_colour_bar (&self);
+    ep_colour_bar_paint (cr, map, style, text_px,
+                         projection->width_px - ep_projection_bar_px (projection),
+                         projection->height_px);
   const gdouble y = projection->height_px - 1.1 * text_px;
   const gdouble x = map->sites->len > 0 ? paint_scale_bar (&self, y) : 0;
   paint_verdict (&self, x, y);

@@ -1,8 +1,10 @@
 #include "render/ring-painter.h"
 
+#include "render/map-key.h"
 #include "render/paint.h"
 
-#define INNER 0.8 /* of the ring's radius */
+#define INNER 0.8     /* of the ring's radius */
+#define BAR_TEXTS 4.5 /* the width of the colour scale, in sizes of the text */
 
 typedef struct {
   const EpBelt *belt;
@@ -19,7 +21,7 @@ fit (const EpBelt *belt, gboolean answer, gdouble width_px, gdouble height_px)
   return (Ring){ belt,
                  width_px / 2,
                  room_px / 2,
-                 MAX (MIN (width_px, room_px) / 2 - 2 * text_px, 1),
+                 MAX (MIN (width_px - 2 * BAR_TEXTS * text_px, room_px) / 2 - 2 * text_px, 1),
                  text_px,
                  isnan (belt->crux_place) ? 0 : belt->crux_place,
                  belt->rules.belt_direction == EP_BELT_RIGHT_FIRST ? -1 : 1 };
@@ -160,6 +162,16 @@ paint_findings (cairo_t *cr, const Ring *ring, const EpTheme *theme)
   }
 }
 
+static const char *
+what_is_missing (const EpBelt *belt)
+{
+  if (!belt->ring)
+    return _ ("This array is not a belt");
+  return isnan (belt->crux_place)
+             ? _ ("To name the regions, say which electrode lies at the crux")
+             : _ ("From the crux, do the numbers run to the heart's left or right?");
+}
+
 void
 ep_ring_paint (cairo_t *cr, const EpBelt *belt, const EpMapStyle *style, gboolean answer,
                gdouble width_px, gdouble height_px)
@@ -172,7 +184,7 @@ ep_ring_paint (cairo_t *cr, const EpBelt *belt, const EpMapStyle *style, gboolea
     low_ms = fmin (low_ms, g_array_index (belt->sites, EpBeltSite, i).lat_ms);
     high_ms = fmax (high_ms, g_array_index (belt->sites, EpBeltSite, i).lat_ms);
   }
-  const EpMap colours = { .scale = ep_scale_fit (low_ms, high_ms, NAN, 16) };
+  const EpMap colours = { .scale = ep_scale_fit (low_ms, high_ms, NAN, 16), .unit = "ms" };
   cairo_save (cr);
   for (guint i = 0; belt->ring && i < belt->n_electrodes; i++)
     paint_electrode (cr, &ring, i, &colours, style);
@@ -180,12 +192,14 @@ ep_ring_paint (cairo_t *cr, const EpBelt *belt, const EpMapStyle *style, gboolea
   if (isnan (ep_belt_angle_deg (belt, 0)))
     ep_paint_text (cr, ring.x_px, ring.y_px,
                    (EpTextStyle){ ring.text_px, 0.5, 0.5, FALSE, 1.3 * ring.radius_px, 5 },
-                   belt->ring ? _ ("Give the crux and the belt's direction to name the regions")
-                              : _ ("This array is not a belt"));
+                   what_is_missing (belt));
   else
     paint_regions (cr, &ring, theme);
   if (belt->ring)
     paint_findings (cr, &ring, theme);
+  if (belt->ring && isfinite (high_ms - low_ms))
+    ep_colour_bar_paint (cr, &colours, style, ring.text_px, width_px - BAR_TEXTS * ring.text_px,
+                         2 * ring.y_px);
   ep_paint_colour (cr, theme->ink, 1);
   if (answer)
     ep_paint_text (cr, ring.x_px, 2 * ring.y_px,

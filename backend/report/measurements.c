@@ -110,7 +110,7 @@ add_kept_beats (const EpDraft *draft, Tally *tally, GError **error)
 static gboolean
 add_intervals (const EpDraft *draft, GError **error)
 {
-  static const char *const names[] = { N_ ("Own rhythm"), N_ ("Tachycardia"), N_ ("Paced") };
+  static const char *const names[] = { N_ ("Baseline rhythm"), N_ ("Tachycardia"), N_ ("Paced") };
   const gdouble rate_hz = draft->recording->stream->rate_hz;
   const guint n = MIN (draft->beats->len, MOST_MEASURED);
   g_autofree Tally *tallies = g_new0 (Tally, N_RHYTHMS);

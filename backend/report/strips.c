@@ -9,10 +9,12 @@
 #define MOST_ROWS 12
 #define DEFAULT_LEADS 12
 #define WARM_UP_S 2.0
+#define HEADING_PT 30
 
 typedef struct {
   const EpDraft *draft;
   const char *name;
+  const char **heading; /* set to NULL once it is written, which is on the page of the first row */
   guint leads[MOST_LEADS];
   guint n_leads;
   gdouble speed_mm_s;
@@ -96,21 +98,29 @@ paint_calipers (const Strip *self, guint lead, gdouble y_pt, gdouble height_pt)
     const EpCaliper *caliper = &g_array_index (draft->edits->calipers, EpCaliper, i);
     const gdouble from = MIN (caliper->from_sample, caliper->to_sample);
     const gdouble to = MAX (caliper->from_sample, caliper->to_sample);
-    if (caliper->lead != (gint) lead || !(from >= self->from_sample && to <= self->to_sample))
+    if (to < self->from_sample || from > self->to_sample)
       continue;
-    const gdouble left_pt = (LABEL_MM + x_mm (self, from)) * EP_MM_PT;
-    const gdouble right_pt = (LABEL_MM + x_mm (self, to)) * EP_MM_PT;
+    const gdouble left_pt = (LABEL_MM + x_mm (self, MAX (from, self->from_sample))) * EP_MM_PT;
+    const gdouble right_pt = (LABEL_MM + x_mm (self, MIN (to, self->to_sample))) * EP_MM_PT;
+    ep_paint_colour (cr, ep_theme (FALSE)->accent, 1);
+    /* Its legs run through every lane, and its bar and name stand in its own. */
+    if (from >= self->from_sample)
+      ep_paint_line (cr, left_pt, y_pt, left_pt, y_pt + height_pt);
+    if (to <= self->to_sample)
+      ep_paint_line (cr, right_pt, y_pt, right_pt, y_pt + height_pt);
+    cairo_set_line_width (cr, 0.5);
+    cairo_stroke (cr);
+    if (caliper->lead != (gint) lead)
+      continue;
+    ep_paint_line (cr, left_pt, y_pt + 5, right_pt, y_pt + 5);
+    cairo_set_line_width (cr, 1.2);
+    cairo_stroke (cr);
     g_autofree char *text
         = g_strdup_printf ("%s %.0f ms", ep_text_or_empty (caliper->name),
                            (to - from) * 1000 / draft->recording->stream->rate_hz);
-    ep_paint_colour (cr, ep_theme (FALSE)->accent, 1);
-    ep_paint_line (cr, left_pt, y_pt, left_pt, y_pt + height_pt);
-    ep_paint_line (cr, right_pt, y_pt, right_pt, y_pt + height_pt);
-    cairo_set_line_width (cr, 0.5);
-    cairo_stroke (cr);
-    const gboolean late = right_pt > draft->pages->width_pt - 100;
+    const gboolean late = right_pt > draft->pages->width_pt - 170;
     ep_paint_text (cr, late ? left_pt - 2 : right_pt + 2, y_pt,
-                   (EpTextStyle){ 7, late, 0, TRUE, 96 }, text);
+                   (EpTextStyle){ EP_TEXT_PT, late, 0, TRUE, 166 }, text);
   }
 }
 
@@ -161,7 +171,11 @@ add_row (const Strip *self, GError **error)
   g_autofree char *clock = ep_draft_clock (draft, self->from_sample);
   g_autofree char *scale = g_strdup_printf (_ ("From %s, %g mm/s: a large square is %g ms"), clock,
                                             self->speed_mm_s, 5000 / self->speed_mm_s);
+  if (*self->heading != NULL)
+    height_pt += HEADING_PT;
   ep_pages_need (draft->pages, height_pt < 0.9 * draft->pages->height_pt ? height_pt : 200);
+  if (*self->heading != NULL)
+    ep_pages_heading (draft->pages, g_steal_pointer (self->heading));
   draft->pages->y_pt += 4;
   ep_pages_row (draft->pages,
                 (EpTableCell[]){ { self->name, 0.45, TRUE }, { scale, 0.55, FALSE, TRUE } }, 2,
@@ -215,9 +229,9 @@ choose_leads (Strip *self)
 
 /* The first beats, and the start of the first tachycardia where that comes later. */
 static gboolean
-add_default_strips (const EpDraft *draft, GError **error)
+add_default_strips (const EpDraft *draft, const char **heading, GError **error)
 {
-  Strip strip = { draft, _ ("Start of the recording"), .speed_mm_s = 25 };
+  Strip strip = { draft, _ ("Start of the recording"), heading, .speed_mm_s = 25 };
   choose_leads (&strip);
   for (guint i = 0; i < strip.n_leads; i++)
     if (ep_kind_is_electrogram (ep_setup_lead (draft->setup, strip.leads[i])->kind))
@@ -237,10 +251,10 @@ add_default_strips (const EpDraft *draft, GError **error)
 gboolean
 ep_draft_add_strips (const EpDraft *draft, GError **error)
 {
-  ep_pages_heading (draft->pages, _ ("Traces (true to scale when printed at 100 %)"));
+  const char *heading = _ ("Traces (true to scale when printed at 100 %)");
   for (guint i = 0; i < draft->edits->strips->len; i++) {
     const EpStripEdit *edit = &g_array_index (draft->edits->strips, EpStripEdit, i);
-    Strip strip = { draft, edit->name,
+    Strip strip = { draft, edit->name, &heading,
                     .speed_mm_s
                     = edit->speed_mm_s >= 1 && edit->speed_mm_s <= 1e5 ? edit->speed_mm_s : 100 };
     g_auto (GStrv) words = g_strsplit (ep_text_or_empty (edit->leads), ",", -1);
@@ -255,5 +269,5 @@ ep_draft_add_strips (const EpDraft *draft, GError **error)
     if (!add_strip (&strip, edit->from_sample, edit->to_sample, error))
       return FALSE;
   }
-  return draft->edits->strips->len > 0 || add_default_strips (draft, error);
+  return draft->edits->strips->len > 0 || add_default_strips (draft, &heading, error);
 }

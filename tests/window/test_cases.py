@@ -42,6 +42,7 @@ def test_an_avnrt_study_from_the_name_to_the_report(launch, picture, tmp_path):
     assert sum(name.startswith("Lane ") for name in set(window.texts())) >= 12
     picture("ep-sinus")
 
+    window.find("Extrastimulus, .*S1 600, S2 400.*")
     window.click("Pace", "button")
     window.click("Log", "button")
     window.click("S1 600, S2 400")
@@ -99,7 +100,8 @@ def test_a_belt_finds_the_pathway_and_the_source_outlives_a_review(launch, pictu
     window.click("Record")
     window.find(r"REC 00:00:(0[3-9]|[1-9]\d)")
     window.choose("Crux", "Crux at E1")
-    window.choose("Which way the numbers run", "Left side first")
+    picture("wpw-crux")
+    window.choose("Which way the numbers run", "Numbers run left")
     window.find("Ring view: .*left free wall.*")
     picture("wpw")
     window.click("Freeze")

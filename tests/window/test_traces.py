@@ -103,3 +103,28 @@ def test_asystole_in_a_replay_shows_no_rate(launch, epicard, tmp_path):
     figures = [control.name for control in window.controls()
                if state.parent.parent in control.ancestors() and control.role == "label"]
     assert figures[figures.index("bpm") - 1] == "–"
+
+
+def test_a_lane_shows_its_own_cycles_and_leaves_the_beats_alone(launch, picture, tmp_path):
+    time_s = np.arange(8000) / 1000
+    waves = [np.exp(-0.5 * (((time_s % cycle_s) - 0.1) / 0.008) ** 2) for cycle_s in (0.8, 0.2)]
+    np.savetxt(tmp_path / "flutter.csv", np.c_[time_s, *waves], "%.4f", ",",
+               header="time_s,II (mV),HRA (mV)", comments="")
+    window = launch("flutter.csv")
+    window.find("Cycle 800")
+    before = np.asarray(picture_of(window, "Traces"), int)
+    window.click("Lane 2: HRA", "button", button=3)
+    window.click("Show its cycle lengths")
+    window.press("Escape")
+    window.gone("Colour")
+
+    def spacing_ms():
+        """Between the figures that have come: a pixel is 2.65 ms at 96 dpi and 100 mm/s."""
+        new = np.asarray(picture_of(window, "Traces"), int) - before
+        columns = np.flatnonzero((new.max(axis=2) > 100).any(axis=0))
+        starts = columns[1:][np.diff(columns) > 15]
+        return len(starts) > 5 and np.median(np.diff(starts)) * 2.646
+
+    assert until(spacing_ms, "the figures come") == pytest.approx(200, abs=4)
+    window.find("Cycle 800")
+    picture("lane-cycles")

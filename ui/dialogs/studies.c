@@ -15,6 +15,7 @@ typedef struct {
   GtkWidget *sessions;
   GtkWidget *actions;
   GtkWidget *resume;
+  GtkWidget *open;
   EpText folder;
   GPtrArray *studies;
   const EpListedStudy *chosen;
@@ -95,6 +96,7 @@ on_selected (Browser *self, GtkWidget *row)
   gtk_widget_set_sensitive (self->actions, study != NULL);
   gtk_widget_set_sensitive (self->resume,
                             document->source != NULL && !ep_document_is_recording (document));
+  gtk_widget_set_sensitive (self->open, study != NULL && study->sessions->len > 0);
   if (study == NULL) {
     ep_set_text (self->heading, "");
     return;
@@ -218,6 +220,16 @@ on_restore (gpointer data)
 }
 
 static void
+on_open (gpointer data)
+{
+  Browser *self = data;
+  const GArray *sessions = self->chosen->sessions;
+  if (sessions->len > 0)
+    open_place (
+        &(Place){ self, g_array_index (sessions, EpListedSession, sessions->len - 1).path, NAN });
+}
+
+static void
 on_resume (gpointer data)
 {
   const Browser *self = data;
@@ -252,10 +264,12 @@ ep_show_studies (EpContext *context)
                      EP_CHILD (ui, sessions),
                      EP_CHILD (ui, actions),
                      EP_CHILD (ui, resume),
+                     EP_CHILD (ui, open),
                      .folder = ep_intern (folder) };
   ep_set_text (ep_ui_get (ui, "folder"), ep_text (folder));
   ep_ui_on_click (ui, "restore", on_restore, self);
   ep_ui_on_click (ui, "back_up", on_back_up, self);
+  ep_ui_on_click (ui, "open", on_open, self);
   ep_ui_on_click (ui, "resume", on_resume, self);
   g_signal_connect_swapped (self->search, "changed", G_CALLBACK (filter), self);
   g_signal_connect_swapped (self->list, "row-selected", G_CALLBACK (on_selected), self);

@@ -179,6 +179,8 @@ ep_form_describe_change (GtkWidget *form)
     text = *(const gboolean *) field->value ? _ ("on") : _ ("off");
   else if (GTK_IS_EDITABLE (field->control))
     text = gtk_editable_get_text (GTK_EDITABLE (field->control));
+  if (field->type == CHOICE && g_str_has_prefix (text, field->label))
+    return g_strdup (text);
   return g_strdup_printf ("%s: %s", field->label,
                           *text != '\0' || field->type != OPTIONAL ? text : _ ("automatic"));
 }
@@ -328,12 +330,13 @@ ep_form_choice (GtkWidget *form, const char *label, gint *value, const char *con
   return add (form, label, bind (form, label, CHOICE, control, value), "notify::selected");
 }
 
-/* A specification spells its choices in lower case; @choice as a clinician writes it. */
-static char *
-title_of (const char *choice)
+char *
+ep_choice_title (const char *choice)
 {
   static const char *const abbreviations[]
       = { "af", "av", "avnrt", "avrt", "cs", "hra", "lv", "rv", "rva", "vf", "vt", "wpw", NULL };
+  if (g_str_equal (choice, "vt-vf"))
+    return g_strdup (_ ("VT, then VF"));
   g_auto (GStrv) words = g_strsplit (choice, "-", -1);
   for (GStrv word = words; *word != NULL; word++)
     for (char *letter = g_strv_contains (abbreviations, *word) ? *word : NULL;
@@ -349,7 +352,7 @@ add_choice (GtkWidget *form, const EpControl *control, gint *choice)
 {
   g_auto (GStrv) titles = g_new0 (char *, g_strv_length ((GStrv) control->choices) + 1);
   for (gsize i = 0; control->choices[i] != NULL; i++)
-    titles[i] = title_of (control->choices[i]);
+    titles[i] = ep_choice_title (control->choices[i]);
   return ep_form_choice (form, ep_escape_mnemonic (control->label), choice,
                          (const char *const *) titles);
 }

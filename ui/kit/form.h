@@ -42,3 +42,6 @@ void ep_form_heading (GtkWidget *form, const char *text);
 
 /* Replaces the choices of @control by the strings of @choices, as they are, and refreshes @form. */
 void ep_form_set_choices (GtkWidget *form, GtkWidget *control, const GPtrArray *choices);
+
+/* A specification spells its choices in lower case; @choice as a clinician writes it. */
+char *ep_choice_title (const char *choice);

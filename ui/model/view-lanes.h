@@ -30,8 +30,9 @@ typedef enum {
 
 /* What the operator has chosen for a lead's trace. */
 typedef struct {
-  gint clip;   /* an EpClip */
-  gint colour; /* one more than its index into the colours of traces; 0 for the usual one */
+  gint clip;       /* an EpClip */
+  gint colour;     /* one more than its index into the colours of traces; 0 for the usual one */
+  gboolean cycles; /* its own cycle lengths stand between its deflections */
 } EpTraceStyle;
 
 const EpViewLanes *ep_view_lanes (const EpViewState *self);
@@ -69,3 +70,7 @@ const EpLeadScale *ep_view_scale (const EpViewState *self, guint lead);
 void ep_view_fit_scale (EpViewState *self, guint lead, const EpLeadScale *scale);
 /* Makes the trace of the chosen lane taller by @factor; or all surface leads, by its square. */
 void ep_view_magnify (EpViewState *self, gdouble factor);
+
+/* In view-cycles.c: the EpBeatTime of @lead's own deflections round what is on the screen. NULL
+ * unless its style asks for them and they have been found. */
+const GArray *ep_view_cycles (const EpViewState *self, guint lead);

@@ -3,6 +3,15 @@
 
 #include "ui/model/view.h"
 
+/* The deflections of some leads, each as if the beats were found in it alone. */
+typedef struct {
+  EpSetup *setup;
+  EpSpan span;
+  guint n_leads;
+  guint leads[EP_MAX_LANES];
+  GArray *beats[EP_MAX_LANES]; /* EpBeatTime, or NULL */
+} EpLaneCycles;
+
 struct _EpViewState {
   GObject parent;
   EpDocument *document;
@@ -21,6 +30,9 @@ struct _EpViewState {
   GArray *styles;                /* EpTraceStyle for each lead */
   EpViewLanes before_twelve;     /* the lanes that the 12-lead took the place of; or none */
   char *rig;                     /* the key under which the settings remember the lanes */
+
+  EpLaneCycles cycles;
+  gboolean finding_cycles;
 
   EpViewSelection selection;
 
@@ -51,3 +63,7 @@ void ep_view_find_first_cycle (EpViewState *self);
 void ep_view_mend_lanes (EpViewState *self);
 /* Stores the lanes in the settings, and leaves none. */
 void ep_view_close_lanes (EpViewState *self);
+
+/* Starts to find the cycle lengths that the lanes now need, unless they are known. */
+void ep_view_find_cycles (EpViewState *self);
+void ep_view_forget_cycles (EpViewState *self);

@@ -193,6 +193,7 @@ ep_view_changed (EpViewState *self, EpChange changes)
 {
   if (self->map_worker != NULL && (changes & ~(guint) (EP_CHANGE_MAPS | EP_CHANGE_LANES)) != 0)
     update_goal (self);
+  ep_view_find_cycles (self);
   if (changes != 0)
     g_signal_emit_by_name (self, "changed", changes);
 }
@@ -254,6 +255,7 @@ ep_view_stop_analysis (EpViewState *self)
 {
   ep_task_dispose ((GDestroyNotify) ep_map_worker_free, g_steal_pointer (&self->map_worker));
   g_clear_pointer (&self->results, ep_map_results_unref);
+  ep_view_forget_cycles (self);
 }
 
 static void

@@ -22,6 +22,7 @@ struct Device {
   GtkWidget *holder;
   GtkWidget *state;
   GtkWidget *form;
+  GtkWidget *summary;         /* of the settings, where they are behind a button; or NULL */
   EpAcquisition *acquisition; /* whose controls the form has */
   Setting *settings;
 };
@@ -39,6 +40,25 @@ controls_of (const Device *self)
   return ep_acquisition_source (self->acquisition)->controls;
 }
 
+/* The buttons act on the settings, so those that are out of sight are told in short. */
+static void
+show_summary (const Device *self)
+{
+  g_autoptr (GString) text = g_string_new (NULL);
+  for (guint i = 0; i < controls_of (self)->len; i++) {
+    const EpControl *control = &g_array_index (controls_of (self), EpControl, i);
+    const char *comma = text->len > 0 ? ", " : "";
+    if (control->type == EP_CONTROL_CHOICE) {
+      g_autofree char *title = ep_choice_title (control->choices[self->settings[i].choice]);
+      g_string_append_printf (text, "%s%s", comma, title);
+    } else if (control->type == EP_CONTROL_NUMBER) {
+      g_string_append_printf (text, "%s%.*s%g", comma, (gint) strcspn (control->label, "("),
+                              control->label, self->settings[i].number);
+    }
+  }
+  ep_set_text (self->summary, text->str);
+}
+
 static void
 on_changed (gpointer data)
 {
@@ -50,6 +70,8 @@ on_changed (gpointer data)
       ep_acquisition_set_control (self->acquisition, i,
                                   changed == &setting->number ? setting->number : setting->choice);
   }
+  if (self->summary != NULL)
+    show_summary (self);
 }
 
 static void
@@ -69,6 +91,7 @@ add_control (Device *self, guint index, GtkWidget *actions)
   setting->widget = control->type == EP_CONTROL_ACTION
                         ? ep_button (ep_escape_mnemonic (control->label), on_action, setting)
                         : ep_form_control (self->form, control, &setting->number, &setting->choice);
+  ep_set_style (setting->widget, "destructive-action", g_str_equal (control->key, "shock"));
   if (control->type == EP_CONTROL_ACTION)
     gtk_flow_box_append (GTK_FLOW_BOX (actions), setting->widget);
 }
@@ -116,7 +139,7 @@ is_compact (const EpWorkspace *workspace)
 guint
 ep_device_panel_height_px (const EpWorkspace *workspace)
 {
-  const guint n_rows = count_actions (workspace) / 2 + 1;
+  const guint n_rows = (count_actions (workspace) + 1) / 2 + 1;
   return !is_compact (workspace) ? FORM_PX : n_rows * BUTTON_ROW_PX + 2 * EP_GAP_PX;
 }
 
@@ -127,6 +150,7 @@ rebuild (gpointer data)
   const EpWorkspace *workspace = ep_view_workspace (self->view);
   ep_empty (self->holder);
   clear_device (self);
+  self->summary = NULL;
   self->acquisition = workspace != NULL ? workspace->acquisition : NULL;
   if (self->acquisition == NULL)
     return;
@@ -146,10 +170,12 @@ rebuild (gpointer data)
   } else {
     GtkWidget *popover
         = g_object_new (GTK_TYPE_POPOVER, "has-arrow", FALSE, "child", self->form, NULL);
-    gtk_flow_box_append (GTK_FLOW_BOX (actions),
-                         ep_named (g_object_new (GTK_TYPE_MENU_BUTTON, "label", _ ("Settings"),
-                                                 "popover", popover, "focus-on-click", FALSE, NULL),
-                                   _ ("Settings")));
+    self->summary = ep_wide (ep_short_label ("", "summary"));
+    GtkWidget *button
+        = g_object_new (GTK_TYPE_MENU_BUTTON, "child", self->summary, "always-show-arrow", TRUE,
+                        "popover", popover, "focus-on-click", FALSE, NULL);
+    gtk_box_append (GTK_BOX (self->holder), ep_named (button, _ ("Settings")));
+    show_summary (self);
   }
   show_state (self);
 }

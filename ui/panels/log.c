@@ -94,7 +94,7 @@ static void
 setup_row (GtkListItemFactory *factory, GtkListItem *item)
 {
   GtkWidget *kind = ep_short_label ("", "detail");
-  g_object_set (kind, "width-chars", 11, "max-width-chars", 11, NULL);
+  g_object_set (kind, "width-chars", 13, "max-width-chars", 13, NULL);
   GtkWidget *text = ep_wide (ep_short_label ("", NULL));
   g_object_set (text, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines", 3, "width-chars",
                 14, NULL);

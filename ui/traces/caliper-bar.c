@@ -85,7 +85,7 @@ ep_caliper_bar_new (EpViewState *view)
                  EP_CHILD (ui, chosen), EP_CHILD (ui, hint) };
   self->name = ep_form_word (self->form, _ ("Caliper name"), &self->caliper.name);
   g_object_set (self->name, "placeholder-text", _ ("Name, for the log"), "focus-on-click", TRUE,
-                "max-width-chars", 18, NULL);
+                "max-width-chars", 20, NULL);
   gtk_box_append (GTK_BOX (self->form), ep_label (_ ("Marching"), NULL));
   ep_form_switch (self->form, _ ("Marching"), &self->caliper.marching);
   ep_ui_on_click (ui, "remove", on_remove, self);

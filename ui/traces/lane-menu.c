@@ -11,6 +11,7 @@ typedef struct {
   GtkWidget *title;
   GtkWidget *form;
   GtkWidget *against;
+  GtkWidget *cycles;
   EpTraceStyle style;
   EpFilter filter;
   gboolean timing; /* the beats are found in this lead */
@@ -35,6 +36,8 @@ refresh (gpointer data)
   self->timing = setup_of (self)->rules.reference == (gint) index;
   ep_set_text (self->title, lead->name);
   ep_form_refresh (self->form);
+  gtk_widget_set_sensitive (self->cycles,
+                            lead->kind == EP_KIND_ECG || ep_kind_is_electrogram (lead->kind));
   /* A derived lead has its reference in its terms, and the channels' dialog has the other kinds. */
   gtk_widget_set_sensitive (self->against, index < setup_of (self)->n_channels
                                                && lead->against < EP_AGAINST_AVERAGE);
@@ -50,7 +53,8 @@ on_changed (gpointer data)
   Menu *self = data;
   const gconstpointer changed = ep_form_changed (self->form);
   const guint index = ep_view_lead (self->view);
-  if (changed == &self->style.clip || changed == &self->style.colour) {
+  if (changed == &self->style.clip || changed == &self->style.colour
+      || changed == &self->style.cycles) {
     ep_view_set_style (self->view, index, &self->style);
     return;
   }
@@ -124,7 +128,8 @@ ep_lane_menu_new (EpViewState *view)
   self->against = ep_form_add (
       form, _ ("Reference"),
       ep_lead_button_new (_ ("Reference"), setup_of, against_titles, on_against, self));
-  ep_form_switch (form, _ ("C_ycle lengths from this lead"), &self->timing);
+  self->cycles = ep_form_switch (form, _ ("Show its c_ycle lengths"), &self->style.cycles);
+  ep_form_switch (form, _ ("_Find the beats in this lead"), &self->timing);
   gtk_popover_set_child (GTK_POPOVER (popover), EP_COLUMN (self->title, form));
   ep_watch (view, EP_CHANGE_SETUP, form, refresh, self);
   return popover;

@@ -3,8 +3,6 @@
 #include "ui/kit/overlay.h"
 #include "ui/traces/trace-view.h"
 
-#define TEXT_PX 15
-#define LARGE_TEXT_PX 24
 #define EVENT_CHARS 48
 /* A figure is about this wide, as a share of its height. */
 #define CHAR_SHARE 0.56
@@ -211,14 +209,29 @@ snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
   if (traces->feed != NULL && traces->n_lanes > 0)
     self->draw (&(Margin){ { widget, snapshot },
                            traces,
-                           traces->large ? LARGE_TEXT_PX : TEXT_PX,
+                           ep_trace_view_text_px (traces),
                            gtk_widget_get_width (widget) });
+}
+
+static void
+measure (GtkWidget *widget, GtkOrientation orientation, gint for_px, gint *least_px,
+         gint *natural_px, gint *least_baseline, gint *natural_baseline)
+{
+  const EpTraceMargin *self = EP_TRACE_MARGIN (widget);
+  const gint text_px
+      = self->traces->large ? ep_trace_view_text_px (self->traces) : ep_text_size_px (widget);
+  if (orientation == GTK_ORIENTATION_VERTICAL)
+    *least_px = self->draw == draw_ruler ? 7 * text_px / 2 : 0;
+  else
+    *least_px = self->draw == draw_scales ? 5 * text_px : 0;
+  *natural_px = *least_px;
 }
 
 static void
 ep_trace_margin_class_init (EpTraceMarginClass *class)
 {
   GTK_WIDGET_CLASS (class)->snapshot = snapshot;
+  GTK_WIDGET_CLASS (class)->measure = measure;
 }
 
 static void
@@ -229,10 +242,7 @@ ep_trace_margin_init (EpTraceMargin *self)
 GtkWidget *
 ep_trace_margin_new (EpTraceView *traces, GtkPositionType side)
 {
-  const gint text_px = traces->large ? LARGE_TEXT_PX : TEXT_PX;
-  EpTraceMargin *self = g_object_new (ep_trace_margin_get_type (),
-                                      side == GTK_POS_TOP ? "height-request" : "width-request",
-                                      side == GTK_POS_TOP ? 7 * text_px / 2 : 5 * text_px, NULL);
+  EpTraceMargin *self = g_object_new (ep_trace_margin_get_type (), NULL);
   self->traces = traces;
   self->draw = side == GTK_POS_TOP ? draw_ruler : draw_scales;
   g_signal_connect_object (traces, "redrawn", G_CALLBACK (gtk_widget_queue_draw), self,

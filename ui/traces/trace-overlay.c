@@ -155,6 +155,24 @@ draw_beat (const Page *page, const EpMarked *marked)
       draw_mark (page, &marked->marks[page->traces->leads[lane]], lane, roomy);
 }
 
+/* A lane's own cycle lengths stand at its top, half-way between two deflections. */
+static void
+draw_cycles (const Page *page, guint lane)
+{
+  const GArray *beats = ep_view_cycles (page->view, page->traces->leads[lane]);
+  const GdkRGBA colour = ep_trace_colour (page->traces->colours[lane]);
+  for (guint i = 1; beats != NULL && i < beats->len; i++) {
+    const EpBeatTime *beat = &g_array_index (beats, EpBeatTime, i);
+    if (!(beat->cycle_ms * page->px_per_ms > 2.4 * page->text_px)
+        || ep_episodes_fibrillate (page->workspace->episodes, beat->sample))
+      continue;
+    g_autofree char *text = g_strdup_printf ("%.0f", beat->cycle_ms);
+    ep_overlay_text (&page->overlay, &colour, text, page->text_px - 1,
+                     x_of (page, (beat[-1].sample + beat->sample) / 2), top_of (page, lane) - 3,
+                     0.5);
+  }
+}
+
 static void
 draw_gaps (const Page *page)
 {
@@ -199,8 +217,8 @@ draw_caliper (const Page *page, const EpCaliper *caliper, gboolean chosen)
   /* Only its length stands among the signals, between two lanes; the ruler has the rest. */
   g_autofree char *text = g_strdup_printf ("%.0f", fabs (caliper->to_sample - caliper->from_sample)
                                                        * 1000 / ep_view_rate_hz (page->view));
-  ep_overlay_text (&page->overlay, colour, text, page->text_px, x_of (page, to_sample) + 5,
-                   y_px - 0.7 * page->text_px, 0);
+  ep_overlay_text (&page->overlay, colour, text, page->text_px + 4, x_of (page, to_sample) + 5,
+                   y_px - 0.9 * page->text_px, 0);
 }
 
 void
@@ -217,9 +235,7 @@ ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
     gtk_widget_get_height (GTK_WIDGET (self)),
     ep_trace_view_lane_px (self),
     ep_view_rate_hz (view) / 1000 / sweep->samples_per_column / sweep->scale,
-    self->large                         ? 24
-    : ep_trace_view_lane_px (self) > 95 ? 17
-                                        : 15,
+    ep_trace_view_text_px (self),
     (gdouble) sweep->first * sweep->samples_per_column,
     (gdouble) (sweep->first + sweep->width) * sweep->samples_per_column,
   };
@@ -232,6 +248,8 @@ ep_trace_view_draw_overlay (EpTraceView *self, GtkSnapshot *snapshot)
       draw_beat (&page, marked);
   }
   ep_trace_view_draw_activations (self, snapshot, page.text_px);
+  for (guint lane = 0; lane < self->n_lanes; lane++)
+    draw_cycles (&page, lane);
   if (!ep_view_is_frozen (view))
     return;
   const GArray *calipers = page.workspace->edits->calipers;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ui/kit/gl.h"
+#include "ui/kit/text-size.h"
 #include "ui/traces/traces.h"
 
 /* Which columns of device pixels are on the screen, and where. */
@@ -95,6 +96,13 @@ ep_trace_view_lane_px (const EpTraceView *self)
 {
   return (gdouble) (gtk_widget_get_height (GTK_WIDGET (self)) - ep_headroom_px (self->view))
          / MAX (self->n_lanes, 1);
+}
+
+/* The size of the figures on and beside the traces. */
+static inline gint
+ep_trace_view_text_px (const EpTraceView *self)
+{
+  return self->large ? 24 : ep_text_size_px (GTK_WIDGET (self));
 }
 
 /* The lane that shows @lead, or -1. */

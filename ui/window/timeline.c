@@ -2,11 +2,10 @@
 #include "engine/worker.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/task.h"
+#include "ui/kit/text-size.h"
 #include "ui/window/parts.h"
 
-#define AXIS_PX 17.0
-#define LEGEND_PX 130
-#define TEXT_PX 12
+#define LEGEND_EMS 11
 #define LEAST_SAMPLES 20.0
 #define LEAST_LIVE_S 60.0
 #define TRACE_UNDER_S 20.0
@@ -29,6 +28,8 @@ typedef struct {
   gdouble samples_per_px;
   gdouble width_px;
   gdouble height_px; /* above the axis */
+  gint text_px;
+  gdouble ruler_px; /* the axis's own height */
 } Axis;
 
 static Axis
@@ -39,8 +40,14 @@ whole_axis (const Timeline *self)
   const gdouble least
       = workspace->acquisition != NULL ? LEAST_LIVE_S * ep_view_rate_hz (self->view) : 1;
   const gdouble width_px = MAX (gtk_widget_get_width (self->widget), 1);
-  return (Axis){ (gdouble) extent.start, MAX ((gdouble) ep_span_length (extent), least) / width_px,
-                 width_px, gtk_widget_get_height (self->widget) - AXIS_PX };
+  const gint text_px = ep_text_size_px (self->widget) * 7 / 8;
+  const gdouble ruler_px = text_px + 5;
+  return (Axis){ (gdouble) extent.start,
+                 MAX ((gdouble) ep_span_length (extent), least) / width_px,
+                 width_px,
+                 gtk_widget_get_height (self->widget) - ruler_px,
+                 text_px,
+                 ruler_px };
 }
 
 static Axis
@@ -73,7 +80,7 @@ static void
 paint_axis (cairo_t *cr, const Axis *axis, gdouble rate_hz)
 {
   static const gdouble steps_s[] = { 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600 };
-  const gdouble wanted_s = 130 * axis->samples_per_px / rate_hz;
+  const gdouble wanted_s = LEGEND_EMS * axis->text_px * axis->samples_per_px / rate_hz;
   gdouble step_s = wanted_s > 3600 ? 3600 * ceil (wanted_s / 3600) : ep_step_below (2 * wanted_s);
   for (gsize i = G_N_ELEMENTS (steps_s); wanted_s > 5 && i-- > 0;)
     step_s = steps_s[i] >= wanted_s ? steps_s[i] : step_s;
@@ -81,12 +88,12 @@ paint_axis (cairo_t *cr, const Axis *axis, gdouble rate_hz)
   cairo_set_source_rgb (cr, 0.62, 0.65, 0.7);
   for (gint64 k = (gint64) ceil (axis->first_sample / rate_hz / step_s);; k++) {
     const gdouble x_px = round (x_of (axis, (gdouble) k * step_s * rate_hz));
-    if (x_px > axis->width_px - LEGEND_PX - 8 * (9 + decimals))
+    if (x_px > axis->width_px - axis->text_px * (LEGEND_EMS + 0.65 * (9 + decimals)))
       break;
     g_autofree char *text = ep_clock_text ((gdouble) k * step_s, decimals);
-    cairo_rectangle (cr, x_px, axis->height_px, 1, AXIS_PX);
+    cairo_rectangle (cr, x_px, axis->height_px, 1, axis->ruler_px);
     cairo_fill (cr);
-    ep_canvas_text (cr, text, TEXT_PX, x_px + 4, axis->height_px + AXIS_PX / 2, 0);
+    ep_canvas_text (cr, text, axis->text_px, x_px + 4, axis->height_px + axis->ruler_px / 2, 0);
   }
 }
 
@@ -122,7 +129,8 @@ paint_cycles (cairo_t *cr, const Axis *axis, const GArray *beats)
     memcpy (last_px, at_px, sizeof last_px);
   }
   g_autofree char *text = g_strdup_printf (_ ("cycle %.0f–%.0f ms"), MAX (low_ms, 0), high_ms);
-  ep_canvas_text (cr, text, TEXT_PX, axis->width_px - 4, axis->height_px + AXIS_PX / 2, 1);
+  ep_canvas_text (cr, text, axis->text_px, axis->width_px - 4, axis->height_px + axis->ruler_px / 2,
+                  1);
 }
 
 static void
@@ -164,7 +172,7 @@ paint_trace (Timeline *self, cairo_t *cr, const Axis *axis)
                < (gdouble) (first + x + 1) * axis->samples_per_px)
       cairo_rectangle (cr, x - 1.5, 2 + (highest - (gdouble) columns[x].first) * px_per_unit, 4, 4);
   cairo_fill (cr);
-  ep_canvas_text (cr, ep_setup_lead (order.setup, order.leads[0])->name, TEXT_PX, 4, 9, 0);
+  ep_canvas_text (cr, ep_setup_lead (order.setup, order.leads[0])->name, axis->text_px, 4, 9, 0);
 }
 
 static void

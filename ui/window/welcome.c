@@ -6,6 +6,7 @@ typedef struct {
   GtkWidget *title;
   GtkWidget *detail;
   GtkWidget *again;
+  GtkWidget *live;
 } Welcome;
 
 static void
@@ -22,6 +23,8 @@ refresh (gpointer data)
                              : error != NULL           ? ep_text (error->message)
                                                        : "");
   gtk_widget_set_visible (self->again, error != NULL);
+  gtk_widget_set_visible (self->live,
+                          document->workspace == NULL && ep_document_live (self->document) != NULL);
 }
 
 static void
@@ -37,7 +40,7 @@ ep_welcome_new (EpViewState *view)
   GtkWidget *ui = ep_ui_load ("window/welcome");
   Welcome *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Welcome){ ep_view_document (view), EP_CHILD (ui, title), EP_CHILD (ui, detail),
-                     EP_CHILD (ui, again) };
+                     EP_CHILD (ui, again), EP_CHILD (ui, live) };
   ep_ui_on_click (ui, "again", try_again, self);
   ep_watch (self->document, EP_CHANGE_STATE, ui, refresh, self);
   return ui;

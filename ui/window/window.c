@@ -3,6 +3,7 @@
 #include "ui/common/banner.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/split.h"
+#include "ui/kit/text-size.h"
 #include "ui/map/map-pane.h"
 #include "ui/panels/panels.h"
 #include "ui/traces/traces.h"
@@ -81,7 +82,10 @@ arrange (Window *self, const EpWorkspace *workspace)
     ep_split_set_share (self->across,
                         g_settings_get_double (self->context.document->settings, share_key (self)));
   }
-  const gdouble upper = ep_has_map (workspace) ? MAP_SHARE : ep_device_panel_height_px (workspace);
+  const gdouble upper = ep_has_map (workspace)
+                            ? MAP_SHARE
+                            : (gint) ep_device_panel_height_px (workspace)
+                                  * ep_text_size_px (self->context.window) / EP_USUAL_TEXT_PX;
   if (upper != self->upper) {
     self->upper = upper;
     ep_split_set_share (self->down, upper);
@@ -318,6 +322,7 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
                       second ? _ ("Epicard review") : "Epicard", "default-width",
                       g_settings_get_int (settings, "window-width"), "default-height",
                       g_settings_get_int (settings, "window-height"), NULL);
+  ep_text_grow_with_screen (GTK_WINDOW (window));
   if (!second && g_settings_get_boolean (settings, "maximized"))
     maximize (window);
   GtkWidget *ui = ep_ui_load ("window/window");
