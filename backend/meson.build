@@ -3,7 +3,7 @@ backend_include = include_directories('.')
 
 # libepicard: files, analysis and pictures. It needs no USB, ZeroMQ, camera or GTK.
 library_deps = [cc.find_library('m'), dependency('threads')]
-foreach name : ['gio-unix-2.0', 'json-glib-1.0', 'hdf5', 'pangocairo', 'qhull_r', 'lapacke', 'fftw3', 'matio', 'zlib', 'cgif']
+foreach name : ['gio-unix-2.0', 'json-glib-1.0', 'hdf5', 'pangocairo', 'qhull_r', 'lapacke', 'fftw3', 'matio', 'zlib', 'flac', 'libdeflate', 'cgif']
   library_deps += dependency(name, method: 'pkg-config', include_type: 'system')
 endforeach
 library_sources = []
@@ -28,6 +28,7 @@ foreach folder : [
   'formats/wfdb',
   'formats/intan',
   'formats/mat',
+  'formats/mcs',
   'formats/mux',
   'formats/setup',
   'formats',
@@ -65,6 +66,7 @@ foreach folder : [
   'sources/camera',
   'sources',
   'engine',
+  'engine/check',
   'engine/server',
 ]
   subdir(folder)

@@ -38,6 +38,8 @@ ep_input_entries (EpInput *input)
       N_ ("human, dog, pig, rabbit, rat or mouse"), "SPECIES" },
     { "transpose", 0, 0, G_OPTION_ARG_NONE, &input->transpose,
       N_ ("A MAT matrix is frames by leads"), NULL },
+    { "annotator", 0, 0, G_OPTION_ARG_STRING, &input->annotator,
+      N_ ("The extension of the WFDB annotation file to read"), "EXT" },
     { "profile", 0, 0, G_OPTION_ARG_FILENAME, &input->profile,
       N_ ("A rig profile, by name or path"), "PROFILE" },
     { "layout", 0, 0, G_OPTION_ARG_FILENAME, &input->layout,
@@ -79,8 +81,8 @@ ep_input_open (EpInput *input, const char *path, GError **error)
   if (!ep_input_check (input, error))
     return FALSE;
   const gint kind = kind_of (input);
-  const EpOpenOptions options
-      = { input->rate_hz, input->unit, input->transpose, input->to_describe };
+  const EpOpenOptions options = { input->rate_hz, input->unit, input->transpose, input->to_describe,
+                                  .annotator = input->annotator };
   input->recording = ep_formats_open (path, &options, error);
   if (input->recording == NULL)
     return FALSE;
@@ -111,6 +113,7 @@ ep_input_clear (EpInput *input)
   g_free (input->unit);
   g_free (input->kind);
   g_free (input->species);
+  g_free (input->annotator);
   g_free (input->profile);
   g_free (input->layout);
   g_clear_pointer (&input->recording, ep_recording_unref);

@@ -14,9 +14,10 @@ typedef struct {
   gboolean transpose;
   gboolean to_describe;        /* as in EpOpenOptions */
   gboolean needs_every_sample; /* damage fails the command; otherwise it is a gap and a warning */
+  char *annotator;
   char *profile;
   char *layout;
-  GOptionEntry entries[8];
+  GOptionEntry entries[9];
 
   /* Set by ep_input_open(). */
   EpRecording *recording;
@@ -24,7 +25,8 @@ typedef struct {
   EpSetup *setup; /* the command's own copy, with the edits' settings and the options applied */
 } EpInput;
 
-/* --rate, --unit, --kind, --species, --transpose, --profile and --layout, for ep_command_parse().
+/* --rate, --unit, --kind, --species, --transpose, --annotator, --profile and --layout, for
+ * ep_command_parse().
  */
 const GOptionEntry *ep_input_entries (EpInput *input);
 

@@ -9,6 +9,9 @@
 #define EP_EVENT_CORRECTION "correction" /* of the patient's details, with the old values */
 #define EP_EVENT_GAP "gap"
 #define EP_EVENT_SETTING "setting"
+/* The front end's own filters and reference. It holds until the next of its kind, so a session or
+ * an excerpt that starts later begins with a copy of it. */
+#define EP_EVENT_FRONT_END "front-end"
 #define EP_EVENT_TRIGGER "trigger"
 #define EP_EVENT_WARNING "warning"
 #define EP_EVENT_SATURATION "saturation"

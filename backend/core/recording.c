@@ -152,8 +152,8 @@ ep_recording_read_channels (EpRecording *recording, EpSpan span, const guint *ch
   ep_stream_fill_missing (stream, rows, (gsize) (held.start - span.start));
   ep_stream_fill_missing (stream, rows + (gsize) (held.end - span.start) * stream->n_channels,
                           (gsize) (span.end - held.end));
-  g_autoptr (GMutexLocker) lock
-      = recording->ops->extent == NULL ? g_mutex_locker_new (&recording->mutex) : NULL;
+  const gboolean serial = recording->ops->extent == NULL && !recording->ops->concurrent;
+  g_autoptr (GMutexLocker) lock = serial ? g_mutex_locker_new (&recording->mutex) : NULL;
   return recording->ops->read (recording, held, channels, n_channels,
                                rows + (gsize) (held.start - span.start) * stream->n_channels,
                                error);

@@ -6,6 +6,22 @@
 
 typedef struct EpRecording EpRecording;
 
+/* What a file may leave unsaid. */
+typedef enum {
+  EP_FACT_RATE,
+  EP_FACT_UNITS,
+  EP_FACT_KINDS,
+  EP_FACT_ORIENTATION, /* which way round its matrix is */
+  EP_N_FACTS,
+} EpFact;
+
+/* Where such a fact came from. */
+typedef enum {
+  EP_BASIS_STATED, /* by the file */
+  EP_BASIS_GIVEN,  /* by the user */
+  EP_BASIS_GUESSED,
+} EpBasis;
+
 typedef struct {
   /* Fills @rows with @span, which is not empty and lies within the recording; the missing value in
    * gaps. Calls are serialised. Where @channels is not NULL only those @n_channels, in rising
@@ -17,6 +33,8 @@ typedef struct {
   /* For one that grows, what can be read now; calls to `read` are then not serialised, and
    * `n_samples` and `gaps` are unused. NULL for any other. */
   EpSpan (*extent) (EpRecording *recording);
+  /* `read` may run on several threads at once, and is not serialised either. */
+  gboolean concurrent;
 } EpRecordingOps;
 
 /* A subtype starts with this. The members are constant once it is shared. */
@@ -37,6 +55,7 @@ struct EpRecording {
   GArray *events;      /* EpEvent, sorted */
   GArray *beats;       /* EpBeatTime found while it was recorded; may be empty */
   GPtrArray *warnings; /* char *: what was odd about the file */
+  EpBasis facts[EP_N_FACTS];
   /* Set it before the recording is shared, and a stretch that fails its checksum reads as missing
    * samples instead of failing the read. */
   gboolean damage_is_gap;

@@ -1,5 +1,6 @@
 /* The table of readers. */
 #include "core/debug-log.h"
+#include "formats/common/corrections.h"
 #include "formats/common/reader.h"
 #include "formats/formats.h"
 #include "formats/mat/mat-v4.h"
@@ -15,6 +16,7 @@ static const struct {
   const char *name;
   const EpReader *reader;
 } readers[] = {
+  { "mcs", &ep_mcs_reader },
   { "session", &ep_session_reader },
   { "edf", &ep_edf_reader },
   { "intan", &ep_intan_reader },
@@ -54,9 +56,15 @@ derive_id (const EpFile *file)
 }
 
 static EpRecording *
-open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *options,
+open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *given,
            GError **error)
 {
+  EpOpenOptions corrected = *given;
+  const EpOpenOptions *options = &corrected;
+  g_autofree char *corrections = ep_corrections_path (head->file->path);
+  g_autoptr (GError) unusable = NULL;
+  if (!given->confirmed && g_file_test (corrections, G_FILE_TEST_EXISTS))
+    ep_corrections_load (head->file->path, derive_id (head->file), &corrected, &unusable);
   GError *cause = NULL;
   EpRecording *recording = reader->open (head, options, &cause);
   if (recording == NULL) {
@@ -74,6 +82,9 @@ open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *
     ep_reader_fill_units (recording, options->unit);
     ep_reader_guess_setup (recording, NULL);
   }
+  ep_corrections_apply (recording, options);
+  if (unusable != NULL)
+    ep_recording_warn (recording, "%s; these corrections are not used", unusable->message);
   const gdouble rate_hz = recording->stream->rate_hz;
   if (options->rate_hz != 0 && fabs (options->rate_hz / rate_hz - 1) > 1e-9)
     ep_recording_warn (recording, "%s: --rate is ignored, since the file states %.10g Hz",
@@ -128,7 +139,8 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
   ep_debug (EP_DEBUG_FILES, "no reader knows a file of %lld bytes", (long long) file->size);
   ep_fail (error, EP_ERROR_FOREIGN,
            "%s: not a recording that Epicard reads (a session, CSV, MAT, EDF, BDF, WFDB, Intan, "
-           "mux, LabSystem Pro, CardioLab, LabChart, AcqKnowledge or OpenSignals file)",
+           "mux, LabSystem Pro, CardioLab, LabChart, AcqKnowledge, OpenSignals or Multi Channel "
+           "Systems file)",
            path);
   return NULL;
 }

@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import os
-import socket
 import subprocess
 import threading
 import sys
@@ -228,21 +227,46 @@ def test_a_stimulation_controller_is_never_started_or_stopped(record, mode):
     got = record(device, "rhx,interrupt=yes", 0.3, status=mode == "Stop")
     assert device.run_orders == [] and device.values["RunMode"] == mode
     assert "press Run there" in got.said if mode == "Stop" else len(got.kept) == 600
+    assert ("up to 0.6 s late" in got.said) == (mode == "Run")
+
+
+def settings_in(got):
+    return [event["text"] for event in got.events if event["kind"] == "front-end"]
 
 
 def test_rhxs_own_high_pass_is_said_and_stored(record):
-    got = record(Rhx(values={"DSPEnabled": True}), "rhx", 0.3)
-    assert "1.25 Hz" in got.said and any("1.25 Hz" in event["text"] for event in got.events)
+    got = record(Rhx(), "rhx", 0.3)
+    assert "DSP high-pass is on (1.25 Hz): this distorts unipolar" in got.said
+    assert settings_in(got) == [
+        "amplifier 0.0945 to 7604 Hz, DSP high-pass 1.25 Hz, notch off, no software reference"]
+
+
+def test_a_notch_and_a_reference_that_are_set_during_a_run_are_said_and_stored(
+        record, epicard, tmp_path):
+    def switch(rhx):
+        rhx.values["NotchFilterFreqHertz"] = 50
+        rhx.references["c-009"] = "A-003"
+
+    got = record(Rhx(values={"DSPEnabled": False}, faults={300: switch}), "rhx", 2.4)
+    first, *_, last = settings_in(got)
+    assert first.endswith("off, notch off, no software reference")
+    assert last.endswith("notch 50 Hz, software reference A-003")
+    assert "notch filter is on (50 Hz), software reference is A-003" in got.said and not got.gaps
+    epicard("convert", got.path, tmp_path / "end.h5", "--from", 2.39)
+    assert f"0.000000 s  front-end  {last}" in epicard("info", tmp_path / "end.h5").stdout
+
+
+@pytest.mark.long
+def test_rhx_that_falls_behind_is_said_to_be_late(record):
+    got = record(Rhx(faults={300: lambda rhx: rhx.fall_behind(0.9)}), "rhx", 1.6)
+    assert "fallen behind: the traces are over 0.5 s late" in got.said and not got.gaps
 
 
 def test_a_lost_rhx_asks_for_its_connect_button(record):
     def leave_and_return(rhx):
-        rhx.listeners[0].close()
-        rhx.listeners[0] = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         rhx.drop_commands()
         rhx.drop_waveforms()
-        threading.Timer(1.5, lambda: rhx.listeners.__setitem__(
-            0, socket.create_server(("127.0.0.1", rhx.port)))).start()
+        threading.Timer(1.5, rhx.press_connect).start()
 
     assert "press Connect" in record(Rhx(faults={300: leave_and_return}), "rhx", 4).said
 

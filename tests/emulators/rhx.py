@@ -24,7 +24,10 @@ class Rhx(Paced):
                        "Synthetic": False, "Playback": False, "NotchFilterFreqHertz": "None",
                        "TCPWaveformDataOutputPort": waveform_port,
                        "TCPWaveformDataOutputConnectionStatus": "Disconnected",
-                       "DSPEnabled": False, "ActualDSPCutoffFreqHertz": 1.25, **(values or {})}
+                       "DSPEnabled": True, "ActualDSPCutoffFreqHertz": 1.25,
+                       "ActualLowerBandwidthHertz": 0.0945, "ActualUpperBandwidthHertz": 7603.77,
+                       "TCPNumberDataBlocksPerWrite": 10, **(values or {})}
+        self.references = {}
         self.ports, self.enabled, self.rows = ports, {self.names[-2]}, []
         self.commands = self.waveforms = None
         self.closing, self.random, self.lost = False, random.Random(2), range(0)
@@ -46,8 +49,15 @@ class Rhx(Paced):
         self.values["TCPWaveformDataOutputConnectionStatus"] = "Disconnected"
 
     def drop_commands(self):
+        """The port then stays closed until someone presses Connect."""
         self.commands.close()
         self.commands = None
+
+    def press_connect(self):
+        self.listeners[0] = socket.create_server(("127.0.0.1", self.port))
+
+    def fall_behind(self, seconds):
+        self.origin += seconds
 
     def press(self, button):
         """Run or Stop, as RHX's operator would."""
@@ -60,6 +70,8 @@ class Rhx(Paced):
         port = "abcdefgh".find(name[0])
         if name[1:] == ".numberamplifierchannels" and port < len(self.ports):
             return f"Return: NumberAmplifierChannels {self.ports[port]}"
+        if name.endswith(".reference") and name[:5] in self.names:
+            return f"Return: Reference {self.references.get(name[:5], 'Hardware')}"
         found = [f"Return: {key} {value}" for key, value in self.values.items()
                  if key.lower() == name]
         return found[0] if found else "Unrecognized parameter"
@@ -82,7 +94,9 @@ class Rhx(Paced):
             self.listens_from = time.monotonic() + 0.15  # RHX's own delay is a few ms
         elif name == "disconnecttcpwaveformdataoutput":
             self.drop_waveforms()
-        elif name != "tcpnumberdatablocksperwrite" or self.running:
+        elif name == "tcpnumberdatablocksperwrite" and not self.running:
+            self.values["TCPNumberDataBlocksPerWrite"] = int(value)
+        else:
             return "Unrecognized parameter"
         return ""
 
@@ -90,7 +104,8 @@ class Rhx(Paced):
         columns = [i for i, name in enumerate(self.names) if name in self.enabled]
         self.rows += [sample for sample in samples if sample not in self.lost]
         made = b""
-        while len(self.rows) >= 128:
+        per_write = self.values["TCPNumberDataBlocksPerWrite"]
+        for _ in range(len(self.rows) // (128 * per_write) * per_write):
             block, self.rows = np.array(self.rows[:128]), self.rows[128:]
             counts = pattern(block, len(self.names))[:, columns]
             if self.signal:
@@ -105,9 +120,10 @@ class Rhx(Paced):
         if pending := pending and time.monotonic() >= self.listens_from:
             self.listeners[1].listen()
         watched = [self.commands or self.listeners[0]] + [self.listeners[1]] * pending
-        for ready in select.select(watched, [], [], 0.005)[0]:
+        for ready in select.select(list(filter(None, watched)), [], [], 0.005)[0]:
             if ready is self.listeners[0]:
-                self.commands = ready.accept()[0]
+                self.commands, self.listeners[0] = ready.accept()[0], None
+                ready.close()
             elif ready is self.listeners[1]:
                 self.waveforms = ready.accept()[0]
                 self.waveforms.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -18,8 +18,16 @@ void ep_show_preferences (EpContext *context);
 void ep_show_help (EpContext *context);
 void ep_show_about (EpContext *context);
 
-/* Asks for the rate and unit of the file that the document could not open without them. */
-void ep_show_rate_question (EpContext *context);
+/* Shows how the open file is read, so that what was guessed can be corrected. */
+void ep_show_import_preview (EpContext *context);
+/* The same, but only where its rate, units or orientation were guessed. */
+void ep_offer_import_preview (EpContext *context);
+/* The same for the file that the document has refused. Returns FALSE where no correction could
+ * help.
+ */
+gboolean ep_offer_import_of_refused (EpContext *context);
+
+void ep_show_front_end_check (EpContext *context);
 
 /* Offers to repair the sessions that a crash left open. */
 void ep_offer_session_repair (EpContext *context);

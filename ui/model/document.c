@@ -194,8 +194,10 @@ on_opened (gpointer data, const GError *error)
   if (opening->path == NULL)
     replace (self, g_steal_pointer (&opener->workspace), opening->source);
   poll_workspace (self);
-  if (opening->path != NULL)
+  if (opening->path != NULL) {
     ep_settings_add_recent (self->settings, opening->path);
+    g_signal_emit_by_name (self, "file-opened");
+  }
   if (opener->profile_error != NULL) {
     ep_settings_store (self->settings, "profiles", opening->source, NULL);
     ep_document_fail (self, _ ("The last profile was not applied"), opener->profile_error);
@@ -245,6 +247,8 @@ ep_document_open (EpDocument *self, const EpOpenRequest *opening, gdouble start_
   own->kind = ep_intern (opening->kind);
   own->species = ep_intern (opening->species);
   own->options.unit = ep_intern (opening->options.unit);
+  own->options.kind = ep_intern (opening->options.kind);
+  own->options.annotator = ep_intern (opening->options.annotator);
   g_autofree char *studies_folder = ep_settings_studies_folder (self->settings);
   own->studies_folder = ep_intern (studies_folder);
   own->study = ep_intern (opening->study);
@@ -350,6 +354,7 @@ ep_document_class_init (EpDocumentClass *class)
   G_OBJECT_CLASS (class)->finalize = finalize;
   ep_change_signal_new (type);
   g_signal_new ("leaving", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 0);
+  g_signal_new ("file-opened", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 0);
   g_signal_new ("said", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1,
                 G_TYPE_STRING);
   g_signal_new ("failed", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 2,

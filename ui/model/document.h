@@ -1,6 +1,6 @@
 /* The workspace as the windows see it: it opens, records and edits without ever waiting, and tells
  * them what has changed. Besides "changed" it emits "said" (text, for a toast), "failed"
- * (heading, text) and, when its first window closes, "leaving". */
+ * (heading, text), "file-opened" and, when its first window closes, "leaving". */
 #pragma once
 
 #include "engine/workspace.h"

@@ -14,6 +14,8 @@ is_possible (const EpContext *context, EpNeeds needs)
     return ep_workspace_is_running (workspace);
   case EP_NEEDS_LIVE:
     return ep_document_live (context->document) != NULL;
+  case EP_NEEDS_IMPORT:
+    return workspace->acquisition == NULL && workspace->recording->format_version == 0;
   case EP_NEEDS_SURFACE:
     return ep_has_ecg (workspace);
   case EP_NEEDS_BEAT:

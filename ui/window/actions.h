@@ -19,6 +19,7 @@ typedef enum {
   EP_NEEDS_WORKSPACE,
   EP_NEEDS_SOURCE, /* one that runs */
   EP_NEEDS_LIVE,   /* one that runs, if only behind a file */
+  EP_NEEDS_IMPORT, /* a file of another program */
   EP_NEEDS_SURFACE,
   EP_NEEDS_BEAT,
   EP_NEEDS_MAP,

@@ -159,10 +159,17 @@ on_failed (GtkWidget *window, const char *heading, const char *text)
   EpContext *context = &self->context;
   if (self->second || !gtk_widget_get_realized (window))
     return;
-  if (g_error_matches (context->document->open_error, EP_ERROR, EP_ERROR_NEEDS_RATE))
-    ep_show_rate_question (context);
-  else if (context->document->workspace != NULL || context->document->open_error == NULL)
+  if (!ep_offer_import_of_refused (context)
+      && (context->document->workspace != NULL || context->document->open_error == NULL))
     ep_tell (window, heading, text);
+}
+
+static void
+on_file_opened (GtkWidget *window)
+{
+  Window *self = ep_widget_data (window);
+  if (!self->second && gtk_widget_get_realized (window))
+    ep_offer_import_preview (&self->context);
 }
 
 static gboolean
@@ -345,6 +352,8 @@ ep_window_new (GtkApplication *application, EpDocument *document, gboolean secon
 
   g_signal_connect_object (document, "said", G_CALLBACK (on_said), window, G_CONNECT_SWAPPED);
   g_signal_connect_object (document, "failed", G_CALLBACK (on_failed), window, G_CONNECT_SWAPPED);
+  g_signal_connect_object (document, "file-opened", G_CALLBACK (on_file_opened), window,
+                           G_CONNECT_SWAPPED);
   if (second)
     g_signal_connect_object (document, "leaving", G_CALLBACK (gtk_window_destroy), window,
                              G_CONNECT_SWAPPED);

@@ -4,6 +4,9 @@
 
 #define LISTED_EVENTS 20
 
+static const char *const fact_names[EP_N_FACTS] = { "rate", "units", "kinds", "orientation" };
+static const char *const basis_names[] = { "stated", "given", "guessed" };
+
 static char *
 time_of (const EpStream *stream, gdouble sample)
 {
@@ -87,6 +90,10 @@ print_json (const EpRecording *recording, const EpStream *stream, const GArray *
     json_object_set_string_member (top, "recording_id", recording->id);
     json_object_set_string_member (top, "study_id", recording->study_id);
   }
+  JsonObject *facts = json_object_new ();
+  for (guint i = 0; i < EP_N_FACTS; i++)
+    json_object_set_string_member (facts, fact_names[i], basis_names[recording->facts[i]]);
+  json_object_set_object_member (top, "facts", facts);
   JsonArray *list = add_list (top, "channels");
   for (guint i = 0; i < stream->n_channels; i++) {
     JsonObject *channel = ep_fields_write (channel_fields, &stream->channels[i]);
@@ -112,6 +119,18 @@ print_json (const EpRecording *recording, const EpStream *stream, const GArray *
   add_other_entries (top, recording, edits);
   g_autofree char *text = ep_json_print (top, TRUE);
   puts (text);
+}
+
+/* Prints the line @heading with the facts that have @basis, if there are any. */
+static void
+print_facts (const EpRecording *recording, EpBasis basis, const char *heading)
+{
+  guint n_printed = 0;
+  for (guint i = 0; i < EP_N_FACTS; i++)
+    if (recording->facts[i] == basis)
+      printf ("%s%s", n_printed++ == 0 ? heading : ", ", fact_names[i]);
+  if (n_printed > 0)
+    putchar ('\n');
 }
 
 static void
@@ -149,6 +168,9 @@ print_text (const EpRecording *recording, const EpStream *stream, const GArray *
   }
   if (events->len > LISTED_EVENTS)
     printf ("  %s\n", _ ("... --json lists them all"));
+  print_facts (recording, EP_BASIS_STATED, _ ("Stated:    "));
+  print_facts (recording, EP_BASIS_GIVEN, _ ("Given:     "));
+  print_facts (recording, EP_BASIS_GUESSED, _ ("Guessed:   "));
 }
 
 static gboolean
@@ -162,6 +184,8 @@ run (const EpCommand *command, char **arguments, GError **error)
       = ep_command_parse (command, arguments, entries, ep_input_entries (&input), 1, error);
   if (operands == NULL || !ep_input_open (&input, operands[0], error))
     return FALSE;
+  if (input.kind != NULL || input.profile != NULL)
+    input.recording->facts[EP_FACT_KINDS] = EP_BASIS_GIVEN;
   g_autoptr (EpStream) stream = ep_setup_describe (input.setup, input.recording->stream);
   g_autoptr (GArray) events = g_array_copy (input.recording->events);
   for (guint i = 0; i < input.edits->events->len; i++) {

@@ -1,5 +1,6 @@
 commands = [
   'devices',
+  'check',
   'record',
   'info',
   'convert',

@@ -108,12 +108,17 @@ cut_lists (EpRecording *recording, const EpRecording *whole, EpSpan span)
     const EpSpan gap = ep_span_intersect (g_array_index (whole->gaps, EpSpan, i), span);
     ep_spans_append (recording->gaps, (EpSpan){ gap.start - span.start, gap.end - span.start });
   }
+  const EpEvent *standing = NULL;
   for (guint i = 0; i < whole->events->len; i++) {
     const EpEvent *event = &g_array_index (whole->events, EpEvent, i);
+    if (event->sample <= start && g_str_equal (event->kind, EP_EVENT_FRONT_END))
+      standing = event->sample < start ? event : NULL;
     if (event->sample >= start
         && (event->sample < (gdouble) span.end || span.end == whole->n_samples))
       ep_events_add (recording->events, event->sample - start, event->kind, event->text);
   }
+  if (standing != NULL)
+    ep_events_add (recording->events, 0, standing->kind, standing->text);
   for (guint i = 0; i < whole->beats->len; i++) {
     EpBeatTime beat = g_array_index (whole->beats, EpBeatTime, i);
     beat.sample -= start;

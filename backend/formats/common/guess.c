@@ -128,6 +128,7 @@ void
 ep_reader_guess_setup (EpRecording *recording, const EpFilter *filters)
 {
   guess_kinds (recording->stream, filters);
+  recording->facts[EP_FACT_KINDS] = EP_BASIS_GUESSED;
   recording->setup = ep_setup_new (recording->stream);
   for (guint i = 0; filters != NULL && i < recording->stream->n_channels; i++) {
     EpFilter *filter = &ep_setup_lead (recording->setup, i)->filter;

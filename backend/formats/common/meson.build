@@ -1,5 +1,6 @@
 library_sources += files(
   'anonymize.c',
+  'corrections.c',
   'excerpt.c',
   'guess.c',
   'joined.c',

@@ -1,11 +1,17 @@
 #include "formats/common/reader.h"
 
+#include <sys/resource.h>
+
+#define FEWEST_STEADY_ROWS 50
+#define SPARE_FILES 1024
+
 gboolean
 ep_reader_set_stream (EpRecording *recording, const char *path, guint64 n_channels,
                       gdouble stated_rate_hz, const EpOpenOptions *options, GError **error)
 {
   const gdouble rate_hz = stated_rate_hz != 0 ? stated_rate_hz : options->rate_hz;
   recording->stream = ep_stream_new (n_channels, rate_hz != 0 ? rate_hz : 1, error);
+  recording->facts[EP_FACT_RATE] = stated_rate_hz != 0 ? EP_BASIS_STATED : EP_BASIS_GIVEN;
   if (recording->stream == NULL) {
     g_prefix_error (error, "%s: ", path);
     return FALSE;
@@ -89,16 +95,20 @@ ep_reader_fill_units (EpRecording *recording, const char *unit)
   guint n_doubtful = 0;
   for (guint i = 0; i < recording->stream->n_channels; i++) {
     EpChannel *channel = &recording->stream->channels[i];
-    if (channel->unit == NULL) {
-      channel->unit = ep_text (unit != NULL ? unit : "mV");
-      n_unstated++;
-    }
     /* One letter before the V is a prefix, and most often a micro sign that has been lost. */
-    if (ep_unit_to_mv (channel->unit) == 0 && g_utf8_strlen (channel->unit, -1) == 2
-        && g_str_has_suffix (channel->unit, "V") && n_doubtful++ == 0)
+    const gboolean doubtful = channel->unit != NULL && ep_unit_to_mv (channel->unit) == 0
+                              && g_utf8_strlen (channel->unit, -1) == 2
+                              && g_str_has_suffix (channel->unit, "V");
+    if (channel->unit != NULL && !doubtful)
+      continue;
+    recording->facts[EP_FACT_UNITS] = unit != NULL ? EP_BASIS_GIVEN : EP_BASIS_GUESSED;
+    n_unstated += doubtful ? 0 : 1;
+    if (unit != NULL || !doubtful)
+      channel->unit = ep_text (unit != NULL ? unit : "mV");
+    else if (n_doubtful++ == 0)
       ep_recording_warn (recording,
-                         "%s: the unit \"%s\" of \"%s\" is unknown, so it is not mapped; correct "
-                         "the unit in the file, or set its kind and external gain in a profile",
+                         "%s: the unit \"%s\" of \"%s\" is unknown, so it is not mapped; give the "
+                         "right one with --unit",
                          recording->path, channel->unit, channel->name);
   }
   if (n_unstated > 0 && unit == NULL)
@@ -106,6 +116,54 @@ ep_reader_fill_units (EpRecording *recording, const char *unit)
         recording,
         "%s: %u of the channels state no unit, and are taken as mV; give --unit if that is wrong",
         recording->path, n_unstated);
+}
+
+gdouble
+ep_reader_steady_step (const gdouble *values, guint n_values)
+{
+  if (n_values < FEWEST_STEADY_ROWS)
+    return 0;
+  const gdouble step = (values[n_values - 1] - values[0]) / (n_values - 1);
+  for (guint i = 0; i < n_values; i++)
+    if (!(fabs (values[i] - values[0] - i * step) < step))
+      return 0;
+  return step;
+}
+
+void
+ep_reader_doubt_steady_channels (EpRecording *recording)
+{
+  const EpStream *stream = recording->stream;
+  const guint n_rows = (guint) MIN (recording->n_samples, EP_STEADY_ROWS);
+  g_autofree EpSample *rows = g_new (EpSample, (gsize) n_rows * stream->n_channels);
+  if (stream->n_channels < 2 || !ep_recording_read (recording, (EpSpan){ 0, n_rows }, rows, NULL))
+    return;
+  g_autoptr (GArray) steady = g_array_new (FALSE, FALSE, sizeof (guint));
+  for (guint c = 0; c < stream->n_channels; c++) {
+    gdouble values[EP_STEADY_ROWS];
+    for (gsize n = 0; n < n_rows; n++)
+      values[n] = ep_stream_value (stream, c, rows[n * stream->n_channels + c]);
+    if (stream->channels[c].unit == NULL && ep_reader_steady_step (values, n_rows) > 0)
+      g_array_append_val (steady, c);
+  }
+  /* Where all of them rise, it is a test pattern. */
+  for (guint i = 0; i < steady->len && steady->len < stream->n_channels; i++) {
+    EpChannel *channel = &stream->channels[g_array_index (steady, guint, i)];
+    channel->kind = EP_KIND_OTHER;
+    channel->unit = ep_text ("");
+    ep_recording_warn (
+        recording, "%s: \"%s\" rises steadily, as a time or a counter does, so it is not mapped",
+        recording->path, channel->name);
+  }
+}
+
+void
+ep_reader_allow_files (guint n_files)
+{
+  const rlim_t wanted = (rlim_t) n_files + SPARE_FILES;
+  struct rlimit files;
+  if (getrlimit (RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < wanted)
+    setrlimit (RLIMIT_NOFILE, &(struct rlimit){ MIN (files.rlim_max, wanted), files.rlim_max });
 }
 
 gint64

@@ -5,6 +5,8 @@
 #include "formats/common/open-options.h"
 #include "store/file.h"
 
+#define EP_DAY_S 86400.0
+
 typedef struct {
   EpFile *file;
   guint8 bytes[8192]; /* the first bytes, and zeros past the end of the file */
@@ -26,6 +28,7 @@ extern const EpReader ep_edf_reader;
 extern const EpReader ep_intan_reader;
 extern const EpReader ep_labchart_reader;
 extern const EpReader ep_labsystem_reader;
+extern const EpReader ep_mcs_reader;
 extern const EpReader ep_mux_reader;
 extern const EpReader ep_opensignals_reader;
 extern const EpReader ep_session_reader;
@@ -48,8 +51,20 @@ gboolean ep_reader_set_stream (EpRecording *recording, const char *path, guint64
  * units, and from the filters that the file states, if @filters is not NULL. */
 void ep_reader_guess_setup (EpRecording *recording, const EpFilter *filters);
 
-/* Gives @unit, or else mV with a warning, to the channels whose unit is NULL. */
+/* Gives @unit to the channels whose unit is NULL, or an unknown multiple of the volt. Without it,
+ * the former are taken as mV, and both get a warning. */
 void ep_reader_fill_units (EpRecording *recording, const char *unit);
+
+/* The step by which @values rise evenly, as a time or a counter does and no signal does for long; 0
+ * where they do not, or are too few to tell. Give it up to EP_STEADY_ROWS of them. */
+gdouble ep_reader_steady_step (const gdouble *values, guint n_values);
+#define EP_STEADY_ROWS 200
+
+/* Makes `other`, with a warning, each channel that has no unit and rises so. */
+void ep_reader_doubt_steady_channels (EpRecording *recording);
+
+/* Lets the process have @n_files more files open, where the system allows that. */
+void ep_reader_allow_files (guint n_files);
 
 /* The Unix time of a local date, or 0 where it is no date. */
 gint64 ep_reader_time_us (gint year, gint month, gint day, gint hour, gint minute, gdouble second);

@@ -80,13 +80,11 @@ ep_origin_is_safe (const char *origin)
 gboolean
 ep_event_kind_is_safe (const char *kind)
 {
-  static const char *const kinds[] = { EP_EVENT_BOOKMARK,   EP_EVENT_NOTE,
-                                       EP_EVENT_DRUG,       EP_EVENT_GAP,
-                                       EP_EVENT_SETTING,    EP_EVENT_TRIGGER,
-                                       EP_EVENT_WARNING,    EP_EVENT_SATURATION,
-                                       EP_EVENT_ANNOTATION, EP_EVENT_PACING,
-                                       EP_EVENT_RHYTHM,     EP_EVENT_MEASUREMENT,
-                                       EP_EVENT_WINDOWS,    NULL };
+  static const char *const kinds[] = { EP_EVENT_BOOKMARK, EP_EVENT_NOTE,       EP_EVENT_DRUG,
+                                       EP_EVENT_GAP,      EP_EVENT_SETTING,    EP_EVENT_TRIGGER,
+                                       EP_EVENT_WARNING,  EP_EVENT_SATURATION, EP_EVENT_ANNOTATION,
+                                       EP_EVENT_PACING,   EP_EVENT_RHYTHM,     EP_EVENT_MEASUREMENT,
+                                       EP_EVENT_WINDOWS,  EP_EVENT_FRONT_END,  NULL };
   return g_strv_contains (kinds, kind);
 }
 

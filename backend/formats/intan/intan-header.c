@@ -28,6 +28,28 @@ take_integer (Cursor *cursor, guint size)
   return bytes != NULL ? ep_little_endian (bytes, size) : 0;
 }
 
+static gdouble
+take_float (Cursor *cursor)
+{
+  const EpSample word = { .count = take_integer (cursor, 4) };
+  return (gdouble) word.value;
+}
+
+static void
+take_filters (Cursor *cursor, gint64 major, EpIntanSettings *settings)
+{
+  const gboolean dsp = take_integer (cursor, 2) != 0;
+  const gdouble dsp_hz = take_float (cursor);
+  *settings = (EpIntanSettings){ .dsp_hz = dsp ? dsp_hz : 0 };
+  settings->lower_hz = take_float (cursor);
+  settings->upper_hz = take_float (cursor);
+  take (cursor, 12);
+  /* Before version 3 the notch was only on the screen. */
+  const gint notch = take_integer (cursor, 2);
+  settings->notch_hz = major < 3 ? 0 : notch == 1 ? 50 : notch == 2 ? 60 : 0;
+  take (cursor, 8);
+}
+
 static EpText
 take_string (Cursor *cursor)
 {
@@ -69,15 +91,15 @@ parse (Cursor cursor, gboolean even_disabled, EpIntanHeader *header)
   take (&cursor, 4);
   const gint64 major = take_integer (&cursor, 2);
   const gint64 version = VERSION (major, take_integer (&cursor, 2));
-  const EpSample rate = { .count = take_integer (&cursor, 4) };
-  take (&cursor, 36);
+  header->rate_hz = take_float (&cursor);
+  take_filters (&cursor, major, &header->settings);
   g_autoptr (GString) notes = g_string_new (NULL);
   for (guint i = 0; i < 3; i++)
     g_string_append_printf (notes, "%s\n", take_string (&cursor));
   const gint n_sensors = version >= VERSION (1, 1) ? take_integer (&cursor, 2) : 0;
   header->board_mode = version >= VERSION (1, 3) ? take_integer (&cursor, 2) : 0;
   if (major >= 2)
-    take_string (&cursor);
+    ep_intan_set_reference (&header->settings, take_string (&cursor));
   g_array_set_size (header->channels, 0);
   cursor.sound = cursor.sound && n_sensors <= MAX_SENSORS;
   for (gint i = 0; cursor.sound && i < n_sensors; i++) {
@@ -88,7 +110,6 @@ parse (Cursor cursor, gboolean even_disabled, EpIntanHeader *header)
   for (gint n_groups = take_integer (&cursor, 2); n_groups > 0 && cursor.sound; n_groups--)
     take_group (&cursor, even_disabled, header->channels);
   header->size = (gint64) cursor.at;
-  header->rate_hz = (gdouble) rate.value;
   header->block_samples = major == 1 ? 60 : 128;
   header->notes = ep_text (g_strstrip (notes->str));
   return cursor.sound;

@@ -5,7 +5,6 @@
 #include "formats/common/reader.h"
 
 #include <fcntl.h>
-#include <sys/resource.h>
 
 #define READ_BYTES (1 << 20)
 
@@ -24,7 +23,7 @@ typedef struct {
   EpRecording parent;
   GArray *tracks;
   GArray *runs;
-  Track clock;
+  Track clock; /* without a file where time.dat is missing */
   gint64 data_offset;
   guint block_samples;
 } Intan;
@@ -163,13 +162,26 @@ plan_blocks (Intan *self, const EpIntanHeader *header, EpFile *file)
   self->data_offset = header->size;
 }
 
+/* RHX may put the auxiliary inputs after the amplifiers in @file, and only its size tells. Without
+ * the time stamps to count its rows by, they are there if it fits and they have no file of their
+ * own. */
+static gboolean
+holds_auxiliaries (const Intan *self, const EpIntanHeader *header, const char *near,
+                   const EpFile *file)
+{
+  const gint64 row_bytes = 2 * (header->counts[EP_INTAN_AMPLIFIER] + header->counts[EP_INTAN_AUX]);
+  g_autofree char *own = beside (near, types[EP_INTAN_AUX].file);
+  return self->clock.file != NULL ? file->size == self->clock.file->size / 4 * row_bytes
+                                  : file->size % (row_bytes * header->block_samples) == 0
+                                        && !g_file_test (own, G_FILE_TEST_EXISTS);
+}
+
 /* @index is the channel's place among those of its type. Leaves the track without a file where
  * that was not saved. */
 static gboolean
 find_track (const Intan *self, const EpIntanHeader *header, const EpIntanChannel *channel,
-            guint index, Track *track, GError **error)
+            guint index, const char *near, Track *track, GError **error)
 {
-  const char *near = self->clock.file->path;
   const Track *last
       = self->tracks->len > 0 ? &g_array_index (self->tracks, Track, self->tracks->len - 1) : NULL;
   const guint n_amplifiers = header->counts[EP_INTAN_AMPLIFIER];
@@ -181,7 +193,6 @@ find_track (const Intan *self, const EpIntanHeader *header, const EpIntanChannel
   const gboolean by_type = g_file_test (shared, G_FILE_TEST_IS_REGULAR);
   *track = plain_track (header, channel);
   track->flip = channel->type == EP_INTAN_AMPLIFIER ? 0x8000 : 0;
-  /* RHX may put the auxiliary inputs after the amplifiers; only the size of the file tells. */
   if (channel->type == EP_INTAN_AUX && !by_type && last != NULL
       && last->block_bytes == both_bytes) {
     *track = (Track){
@@ -200,7 +211,7 @@ find_track (const Intan *self, const EpIntanHeader *header, const EpIntanChannel
   track->offset = by_type && track->bit < 0 ? 2 * index : 0;
   track->bit = by_type ? track->bit : -1;
   if (by_type && channel->type == EP_INTAN_AMPLIFIER
-      && track->file->size == self->clock.file->size / 4 * both_bytes)
+      && holds_auxiliaries (self, header, near, track->file))
     track->block_bytes = both_bytes;
   return TRUE;
 }
@@ -211,23 +222,21 @@ plan_files (Intan *self, EpIntanHeader *header, const char *path, GError **error
   g_autofree char *stamps = beside (path, "time.dat");
   g_autoptr (GArray) listed = g_array_copy (header->channels);
   self->block_samples = 1;
-  self->clock = (Track){ ep_file_open (stamps, O_RDONLY, error), 4 };
-  if (self->clock.file == NULL) {
-    g_prefix_error (error, _ ("%s holds only a header, and its signals must lie beside it: "),
-                    path);
-    return FALSE;
-  }
+  if (g_file_test (stamps, G_FILE_TEST_EXISTS)) {
+    self->clock = (Track){ ep_file_open (stamps, O_RDONLY, error), 4 };
+    if (self->clock.file == NULL)
+      return FALSE;
+  } else
+    ep_recording_warn (&self->parent, "%s: there is no time.dat beside it, so gaps cannot be found",
+                       path);
   /* A file for each of 1024 channels is past the usual soft limit. */
-  struct rlimit files;
-  if (getrlimit (RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < 2 * listed->len + 256)
-    setrlimit (RLIMIT_NOFILE,
-               &(struct rlimit){ MIN (files.rlim_max, 2 * listed->len + 1024), files.rlim_max });
+  ep_reader_allow_files (2 * listed->len);
   g_array_set_size (header->channels, 0);
   guint n_seen[EP_INTAN_N_TYPES] = { 0 };
   for (guint c = 0; c < listed->len; c++) {
     const EpIntanChannel *channel = &g_array_index (listed, EpIntanChannel, c);
     Track track;
-    if (!find_track (self, header, channel, n_seen[channel->type]++, &track, error))
+    if (!find_track (self, header, channel, n_seen[channel->type]++, path, &track, error))
       return FALSE;
     if (track.file == NULL)
       continue;
@@ -240,14 +249,18 @@ plan_files (Intan *self, EpIntanHeader *header, const char *path, GError **error
                        listed->len - self->tracks->len);
   return self->tracks->len > 0
          || ep_fail (error, EP_ERROR_NOT_FOUND,
-                     "%s: none of its .dat files, such as amplifier.dat, lies beside it", path);
+                     "%s holds only a header, and its signals must lie beside it: none of its .dat "
+                     "files, such as amplifier.dat, does",
+                     path);
 }
 
 static gboolean
 read_stamp (const Intan *self, gint64 block, guint32 *stamp, GError **error)
 {
-  return ep_file_read (self->clock.file, self->data_offset + block * self->clock.block_bytes, stamp,
-                       sizeof *stamp, error);
+  *stamp = (guint32) block;
+  return self->clock.file == NULL
+         || ep_file_read (self->clock.file, self->data_offset + block * self->clock.block_bytes,
+                          stamp, sizeof *stamp, error);
 }
 
 /* Finds the jumps of the time stamps by bisection, so that opening does not read the whole file. */
@@ -288,8 +301,10 @@ place_blocks (Intan *self, gint64 n_blocks, GError **error)
 static gboolean
 measure (Intan *self, GError **error)
 {
-  const gint64 size = self->clock.file->size - self->data_offset;
-  gint64 n_blocks = size / self->clock.block_bytes;
+  const Track *pace
+      = self->clock.file != NULL ? &self->clock : &g_array_index (self->tracks, Track, 0);
+  const gint64 size = pace->file->size - self->data_offset;
+  gint64 n_blocks = size / pace->block_bytes;
   for (guint c = 0; c < self->tracks->len; c++) {
     const Track *track = &g_array_index (self->tracks, Track, c);
     n_blocks = MIN (n_blocks, (track->file->size - self->data_offset) / track->block_bytes);
@@ -298,7 +313,7 @@ measure (Intan *self, GError **error)
     return ep_fail (error, EP_ERROR_DAMAGED,
                     "%s: it is cut short before its first whole block; copy it again",
                     self->parent.path);
-  self->parent.complete = n_blocks * self->clock.block_bytes == size;
+  self->parent.complete = n_blocks * pace->block_bytes == size;
   if (!self->parent.complete)
     ep_recording_warn (&self->parent, "%s: the last block is cut short, and is left out",
                        self->parent.path);
@@ -332,8 +347,26 @@ describe (Intan *self, const EpIntanHeader *header)
   self->parent.patient.notes = header->notes;
 }
 
+/* Logs the filters and the reference, unless they are those that @before describes, and leaves
+ * their description there. Some programs write none. */
+static void
+note_settings (EpRecording *recording, const EpIntanSettings *settings, EpText *before)
+{
+  char description[EP_INTAN_TEXT_BYTES];
+  char warning[EP_INTAN_TEXT_BYTES];
+  ep_intan_describe (settings, description);
+  ep_intan_warn (settings, "Intan", warning);
+  if (ep_text (description) == *before || (!(settings->upper_hz > 0) && warning[0] == '\0'))
+    return;
+  *before = ep_text (description);
+  ep_events_add (recording->events, 0, EP_EVENT_FRONT_END, description);
+  if (warning[0] != '\0')
+    ep_recording_warn (recording, "%s: %s", recording->path, warning);
+}
+
+/* @settings is as for note_settings(). */
 static EpRecording *
-open_path (const char *path, const EpOpenOptions *options, GError **error)
+open_path (const char *path, EpText *settings, const EpOpenOptions *options, GError **error)
 {
   static const EpRecordingOps ops = { .read = read_span, .clear = clear };
   g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, error);
@@ -354,6 +387,7 @@ open_path (const char *path, const EpOpenOptions *options, GError **error)
     return NULL;
   recording->stream->n_channels = self->tracks->len;
   describe (self, &header);
+  note_settings (recording, &header.settings, settings);
   return measure (self, error) ? g_steal_pointer (&recording) : NULL;
 }
 
@@ -383,8 +417,10 @@ ep_intan_open_folder (const EpFileHead *head, const EpOpenOptions *options, GErr
   g_autoptr (GArray) parts = ep_parts_new ();
   guint32 expected = 0;
   gint64 end = 0;
+  EpText settings = NULL;
+  ep_reader_allow_files (paths->len);
   for (guint i = 0; i < paths->len; i++) {
-    EpPart part = { open_path (paths->pdata[i], options, error) };
+    EpPart part = { open_path (paths->pdata[i], &settings, options, error) };
     guint32 stamp = 0;
     if (part.recording == NULL)
       return NULL;
@@ -404,7 +440,7 @@ open_rhd (const EpFileHead *head, const EpOpenOptions *options, GError **error)
 {
   g_autofree char *path
       = is_header (head) ? g_strdup (head->file->path) : beside (head->file->path, "info.rhd");
-  return open_path (path, options, error);
+  return open_path (path, &(EpText){ NULL }, options, error);
 }
 
 const EpReader ep_intan_reader = { recognise, open_rhd };

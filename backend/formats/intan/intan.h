@@ -1,6 +1,7 @@
 /* The header of an Intan .rhd file. */
 #pragma once
 
+#include "formats/intan/intan-settings.h"
 #include "store/file.h"
 
 #define EP_INTAN_MAGIC "\x02\x27\x91\xc6"
@@ -31,7 +32,8 @@ typedef struct {
   guint block_samples;
   gint board_mode;
   EpText notes;
-  GArray *channels; /* EpIntanChannel, enabled and sorted by type; the caller's own array */
+  EpIntanSettings settings; /* those that the samples have passed */
+  GArray *channels;         /* EpIntanChannel, enabled and sorted by type; the caller's own array */
   guint counts[EP_INTAN_N_TYPES];
 } EpIntanHeader;
 

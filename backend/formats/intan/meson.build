@@ -1,4 +1,5 @@
 library_sources += files(
   'intan-header.c',
+  'intan-settings.c',
   'intan.c',
 )

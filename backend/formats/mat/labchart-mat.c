@@ -1,6 +1,5 @@
 #include "formats/mat/labchart-mat.h"
 
-#define DAY_S 86400.0
 #define LATEST_SAMPLE 1e15
 /* MATLAB counts days from the year 0. */
 #define DAYS_TO_1970 719529
@@ -21,6 +20,7 @@ typedef struct {
   gsize n_blocks;
   EpSpan *blocks;
   Piece *pieces; /* [block][channel] */
+  gsize n_read;  /* for ep_mat_note_read() */
 } Export;
 
 /* The @index-th number of the variable @name, or NaN. */
@@ -43,7 +43,7 @@ static gboolean
 read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
            EpSample *rows, GError **error)
 {
-  const Export *self = (Export *) recording;
+  Export *self = (Export *) recording;
   const gsize width = recording->stream->n_channels;
   for (gsize i = 0; i < (gsize) ep_span_length (span) * width; i++)
     rows[i].value = NAN;
@@ -62,6 +62,7 @@ read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_c
           rows[(gsize) (n - span.start) * width + c].value = (gfloat) value;
       }
   }
+  ep_mat_note_read (self->data, (gsize) ep_span_length (span) * width, &self->n_read);
   return TRUE;
 }
 
@@ -123,7 +124,7 @@ place_blocks (Export *self, const char *path, GError **error)
       length = MAX (length, own);
     }
     const gdouble stated
-        = round ((number_of (self, "blocktimes", b) - number_of (self, "blocktimes", 0)) * DAY_S
+        = round ((number_of (self, "blocktimes", b) - number_of (self, "blocktimes", 0)) * EP_DAY_S
                  * recording->stream->rate_hz);
     const gboolean placed = stated >= (gdouble) recording->n_samples && stated < LATEST_SAMPLE;
     const gint64 start = placed ? (gint64) stated : recording->n_samples;
@@ -189,6 +190,6 @@ ep_labchart_mat_open (EpMatValue *root, const char *path, const EpOpenOptions *o
   stream->origin = ep_text ("LabChart");
   stream->sample_type = EP_SAMPLE_FLOATS;
   stream->start_time_us
-      = ep_reader_clock_us ((number_of (self, "blocktimes", 0) - DAYS_TO_1970) * DAY_S);
+      = ep_reader_clock_us ((number_of (self, "blocktimes", 0) - DAYS_TO_1970) * EP_DAY_S);
   return g_steal_pointer (&recording);
 }

@@ -67,6 +67,7 @@ ep_mat_read_v4 (const EpFile *file, EpMatValue *root, GError **error)
     value->n_rows = header.n_rows;
     value->n_columns = header.n_columns;
     value->type = type;
+    value->mapped = TRUE;
     value->swapped = header.swapped;
     value->is_text = header.type % 10 == 1;
     value->data = g_bytes_new_from_bytes (bytes, data_at, count * each);

@@ -15,6 +15,7 @@ typedef struct {
   gboolean swapped;
   guint n_values;
   const char *problem;
+  const GBytes *file;
 } Parser;
 
 /* Part of a buffer: an element's content, or what is left of it. */
@@ -108,6 +109,7 @@ parse_numbers (Parser *parser, Element rest, EpMatValue *value)
     return refuse (parser, N_ ("an array promises more than the file holds"));
   value->data = g_bytes_new_from_bytes (data.bytes, data.offset, data.size);
   value->swapped = parser->swapped;
+  value->mapped = data.bytes == parser->file;
   return TRUE;
 }
 
@@ -182,7 +184,8 @@ ep_mat_read_v5 (const EpFile *file, EpMatValue *root, GError **error)
                     file->path);
   g_autoptr (GBytes) bytes = g_mapped_file_get_bytes (mapped);
   const char *head = g_mapped_file_get_contents (mapped);
-  Parser parser = { .swapped = (head[126] == 'I') != (G_BYTE_ORDER == G_LITTLE_ENDIAN) };
+  Parser parser
+      = { .swapped = (head[126] == 'I') != (G_BYTE_ORDER == G_LITTLE_ENDIAN), .file = bytes };
   Element rest = { bytes, EP_MAT_HEADER_BYTES, g_bytes_get_size (bytes) - EP_MAT_HEADER_BYTES, 0 };
   Element element;
   while (rest.size >= 8) {

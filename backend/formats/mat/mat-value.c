@@ -1,5 +1,10 @@
 #include "formats/mat/mat-value.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define RESIDENT_NUMBERS (1 << 18)
+
 EpMatValue *
 ep_mat_new (EpMatValue *parent, const char *name)
 {
@@ -74,6 +79,19 @@ ep_mat_number (const EpMatValue *value, gsize index)
   default:
     return number.f64;
   }
+}
+
+void
+ep_mat_note_read (const EpMatValue *value, gsize n_numbers, gsize *n_read)
+{
+  *n_read += n_numbers;
+  if (!value->mapped || *n_read < RESIDENT_NUMBERS)
+    return;
+  gsize size = 0;
+  const guint8 *start = g_bytes_get_data (value->data, &size);
+  const gsize into_page = (guintptr) start % (gsize) sysconf (_SC_PAGESIZE);
+  madvise ((gpointer) (start - into_page), size + into_page, MADV_DONTNEED);
+  *n_read = 0;
 }
 
 static EpText

@@ -28,6 +28,7 @@ typedef struct {
   gboolean swapped;
   gboolean is_text;
   GPtrArray *children;
+  gboolean mapped; /* `data` is the file itself, mapped into memory */
 } EpMatValue;
 
 /* Adds an empty child to @parent, which may be NULL. */
@@ -41,6 +42,10 @@ gsize ep_mat_type_bytes (guint type);
 /* How many numbers @value holds; 0 where it is NULL or a container. */
 gsize ep_mat_count (const EpMatValue *value);
 gdouble ep_mat_number (const EpMatValue *value, gsize index);
+
+/* Adds @n_numbers to the count in *@n_read, and from time to time gives the pages of a mapped
+ * @value back to the system, so that reading a long file takes no more memory than a short one. */
+void ep_mat_note_read (const EpMatValue *value, gsize n_numbers, gsize *n_read);
 
 /* "" unless @value is text. */
 EpText ep_mat_text (const EpMatValue *value);

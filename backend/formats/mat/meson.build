@@ -1,4 +1,5 @@
 library_sources += files(
+  'fiducials.c',
   'labchart-mat.c',
   'mat-hdf5.c',
   'mat-v4.c',

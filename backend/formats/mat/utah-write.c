@@ -1,12 +1,11 @@
 /* Writes the Utah `ts` struct through matio, which needs it whole in memory. */
 #include "formats/common/writer.h"
+#include "formats/mat/fiducials.h"
 #include "formats/mat/mat.h"
 
 #include <matio.h>
 
 #define MAX_VALUES 250000000
-#define FID_ACTIVATION 10
-#define FID_RECOVERY 13
 
 typedef struct {
   const EpStream *stream;
@@ -53,7 +52,15 @@ fiducials (const EpExportJob *job)
   const gdouble *lists[]
       = { job->request->activation_samples, job->request->repolarisation_samples };
   const size_t n_lists = (size_t) (lists[0] != NULL) + (lists[1] != NULL);
-  matvar_t *fids = Mat_VarCreateStruct (NULL, 2, (size_t[]){ 1, n_lists },
+  g_autoptr (GArray) events = ep_export_job_events (job);
+  const guint n_events = events->len;
+  for (guint i = n_events; i-- > 0;)
+    if (ep_fiducial_type (g_array_index (events, EpEvent, i).text) < 0)
+      g_array_remove_index (events, i);
+  if (events->len < n_events)
+    ep_export_job_warn (job, "this format has no place for events: %u are left out",
+                        n_events - events->len);
+  matvar_t *fids = Mat_VarCreateStruct (NULL, 2, (size_t[]){ 1, n_lists + events->len },
                                         (const char *[]){ "type", "value" }, 2);
   g_autofree gdouble *frames = g_new (gdouble, width);
   for (gsize i = 0, place = 0; i < G_N_ELEMENTS (lists); i++) {
@@ -62,8 +69,14 @@ fiducials (const EpExportJob *job)
     for (guint c = 0; c < width; c++)
       frames[c] = lists[i][job->channels[c]] - (gdouble) job->first_sample;
     Mat_VarSetStructFieldByName (fids, "type", place,
-                                 number (i == 0 ? FID_ACTIVATION : FID_RECOVERY));
+                                 number (i == 0 ? EP_FID_ACTIVATION : EP_FID_RECOVERY));
     Mat_VarSetStructFieldByName (fids, "value", place++, numbers (width, 1, frames, 0));
+  }
+  for (guint i = 0; i < events->len; i++) {
+    const EpEvent *event = &g_array_index (events, EpEvent, i);
+    Mat_VarSetStructFieldByName (fids, "type", n_lists + i,
+                                 number (ep_fiducial_type (event->text)));
+    Mat_VarSetStructFieldByName (fids, "value", n_lists + i, number (event->sample));
   }
   return fids;
 }

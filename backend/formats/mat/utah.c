@@ -1,5 +1,6 @@
 /* MAT files: a Utah struct with `potvals`, AcqKnowledge's export, or a bare matrix. */
 #include "formats/common/reader.h"
+#include "formats/mat/fiducials.h"
 #include "formats/mat/labchart-mat.h"
 #include "formats/mat/mat.h"
 
@@ -12,6 +13,7 @@ typedef struct {
   const EpMatValue *matrix;
   gsize sample_step;
   gsize channel_step;
+  gsize n_read; /* for ep_mat_note_read() */
 } Utah;
 
 static gboolean
@@ -24,7 +26,7 @@ static gboolean
 read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
            EpSample *rows, GError **error)
 {
-  const Utah *self = (Utah *) recording;
+  Utah *self = (Utah *) recording;
   const EpStream *stream = recording->stream;
   for (gint64 n = span.start; n < span.end; n++, rows += stream->n_channels)
     for (guint i = 0; i < (channels != NULL ? n_channels : stream->n_channels); i++) {
@@ -36,6 +38,8 @@ read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_c
       else
         rows[c].value = fabs (value) <= (gdouble) G_MAXFLOAT ? (gfloat) value : NAN;
     }
+  ep_mat_note_read (self->matrix, (gsize) ep_span_length (span) * stream->n_channels,
+                    &self->n_read);
   return TRUE;
 }
 
@@ -184,7 +188,16 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   describe_channels (recording->stream, holder);
   if (biopac_hz != 0)
     describe_acqknowledge (recording->stream, self->root);
-  if (bare && !transpose && matrix->n_rows >= LOPSIDED * matrix->n_columns)
+  recording->path = ep_text (path);
+  if (options->transpose || (bare && matrix->n_rows > 1 && matrix->n_columns > 1))
+    recording->facts[EP_FACT_ORIENTATION]
+        = options->transpose || options->confirmed ? EP_BASIS_GIVEN : EP_BASIS_GUESSED;
+  if (bare)
+    ep_reader_doubt_steady_channels (recording);
+  else
+    ep_fiducials_read (recording, ep_mat_child (holder, "fids"));
+  if (recording->facts[EP_FACT_ORIENTATION] == EP_BASIS_GUESSED
+      && matrix->n_rows >= LOPSIDED * matrix->n_columns)
     ep_recording_warn (recording,
                        "%s: the matrix is read as %zu leads by %zu frames; if it is the other way "
                        "round, give --transpose",

@@ -110,6 +110,9 @@ ep_write_csv (const EpExportJob *job, GError **error)
     decimals[c] = count_decimals (channel);
   }
   g_string_append_c (header, '\n');
+  g_autoptr (GArray) events = ep_export_job_events (job);
+  if (events->len > 0)
+    ep_export_job_warn (job, "this format has no place for events: %u are left out", events->len);
   Writer writer = { stream, output, decimals, text };
   return output != NULL && ep_output_append (output, header->str, header->len, error)
          && ep_export_job_scan (job, write_block, &writer, 0, 1, error)

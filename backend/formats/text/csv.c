@@ -3,7 +3,8 @@
 #include "formats/text/text-rows.h"
 
 #define MAX_TITLE_ROWS 200
-#define STEADY_ROWS 100
+/* An unnamed time with a step under this is taken as seconds, and otherwise as milliseconds. */
+#define LONGEST_STEP_S 0.1
 
 typedef struct {
   GPtrArray *names; /* the header's cells; empty where there is none */
@@ -11,6 +12,7 @@ typedef struct {
   guint width;
   gboolean clocked; /* the first cell of the first row is a time of day */
   guint n_remarks;  /* the last columns, which hold words */
+  guint n_titles;   /* rows above the headings */
 } Header;
 
 static gboolean
@@ -115,6 +117,8 @@ read_header (EpTextReader *text, Header *header, GError **error)
         = header->names->len > 0
           && (is_unit_row (text)
               || (headed && strlen (ep_text_cell (text, 0)) <= 4 && !starts_with_time (text)));
+    if (!units && header->names->len > 0)
+      header->n_titles += header->units->len > 0 ? 2 : 1;
     g_ptr_array_set_size (header->units, 0);
     keep_row (text, units ? header->units : header->names);
   }
@@ -210,33 +214,76 @@ name_channels (EpRecording *recording, const Header *header, const EpTextTable *
     channel->name = name[0] != '\0' ? name : channel->name;
     channel->unit = unit[0] != '\0' ? unit : NULL;
   }
-  const char *time
-      = table->time_column >= 0 && !header->clocked ? header->names->pdata[table->time_column] : "";
-  if (header->units->len == 0 && (ep_names_match (time, "time") || ep_names_match (time, "t")))
-    ep_recording_warn (
-        recording,
-        "%s: \"%s\" states no unit, and is taken as seconds; write time_ms if that is wrong",
-        recording->path, time);
+  const char *time = table->time_column >= 0 && !header->clocked && header->names->len > 0
+                         ? header->names->pdata[table->time_column]
+                         : "";
+  if (header->units->len > 0 || !(ep_names_match (time, "time") || ep_names_match (time, "t")))
+    return;
+  recording->facts[EP_FACT_RATE] = EP_BASIS_GUESSED;
+  ep_recording_warn (
+      recording,
+      "%s: \"%s\" states no unit, and is taken as seconds; write time_ms if that is wrong",
+      recording->path, time);
 }
 
-/* No signal rises by equal steps for long: such a column is a time or a counter by another name. */
-static void
-doubt_first_channel (EpRecording *recording)
+/* The step of the first column, where that states no voltage and rises evenly; otherwise 0. It
+ * leaves @text where it was. */
+static gdouble
+first_column_step (EpTextReader *text, const Header *header)
 {
-  const guint n_channels = recording->stream->n_channels;
-  g_autofree EpSample *rows = g_new (EpSample, (gsize) STEADY_ROWS * n_channels);
-  if (n_channels < 2 || recording->n_samples < STEADY_ROWS
-      || !ep_recording_read (recording, (EpSpan){ 0, STEADY_ROWS }, rows, NULL))
-    return;
-  const gfloat step
-      = (rows[(gsize) (STEADY_ROWS - 1) * n_channels].value - rows[0].value) / (STEADY_ROWS - 1);
-  for (gsize i = 0; i < STEADY_ROWS; i++)
-    if (!(fabsf (rows[i * n_channels].value - rows[0].value - (gfloat) i * step) < step))
-      return;
-  ep_recording_warn (recording,
-                     "%s: \"%s\" rises steadily, as a time or a counter does, but is read as a "
-                     "channel; head it time_s or time_ms if it is the time",
-                     recording->path, recording->stream->channels[0].name);
+  const EpTextPlace start = ep_text_place (text);
+  EpText name = NULL;
+  EpText unit = NULL;
+  split_heading (header, 0, &name, &unit);
+  gdouble values[EP_STEADY_ROWS];
+  guint n_values = 0;
+  while (ep_unit_to_mv (unit) == 0 && n_values < EP_STEADY_ROWS && ep_text_next_row (text)
+         && ep_text_parse_number (text, ep_text_cell (text, 0), &values[n_values]))
+    n_values++;
+  ep_text_seek (text, start);
+  return ep_reader_steady_step (values, n_values);
+}
+
+/* Opens the rows of @text with the first column, which rises by @step, as their time. NULL where it
+ * does not keep rising, or gives no rate. */
+static EpRecording *
+open_with_unnamed_time (const EpTextReader *text, EpTextPlace first_row, gdouble step,
+                        EpTextTable *table, const EpOpenOptions *options)
+{
+  const gboolean given = options->rate_hz != 0;
+  EpTextReader *again = given || step != 1 ? ep_text_open (ep_text_path (text), NULL) : NULL;
+  if (again == NULL)
+    return NULL;
+  EpTextTable timed = *table;
+  timed.n_channels--;
+  timed.time_column = 0;
+  timed.time_to_s = given ? 1 / (options->rate_hz * step) : step < LONGEST_STEP_S ? 1 : 1e-3;
+  ep_text_seek (again, first_row);
+  EpRecording *recording = ep_text_rows_open (again, &timed, options, NULL);
+  if (recording == NULL)
+    return NULL;
+  *table = timed;
+  recording->facts[EP_FACT_RATE] = given ? EP_BASIS_GIVEN : EP_BASIS_GUESSED;
+  if (given)
+    recording->stream->rate_hz = options->rate_hz;
+  return recording;
+}
+
+static void
+warn_of_unnamed_time (EpRecording *recording, const Header *header, const EpTextTable *table)
+{
+  const char *name = header->names->len > 0 ? header->names->pdata[0] : "1";
+  if (recording->facts[EP_FACT_RATE] == EP_BASIS_GIVEN)
+    ep_recording_warn (recording,
+                       "%s: column \"%s\" rises steadily, so it is a time or a counter, and no "
+                       "channel",
+                       recording->path, name);
+  else
+    ep_recording_warn (recording,
+                       "%s: column \"%s\" rises steadily, and is taken as the time in %s, which "
+                       "gives %.10g Hz; give --rate if that is wrong",
+                       recording->path, name, table->time_to_s == 1 ? "s" : "ms",
+                       recording->stream->rate_hz);
 }
 
 static EpRecording *
@@ -254,13 +301,27 @@ open_csv (const EpFileHead *head, const EpOpenOptions *options, GError **error)
     g_ptr_array_set_size (names, 0);
   if (!plan_table (text, &header, &table, error))
     return NULL;
-  EpRecording *recording = ep_text_rows_open (g_steal_pointer (&text), &table, options, error);
+  const EpTextPlace first_row = ep_text_place (text);
+  const gdouble step = table.time_column < 0 && table.first_column == 0 && table.n_channels > 1
+                           ? first_column_step (text, &header)
+                           : 0;
+  EpRecording *recording
+      = step > 0 ? open_with_unnamed_time (text, first_row, step, &table, options) : NULL;
+  if (recording != NULL)
+    warn_of_unnamed_time (recording, &header, &table);
+  else
+    recording = ep_text_rows_open (g_steal_pointer (&text), &table, options, error);
   if (recording == NULL)
     return NULL;
   recording->stream->origin = ep_text ("CSV");
   name_channels (recording, &header, &table);
-  if (table.time_column < 0)
-    doubt_first_channel (recording);
+  ep_reader_doubt_steady_channels (recording);
+  /* One line is a title. More may be the header of a program that Epicard does not know. */
+  if (header.n_titles > 1)
+    ep_recording_warn (recording,
+                       "%s: the %u lines above its headings were not understood, and are left out; "
+                       "check the rate, the names and the units",
+                       recording->path, header.n_titles);
   if (table.n_remarks > 0)
     ep_recording_warn (recording, "%s: the columns from \"%s\" on hold words, and are left out",
                        recording->path, (const char *) names->pdata[names->len - table.n_remarks]);

@@ -2,7 +2,6 @@
  * line, with gaps between, and comments become events. */
 #include "formats/text/text-rows.h"
 
-#define DAY_S 86400.0
 #define LONGEST_S 1e9
 /* Spreadsheets count days from 1899-12-30. */
 #define DAYS_TO_1970 25569
@@ -104,7 +103,7 @@ start_block (Export *self, const EpTextReader *text, gint64 *sample, GError **er
     return TRUE;
   }
   const gdouble since_s
-      = (self->block.start_days - self->first.start_days) * DAY_S + row_s - self->first_row_s;
+      = (self->block.start_days - self->first.start_days) * EP_DAY_S + row_s - self->first_row_s;
   const gdouble start = round (since_s / self->first.interval_s);
   if (self->first.start_days > 0 && start >= (gdouble) *sample && since_s < LONGEST_S
       && start < 1e15)
@@ -176,7 +175,7 @@ describe (const Export *self, EpRecording *recording)
   }
   stream->origin = ep_text ("LabChart");
   stream->start_time_us
-      = ep_reader_clock_us ((self->first.start_days - DAYS_TO_1970) * DAY_S + self->first_row_s);
+      = ep_reader_clock_us ((self->first.start_days - DAYS_TO_1970) * EP_DAY_S + self->first_row_s);
   g_array_append_vals (recording->events, self->comments->data, self->comments->len);
   ep_reader_warn_butted (recording, recording->path, self->n_butted);
 }

@@ -4,12 +4,12 @@
 
 #define INDEX_CELLS 4096
 #define MAX_SORTED_ROWS 4000000
-#define DAY_S 86400.0
 
 typedef struct {
   EpRecording parent;
   EpTextReader *text;
   EpTextTable table;
+  guint *columns; /* the copy that the table points to */
   guint stride;   /* rows between entries of the index */
   GArray *index;  /* EpTextPlace */
   GArray *runs;   /* EpRun */
@@ -23,6 +23,8 @@ typedef struct {
 static guint
 n_columns (const EpTextTable *table)
 {
+  if (table->columns != NULL)
+    return table->columns[table->n_channels - 1] + 1;
   return table->first_column + table->n_channels
          + (table->time_column >= (gint) table->first_column);
 }
@@ -34,7 +36,8 @@ parse_row (const TextRows *self, EpSample *row, GError **error)
   const EpTextTable *table = &self->table;
   gint n_values = 0;
   for (guint c = 0, column = table->first_column; c < table->n_channels; c++, column++) {
-    column += (gint) column == table->time_column;
+    column = table->columns != NULL ? table->columns[c]
+                                    : column + ((gint) column == table->time_column);
     gdouble value = 0;
     if (!ep_text_number (self->text, column, &value, error))
       return -1;
@@ -108,6 +111,7 @@ clear (EpRecording *recording)
 {
   TextRows *self = (TextRows *) recording;
   ep_text_free (self->text);
+  g_free (self->columns);
   g_array_unref (self->index);
   g_array_unref (self->runs);
   g_array_unref (self->blanks);
@@ -121,7 +125,7 @@ read_time (TextRows *self, gdouble *time_s, GError **error)
     if (self->n_rows == 0)
       self->first_clock_s = *time_s;
     /* It has passed midnight. */
-    *time_s += *time_s < self->first_clock_s - DAY_S / 2 ? DAY_S : 0;
+    *time_s += *time_s < self->first_clock_s - EP_DAY_S / 2 ? EP_DAY_S : 0;
     return TRUE;
   }
   if (!ep_text_number (self->text, (guint) self->table.time_column, time_s, error))
@@ -346,6 +350,8 @@ ep_text_rows_open (EpTextReader *text, const EpTextTable *table, const EpOpenOpt
   recording->path = ep_text (ep_text_path (text));
   self->text = text;
   self->table = *table;
+  self->table.columns = self->columns
+      = g_memdup2 (table->columns, table->n_channels * sizeof (guint));
   self->stride = MAX (INDEX_CELLS / MAX (table->n_channels, 1), 16);
   self->index = g_array_new (FALSE, FALSE, sizeof (EpTextPlace));
   self->runs = g_array_new (FALSE, FALSE, sizeof (EpRun));

@@ -9,6 +9,8 @@ typedef struct {
   const char *format;
   guint first_column; /* of the channels */
   guint n_channels;
+  /* The column of each channel, rising, where they do not stand together; otherwise NULL. */
+  const guint *columns;
   guint n_remarks;  /* columns after the channels, which are not read */
   gint time_column; /* -1 for none; it may lie among the channels */
   gdouble time_to_s;

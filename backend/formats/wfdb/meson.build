@@ -1,5 +1,7 @@
 library_sources += files(
   'wfdb-annotations.c',
+  'wfdb-differences.c',
+  'wfdb-flac.c',
   'wfdb-words.c',
   'wfdb-write.c',
   'wfdb.c',

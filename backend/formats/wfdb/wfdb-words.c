@@ -14,8 +14,13 @@ ep_wfdb_format_bits (guint format)
   case 61:
   case 160:
     return 16;
+  case 8:
   case 80:
     return 8;
+  case 508:
+  case 516:
+  case 524:
+    return format - 500;
   case 212:
     return 12;
   case 310:

@@ -4,12 +4,15 @@
 #include "formats/common/joined.h"
 #include "formats/common/reader.h"
 #include "formats/text/text.h"
+#include "formats/wfdb/wfdb-coded.h"
 
 #include <fcntl.h>
 
 #define DEFAULT_RATE_HZ 250
 #define DEFAULT_GAIN 200
 #define MAX_FRAME_SAMPLES 4096
+#define MAX_FRAME_WORDS (1 << 20)
+#define MAX_SEGMENTS 100000
 #define READ_WORDS 65536
 
 typedef struct {
@@ -21,6 +24,8 @@ typedef struct {
   guint position;    /* of its first sample in a frame of its file */
   guint frame_words; /* of its file */
   gint64 n_frames;   /* that its file holds */
+  gint32 first_count;
+  EpWfdbCoded *coded; /* NULL for a plain file; the signal at position 0 owns it */
 } Signal;
 
 typedef struct {
@@ -48,6 +53,23 @@ recognise (const EpFileHead *head)
              && g_file_test (header, G_FILE_TEST_IS_REGULAR));
 }
 
+/* Fills @buffer with the file of @signal from @first_word, which starts a frame if it is coded, up
+ * to the frame @end. */
+static gboolean
+load (const Signal *signal, gint64 first_word, gint64 end, GByteArray *buffer, GError **error)
+{
+  const gint64 n_words = end * signal->frame_words - first_word;
+  if (signal->coded != NULL) {
+    g_byte_array_set_size (buffer, (guint) ((gsize) n_words * sizeof (gint32)));
+    return signal->coded->read (signal->coded, (EpSpan){ first_word / signal->frame_words, end },
+                                (gpointer) buffer->data, error);
+  }
+  g_byte_array_set_size (buffer, (guint) ep_wfdb_bytes_for (signal->format, n_words));
+  return ep_file_read (signal->file,
+                       signal->byte_offset + ep_wfdb_bytes_for (signal->format, first_word),
+                       buffer->data, buffer->len, error);
+}
+
 static gboolean
 read_piece (const Wfdb *self, EpSpan span, GByteArray *buffer, EpSample *rows, GError **error)
 {
@@ -59,14 +81,11 @@ read_piece (const Wfdb *self, EpSpan span, GByteArray *buffer, EpSample *rows, G
     const gint64 end
         = MIN ((span.end - 1) / self->frame_samples + 1 + signal->skew, signal->n_frames);
     /* Words may be packed in twos or threes. */
-    const gint64 first_word = first * signal->frame_words / 6 * 6;
+    const gint64 first_word = first * signal->frame_words
+                              - (signal->coded != NULL ? 0 : first * signal->frame_words % 6);
     if (first < end
         && (loaded == NULL || loaded->file != signal->file || loaded->skew != signal->skew)) {
-      g_byte_array_set_size (buffer, (guint) ep_wfdb_bytes_for (
-                                         signal->format, end * signal->frame_words - first_word));
-      if (!ep_file_read (signal->file,
-                         signal->byte_offset + ep_wfdb_bytes_for (signal->format, first_word),
-                         buffer->data, buffer->len, error))
+      if (!load (signal, first_word, end, buffer, error))
         return FALSE;
       loaded = signal;
     }
@@ -75,7 +94,8 @@ read_piece (const Wfdb *self, EpSpan span, GByteArray *buffer, EpSample *rows, G
       const gint64 word = frame * signal->frame_words + signal->position
                           + n % self->frame_samples * signal->frame_samples / self->frame_samples;
       rows[(n - span.start) * width + c].count
-          = frame < end ? ep_wfdb_decode (signal->format, buffer->data, (gsize) (word - first_word))
+          = frame < end ? ep_wfdb_decode (signal->coded != NULL ? 32 : signal->format, buffer->data,
+                                          (gsize) (word - first_word))
                         : EP_COUNT_MISSING;
     }
   }
@@ -99,7 +119,10 @@ read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_c
 static void
 clear_signal (gpointer data)
 {
-  ep_file_unref (((Signal *) data)->file);
+  Signal *signal = data;
+  if (signal->coded != NULL && signal->position == 0)
+    signal->coded->free (signal->coded);
+  ep_file_unref (signal->file);
 }
 
 static void
@@ -130,12 +153,16 @@ number_after (const char *word, char mark, gint64 usual)
 }
 
 static void
-describe_channel (char *line, guint bits, EpChannel *channel)
+describe_channel (char *line, Signal *signal, EpChannel *channel)
 {
+  /* Differences add up to any count. */
+  const guint bits = signal->format == 8 ? 32 : ep_wfdb_format_bits (signal->format);
   const char *gain_word = next_word (&line);
   next_word (&line);
   const gint64 zero = g_ascii_strtoll (next_word (&line), NULL, 10);
-  for (guint skipped = 0; skipped < 3; skipped++)
+  const char *first = next_word (&line);
+  signal->first_count = (gint32) (*first != '\0' ? g_ascii_strtoll (first, NULL, 10) : zero);
+  for (guint skipped = 0; skipped < 2; skipped++)
     next_word (&line);
   const gdouble gain = g_ascii_strtod (gain_word, NULL);
   const char *unit = strchr (gain_word, '/');
@@ -157,9 +184,8 @@ read_signal (Wfdb *self, const EpTextReader *text, char *line, GError **error)
                     .skew = number_after (format, ':', 0),
                     .byte_offset = number_after (format, '+', 0) };
   if (ep_wfdb_format_bits (signal.format) == 0)
-    return ep_text_fail (
-        text, error, EP_ERROR_UNSUPPORTED,
-        "format \"%.20s\" is not read; convert the record to 16, 24, 32, 80 or 212", format);
+    return ep_text_fail (text, error, EP_ERROR_UNSUPPORTED,
+                         "format \"%.20s\" is none of WFDB's signal formats", format);
   if (signal.frame_samples < 1 || signal.frame_samples > MAX_FRAME_SAMPLES || signal.skew < 0
       || signal.byte_offset < 0)
     return ep_text_fail (
@@ -192,8 +218,7 @@ read_signal (Wfdb *self, const EpTextReader *text, char *line, GError **error)
     signal.file = ep_file_open (path, O_RDONLY, error);
   if (signal.file == NULL)
     return FALSE;
-  describe_channel (line, ep_wfdb_format_bits (signal.format),
-                    &self->parent.stream->channels[self->signals->len]);
+  describe_channel (line, &signal, &self->parent.stream->channels[self->signals->len]);
   self->frame_samples = MAX (self->frame_samples, signal.frame_samples);
   g_array_append_val (self->signals, signal);
   return TRUE;
@@ -210,6 +235,32 @@ next_entry (EpTextReader *text, GString *comments)
   return line;
 }
 
+/* Opens the file of the signals from @first on, where it is coded. */
+static gboolean
+open_coded (Wfdb *self, guint first, GError **error)
+{
+  Signal *signals = &g_array_index (self->signals, Signal, first);
+  const guint format = signals->format;
+  g_autoptr (GArray) shares = g_array_new (FALSE, FALSE, sizeof (EpWfdbShare));
+  for (guint i = 0; first + i < self->signals->len && signals[i].file == signals->file; i++)
+    g_array_append_vals (shares, &(EpWfdbShare){ signals[i].frame_samples, signals[i].first_count },
+                         1);
+  if (signals->frame_words > MAX_FRAME_WORDS)
+    return ep_fail (error, EP_ERROR_LIMIT, "%s: past the limit of %d samples in a frame of a file",
+                    self->parent.path, MAX_FRAME_WORDS);
+  if (format != 8 && !ep_wfdb_is_flac (format))
+    return TRUE;
+  EpWfdbCoded *coded = format == 8
+                           ? ep_wfdb_differences_open (signals->file, signals->byte_offset, shares)
+                           : ep_wfdb_flac_open (signals->file, ep_wfdb_format_bits (format),
+                                                signals->byte_offset, shares, error);
+  for (guint i = 0; coded != NULL && i < shares->len; i++) {
+    signals[i].coded = coded;
+    signals[i].n_frames = coded->n_frames;
+  }
+  return coded != NULL;
+}
+
 static gboolean
 measure (Wfdb *self, gint64 n_promised, GError **error)
 {
@@ -223,7 +274,10 @@ measure (Wfdb *self, gint64 n_promised, GError **error)
     signal->n_frames
         = ep_wfdb_words_in (signal->format, MAX (signal->file->size - signal->byte_offset, 0))
           / signal->frame_words;
-    n_frames = MIN (n_frames, signal->n_frames);
+    if (signal->position == 0 && !open_coded (self, c, error))
+      return FALSE;
+    if (signal->position == 0)
+      n_frames = MIN (n_frames, signal->n_frames);
     if (signal->frame_samples < self->frame_samples)
       stream->channels[c].native_rate_hz = stream->rate_hz * signal->frame_samples;
   }
@@ -276,6 +330,8 @@ read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GErro
                              rate_hz != 0 || options->rate_hz != 0 ? rate_hz : DEFAULT_RATE_HZ,
                              options, error))
     return FALSE;
+  if (rate_hz == 0 && options->rate_hz == 0)
+    recording->facts[EP_FACT_RATE] = EP_BASIS_GUESSED;
   recording->stream->start_time_us = start_time_us (time, line);
   while ((line = next_entry (text, comments)) != NULL && self->signals->len < n_signals)
     if (!read_signal (self, text, line, error))
@@ -289,26 +345,6 @@ read_header (Wfdb *self, EpTextReader *text, const EpOpenOptions *options, GErro
   recording->stream->simulated = g_str_has_prefix (comments->str, "Simulated");
   recording->patient.notes = ep_text (g_strstrip (comments->str));
   return measure (self, n_promised, error);
-}
-
-/* @signals are those of a record of one segment, or NULL. The reference labels come first. */
-static void
-read_annotations (EpRecording *recording, const GArray *signals, guint frame_samples)
-{
-  static const char *const annotators[] = { ".atr", ".qrs", ".ecg", ".ann", NULL };
-  gboolean found = FALSE;
-  for (gsize i = 0; annotators[i] != NULL; i++) {
-    g_autofree char *path = ep_path_with_extension (recording->path, annotators[i]);
-    gboolean usable = g_file_test (path, G_FILE_TEST_IS_REGULAR);
-    for (guint c = 0; signals != NULL && c < signals->len; c++)
-      usable = usable
-               && !g_str_has_suffix (g_array_index (signals, Signal, c).file->path, annotators[i]);
-    if (usable && !found)
-      ep_wfdb_read_annotations (recording, path, frame_samples);
-    else if (usable)
-      ep_recording_warn (recording, "%s is left out: only one file of annotations is read", path);
-    found = found || usable;
-  }
 }
 
 static EpRecording *
@@ -325,7 +361,6 @@ open_segment (const char *path, const EpOpenOptions *options, GError **error)
   if (text == NULL || !read_header (self, text, options, error))
     return NULL;
   recording->stream->origin = ep_text ("WFDB");
-  read_annotations (recording, self->signals, self->frame_samples);
   return g_steal_pointer (&recording);
 }
 
@@ -333,7 +368,7 @@ open_segment (const char *path, const EpOpenOptions *options, GError **error)
  * signals, and `~` is a gap. */
 static EpRecording *
 open_segments (EpTextReader *text, char *line, GString *comments, const EpOpenOptions *options,
-               GError **error)
+               guint *frame_samples, GError **error)
 {
   for (guint skipped = 0; skipped < 4; skipped++)
     next_word (&line);
@@ -342,30 +377,32 @@ open_segments (EpTextReader *text, char *line, GString *comments, const EpOpenOp
   g_autofree char *folder = g_path_get_dirname (ep_text_path (text));
   g_autoptr (GArray) parts = ep_parts_new ();
   gint64 n_frames = 0;
-  guint frame_samples = 1;
   while ((line = next_entry (text, comments)) != NULL) {
     g_autofree char *name = g_path_get_basename (next_word (&line));
     const gint64 stated = g_ascii_strtoll (line, NULL, 10);
     const gint64 length = CLAMP (stated, 0, G_MAXINT32);
     g_autofree char *path = g_strdup_printf ("%s/%s.hea", folder, name);
     if (length > 0 && !g_str_equal (name, "~")) {
+      if (parts->len == MAX_SEGMENTS) {
+        ep_text_fail (text, error, EP_ERROR_LIMIT, "past the limit of %d segments", MAX_SEGMENTS);
+        return NULL;
+      }
+      ep_reader_allow_files (4 * parts->len);
       EpPart part = { open_segment (path, options, error) };
       if (part.recording == NULL)
         return NULL;
-      frame_samples = ((Wfdb *) part.recording)->frame_samples;
-      part.start = n_frames * frame_samples;
+      *frame_samples = ((Wfdb *) part.recording)->frame_samples;
+      part.start = n_frames * *frame_samples;
       g_array_append_val (parts, part);
     }
     n_frames += length;
   }
   EpRecording *recording
       = ep_text_check (text, error)
-            ? ep_joined_new (parts, n_frames * frame_samples, ep_text_path (text), error)
+            ? ep_joined_new (parts, n_frames * *frame_samples, ep_text_path (text), error)
             : NULL;
-  if (recording != NULL) {
+  if (recording != NULL)
     recording->stream->start_time_us = start_us;
-    read_annotations (recording, NULL, frame_samples);
-  }
   return recording;
 }
 
@@ -379,9 +416,22 @@ open_record (const EpFileHead *head, const EpOpenOptions *options, GError **erro
   if (text == NULL)
     return NULL;
   char *line = next_entry (text, comments);
-  return line != NULL && line[strcspn (line, "/ \t")] == '/'
-             ? open_segments (text, line, comments, options, error)
-             : open_segment (path, options, error);
+  const gboolean segmented = line != NULL && line[strcspn (line, "/ \t")] == '/';
+  guint frame_samples = 1;
+  g_autoptr (EpRecording) recording
+      = segmented ? open_segments (text, line, comments, options, &frame_samples, error)
+                  : open_segment (path, options, error);
+  if (recording == NULL)
+    return NULL;
+  g_autoptr (GPtrArray) signal_files = g_ptr_array_new_with_free_func (g_free);
+  const Wfdb *single = segmented ? NULL : (Wfdb *) recording;
+  for (guint c = 0; single != NULL && c < single->signals->len; c++)
+    g_ptr_array_add (signal_files,
+                     g_path_get_basename (g_array_index (single->signals, Signal, c).file->path));
+  return ep_wfdb_add_annotations (recording, path, options->annotator, signal_files,
+                                  single != NULL ? single->frame_samples : frame_samples, error)
+             ? g_steal_pointer (&recording)
+             : NULL;
 }
 
 const EpReader ep_wfdb_reader = { recognise, open_record };

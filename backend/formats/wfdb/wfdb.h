@@ -9,9 +9,12 @@
 /* The codes of the MIT annotation format. */
 enum { EP_WFDB_NOTE = 22, EP_WFDB_SKIP = 59, EP_WFDB_AUX = 63 };
 
-/* Adds the annotations in @path to the events of @recording, with a warning where it is damaged.
- * Their times count frames of @frame_samples, unless the file states its own resolution. */
-void ep_wfdb_read_annotations (EpRecording *recording, const char *path, guint frame_samples);
+/* Adds to the events of @recording those of one annotation file beside @header: that of @annotator,
+ * or where that is NULL the reference labels, or else another; never one named in @signal_files. It
+ * warns of those left out, and of damage. Their times count frames of @frame_samples, unless the
+ * file states its own resolution. */
+gboolean ep_wfdb_add_annotations (EpRecording *recording, const char *header, const char *annotator,
+                                  GPtrArray *signal_files, guint frame_samples, GError **error);
 
 /* wfdb-words.c. The bits that a sample takes; 0 for a format that is not read. */
 guint ep_wfdb_format_bits (guint format);

@@ -7,6 +7,7 @@ engine_sources += files(
   'mux.c',
   'rhx-blocks.c',
   'rhx-commands.c',
+  'rhx-watch.c',
   'rhx.c',
   'usb.c',
 )

@@ -3,6 +3,7 @@
 #include "sources/devices/drivers.h"
 #include "sources/devices/rhx-blocks.h"
 #include "sources/devices/rhx-commands.h"
+#include "sources/devices/rhx-watch.h"
 
 #define N_PORTS 8
 #define MAX_PORT_CHANNELS 128
@@ -11,8 +12,9 @@
 #define N_TRIES 30 /* for RHX to reach a state that it was told to */
 #define MAX_BAD_STARTS 3
 #define CONNECT_AGAIN_US 10000
-/* A higher corner than this bends the slow waves of a unipolar electrogram. */
-#define HARMLESS_HIGHPASS_HZ 0.5
+#define REPORT_US 100000
+#define BLOCK_SAMPLES 128
+#define LONGEST_WRITE_S 0.25 /* traces that move in longer steps look late */
 
 typedef struct {
   EpDevice device;
@@ -27,7 +29,10 @@ typedef struct {
   gboolean running;   /* this driver has started it */
   gboolean hands_off; /* only its operator may start or stop it: it stimulates, or was stopped */
   guint n_bad_starts;
-  EpText notice; /* about data that is filtered or not live */
+  gboolean playback;
+  EpRhxWatch watch;
+  gint64 report_due_us;
+  char logged[EP_INTAN_TEXT_BYTES]; /* the settings, as they were last logged */
   EpRhxParser *parser;
   guint8 bytes[65536];
 } Rhx;
@@ -115,27 +120,6 @@ name_channels (const Rhx *self, EpStream *stream, const guint counts[N_PORTS], g
   }
 }
 
-/* What makes the signals other than raw and live, or "". */
-static EpText
-ask_for_notice (Rhx *self)
-{
-  if (says (self, "playback", "True"))
-    return _ ("RHX is playing back a file: these signals are not live");
-  const gdouble notch_hz = g_ascii_strtod (
-      ep_text_or_empty (ep_rhx_get (self->commands, "notchfilterfreqhertz", NULL)), NULL);
-  const gdouble highpass_hz
-      = says (self, "dspenabled", "True") ? g_ascii_strtod (
-            ep_text_or_empty (ep_rhx_get (self->commands, "actualdspcutofffreqhertz", NULL)), NULL)
-                                          : 0;
-  if (highpass_hz > HARMLESS_HIGHPASS_HZ)
-    return ep_text_printf (
-        notch_hz > 0
-            ? _ ("RHX's %.3g Hz high-pass and its notch are on: they distort unipolar signals")
-            : _ ("RHX's %.3g Hz DSP high-pass is on: it distorts unipolar signals"),
-        highpass_hz);
-  return notch_hz > 0 ? _ ("RHX's notch filter is on: the recording is not raw") : "";
-}
-
 static EpStream *
 survey (Rhx *self, GError **error)
 {
@@ -157,7 +141,7 @@ survey (Rhx *self, GError **error)
   stream->simulated = says (self, "synthetic", "True");
   self->hands_off
       = self->hands_off || strstr (type, "Record") == NULL || strstr (type, "Stim") != NULL;
-  self->notice = ask_for_notice (self);
+  self->playback = says (self, "playback", "True");
   return stream;
 }
 
@@ -269,6 +253,7 @@ start (EpDevice *device, GError **error)
       || !(self->hands_off ? check_operator_runs_it (self, error) : bring_to_rest (self, error))
       || !enable_outputs (self, error) || !connect_waveforms (self, error))
     return FALSE;
+  ep_rhx_watch_start (&self->watch, self->commands, device->source.stream);
   ep_rhx_parser_free (self->parser);
   self->parser = ep_rhx_parser_new (device->source.stream->n_channels, take_frame, self);
   if (self->hands_off)
@@ -281,6 +266,7 @@ static void
 stop (EpDevice *device)
 {
   Rhx *self = (Rhx *) device;
+  ep_rhx_watch_settle (&self->watch, self->commands);
   if (self->running && says (self, "runmode", "Run"))
     ep_rhx_order (self->commands, "set runmode stop;", NULL);
   else if (self->running)
@@ -297,15 +283,61 @@ read_waveforms (EpDevice *device, const guint8 **bytes)
   return ep_rhx_receive (self->waveforms, self->bytes, sizeof self->bytes, EP_DEVICE_WAIT_MS);
 }
 
+/* Shows what makes the signals other than raw and live, the most urgent first. */
+static void
+warn (Rhx *self)
+{
+  const EpRhxWatch *watch = &self->watch;
+  const gdouble write_s
+      = watch->blocks_per_write * BLOCK_SAMPLES / self->device.source.stream->rate_hz;
+  char text[EP_SINK_TEXT_BYTES] = "";
+  char distortion[EP_INTAN_TEXT_BYTES];
+  if (self->playback)
+    g_strlcpy (text, _ ("RHX is playing back a file: these signals are not live"), sizeof text);
+  else if (watch->late_s > 0)
+    g_snprintf (text, sizeof text, _ ("RHX has fallen behind: the traces are over %g s late"),
+                watch->late_s);
+  else if (write_s > LONGEST_WRITE_S)
+    g_snprintf (text, sizeof text,
+                _ ("The traces are up to %.1f s late: set RHX to 1 data block per write"), write_s);
+  ep_intan_warn (&watch->settings, "RHX", distortion);
+  if (text[0] != '\0' && distortion[0] != '\0')
+    g_strlcat (text, ". ", sizeof text);
+  g_strlcat (text, distortion, sizeof text);
+  ep_device_warn (&self->device, text);
+}
+
+/* Keeps asking RHX for its settings, and logs each change. */
+static void
+follow_settings (Rhx *self)
+{
+  EpDevice *device = &self->device;
+  const EpStream *stream = device->source.stream;
+  const gint64 now_us = g_get_monotonic_time ();
+  const gint64 sample = ep_device_last_sample (device);
+  ep_rhx_watch_arrival (&self->watch, (gdouble) sample / stream->rate_hz, now_us);
+  if (now_us < self->report_due_us)
+    return;
+  self->report_due_us = now_us + REPORT_US;
+  ep_rhx_watch_step (&self->watch, self->commands, stream);
+  char settings[EP_INTAN_TEXT_BYTES];
+  ep_intan_describe (&self->watch.settings, settings);
+  if (!g_str_equal (settings, self->logged))
+    device->sink->event (device->sink, self->logged[0] != '\0' ? sample : 0, EP_EVENT_FRONT_END,
+                         settings);
+  g_strlcpy (self->logged, settings, sizeof self->logged);
+  warn (self);
+}
+
 static void
 parse (EpDevice *device, const guint8 *bytes, gsize size)
 {
   Rhx *self = (Rhx *) device;
   const gboolean fits = ep_rhx_parser_push (self->parser, bytes, size);
-  if (device->streaming || !fits)
-    ep_device_warn (device,
-                    fits ? self->notice
-                         : _ ("The channels that RHX sends have changed: setting them again"));
+  if (!fits)
+    ep_device_warn (device, _ ("The channels that RHX sends have changed: setting them again"));
+  else if (device->streaming)
+    follow_settings (self);
   device->restart = !fits;
   if (!fits && ++self->n_bad_starts == MAX_BAD_STARTS)
     ep_fail (&device->failure, EP_ERROR_DEVICE,
@@ -319,6 +351,7 @@ has_stalled (EpDevice *device, guint silent_ms)
   Rhx *self = (Rhx *) device;
   if (silent_ms < STALLED_MS)
     return FALSE;
+  ep_rhx_watch_settle (&self->watch, self->commands);
   /* A stop in RHX is no fault, and the next start says what to do about it. */
   device->restart = self->hands_off || says (self, "runmode", "Stop");
   return !device->restart;

@@ -1,0 +1,5 @@
+library_sources += files(
+  'mcs-layout.c',
+  'mcs-tables.c',
+  'mcs.c',
+)
