@@ -12,11 +12,15 @@
 #define COMMIT_PERIOD_US 400000
 #define IDLE_US 10000
 #define MAX_REVIEWS 200
+/* A faster stream is stored plain: packing it would take the processor from the analysis and the
+ * window, and so would unpacking. 1024 channels at 30 kHz are 123 MB/s. */
+#define MOST_PACKED_BYTES_PER_S 200e6
 
 struct EpRecorder {
   EpAcquisition *acquisition;
   char *path;
   gboolean overwrite;
+  gboolean plain;
   EpSetup *setup;
   EpEditsWorker *edits_worker;
   gint64 edits_shift;
@@ -38,8 +42,10 @@ struct EpRecorder {
   gint64 stored_sample; /* with a trigger, storing lags behind `next_sample` */
   gint64 next_sample;
   guint log_cursor;
-  GArray *events; /* read from the log, and waiting for the samples that they belong to */
-  GError *error;  /* anybody's once `ended` */
+  GArray *events;   /* read from the log, and waiting for the samples that they belong to */
+  EpText front_end; /* the last EP_EVENT_FRONT_END that was read from the log, or NULL */
+  gboolean front_end_stored; /* in the present file */
+  GError *error;             /* anybody's once `ended` */
 
   _Atomic gint64 end_sample;
   _Atomic gboolean ended;
@@ -52,6 +58,12 @@ struct EpRecorder {
   GArray *beats;
   GArray *parts;
 };
+
+static gdouble
+bytes_per_s (const EpStream *stream)
+{
+  return stream->rate_hz * stream->n_channels * sizeof (EpSample);
+}
 
 static gboolean
 note_part (EpRecorder *self, GError **error)
@@ -108,6 +120,7 @@ open_part (EpRecorder *self, GError **error)
   g_autoptr (EpEdits) edits
       = self->edits_worker != NULL ? ep_edits_worker_edits (self->edits_worker) : ep_edits_new ();
   self->patient = edits->patient;
+  self->front_end_stored = FALSE;
   const EpSessionDescription description
       = { stream,
           self->setup,
@@ -115,7 +128,9 @@ open_part (EpRecorder *self, GError **error)
           NULL,
           self->nearfield.windows_only,
           ep_text_new_id (),
-          self->edits_worker != NULL ? ep_edits_worker_study_id (self->edits_worker) : NULL };
+          self->edits_worker != NULL ? ep_edits_worker_study_id (self->edits_worker) : NULL,
+          self->plain || bytes_per_s (stream) > MOST_PACKED_BYTES_PER_S ? EP_PACK_NONE
+                                                                        : EP_PACK_QUICK };
   const gboolean first = ++self->n_parts == 1;
   g_autofree char *path
       = first ? g_strdup (self->path) : ep_session_unused_path (self->path, self->n_parts);
@@ -186,6 +201,17 @@ close_part (EpRecorder *self, gint64 end, GError **error)
   return closed;
 }
 
+/* Each file starts with the settings that the front end then had. */
+static gboolean
+store_front_end (EpRecorder *self, GError **error)
+{
+  if (self->front_end == NULL || self->front_end_stored)
+    return TRUE;
+  self->front_end_stored = TRUE;
+  return ep_session_add_event (self->writer, &(EpEvent){ 0, EP_EVENT_FRONT_END, self->front_end },
+                               error);
+}
+
 /* Stores the entries of the log up to @until_sample. Gaps are logged here, as the session has them.
  */
 static gboolean
@@ -201,11 +227,16 @@ store_events (EpRecorder *self, gint64 until_sample, GError **error)
       continue;
     }
     event.sample -= (gdouble) self->part_sample;
-    if (event.sample >= 0 && !g_str_equal (event.kind, EP_EVENT_GAP))
+    if (g_str_equal (event.kind, EP_EVENT_FRONT_END)) {
+      sound = event.sample <= 0 || store_front_end (self, error);
+      self->front_end = event.text;
+      self->front_end_stored = event.sample >= 0;
+    }
+    if (sound && event.sample >= 0 && !g_str_equal (event.kind, EP_EVENT_GAP))
       sound = ep_session_add_event (self->writer, &event, error);
   }
   g_array_set_size (self->events, n_waiting);
-  return sound;
+  return sound && store_front_end (self, error);
 }
 
 static gboolean
@@ -243,13 +274,10 @@ commit (EpRecorder *self, GError **error)
   const gint64 took_us = g_get_monotonic_time () - start_us;
   if (took_us > COMMIT_PERIOD_US)
     ep_debug (EP_DEBUG_RECORDING, "the disk took %lld ms to commit", (long long) took_us / 1000);
-  const EpStream *stream = self->stream;
   const gint64 free_bytes = ep_session_free_bytes (self->writer);
   publish_length (self);
   if (free_bytes >= 0)
-    atomic_store (&self->disk_left_s,
-                  (gdouble) free_bytes
-                      / (stream->rate_hz * stream->n_channels * sizeof (EpSample)));
+    atomic_store (&self->disk_left_s, (gdouble) free_bytes / bytes_per_s (self->stream));
   return TRUE;
 }
 
@@ -293,6 +321,11 @@ append (EpRecorder *self, EpBlock block, GError **error)
       && !next_part (self, block.start, error))
     return FALSE;
   self->stored_sample = block.start + block.n_samples;
+  /* A source that waits for the recorder leaves it all the time that it needs. */
+  if (!ep_acquisition_source (self->acquisition)->unpaced)
+    ep_session_set_backlog (
+        self->writer,
+        ep_ring_rows_from (ep_acquisition_ring (self->acquisition), self->stored_sample));
   block.start -= self->part_sample;
   return ep_session_append (self->writer, &block, error);
 }
@@ -428,6 +461,7 @@ ep_recorder_start (EpAcquisition *acquisition, const EpRecorderPlan *plan)
   self->acquisition = ep_acquisition_ref (acquisition);
   self->path = g_strdup (plan->path);
   self->overwrite = plan->overwrite;
+  self->plain = plan->plain;
   self->setup = plan->setup != NULL ? ep_setup_copy (plan->setup)
                                     : ep_setup_new (ep_acquisition_stream (acquisition));
   self->edits_worker = plan->edits_worker;

@@ -21,6 +21,7 @@ typedef struct {
   gint64 first_sample;    /* the sample of the acquisition that becomes the session's 0 */
   gint64 n_samples;       /* it ends by itself after these; 0 for never */
   EpNearfieldPlan nearfield;
+  gboolean plain; /* never pack; otherwise it packs whenever it has the time */
 } EpRecorderPlan;
 
 typedef struct {

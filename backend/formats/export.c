@@ -62,6 +62,8 @@ ep_formats_export (EpRecording *recording, const char *path, const EpExport *req
     return ep_fail (error, EP_ERROR_USAGE,
                     "%s: no format has that extension; use .h5, .csv, .edf, .bdf, .hea or .mat",
                     path);
+  if (request->compress && writers[row].write != ep_write_session)
+    return ep_fail (error, EP_ERROR_USAGE, "%s: only a session can be packed; use .h5", path);
   if (is_same_file (recording->path, path) || is_same_file (recording->path, named))
     return ep_fail (error, EP_ERROR_EXISTS, "%s: is the recording itself; choose another name",
                     path);

@@ -28,8 +28,13 @@ ep_write_session (const EpExportJob *job, GError **error)
 {
   EpRecording *recording = job->recording;
   const EpSessionDescription description
-      = { recording->stream, recording->setup,    recording->patient,
-          recording->edits,  .id = recording->id, .study_id = recording->study_id };
+      = { recording->stream,
+          recording->setup,
+          recording->patient,
+          recording->edits,
+          .id = recording->id,
+          .study_id = recording->study_id,
+          .packing = job->request->compress ? EP_PACK_TIGHT : EP_PACK_NONE };
   const EpSessionFlags flags
       = EP_SESSION_WHOLE_OR_NOT | (job->request->overwrite ? EP_SESSION_OVERWRITE : 0);
   g_autoptr (EpSessionWriter) writer = ep_session_create (job->path, &description, flags, error);

@@ -85,16 +85,17 @@ def test_fat32_is_warned_of(epicard, tmp_path):
     assert "cannot pass" in ramp.info(epicard, tmp_path / "s.h5")["events"][0]["text"]
 
 
-def test_recording_goes_on_in_a_next_file_at_the_limit_of_their_size(epicard, tmp_path):
+@pytest.mark.parametrize("options", [[24], [8, "--no-compress"]], ids=["packed", "plain"])
+def test_recording_goes_on_in_a_next_file_at_the_limit_of_their_size(epicard, tmp_path, options):
     limit = 16 << 20
-    done = epicard("record", "--source", ramp.source(256, 4000), "--seconds", 8,
+    done = epicard("record", "--source", ramp.source(256, 4000), "--seconds", *options,
                    "-o", tmp_path / "s.h5",
                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
     assert "cannot pass 16.0" in done.stderr and "continued in" in done.stderr
     parts, starts = [], []
-    for name in "s.h5", "s-2.h5", "s-3.h5":
-        with h5py.File(tmp_path / name) as session:
+    for path in tmp_path / "s.h5", *sorted(tmp_path.glob("s-*.h5")):
+        with h5py.File(path) as session:
             parts.append(session["signals"][:])
             starts.append(session.attrs["start_time_us"])
-    np.testing.assert_array_equal(np.concatenate(parts), ramp.counts(32000, 256))
-    assert list(np.diff(starts)) == [250 * len(part) for part in parts[:2]]
+    np.testing.assert_array_equal(np.concatenate(parts), ramp.counts(4000 * options[0], 256))
+    assert list(np.diff(starts)) == [250 * len(part) for part in parts[:-1]]

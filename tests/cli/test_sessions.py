@@ -149,17 +149,18 @@ def test_a_stall_loses_nothing_or_becomes_a_gap(epicard, path, stall_s, lost):
     assert bool(gaps) == ("a gap" in done.stderr) == lost
 
 
-@pytest.mark.parametrize("damage", [b"\x55", bytes(9000)])
-def test_verify_names_the_damaged_range(epicard, path, tmp_path, damage):
-    epicard("record", "--source", ramp.source(), "--seconds", 4, "-o", path)
+@pytest.mark.parametrize("damage", ["a byte", "zeros"])
+@pytest.mark.parametrize("options", [[], ["--no-compress"]], ids=["packed", "plain"])
+def test_verify_names_the_damaged_range(epicard, path, tmp_path, damage, options):
+    epicard("record", "--source", ramp.source(), "--seconds", 4, "-o", path, *options)
     with h5py.File(path) as session:
-        offset = session["signals"].id.get_chunk_info(8).byte_offset
+        offset, later = (session["signals"].id.get_chunk_info(i).byte_offset for i in (8, 10))
     with open(path, "r+b") as file:
         file.seek(offset + 10)
-        file.write(damage)
+        file.write(b"\x55" if damage == "a byte" else bytes(later - offset + 20))
     rows = epicard.table("verify", path, status=1)
     assert [(float(row["from_s"]), float(row["to_s"])) for row in rows] == [
-        (2, 2.25 if len(damage) == 1 else 2.75)]
+        (2, 2.25 if damage == "a byte" else 2.75)]
     assert "damaged" in epicard("convert", path, tmp_path / "out.csv", status=1).stderr
     assert os.listdir(tmp_path) == ["s.h5"]
     epicard("convert", path, tmp_path / "out.csv", "--to", 2)

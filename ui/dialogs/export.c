@@ -147,6 +147,7 @@ export_to (gpointer data, const char *path)
       = (EpSpan){ span.start - job.excerpt.first_sample, span.end - job.excerpt.first_sample };
   job.request.channels = job.channels->len > 0 ? (const guint *) job.channels->data : NULL;
   job.request.n_channels = job.channels->len;
+  job.request.compress = g_str_equal (extension, ".h5");
   job.request.anonymize = self->anonymize;
   job.request.setup = job.excerpt.setup;
   job.request.edits = job.excerpt.edits;

@@ -107,6 +107,8 @@ run (const EpCommand *command, char **arguments, GError **error)
     { "to", 0, 0, G_OPTION_ARG_STRING, &to, N_ ("End before this time"), "S" },
     { "anonymize", 0, 0, G_OPTION_ARG_NONE, &request.anonymize,
       N_ ("Leave out the patient, dates and typed text"), NULL },
+    { "compress", 0, 0, G_OPTION_ARG_NONE, &request.compress, N_ ("Pack a session, without loss"),
+      NULL },
     { "force", 0, 0, G_OPTION_ARG_NONE, &request.overwrite, N_ ("Replace an existing file"), NULL },
     { NULL },
   };
@@ -133,5 +135,5 @@ run (const EpCommand *command, char **arguments, GError **error)
 }
 
 const EpCommand ep_command_convert
-    = { "convert", "IN OUT [--channels A,B] [--from S] [--to S] [--anonymize]",
+    = { "convert", "IN OUT [--channels A,B] [--from S] [--to S] [--anonymize] [--compress]",
         N_ ("Convert to .h5, .csv, .edf, .bdf, .hea or .mat, unfiltered"), run };

@@ -69,7 +69,7 @@ count_files (EpRecorder *recorder)
 
 static gboolean
 record (EpSource *source, const EpSetup *setup, const EpAcquiring *options,
-        const EpNearfieldPlan *nearfield, gdouble wanted_s, GError **error)
+        const EpNearfieldPlan *nearfield, gboolean plain, gdouble wanted_s, GError **error)
 {
   const gdouble rate_hz = source->stream->rate_hz;
   g_autoptr (EpAcquisition) acquisition = ep_acquisition_new (source, 0, UNPACED_RING_BYTES);
@@ -78,7 +78,8 @@ record (EpSource *source, const EpSetup *setup, const EpAcquiring *options,
           .overwrite = options->force,
           .setup = setup,
           .n_samples = isfinite (wanted_s) ? MAX (llround (wanted_s * rate_hz), 1) : 0,
-          .nearfield = *nearfield };
+          .nearfield = *nearfield,
+          .plain = plain };
   g_autoptr (EpRecorder) recorder = ep_recorder_start (acquisition, &plan);
   ep_acquisition_start (acquisition);
   watch (acquisition, recorder, wanted_s);
@@ -121,10 +122,12 @@ run (const EpCommand *command, char **arguments, GError **error)
   g_auto (EpAcquiring) options = { 0 };
   g_auto (EpTriggerOptions) trigger = { 0 };
   EpNearfieldPlan nearfield = { 0 };
+  gboolean plain = FALSE;
   g_autofree char *seconds = NULL;
   g_autofree char *per_file = NULL;
   const GOptionEntry own[] = {
     { "seconds", 0, 0, G_OPTION_ARG_STRING, &seconds, N_ ("Stop after so much signal"), "N" },
+    { "no-compress", 0, 0, G_OPTION_ARG_NONE, &plain, N_ ("Never pack the samples") },
     { "windows-only", 0, 0, G_OPTION_ARG_NONE, &nearfield.windows_only,
       N_ ("Keep only the near field's triggered windows") },
     { "beats-per-file", 0, 0, G_OPTION_ARG_STRING, &per_file,
@@ -162,7 +165,7 @@ run (const EpCommand *command, char **arguments, GError **error)
     setup->rules.nearfield = ep_nearfield_rule_of (setup);
   return (!ep_nearfield_plan_triggers (&nearfield)
           || ep_trigger_options_apply (&trigger, setup, stream, &setup->rules.nearfield, error))
-         && record (g_steal_pointer (&source), setup, &options, &nearfield, wanted_s, error);
+         && record (g_steal_pointer (&source), setup, &options, &nearfield, plain, wanted_s, error);
 }
 
 const EpCommand ep_command_record

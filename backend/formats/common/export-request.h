@@ -10,6 +10,7 @@ typedef struct {
   guint n_channels;
   gboolean anonymize; /* leave out the patient, dates, pictures and all text that was typed */
   gboolean overwrite;
+  gboolean compress;    /* pack a session, without loss */
   const EpSetup *setup; /* NULL for that of the edits, or else the recording's own */
   const EpEdits *edits; /* may be NULL */
   /* The marks of one beat, for the fiducials of a MAT file: a sample of the recording for each

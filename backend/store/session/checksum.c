@@ -50,5 +50,9 @@ ep_fletcher32 (gconstpointer data, gsize size)
     first += words[i];
     second += first % MODULUS;
   }
+  if (size % 2 != 0) {
+    first += ((const guint8 *) data)[size - 1];
+    second += first % MODULUS;
+  }
   return finish (second, first != 0) << 16 | finish (first, first != 0);
 }

@@ -1,11 +1,14 @@
 /* Makes the header of a session with libhdf5, in memory. */
 #include "store/session/hdf.h"
+#include "store/session/quick-deflate.h"
 #include "store/session/seal.h"
 
 #include <zlib.h>
 
 #define CHUNKS_PER_SECOND 4
 #define SPARSE_CHUNKS_PER_SECOND 400
+#define MOST_SHORT_CHUNKS_PER_SECOND 64
+#define STATED_DEFLATE_LEVEL 1 /* for programs that write into a copy */
 #define MAX_TEXT_BYTES 1024
 
 enum { MESSAGE_DATASPACE = 1, MESSAGE_LAYOUT = 8, MESSAGE_CONTINUATION = 16 };
@@ -133,20 +136,30 @@ signals_shape (const EpSessionDescription *description)
   const EpStream *stream = description->stream;
   const gdouble per_second = description->sparse ? SPARSE_CHUNKS_PER_SECOND : CHUNKS_PER_SECOND;
   const guint32 row_bytes = stream->n_channels * (guint32) sizeof (EpSample);
-  const guint32 most = EP_MAX_CHUNK_BYTES / row_bytes;
+  /* The upper bytes of small counts are all their sign. Deflate stores that once, if it can see
+   * from one plane to the next; but at high rates such short chunks would swell the index. */
+  const guint32 short_rows = EP_DEFLATE_WINDOW_BYTES / stream->n_channels;
+  const gboolean shorter = description->packing != EP_PACK_NONE
+                           && stream->rate_hz <= short_rows * MOST_SHORT_CHUNKS_PER_SECOND;
+  const guint32 most = shorter ? short_rows : EP_MAX_CHUNK_BYTES / row_bytes;
   return (EpTableShape){ row_bytes, CLAMP ((guint32) (stream->rate_hz / per_second), 1, most) };
 }
 
 /* Makes @table with no rows, and returns the address of its object header, or 0. */
 static gsize
-put_table (hid_t file, EpTable table, const EpTableShape *shape, const EpStream *stream)
+put_table (hid_t file, EpTable table, const EpTableShape *shape,
+           const EpSessionDescription *description)
 {
+  const EpStream *stream = description->stream;
   const int rank = table == EP_TABLE_SIGNALS ? 2 : 1;
   g_auto (EpHid) type = ep_hdf_row_type (table, stream->sample_type);
   g_auto (EpHid) space = H5Screate_simple (rank, (hsize_t[]){ 0, stream->n_channels },
                                            (hsize_t[]){ H5S_UNLIMITED, stream->n_channels });
   g_auto (EpHid) properties = undated (H5P_DATASET_CREATE);
   H5Pset_chunk (properties, rank, (hsize_t[]){ shape->chunk_rows, stream->n_channels });
+  if (table == EP_TABLE_SIGNALS && description->packing != EP_PACK_NONE
+      && (H5Pset_shuffle (properties) < 0 || H5Pset_deflate (properties, STATED_DEFLATE_LEVEL) < 0))
+    return 0;
   H5Pset_fletcher32 (properties);
   if (table == EP_TABLE_SIGNALS) {
     const EpSample missing = stream->sample_type == EP_SAMPLE_FLOATS
@@ -213,7 +226,7 @@ ep_header_make (const EpSessionDescription *description, EpJournalHead *journal_
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
     journal_head->tables[table]
         = table == EP_TABLE_SIGNALS ? signals_shape (description) : ep_table_shape (table);
-    addresses[table] = put_table (file, table, &journal_head->tables[table], description->stream);
+    addresses[table] = put_table (file, table, &journal_head->tables[table], description);
   }
   gint64 size = 0;
   g_autofree guint8 *image = put_description (file, description) ? take_image (file, &size) : NULL;

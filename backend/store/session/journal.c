@@ -88,7 +88,7 @@ put (EpJournal *self, guint32 table, EpRecordHead *record, GError **error)
   memcpy (record->magic, MAGIC, MAGIC_BYTES);
   record->offset = self->end_offset;
   record->synced = self->synced_offset;
-  record->table = table;
+  record->table = (guint16) table;
   record->payload_sum = ep_fletcher32 (payload, record->payload_bytes);
   record->crc = head_crc (record);
   memcpy (payload + record->payload_bytes, &record->payload_sum, EP_SUM_BYTES);
@@ -111,7 +111,10 @@ gboolean
 ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError **error)
 {
   self->head = *journal_head;
-  return put_copy (self, EP_RECORD_JOURNAL_HEAD, journal_head, sizeof *journal_head, error);
+  g_autofree EpRecordHead *record = ep_record_new (sizeof *journal_head);
+  memcpy (ep_record_payload (record), journal_head, sizeof *journal_head);
+  record->filters = (guint16) self->filters;
+  return put (self, EP_RECORD_JOURNAL_HEAD, record, error);
 }
 
 gboolean
@@ -146,7 +149,7 @@ take_patient (EpJournal *self, EpRecordHead *record)
 static void
 index_chunk (EpJournal *self, const EpRecordHead *head)
 {
-  const EpChunk chunk = { head->span.start, head->offset + (gint64) sizeof *head };
+  const EpChunk chunk = ep_chunk_of (head);
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
   if (head->span.start < self->n_samples)
     g_array_set_size (self->chunks, self->chunks->len - 1);
@@ -164,20 +167,61 @@ ep_journal_put_chunk (EpJournal *self, EpRecordHead *record, EpSpan span, GError
   return TRUE;
 }
 
-gboolean
-ep_journal_get (const EpJournal *self, gint64 offset, EpRecordHead *record, GError **error)
+static gboolean
+head_fits (const EpJournal *self, const EpRecordHead *head)
+{
+  if (head->table >= EP_N_TABLES)
+    return head->table == EP_RECORD_PATIENT && head->payload_bytes > 0
+           && head->payload_bytes <= self->patient_slot.size;
+  const EpTableShape *shape = &self->head.tables[head->table];
+  const EpSpan span = head->span;
+  if (head->table != EP_TABLE_SIGNALS)
+    return head->payload_bytes == shape->row_bytes;
+  const gboolean sized = head->filters == 0 ? head->payload_bytes == ep_table_chunk_bytes (shape)
+                                            : head->payload_bytes < ep_table_chunk_bytes (shape)
+                                                  && (head->filters & EP_FILTER_DEFLATE) != 0;
+  return sized && (head->filters & ~self->filters) == 0 && span.start >= 0
+         && span.start % shape->chunk_rows == 0 && span.end > span.start
+         && span.end - span.start <= shape->chunk_rows && span.end < EP_MAX_SAMPLES;
+}
+
+static gboolean
+fail_checksum (const EpJournal *self, gint64 offset, GError **error)
+{
+  return ep_fail (error, EP_ERROR_DAMAGED, "%s: wrong checksum at byte %lld", self->file->path,
+                  (long long) offset);
+}
+
+static gboolean
+payload_is_sound (EpRecordHead *record)
+{
+  const char *payload = ep_record_payload (record);
+  return record->payload_sum == ep_fletcher32 (payload, record->payload_bytes)
+         && memcmp (payload + record->payload_bytes, &record->payload_sum, EP_SUM_BYTES) == 0;
+}
+
+/* Reads the record at @offset into @record, whose `payload_bytes` say what size it must have. */
+static gboolean
+get (const EpJournal *self, gint64 offset, EpRecordHead *record, GError **error)
 {
   const guint32 size = record->payload_bytes;
-  const char *payload = ep_record_payload (record);
-  const gboolean read = ep_file_read (self->file, offset, record, record_bytes (size), error);
-  const gboolean sound = read && head_is_sound (record, offset) && record->payload_bytes == size
-                         && record->payload_sum == ep_fletcher32 (payload, size)
-                         && memcmp (payload + size, &record->payload_sum, EP_SUM_BYTES) == 0;
-  record->payload_bytes = size;
-  return sound
-         || (read
-             && ep_fail (error, EP_ERROR_DAMAGED, "%s: wrong checksum at byte %lld",
-                         self->file->path, (long long) offset));
+  return ep_file_read (self->file, offset, record, record_bytes (size), error)
+         && ((head_is_sound (record, offset) && record->payload_bytes == size
+              && payload_is_sound (record))
+             || fail_checksum (self, offset, error));
+}
+
+gboolean
+ep_journal_get_chunk (const EpJournal *self, gint64 offset, EpRecordHead *record, GError **error)
+{
+  if (!ep_file_read (self->file, offset, record, sizeof *record, error))
+    return FALSE;
+  if (!head_is_sound (record, offset) || record->table != EP_TABLE_SIGNALS
+      || !head_fits (self, record))
+    return fail_checksum (self, offset, error);
+  return ep_file_read (self->file, offset + (gint64) sizeof *record, ep_record_payload (record),
+                       record->payload_bytes + EP_SUM_BYTES, error)
+         && (payload_is_sound (record) || fail_checksum (self, offset, error));
 }
 
 gboolean
@@ -185,9 +229,10 @@ ep_journal_get_head (EpJournal *self, guint n_channels)
 {
   g_autofree EpRecordHead *record = ep_record_new (sizeof (EpJournalHead));
   if (self->start_offset <= 0 || self->start_offset > self->file->size
-      || !ep_journal_get (self, self->start_offset, record, NULL))
+      || !get (self, self->start_offset, record, NULL))
     return FALSE;
   memcpy (&self->head, ep_record_payload (record), sizeof self->head);
+  self->filters = record->filters & EP_FILTERS_PACKED;
   self->end_offset = self->start_offset + (gint64) record_bytes (sizeof (EpJournalHead));
   gboolean sound = TRUE;
   for (EpTable table = 0; table < EP_N_TABLES; table++) {
@@ -222,21 +267,6 @@ seek_magic (const EpFile *file, gint64 *offset, GError **error)
 }
 
 static gboolean
-head_fits (const EpJournal *self, const EpRecordHead *head)
-{
-  if (head->table >= EP_N_TABLES)
-    return head->table == EP_RECORD_PATIENT && head->payload_bytes > 0
-           && head->payload_bytes <= self->patient_slot.size;
-  const EpTableShape *shape = &self->head.tables[head->table];
-  const EpSpan span = head->span;
-  if (head->table != EP_TABLE_SIGNALS)
-    return head->payload_bytes == shape->row_bytes;
-  return head->payload_bytes == ep_table_chunk_bytes (shape) && span.start >= 0
-         && span.start % shape->chunk_rows == 0 && span.end > span.start
-         && span.end - span.start <= shape->chunk_rows && span.end < EP_MAX_SAMPLES;
-}
-
-static gboolean
 list_heads (const EpJournal *self, GArray *heads, GError **error)
 {
   EpRecordHead head;
@@ -259,7 +289,7 @@ take_record (EpJournal *self, const EpRecordHead *head, gint64 synced, GError **
   if (head->table != EP_TABLE_SIGNALS || head->offset >= synced) {
     g_autofree EpRecordHead *record = ep_record_new (head->payload_bytes);
     g_autoptr (GError) cause = NULL;
-    if (!ep_journal_get (self, head->offset, record, &cause))
+    if (!get (self, head->offset, record, &cause))
       return cause->code == EP_ERROR_DAMAGED
              || ep_fail (error, (EpErrorCode) cause->code, "%s", cause->message);
     if (head->table == EP_RECORD_PATIENT)
@@ -320,14 +350,14 @@ ep_journal_merge_gaps (EpJournal *self, gint64 n_samples)
   return gaps;
 }
 
-gint64
+EpChunk
 ep_journal_find_chunk (EpJournal *self, gint64 first_row)
 {
   g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
   guint index = 0;
   return g_array_binary_search (self->chunks, &first_row, compare_starts, &index)
-             ? g_array_index (self->chunks, EpChunk, index).offset
-             : -1;
+             ? g_array_index (self->chunks, EpChunk, index)
+             : (EpChunk){ -1, -1 };
 }
 
 gint64

@@ -44,13 +44,21 @@ typedef struct {
   guint64 header_crc; /* of the header as it was made */
 } EpJournalHead;
 
+/* The filters that a chunk has passed before Fletcher-32, in the order of HDF5's filter mask. */
+typedef enum {
+  EP_FILTER_SHUFFLE = 1 << 0,
+  EP_FILTER_DEFLATE = 1 << 1,
+  EP_FILTERS_PACKED = EP_FILTER_SHUFFLE | EP_FILTER_DEFLATE,
+} EpFilters;
+
 /* Then come the payload and its Fletcher-32. */
 typedef struct {
   char magic[8];
-  gint64 offset; /* its own */
-  gint64 synced; /* the disk held the file up to here when this was written */
-  EpSpan span;   /* the samples of a chunk; its later rows are padding */
-  guint32 table; /* an EpTable, or one of the two below */
+  gint64 offset;   /* its own */
+  gint64 synced;   /* the disk held the file up to here when this was written */
+  EpSpan span;     /* the samples of a chunk; its later rows are padding */
+  guint16 table;   /* an EpTable, or one of the two below */
+  guint16 filters; /* EpFilters: of a chunk; in the journal's head, those that /signals has */
   guint32 payload_bytes;
   guint32 payload_sum; /* again, since Fletcher-32 passes a run of zeros that takes in the sum */
   guint32 crc;         /* of the members above */
@@ -70,6 +78,8 @@ G_STATIC_ASSERT (sizeof (EpEventRow) == 256 && sizeof (EpBeatTime) == 32);
 typedef struct {
   gint64 first_row;
   gint64 offset; /* of the payload */
+  guint32 payload_bytes;
+  EpFilters filters;
 } EpChunk;
 
 /* Reference-counted. One thread appends; others may only look up chunks and the length. */
@@ -79,6 +89,7 @@ typedef struct {
   gint64 end_offset;
   gint64 synced_offset;
   EpJournalHead head;
+  EpFilters filters; /* those that a chunk of signals may have passed; set before the head is put */
   EpPatientSlot patient_slot;
   gboolean has_patient; /* newer than the one in the header */
   EpPatient patient;
@@ -112,6 +123,13 @@ ep_record_payload (EpRecordHead *record)
   return record + 1;
 }
 
+static inline EpChunk
+ep_chunk_of (const EpRecordHead *head)
+{
+  return (EpChunk){ head->span.start, head->offset + (gint64) sizeof *head, head->payload_bytes,
+                    (EpFilters) head->filters };
+}
+
 /* Each of these changes nothing in @self where it fails. */
 gboolean ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError **error);
 gboolean ep_journal_put_row (EpJournal *self, EpTable table, gconstpointer row, GError **error);
@@ -120,10 +138,10 @@ gboolean ep_journal_put_patient (EpJournal *self, const EpPatient *patient, GErr
 /* Appends the chunk in @record, which holds @span. It may replace the last one. */
 gboolean ep_journal_put_chunk (EpJournal *self, EpRecordHead *record, EpSpan span, GError **error);
 
-/* Reads the record at @offset into @record, whose `payload_bytes` say what size it must have.
- * Fails with EP_ERROR_DAMAGED where it does not match its checksums. */
-gboolean ep_journal_get (const EpJournal *self, gint64 offset, EpRecordHead *record,
-                         GError **error);
+/* Reads the record of signals at @offset into @record, which has room for a plain chunk. Fails with
+ * EP_ERROR_DAMAGED where it is none, or does not match its checksums. Any thread. */
+gboolean ep_journal_get_chunk (const EpJournal *self, gint64 offset, EpRecordHead *record,
+                               GError **error);
 
 /* Reads the journal's head; FALSE where there is none for rows of @n_channels. */
 gboolean ep_journal_get_head (EpJournal *self, guint n_channels);
@@ -132,8 +150,8 @@ gboolean ep_journal_get_head (EpJournal *self, guint n_channels);
  * gap. */
 gboolean ep_journal_replay (EpJournal *self, GError **error);
 
-/* The offset of the chunk that starts at @first_row, or -1. Any thread. */
-gint64 ep_journal_find_chunk (EpJournal *self, gint64 first_row);
+/* The chunk that starts at @first_row; its offset is -1 where there is none. Any thread. */
+EpChunk ep_journal_find_chunk (EpJournal *self, gint64 first_row);
 gint64 ep_journal_length (EpJournal *self);
 
 /* Sorts and joins the rows of the gaps, cuts them to @n_samples, and returns them as EpSpans. */

@@ -20,6 +20,14 @@ append (EpJournal *self, gconstpointer data, gsize size, GError **error)
   return ep_file_write (self->file, self->end_offset - (gint64) size, data, size, error);
 }
 
+/* The first word of a chunk's key: its stored size, and the mask of the filters that it skipped. */
+static gint64
+size_word (const EpJournal *self, EpTable table, const EpChunk *chunk)
+{
+  const gint64 skipped = table == EP_TABLE_SIGNALS ? self->filters & ~chunk->filters : 0;
+  return (chunk->payload_bytes + EP_SUM_BYTES) | skipped << 32;
+}
+
 /* Writes the nodes that hold @children, and lists them in @nodes. */
 static gboolean
 write_level (EpJournal *self, EpTable table, gint64 level, const GArray *children, gint64 end_row,
@@ -27,23 +35,22 @@ write_level (EpJournal *self, EpTable table, gint64 level, const GArray *childre
 {
   const guint rank = table == EP_TABLE_SIGNALS ? 2 : 1;
   const gint64 node_bytes = (gint64) sizeof (gint64) * NODE_WORDS (rank);
-  const gint64 chunk_bytes
-      = (gint64) ep_table_chunk_bytes (&self->head.tables[table]) + EP_SUM_BYTES;
   for (guint first = 0; first < children->len; first += NODE_CHILDREN) {
     const EpChunk *child = &g_array_index (children, EpChunk, first);
     const gint64 n_children = MIN (children->len - first, NODE_CHILDREN);
     const gboolean last = first + n_children == children->len;
-    const EpChunk node = { child->first_row, self->end_offset };
+    const EpChunk node
+        = { child->first_row, self->end_offset, child->payload_bytes, child->filters };
     gint64 words[NODE_WORDS (2)] = { NODE_SIGNATURE | level << 40 | n_children << 48,
                                      first > 0 ? node.offset - node_bytes : NO_ADDRESS,
                                      last ? NO_ADDRESS : node.offset + node_bytes };
     gint64 *entry = words + NODE_HEAD_WORDS;
     for (gint64 i = 0; i < n_children; i++, entry += ENTRY_WORDS (rank)) {
-      entry[0] = chunk_bytes;
+      entry[0] = size_word (self, table, &child[i]);
       entry[1] = child[i].first_row;
       entry[ENTRY_WORDS (rank) - 1] = child[i].offset;
     }
-    entry[0] = last ? 0 : chunk_bytes;
+    entry[0] = last ? 0 : size_word (self, table, &child[n_children]);
     entry[1] = last ? end_row : child[n_children].first_row;
     if (!append (self, words, (gsize) node_bytes, error))
       return FALSE;
@@ -80,7 +87,7 @@ write_table (EpJournal *self, EpTable table, gint64 *root_offset, GError **error
   const gsize size = ep_table_chunk_bytes (shape);
   g_autoptr (GArray) chunks = g_array_new (FALSE, FALSE, sizeof (EpChunk));
   for (gsize first = 0; first < rows->len; first += shape->chunk_rows) {
-    const EpChunk chunk = { (gint64) first, self->end_offset };
+    const EpChunk chunk = { (gint64) first, self->end_offset, (guint32) size };
     g_autofree char *bytes = g_malloc0 (size + EP_SUM_BYTES);
     memcpy (bytes, rows->data + first * shape->row_bytes,
             MIN (size, (rows->len - first) * shape->row_bytes));
@@ -152,7 +159,7 @@ ep_seal_find_chunk (const EpFile *file, gint64 root_offset, gint64 first_row, gi
 /* Checks the words of a node that Epicard's own search passes over, but other programs rely on.
  * @level is -1 for the root, and @keys are the first row of the node and the row after it. */
 static gboolean
-node_is_sound (const EpJournal *self, gint64 offset, gint64 level, EpSpan keys, gboolean last)
+node_is_sound (EpJournal *self, gint64 offset, gint64 level, EpSpan keys, gboolean last)
 {
   gint64 words[NODE_WORDS (2)];
   const gint64 node_bytes = sizeof words;
@@ -172,8 +179,10 @@ node_is_sound (const EpJournal *self, gint64 offset, gint64 level, EpSpan keys, 
     return FALSE;
   for (; entry < end; entry += ENTRY_WORDS (2)) {
     const EpSpan rows = { entry[1], entry[ENTRY_WORDS (2) + 1] };
-    if (entry[0] != (gint64) ep_table_chunk_bytes (shape) + EP_SUM_BYTES || entry[2] != 0
-        || entry[3] != 0 || rows.start < 0 || rows.end <= rows.start
+    const EpChunk chunk = ep_journal_find_chunk (self, rows.start);
+    /* A chunk that the journal lacks is damaged itself, which is not the index's fault. */
+    if ((chunk.offset >= 0 && entry[0] != size_word (self, EP_TABLE_SIGNALS, &chunk))
+        || entry[2] != 0 || entry[3] != 0 || rows.start < 0 || rows.end <= rows.start
         || rows.end % shape->chunk_rows != 0
         || (own_level > 0
             && !node_is_sound (self, entry[ENTRY_WORDS (2) - 1], own_level - 1, rows,
@@ -184,7 +193,7 @@ node_is_sound (const EpJournal *self, gint64 offset, gint64 level, EpSpan keys, 
 }
 
 gboolean
-ep_seal_index_is_sound (const EpJournal *self, gint64 root_offset)
+ep_seal_index_is_sound (EpJournal *self, gint64 root_offset)
 {
   for (guint i = 0; i < self->chunks->len; i++) {
     const EpChunk *chunk = &g_array_index (self->chunks, EpChunk, i);

@@ -20,7 +20,7 @@ gboolean ep_seal_find_chunk (const EpFile *file, gint64 root_offset, gint64 firs
 
 /* Whether the index of signals at @root_offset is well formed, and leads to every chunk that the
  * replayed journal has. */
-gboolean ep_seal_index_is_sound (const EpJournal *self, gint64 root_offset);
+gboolean ep_seal_index_is_sound (EpJournal *self, gint64 root_offset);
 
 /* Puts the words of @header that sealing sets back as they were before. */
 void ep_seal_unseal_header (guint8 *header, const EpJournalHead *journal_head);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "store/session/hdf.h"
+#include "store/session/packing.h"
 
 typedef enum {
   EP_READ_BY_INDEX,   /* it is sealed */
@@ -12,22 +13,23 @@ typedef enum {
 typedef struct {
   EpRecording parent;
   EpJournal *journal;
-  EpReadPath read_path;
-  gboolean header_changed; /* it no longer matches its checksum */
+  _Atomic EpReadPath read_path; /* it changes under the recording's mutex */
+  gboolean header_changed;      /* it no longer matches its checksum */
   gboolean patient_is_sound;
   gboolean was_sealed;
   gint64 stated_samples;
   gint64 root_offset;
   hid_t signals;
   gint64 chunk_rows;
-  EpRecordHead *chunk; /* the last one read, */
-  gint64 chunk_offset; /* and where it lies, or -1 */
+  /* Each read borrows an unpacker, so that threads do not wait for each other. */
+  GMutex idle_mutex;
+  GArray *idle; /* those that no read has now, the oldest first */
 } EpSession;
 
 /* Opens the session in @file. */
 EpSession *ep_session_read (EpFile *file, GError **error);
 
-/* Goes over from reading by the index to reading by the journal. */
+/* Goes over from reading by the index to reading by the journal. Any thread. */
 gboolean ep_session_replay (EpSession *self, GError **error);
 
 /* A recording that follows @journal as it grows. */

@@ -5,92 +5,121 @@
 #include <zlib.h>
 
 #define LIBRARY_CHUNK_ROWS 256
+#define MOST_IDLE 8
 
-/* Sets *@rows to the chunk that starts at @first_row, or to NULL where there is none. */
-static gboolean
-load_chunk (EpSession *self, gint64 first_row, const EpSample **rows, GError **error)
+typedef struct {
+  EpUnpacker *unpacker;
+  gconstpointer thread; /* that used it last */
+} Idle;
+
+/* One that has the chunk of @sample already; or else this thread's own, which leaves other threads
+ * the chunks that they are working through. */
+static EpUnpacker *
+borrow_unpacker (EpSession *self, gint64 sample)
 {
-  gint64 offset = self->chunk_offset;
-  if (self->read_path == EP_READ_BY_JOURNAL)
-    offset = ep_journal_find_chunk (self->journal, first_row);
-  else if ((offset < 0 || self->chunk->span.start != first_row)
-           && !ep_seal_find_chunk (self->journal->file, self->root_offset, first_row, &offset,
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->idle_mutex);
+  gint chosen = self->idle->len >= MOST_IDLE ? 0 : -1;
+  for (guint i = 0; i < self->idle->len; i++) {
+    const Idle *idle = &g_array_index (self->idle, Idle, i);
+    const gboolean has_it
+        = ep_unpacker_chunk (idle->unpacker).first_row == sample - sample % self->chunk_rows;
+    if (has_it || idle->thread == g_thread_self ())
+      chosen = (gint) i;
+    if (has_it)
+      break;
+  }
+  if (chosen < 0)
+    return ep_unpacker_new (&self->journal->head.tables[EP_TABLE_SIGNALS]);
+  EpUnpacker *unpacker = g_array_index (self->idle, Idle, chosen).unpacker;
+  g_array_remove_index (self->idle, (guint) chosen);
+  return unpacker;
+}
+
+static void
+return_unpacker (EpSession *self, EpUnpacker *unpacker)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->idle_mutex);
+  g_array_append_vals (self->idle, &(Idle){ unpacker, g_thread_self () }, 1);
+}
+
+/* Gives @unpacker the chunk that starts at @first_row, and sets *@found to whether there is one. */
+static gboolean
+load_chunk (EpSession *self, EpReadPath path, EpUnpacker *unpacker, gint64 first_row,
+            gboolean *found, GError **error)
+{
+  EpChunk chunk = ep_unpacker_chunk (unpacker);
+  if (path == EP_READ_BY_JOURNAL)
+    chunk = ep_journal_find_chunk (self->journal, first_row);
+  else if (chunk.first_row != first_row
+           && !ep_seal_find_chunk (self->journal->file, self->root_offset, first_row, &chunk.offset,
                                    error))
     return FALSE;
-  *rows = NULL;
-  if (offset < (gint64) sizeof (EpRecordHead) || offset >= EP_UNSEALED)
+  *found = FALSE;
+  if (chunk.offset < (gint64) sizeof (EpRecordHead) || chunk.offset >= EP_UNSEALED)
     return TRUE;
-  if (offset != self->chunk_offset) {
-    self->chunk_offset = -1;
-    if (!ep_journal_get (self->journal, offset - (gint64) sizeof (EpRecordHead), self->chunk,
-                         error))
-      return FALSE;
-    self->chunk_offset = offset;
-  }
-  if (self->chunk->span.start == first_row)
-    *rows = ep_record_payload (self->chunk);
+  if (!ep_unpacker_load (unpacker, self->journal, chunk.offset, error))
+    return FALSE;
+  *found = ep_unpacker_chunk (unpacker).first_row == first_row;
   return TRUE;
 }
 
 gboolean
 ep_session_replay (EpSession *self, GError **error)
 {
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->parent.mutex);
   if (self->read_path == EP_READ_BY_INDEX && !ep_journal_replay (self->journal, error))
     return FALSE;
   self->read_path = EP_READ_BY_JOURNAL;
   return TRUE;
 }
 
-/* Whether @part should have samples, but @stored has none. */
 static gboolean
-is_lacking (const EpSession *self, EpSpan part, const EpSample *stored)
+is_all_gap (const EpSession *self, EpSpan part)
 {
-  return stored == NULL && ep_span_length (ep_recording_next_run (&self->parent, part)) > 0;
+  return ep_span_length (ep_recording_next_run (&self->parent, part)) == 0;
 }
 
 /* Fails with EP_ERROR_DAMAGED where the chunk of @part is damaged. */
 static gboolean
-find_rows (EpSession *self, EpSpan part, const EpSample **stored, GError **error)
+find_rows (EpSession *self, EpUnpacker *unpacker, EpSpan part, gboolean *found, GError **error)
 {
   const gint64 first_row = part.start - part.start % self->chunk_rows;
   if (self->read_path == EP_READ_BY_INDEX) {
-    if (load_chunk (self, first_row, stored, NULL) && !is_lacking (self, part, *stored))
+    if (load_chunk (self, EP_READ_BY_INDEX, unpacker, first_row, found, NULL)
+        && (*found || is_all_gap (self, part)))
       return TRUE;
     /* The fault may be the index's, and the journal knows where every chunk lies. */
     if (!ep_session_replay (self, error))
       return FALSE;
   }
-  return load_chunk (self, first_row, stored, error)
-         && (!self->parent.complete || !is_lacking (self, part, *stored)
+  return load_chunk (self, EP_READ_BY_JOURNAL, unpacker, first_row, found, error)
+         && (*found || !self->parent.complete || is_all_gap (self, part)
              || ep_fail (error, EP_ERROR_DAMAGED, "a chunk is missing"));
+}
+
+static gboolean
+read_by_library (EpSession *self, EpSpan span, EpSample *rows)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->parent.mutex);
+  return ep_hdf_read_rows (self->signals, self->parent.stream, span, rows);
 }
 
 static gboolean
 read_part (EpSession *self, EpSpan part, const guint *channels, guint n_channels, EpSample *rows,
            GError **error)
 {
-  const EpStream *stream = self->parent.stream;
-  const gsize width = stream->n_channels;
-  const gsize n_rows = (gsize) ep_span_length (part);
-  const gint64 first_row = part.start - part.start % self->chunk_rows;
-  const EpSample *stored = NULL;
   if (self->read_path == EP_READ_BY_LIBRARY)
-    return ep_hdf_read_rows (self->signals, stream, part, rows)
+    return read_by_library (self, part, rows)
            || ep_fail (error, EP_ERROR_DAMAGED, "a chunk cannot be read");
-  if (!find_rows (self, part, &stored, error))
-    return FALSE;
-  if (stored == NULL) {
-    ep_stream_fill_missing (stream, rows, n_rows);
-    return TRUE;
-  }
-  stored += (gsize) (part.start - first_row) * width;
-  if (channels == NULL || n_channels > width / 8)
-    memcpy (rows, stored, n_rows * width * sizeof *rows);
-  else
-    for (gsize n = 0; n < n_rows; n++)
-      for (guint i = 0; i < n_channels; i++)
-        rows[n * width + channels[i]] = stored[n * width + channels[i]];
-  return TRUE;
+  EpUnpacker *unpacker = borrow_unpacker (self, part.start);
+  gboolean found = FALSE;
+  const gboolean sound = find_rows (self, unpacker, part, &found, error);
+  if (sound && found)
+    ep_unpacker_copy (unpacker, part, channels, n_channels, rows);
+  else if (sound)
+    ep_stream_fill_missing (self->parent.stream, rows, (gsize) ep_span_length (part));
+  return_unpacker (self, unpacker);
+  return sound;
 }
 
 /* Damage costs the chunk of @part, and no more. */
@@ -117,8 +146,7 @@ read_span (EpRecording *recording, EpSpan span, const guint *channels, guint n_c
 {
   EpSession *self = (EpSession *) recording;
   /* The library unpacks a whole chunk for each read, and its chunks may be long. */
-  if (self->read_path == EP_READ_BY_LIBRARY
-      && ep_hdf_read_rows (self->signals, recording->stream, span, rows))
+  if (self->read_path == EP_READ_BY_LIBRARY && read_by_library (self, span, rows))
     return TRUE;
   for (EpSpan part = { span.start, span.start }; part.end < span.end; part.start = part.end) {
     part.end = MIN ((part.start / self->chunk_rows + 1) * self->chunk_rows, span.end);
@@ -140,7 +168,10 @@ clear (EpRecording *recording)
   EpSession *self = (EpSession *) recording;
   ep_hid_clear (&self->signals);
   g_clear_pointer (&self->journal, ep_journal_unref);
-  g_free (self->chunk);
+  for (guint i = 0; i < self->idle->len; i++)
+    ep_unpacker_free (g_array_index (self->idle, Idle, i).unpacker);
+  g_array_unref (self->idle);
+  g_mutex_clear (&self->idle_mutex);
 }
 
 static EpSession *
@@ -149,24 +180,9 @@ session_new (const EpRecordingOps *ops, const char *path)
   EpSession *self = ep_recording_new (sizeof *self, ops);
   self->parent.format = ep_text ("session");
   self->parent.path = ep_text (path);
-  self->chunk_offset = -1;
+  self->idle = g_array_new (FALSE, FALSE, sizeof (Idle));
+  g_mutex_init (&self->idle_mutex);
   return self;
-}
-
-static void
-make_chunk_buffer (EpSession *self)
-{
-  const EpTableShape *shape = &self->journal->head.tables[EP_TABLE_SIGNALS];
-  self->chunk_rows = shape->chunk_rows;
-  self->chunk = ep_record_new (ep_table_chunk_bytes (shape));
-}
-
-static gboolean
-read_growing (EpRecording *recording, EpSpan span, const guint *channels, guint n_channels,
-              EpSample *rows, GError **error)
-{
-  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&recording->mutex);
-  return read_span (recording, span, channels, n_channels, rows, error);
 }
 
 static EpSpan
@@ -178,7 +194,7 @@ growing_extent (EpRecording *recording)
 EpRecording *
 ep_session_follow (EpJournal *journal, const EpSessionDescription *description)
 {
-  static const EpRecordingOps ops = { read_growing, clear, growing_extent };
+  static const EpRecordingOps ops = { read_span, clear, growing_extent };
   EpSession *self = session_new (&ops, journal->file->path);
   self->journal = ep_journal_ref (journal);
   self->read_path = EP_READ_BY_JOURNAL;
@@ -186,7 +202,7 @@ ep_session_follow (EpJournal *journal, const EpSessionDescription *description)
   self->parent.setup = ep_setup_ref (description->setup);
   self->parent.patient = description->patient;
   self->parent.complete = FALSE;
-  make_chunk_buffer (self);
+  self->chunk_rows = journal->head.tables[EP_TABLE_SIGNALS].chunk_rows;
   return &self->parent;
 }
 
@@ -320,7 +336,7 @@ choose_path (EpSession *self, hid_t file, GError **error)
         error, EP_ERROR_DAMAGED,
         "%s: the session is cut short or damaged before its first sample; copy it again",
         recording->path);
-  make_chunk_buffer (self);
+  self->chunk_rows = journal->head.tables[EP_TABLE_SIGNALS].chunk_rows;
   recording->complete = recording->complete && index_reaches_end (self);
   self->read_path = recording->complete ? EP_READ_BY_INDEX : EP_READ_BY_JOURNAL;
   return TRUE;
@@ -329,7 +345,7 @@ choose_path (EpSession *self, hid_t file, GError **error)
 EpSession *
 ep_session_read (EpFile *file, GError **error)
 {
-  static const EpRecordingOps ops = { read_span, clear, NULL };
+  static const EpRecordingOps ops = { read_span, clear, .concurrent = TRUE };
   EpSession *self = session_new (&ops, file->path);
   g_autoptr (EpRecording) recording = &self->parent;
   g_auto (EpHid) header = ep_header_open (file->path, error);

@@ -13,6 +13,10 @@
 /* A chunk's record head, its checksum and its entry in the index take less than this. */
 #define CHUNK_OVERHEAD_BYTES 128
 #define CACHED_BYTES (128 << 20)
+/* A backlog is packed only if that takes less than this, so that it adds little to what a power
+ * failure can cost. */
+#define MOST_PACKING_DELAY_US 150000
+#define TIMED_CHUNKS 8
 
 /* A sync has a thread, so that a backlog can be written while the disk flushes. While there is one,
  * only it changes the members. */
@@ -32,6 +36,10 @@ struct EpSessionWriter {
   EpRecording *review;
   EpRecordHead *chunk; /* the one being filled */
   gint64 chunk_rows;
+  EpPacking packing;
+  EpPacker *packer;   /* NULL without packing */
+  gdouble packing_us; /* that a chunk has taken of late, on the clock */
+  gint64 backlog_samples;
   gint64 next_sample;
   gint64 filled_sample;    /* the end of the rows in the chunk; past the journal's while any wait */
   gint64 committed_sample; /* `filled_sample` at the last commit */
@@ -66,6 +74,11 @@ ep_session_create (const char *path, const EpSessionDescription *description, Ep
   ep_file_lock (self->output->file, TRUE);
   self->journal = ep_journal_new (self->output->file, self->output->size);
   self->journal->patient_slot = slot;
+  self->packing = description->packing;
+  if (self->packing != EP_PACK_NONE) {
+    self->journal->filters = EP_FILTERS_PACKED;
+    self->packer = ep_packer_new (&journal_head.tables[EP_TABLE_SIGNALS]);
+  }
   self->limit_bytes = ep_file_size_limit (self->output->file);
   if (!ep_journal_put_head (self->journal, &journal_head, error)
       || (!(flags & EP_SESSION_WHOLE_OR_NOT) && !publish (self, error)))
@@ -86,6 +99,7 @@ ep_session_writer_free (EpSessionWriter *self)
   }
   g_clear_pointer (&self->journal, ep_journal_unref);
   g_clear_pointer (&self->review, ep_recording_unref);
+  g_clear_pointer (&self->packer, ep_packer_free);
   g_clear_error (&self->sync.error);
   g_free (self->chunk);
   g_free (self);
@@ -148,6 +162,26 @@ row_in_chunk (const EpSessionWriter *self, gint64 row)
   return (EpSample *) ep_record_payload (self->chunk) + row * self->review->stream->n_channels;
 }
 
+void
+ep_session_set_backlog (EpSessionWriter *self, gint64 n_samples)
+{
+  self->backlog_samples = n_samples;
+}
+
+/* The chunk as it is to be stored. */
+static EpRecordHead *
+pack_chunk (EpSessionWriter *self)
+{
+  const gint64 n_waiting = self->backlog_samples / self->chunk_rows;
+  if (self->packer == NULL || (gdouble) n_waiting * self->packing_us > MOST_PACKING_DELAY_US)
+    return self->chunk;
+  const gint64 start_us = g_get_monotonic_time ();
+  EpRecordHead *record = ep_packer_pack (self->packer, self->chunk, self->packing);
+  self->packing_us
+      += ((gdouble) (g_get_monotonic_time () - start_us) - self->packing_us) / TIMED_CHUNKS;
+  return record;
+}
+
 /* Writes the chunk if rows wait in it. One that is not full is written again later, elsewhere. */
 static gboolean
 flush_chunk (EpSessionWriter *self, GError **error)
@@ -159,7 +193,7 @@ flush_chunk (EpSessionWriter *self, GError **error)
   ep_stream_fill_missing (self->review->stream, row_in_chunk (self, n_rows),
                           (gsize) (self->chunk_rows - n_rows));
   if (!note (self, ep_journal_put_chunk (
-                       journal, self->chunk,
+                       journal, pack_chunk (self),
                        (EpSpan){ self->filled_sample - n_rows, self->filled_sample }, error)))
     return FALSE;
   /* The disk then works while the next chunks are made, and a commit has little to wait for. */

@@ -6,6 +6,13 @@
 
 #define EP_SESSION_VERSION 2
 
+/* How hard its samples are packed, always without loss. */
+typedef enum {
+  EP_PACK_NONE,
+  EP_PACK_QUICK, /* fast enough for recording */
+  EP_PACK_TIGHT,
+} EpPacking;
+
 /* What is known of a session before its first sample. */
 typedef struct {
   const EpStream *stream; /* as ep_setup_describe() gives it */
@@ -15,6 +22,7 @@ typedef struct {
   gboolean sparse;      /* brief runs between gaps: small chunks keep the gaps off the disk */
   EpText id;            /* NULL for a new one */
   EpText study_id;      /* may be NULL */
+  EpPacking packing;
 } EpSessionDescription;
 
 typedef enum {
@@ -32,6 +40,10 @@ EpSessionWriter *ep_session_create (const char *path, const EpSessionDescription
 gboolean ep_session_append (EpSessionWriter *self, const EpBlock *block, GError **error);
 gboolean ep_session_add_event (EpSessionWriter *self, const EpEvent *event, GError **error);
 gboolean ep_session_add_beat (EpSessionWriter *self, const EpBeatTime *beat, GError **error);
+
+/* Tells it that @n_samples wait behind those that are appended next. While packing them would
+ * delay them much, chunks are stored plain. */
+void ep_session_set_backlog (EpSessionWriter *self, gint64 n_samples);
 
 /* Replaces the patient that it was created with. */
 gboolean ep_session_set_patient (EpSessionWriter *self, const EpPatient *patient, GError **error);
