@@ -1,5 +1,6 @@
 #include "beats/envelope.h"
 
+#include "dsp/fours.h"
 #include "dsp/order.h"
 
 #define N_EPOCHS 33 /* two beats at 30 a minute */
@@ -54,8 +55,8 @@ static const struct {
 
 /* A delay line with the sum of its last values. */
 typedef struct {
-  gfloat slots[N_SLOTS];
-  gdouble sum;
+  EpFour slots[N_SLOTS];
+  gdouble sums[4];
 } Line;
 
 /* A lead's slope is heard in three ways: after a running median, blanked at each spike, and raw.
@@ -64,11 +65,8 @@ enum { MEDIAN, BLANKED, RAW, N_WAYS };
 enum { SLOW, FAST, NARROW = FAST + N_WAYS, N_BANDS = NARROW + N_WAYS };
 
 typedef struct {
-  Line smoothing;
   gfloat peaks[N_EPOCHS];
   gfloat means[N_EPOCHS];
-  gfloat peak;
-  gfloat total;
   gfloat floor;
   gfloat gain; /* 1 over the height of a usual beat */
   gfloat weight;
@@ -82,16 +80,35 @@ typedef struct {
 
 typedef struct {
   EpKind kind;
-  gfloat origin;
-  Line raw, plain, mains_50, mains_60, quiet;
-  guint n_after_spike;   /* counts down */
-  Fit fit[N_EPOCHS + 1]; /* the epoch in hand comes first */
+  Fit fit[N_EPOCHS]; /* the newest first */
   Band bands[N_BANDS];
 } Lead;
+
+/* What is done for each row, for four leads at once. */
+typedef struct {
+  EpFourMask bipolar;
+  EpFourMask electrogram;
+  EpFour origin;
+  Line raw, plain, mains_50, mains_60, quiet, smoothing[N_BANDS];
+  EpFourMask n_after_spike; /* counts down */
+  /* Over the epoch in hand. */
+  EpFour kept, whole, peaks[N_BANDS], totals[N_BANDS];
+} Group;
+
+/* A band that has a weight, and its place in a row of `held`. */
+typedef struct {
+  const Band *band;
+  guint place;
+  gboolean narrow;
+} Heard;
 
 struct EpEnvelope {
   guint n_leads;
   Lead *leads;
+  guint n_groups;
+  Group *groups;
+  guint n_heard;
+  Heard *heard;
   guint epoch, ahead, reach, blank, step, period_50, period_60, lag, broad, narrow; /* in rows */
   gint64 row;
   guint n_rows;   /* in this epoch */
@@ -102,7 +119,8 @@ struct EpEnvelope {
   gfloat size_mv;
   gfloat noise;
   gfloat latest; /* the last `broad` */
-  GArray *held;  /* gfloat [row][lead][band], while it learns */
+  EpFour *held;  /* [row][group][band], while it learns */
+  guint n_held;
 };
 
 static guint
@@ -127,9 +145,14 @@ ep_envelope_new (const EpKind *kinds, guint n_leads, gdouble rate_hz)
                         .lag = rows_in (params.lag_ms, rate_hz),
                         .broad = rows_in (params.broad_ms, rate_hz),
                         .narrow = rows_in (params.narrow_ms, rate_hz),
-                        .held = g_array_new (FALSE, FALSE, sizeof (gfloat)) };
+                        .n_groups = (n_leads + 3) / 4,
+                        .heard = g_new (Heard, (gsize) n_leads * N_BANDS) };
+  self->groups = g_new0 (Group, self->n_groups);
+  self->held = g_new (EpFour, (gsize) N_LEARNING * self->epoch * self->n_groups * N_BANDS);
   for (guint i = 0; i < n_leads; i++) {
     self->leads[i].kind = kinds[i];
+    self->groups[i / 4].bipolar[i % 4] = kinds[i] == EP_KIND_BIPOLAR ? -1 : 0;
+    self->groups[i / 4].electrogram[i % 4] = ep_kind_is_electrogram (kinds[i]) ? -1 : 0;
     /* A spike must be seen whole before it is blanked. */
     if (ep_kind_is_electrogram (kinds[i]))
       self->ahead = MAX (rows_in (params.spike_ms, rate_hz), 6);
@@ -140,7 +163,9 @@ ep_envelope_new (const EpKind *kinds, guint n_leads, gdouble rate_hz)
 void
 ep_envelope_free (EpEnvelope *self)
 {
-  g_array_unref (self->held);
+  g_free (self->held);
+  g_free (self->heard);
+  g_free (self->groups);
   g_free (self->leads);
   g_free (self);
 }
@@ -150,10 +175,11 @@ ep_envelope_restart (EpEnvelope *self, gint64 row)
 {
   for (guint i = 0; i < self->n_leads; i++)
     self->leads[i] = (Lead){ .kind = self->leads[i].kind };
+  for (Group *group = self->groups; group < self->groups + self->n_groups; group++)
+    memset (&group->origin, 0, sizeof *group - offsetof (Group, origin));
   self->row = row;
-  self->n_rows = self->n_epochs = 0;
+  self->n_rows = self->n_epochs = self->n_held = self->n_heard = 0;
   self->started = FALSE;
-  g_array_set_size (self->held, 0);
 }
 
 /* How much later the slow band is than the fast one, which is held back to match. */
@@ -170,105 +196,125 @@ ep_envelope_delay (const EpEnvelope *self, gboolean narrow)
          + (narrow ? (self->narrow - 1) / 2.0 : slow_lag (self) + (self->broad - 1) / 2.0);
 }
 
-static inline gfloat
+static inline EpFour
 past (const EpEnvelope *self, const Line *line, guint n_rows)
 {
   return line->slots[(self->head - n_rows) % N_SLOTS];
 }
 
-/* Takes in @value, and returns the mean of the last @length. */
-static inline gfloat
-feed (const EpEnvelope *self, Line *line, gfloat value, guint length)
+static inline EpFour
+put (const EpEnvelope *self, Line *line, EpFour values)
 {
-  line->sum += (gdouble) value - (gdouble) past (self, line, length);
-  line->slots[self->head % N_SLOTS] = value;
-  return (gfloat) (line->sum / length);
+  return line->slots[self->head % N_SLOTS] = values;
+}
+
+/* Takes in @values, and returns the mean of the last @length. */
+static inline EpFour
+feed (const EpEnvelope *self, Line *line, EpFour values, guint length)
+{
+  typedef gdouble Doubles __attribute__ ((vector_size (32), aligned (8), may_alias));
+  Doubles *sums = (Doubles *) line->sums;
+  *sums += __builtin_convertvector(values, Doubles)
+           - __builtin_convertvector(past (self, line, length), Doubles);
+  put (self, line, values);
+  return __builtin_convertvector(*sums / (gdouble) length, EpFour);
+}
+
+static inline EpFour
+median_ahead (const EpEnvelope *self, const Line *raw, guint reach)
+{
+  return ep_four_median (raw->slots, N_SLOTS, self->head - self->ahead + reach, reach);
 }
 
 /* A running median takes out pacing spikes. A bipolar deflection is hardly wider than one, so it
  * gets a shorter median. */
-static gfloat
-despike (const EpEnvelope *self, Lead *lead, gfloat value)
+static EpFour
+despike (const EpEnvelope *self, const Group *group)
 {
-  const guint reach = lead->kind == EP_KIND_BIPOLAR ? 2 * self->reach / 3 : self->reach;
-  gfloat near[16];
-  feed (self, &lead->raw, value - lead->origin, 1);
-  for (guint k = 0; k <= 2 * reach; k++) {
-    const gfloat next = past (self, &lead->raw, self->ahead - reach + k);
-    gfloat carried = next;
-    for (guint j = 0; j < k; j++) {
-      const gfloat lower = MIN (near[j], carried);
-      carried = MAX (near[j], carried);
-      near[j] = lower;
-    }
-    near[k] = carried;
-  }
-  return near[reach];
+  const EpFour usual = median_ahead (self, &group->raw, self->reach);
+  return ep_four_any (group->bipolar) ? ep_four_choose (
+             group->bipolar, median_ahead (self, &group->raw, 2 * self->reach / 3), usual)
+                                      : usual;
 }
 
-static EpRange
-range_of (const EpEnvelope *self, const Line *line, guint newest, guint oldest)
+typedef struct {
+  EpFour low;
+  EpFour high;
+} Ranges;
+
+static inline Ranges
+ranges_of (const EpEnvelope *self, const Line *line, guint newest, guint oldest)
 {
-  EpRange range = { INFINITY, -INFINITY };
-  for (guint age = newest; age <= oldest; age++)
-    range = (EpRange){ MIN (range.low, past (self, line, age)),
-                       MAX (range.high, past (self, line, age)) };
-  return range;
+  Ranges ranges = { past (self, line, newest), past (self, line, newest) };
+  for (guint age = newest + 1; age <= oldest; age++)
+    ranges = (Ranges){ ep_four_min (ranges.low, past (self, line, age)),
+                       ep_four_max (ranges.high, past (self, line, age)) };
+  return ranges;
 }
 
-/* Whether the next rows hold a steep pulse to one side, with calm before and after. */
-static gboolean
-is_pulse_ahead (const EpEnvelope *self, const Line *raw)
+/* Where the next rows hold a steep pulse to one side, with calm before and after. */
+static EpFourMask
+find_pulses_ahead (const EpEnvelope *self, const Line *raw)
 {
   const guint start = self->ahead - 1;
-  const EpRange before = range_of (self, raw, start, start + 3);
-  const EpRange pulse = range_of (self, raw, 3, start);
-  const EpRange after = range_of (self, raw, 0, 2);
-  const gfloat base = past (self, raw, start);
-  const gfloat height = MAX (pulse.high - base, base - pulse.low);
-  gfloat step = 0;
+  const Ranges before = ranges_of (self, raw, start, start + 3);
+  const Ranges pulse = ranges_of (self, raw, 3, start);
+  const Ranges after = ranges_of (self, raw, 0, 2);
+  const EpFour base = past (self, raw, start);
+  const EpFour height = ep_four_max (pulse.high - base, base - pulse.low);
+  EpFour step = { 0 };
   for (guint age = 3; age < start; age++)
-    step = MAX (step, fabsf (past (self, raw, age) - past (self, raw, age + 1)));
-  return step > params.pulse_step * height
-         && height > params.pulse_calm * (before.high - before.low)
-         && height > params.pulse_calm * (after.high - after.low)
-         && height > params.pulse_one_sided * MIN (pulse.high - base, base - pulse.low)
-         && height > params.pulse_return * fabsf (past (self, raw, 2) - base);
+    step = ep_four_max (step, ep_four_abs (past (self, raw, age) - past (self, raw, age + 1)));
+  return (step > params.pulse_step * height)
+         & (height > params.pulse_calm * (before.high - before.low))
+         & (height > params.pulse_calm * (after.high - after.low))
+         & (height > params.pulse_one_sided * ep_four_min (pulse.high - base, base - pulse.low))
+         & (height > params.pulse_return * ep_four_abs (past (self, raw, 2) - base));
+}
+
+/* The bands that only an electrogram is heard in. */
+static void
+measure_electrograms (const EpEnvelope *self, Group *group, EpFour out[N_BANDS])
+{
+  const EpFour raw_slope = ep_four_abs (past (self, &group->raw, self->ahead)
+                                        - past (self, &group->raw, self->ahead + self->step));
+  /* A second pulse so soon is no spike, but the tissue's answer. */
+  const EpFourMask counting = group->n_after_spike > 0;
+  const EpFourMask spike = ~counting & group->electrogram & find_pulses_ahead (self, &group->raw);
+  group->n_after_spike += counting + (spike & (gint32) self->broad);
+  const EpFourMask blanked = group->n_after_spike + (gint32) self->blank > (gint32) self->broad;
+  Line *narrow = &group->smoothing[NARROW];
+  out[NARROW + BLANKED] = feed (self, &narrow[BLANKED],
+                                ep_four_choose (blanked, (EpFour){ 0 }, raw_slope), self->narrow);
+  out[NARROW + RAW] = feed (self, &narrow[RAW], raw_slope, self->narrow);
+  for (guint way = 0; way < N_WAYS; way++)
+    out[FAST + way] = feed (self, &group->smoothing[FAST + way],
+                            past (self, &narrow[way], slow_lag (self)), self->broad);
+  group->kept += out[NARROW] * out[NARROW] * out[NARROW];
+  group->whole += out[NARROW] * out[NARROW] * out[NARROW + RAW];
 }
 
 /* The slow band, 10 to 25 Hz, is a second difference after means that cancel both mains. */
 static void
-measure (const EpEnvelope *self, Lead *lead, gfloat value, gfloat out[N_BANDS])
+measure (const EpEnvelope *self, Group *group, EpFour values, EpFour out[N_BANDS])
 {
-  const gfloat plain = feed (self, &lead->plain, despike (self, lead, value), 1);
-  const gfloat slope = fabsf (plain - past (self, &lead->plain, self->step));
-  const gfloat quiet = feed (self, &lead->mains_60,
-                             feed (self, &lead->mains_50, plain, self->period_50), self->period_60);
-  feed (self, &lead->quiet, quiet, 1);
-  const gfloat bend
-      = quiet - 2 * past (self, &lead->quiet, self->lag) + past (self, &lead->quiet, 2 * self->lag);
-  Band *bands = lead->bands;
-  out[SLOW] = feed (self, &bands[SLOW].smoothing, fabsf (bend), self->broad);
-  const gfloat raw_slope = fabsf (past (self, &lead->raw, self->ahead)
-                                  - past (self, &lead->raw, self->ahead + self->step));
-  /* A second pulse so soon is no spike, but the tissue's answer. */
-  if (lead->n_after_spike > 0)
-    lead->n_after_spike--;
-  else if (ep_kind_is_electrogram (lead->kind) && is_pulse_ahead (self, &lead->raw))
-    lead->n_after_spike = self->broad;
-  const gboolean blanked = lead->n_after_spike + self->blank > self->broad;
-  const gfloat slopes[N_WAYS] = { slope, blanked ? 0 : raw_slope, raw_slope };
-  for (guint way = 0; way < N_WAYS; way++) {
-    Line *narrow = &bands[NARROW + way].smoothing;
-    out[NARROW + way] = feed (self, narrow, slopes[way], self->narrow);
-    out[FAST + way] = feed (self, &bands[FAST + way].smoothing,
-                            past (self, narrow, slow_lag (self)), self->broad);
-  }
-  lead->fit[0].kept += out[NARROW] * out[NARROW] * out[NARROW];
-  lead->fit[0].whole += out[NARROW] * out[NARROW] * out[NARROW + RAW];
+  put (self, &group->raw, values - group->origin);
+  const EpFour plain = put (self, &group->plain, despike (self, group));
+  const EpFour slope = ep_four_abs (plain - past (self, &group->plain, self->step));
+  const EpFour quiet
+      = put (self, &group->quiet,
+             feed (self, &group->mains_60, feed (self, &group->mains_50, plain, self->period_50),
+                   self->period_60));
+  const EpFour bend = quiet - 2 * past (self, &group->quiet, self->lag)
+                      + past (self, &group->quiet, 2 * self->lag);
+  memset (out, 0, N_BANDS * sizeof *out);
+  out[SLOW] = feed (self, &group->smoothing[SLOW], ep_four_abs (bend), self->broad);
+  out[NARROW + MEDIAN] = feed (self, &group->smoothing[NARROW + MEDIAN], slope, self->narrow);
+  if (ep_four_any (group->electrogram))
+    measure_electrograms (self, group, out);
   for (guint b = 0; b < N_BANDS; b++) {
-    bands[b].peak = MAX (bands[b].peak, out[b]);
-    bands[b].total += out[b];
+    group->peaks[b] = ep_four_max (group->peaks[b], out[b]);
+    group->totals[b] += out[b];
   }
 }
 
@@ -328,7 +374,7 @@ static gfloat
 share_kept (const Lead *lead)
 {
   Fit sum = { 1e-30F, 1e-30F };
-  for (guint k = 1; k <= N_EPOCHS; k++)
+  for (guint k = 0; k < N_EPOCHS; k++)
     sum = (Fit){ sum.kept + lead->fit[k].kept, sum.whole + lead->fit[k].whole };
   return sum.kept / sum.whole;
 }
@@ -340,11 +386,12 @@ static void
 weigh_lead (const EpEnvelope *self, Lead *lead)
 {
   Band *bands = lead->bands;
-  gfloat contrasts[N_BANDS];
-  for (guint b = 0; b < N_BANDS; b++)
-    contrasts[b] = weigh_band (self, &bands[b]);
-  gfloat trusts[N_WAYS] = { 1, 0, 0 };
   const gboolean electrogram = ep_kind_is_electrogram (lead->kind);
+  gfloat contrasts[N_BANDS] = { 0 };
+  for (guint b = 0; b < N_BANDS; b++)
+    if (electrogram || b == SLOW || b == NARROW + MEDIAN)
+      contrasts[b] = weigh_band (self, &bands[b]);
+  gfloat trusts[N_WAYS] = { 1, 0, 0 };
   if (electrogram) {
     const Band *blanked = &bands[NARROW + BLANKED];
     const gfloat shaved = ramp (share_kept (lead), params.unshaved, params.shaved);
@@ -374,9 +421,14 @@ weigh (EpEnvelope *self)
       totals[b >= NARROW] += self->leads[i].bands[b].weight;
   }
   self->size_mv = self->noise = 0;
+  self->n_heard = 0;
   for (guint i = 0; i < self->n_leads * N_BANDS; i++) {
     Band *band = &self->leads[i / N_BANDS].bands[i % N_BANDS];
     band->weight /= totals[i % N_BANDS >= NARROW];
+    if (band->weight != 0)
+      self->heard[self->n_heard++]
+          = (Heard){ band, (i / N_BANDS / 4 * N_BANDS + i % N_BANDS) * 4 + i / N_BANDS % 4,
+                     i % N_BANDS >= NARROW };
     if (i % N_BANDS < NARROW && band->weight > 0) {
       self->size_mv += band->weight / band->gain;
       self->noise += band->weight * band->gain * band->floor;
@@ -387,55 +439,66 @@ weigh (EpEnvelope *self)
 static void
 close_epoch (EpEnvelope *self)
 {
-  for (guint i = 0; i < self->n_leads * N_BANDS; i++) {
-    Band *band = &self->leads[i / N_BANDS].bands[i % N_BANDS];
-    memmove (band->peaks + 1, band->peaks, (N_EPOCHS - 1) * sizeof (gfloat));
-    memmove (band->means + 1, band->means, (N_EPOCHS - 1) * sizeof (gfloat));
-    band->peaks[0] = band->peak;
-    band->means[0] = band->total / (gfloat) self->n_rows;
-    band->peak = band->total = 0;
+  for (guint i = 0; i < self->n_leads; i++) {
+    Lead *lead = &self->leads[i];
+    const Group *group = &self->groups[i / 4];
+    for (guint b = 0; b < N_BANDS; b++) {
+      Band *band = &lead->bands[b];
+      memmove (band->peaks + 1, band->peaks, (N_EPOCHS - 1) * sizeof (gfloat));
+      memmove (band->means + 1, band->means, (N_EPOCHS - 1) * sizeof (gfloat));
+      band->peaks[0] = group->peaks[b][i % 4];
+      band->means[0] = group->totals[b][i % 4] / (gfloat) self->n_rows;
+    }
+    memmove (lead->fit + 1, lead->fit, (N_EPOCHS - 1) * sizeof *lead->fit);
+    lead->fit[0] = (Fit){ group->kept[i % 4], group->whole[i % 4] };
   }
-  for (Lead *lead = self->leads; lead < self->leads + self->n_leads; lead++) {
-    memmove (lead->fit + 1, lead->fit, N_EPOCHS * sizeof *lead->fit);
-    lead->fit[0] = (Fit){ 0 };
-  }
+  for (Group *group = self->groups; group < self->groups + self->n_groups; group++)
+    memset (&group->kept, 0, sizeof *group - offsetof (Group, kept));
   self->n_rows = 0;
   self->n_epochs++;
+}
+
+static EpFour *
+held_row (const EpEnvelope *self, guint row)
+{
+  return self->held + (gsize) row * self->n_groups * N_BANDS;
 }
 
 static void
 release (EpEnvelope *self, GArray *out)
 {
-  const guint width = self->n_leads * N_BANDS;
-  for (guint first = 0; first < self->held->len; first += width) {
-    gfloat sums[2] = { 0, 0 };
-    for (guint i = 0; i < width; i++) {
-      const Band *band = &self->leads[i / N_BANDS].bands[i % N_BANDS];
-      const gfloat level = g_array_index (self->held, gfloat, first + i) * band->gain;
+  for (guint row = 0; row < self->n_held; row++) {
+    const EpFour *levels = held_row (self, row);
+    EpActivity activity = { 0, 0, self->size_mv, self->noise };
+    for (const Heard *heard = self->heard; heard < self->heard + self->n_heard; heard++) {
+      const gfloat level = levels[heard->place / 4][heard->place % 4] * heard->band->gain;
       /* Bent over rather than cut off, so that a huge beat still has a summit. */
-      sums[i % N_BANDS >= NARROW]
-          += band->weight
-             * (level < params.ceiling
-                    ? level
-                    : params.ceiling + params.compression * logf (level / params.ceiling));
+      const gfloat share
+          = heard->band->weight
+            * (level < params.ceiling
+                   ? level
+                   : params.ceiling + params.compression * logf (level / params.ceiling));
+      if (heard->narrow)
+        activity.narrow += share;
+      else
+        activity.broad += share;
     }
-    g_array_append_vals (out, &(EpActivity){ sums[0], sums[1], self->size_mv, self->noise }, 1);
-    self->latest = sums[0];
+    g_array_append_val (out, activity);
+    self->latest = activity.broad;
   }
-  g_array_set_size (self->held, 0);
+  self->n_held = 0;
 }
 
 void
 ep_envelope_push (EpEnvelope *self, const gfloat *values, GArray *out)
 {
-  const guint first = self->held->len;
-  g_array_set_size (self->held, first + self->n_leads * N_BANDS);
+  EpFour *levels = held_row (self, self->n_held++);
   self->head++;
-  for (guint i = 0; i < self->n_leads; i++) {
+  for (guint g = 0; g < self->n_groups; g++) {
+    const EpFour four = ep_four_load (values + 4 * (gsize) g, self->n_leads - 4 * g);
     if (!self->started)
-      self->leads[i].origin = values[i];
-    measure (self, &self->leads[i], values[i],
-             &g_array_index (self->held, gfloat, first + i * N_BANDS));
+      self->groups[g].origin = four;
+    measure (self, &self->groups[g], four, levels + (gsize) g * N_BANDS);
   }
   self->started = TRUE;
   self->n_rows++;
@@ -454,7 +517,7 @@ ep_envelope_push (EpEnvelope *self, const gfloat *values, GArray *out)
 void
 ep_envelope_flush (EpEnvelope *self, GArray *out)
 {
-  if (self->held->len == 0)
+  if (self->n_held == 0)
     return;
   if (self->n_rows > 0)
     close_epoch (self);

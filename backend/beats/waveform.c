@@ -1,5 +1,6 @@
 #include "beats/waveform.h"
 
+#include "dsp/fours.h"
 #include "dsp/order.h"
 
 #define N_RECENT 16 /* longer than the median and the smoothing, at any rate */
@@ -21,16 +22,17 @@ static const struct {
   .swing_ms = 400,         /* which is followed this quickly upwards */
 };
 
+/* What is done for each input, for four leads at once. */
 typedef struct {
-  gfloat inputs[N_RECENT]; /* rings: as they came, */
-  gfloat means[N_RECENT];  /* and as rows, before smoothing */
-  gfloat sum;              /* of the row in hand */
-  gfloat baseline;
-  gfloat swing;   /* how far it has lately gone from that */
-  gint64 n_still; /* inputs in a row that were the same, or missing */
-  gboolean missing;
-  gboolean started;
-} Lead;
+  EpFour inputs[N_RECENT]; /* rings: as they came, */
+  EpFour means[N_RECENT];  /* and as rows, before smoothing */
+  EpFour sum;              /* of the row in hand */
+  EpFour baseline;
+  EpFour swing;       /* how far it has lately gone from that */
+  EpFourMask n_still; /* inputs in a row that were the same, or missing */
+  EpFourMask missing;
+  EpFourMask started;
+} Group;
 
 struct EpWaveform {
   guint n_leads;
@@ -41,7 +43,8 @@ struct EpWaveform {
   gint64 next_input;
   gint64 first_input;
   EpSpan rows;
-  Lead *leads;
+  guint n_groups;
+  Group *groups;
   gfloat *bands; /* [lead][band][2 x capacity]: each row twice, so that any stretch is whole */
 };
 
@@ -57,7 +60,8 @@ ep_waveform_new (guint n_leads, gdouble rate_hz, gboolean despike)
   self->smooth = (guint) ep_waveform_rows_in (self, params.smooth_ms);
   self->lag = (guint) ep_waveform_rows_in (self, params.slope_ms);
   self->capacity = ep_waveform_rows_in (self, 1000 * EP_WAVEFORM_S) + N_RECENT;
-  self->leads = g_new0 (Lead, n_leads);
+  self->n_groups = (n_leads + 3) / 4;
+  self->groups = g_new0 (Group, self->n_groups);
   self->bands = g_new0 (gfloat, (gsize) n_leads * EP_N_BANDS * 2 * (gsize) self->capacity);
   return self;
 }
@@ -65,7 +69,7 @@ ep_waveform_new (guint n_leads, gdouble rate_hz, gboolean despike)
 void
 ep_waveform_free (EpWaveform *self)
 {
-  g_free (self->leads);
+  g_free (self->groups);
   g_free (self->bands);
   g_free (self);
 }
@@ -81,8 +85,8 @@ ep_waveform_restart (EpWaveform *self, gint64 input)
 {
   /* Rows are tied to the sample clock, so that they do not depend on where it started. */
   const gint64 row = (input + self->fold - 1) / self->fold;
-  for (guint i = 0; i < self->n_leads; i++)
-    self->leads[i] = (Lead){ 0 };
+  for (guint g = 0; g < self->n_groups; g++)
+    self->groups[g] = (Group){ 0 };
   self->next_input = input;
   self->first_input = row * self->fold;
   self->rows = (EpSpan){ row, row };
@@ -94,88 +98,95 @@ band_of (const EpWaveform *self, guint lead, EpBand band)
   return self->bands + ((gsize) lead * EP_N_BANDS + band) * 2 * (gsize) self->capacity;
 }
 
+/* A lead starts as if it had always had its first value. */
 static void
-store (EpWaveform *self, guint lead, EpBand band, gint64 row, gfloat value)
+start_leads (const EpWaveform *self, Group *group, EpFourMask starting, EpFour values)
 {
-  gfloat *slot = band_of (self, lead, band) + row % self->capacity;
-  slot[0] = slot[self->capacity] = value;
+  for (guint k = 0; k < N_RECENT; k++) {
+    group->inputs[k] = ep_four_choose (starting, values, group->inputs[k]);
+    group->means[k] = ep_four_choose (starting, values, group->means[k]);
+  }
+  group->baseline = ep_four_choose (starting, values, group->baseline);
+  group->sum
+      = ep_four_choose (starting, values * (gfloat) (self->next_input % self->fold), group->sum);
+  group->started |= starting;
 }
 
 static void
-take_input (const EpWaveform *self, Lead *lead, gfloat value)
+take_inputs (const EpWaveform *self, Group *group, EpFour values)
 {
-  const guint64 now = (guint64) self->next_input;
-  const gfloat last = lead->inputs[(now - 1) % N_RECENT];
-  lead->missing = !(fabsf (value) < 1e12F);
-  if (!lead->started && !lead->missing) {
-    for (guint k = 0; k < N_RECENT; k++)
-      lead->inputs[k] = lead->means[k] = value;
-    lead->baseline = value;
-    lead->sum = value * (gfloat) (now % self->fold);
-    lead->started = TRUE;
-  }
-  lead->n_still = lead->missing || value == last ? lead->n_still + 1 : 0;
-  lead->inputs[now % N_RECENT] = lead->missing ? last : value;
-  gfloat near[N_RECENT];
-  for (guint k = 0; k <= 2 * self->reach; k++) {
-    gfloat carried = lead->inputs[(now - k) % N_RECENT];
-    for (guint j = 0; j < k; j++) {
-      const gfloat lower = MIN (near[j], carried);
-      carried = MAX (near[j], carried);
-      near[j] = lower;
-    }
-    near[k] = carried;
-  }
-  lead->sum += near[self->reach];
+  const guint now = (guint) self->next_input;
+  const EpFour last = group->inputs[(now - 1) % N_RECENT];
+  group->missing = ~(ep_four_abs (values) < 1e12F);
+  if (ep_four_any (~group->started & ~group->missing))
+    start_leads (self, group, ~group->started & ~group->missing, values);
+  /* The comparison gives -1 until the count is full. */
+  group->n_still
+      = (group->missing | (values == last)) & (group->n_still - (group->n_still < G_MAXINT32));
+  group->inputs[now % N_RECENT] = ep_four_choose (group->missing, last, values);
+  group->sum += ep_four_median (group->inputs, N_RECENT, now, self->reach);
 }
 
-static void
-close_row (EpWaveform *self, guint index)
+/* Follows the baseline of the lead at @lane of @group, and returns whether it is stuck. */
+static gboolean
+follow_level (const EpWaveform *self, Group *group, guint lane, gfloat level)
 {
-  Lead *lead = &self->leads[index];
-  const gint64 row = self->rows.end;
-  const guint64 now = (guint64) row;
-  lead->means[now % N_RECENT] = lead->sum / (gfloat) self->fold;
-  lead->sum = 0;
+  const gdouble still_ms = (gdouble) group->n_still[lane] / self->fold / self->rows_per_ms;
+  const gfloat away = fabsf (level - group->baseline[lane]);
+  const gfloat swing = group->swing[lane];
+  group->swing[lane]
+      += (away - swing)
+         / (gfloat) ((away > swing ? params.swing_ms : params.baseline_ms) * self->rows_per_ms + 1);
+  if (group->n_still[lane] < (gint32) self->fold)
+    group->baseline[lane]
+        += (level - group->baseline[lane]) / (gfloat) (params.baseline_ms * self->rows_per_ms + 1);
+  return !group->started[lane]
+         || (still_ms > params.stuck_ms && (group->missing[lane] || away > params.rail_mv))
+         || (still_ms > params.shock_ms
+             && away > MAX (params.shock_mv, params.shock_swings * swing));
+}
+
+/* Stores the row of a group at @slot of each band. */
+static void
+close_row (EpWaveform *self, guint index, gint64 slot)
+{
+  Group *group = &self->groups[index];
+  const guint64 now = (guint64) self->rows.end;
+  group->means[now % N_RECENT] = group->sum / (gfloat) self->fold;
+  group->sum = (EpFour){ 0 };
   /* Sums of differences lose nothing to an offset. The level is late by as much as its slope. */
-  const gfloat *means = lead->means;
+  const EpFour *means = group->means;
   const guint64 level_end = now - self->lag / 2;
-  const gfloat middle = means[(level_end - self->smooth / 2) % N_RECENT];
-  gfloat above = 0;
-  gfloat slope = 0;
+  const EpFour middle = means[(level_end - self->smooth / 2) % N_RECENT];
+  EpFour above = { 0 };
+  EpFour slope = { 0 };
   for (guint k = 0; k < self->smooth; k++) {
     above += means[(level_end - k) % N_RECENT] - middle;
     slope += means[(now - k) % N_RECENT] - means[(now - k - self->lag) % N_RECENT];
   }
-  const gfloat level = middle + above / (gfloat) self->smooth;
-  const gdouble still_ms = (gdouble) lead->n_still / self->fold / self->rows_per_ms;
-  const gfloat away = fabsf (level - lead->baseline);
-  const gboolean stuck = !lead->started
-                         || (still_ms > params.stuck_ms && (lead->missing || away > params.rail_mv))
-                         || (still_ms > params.shock_ms
-                             && away > MAX (params.shock_mv, params.shock_swings * lead->swing));
-  lead->swing
-      += (away - lead->swing)
-         / (gfloat) ((away > lead->swing ? params.swing_ms : params.baseline_ms) * self->rows_per_ms
-                     + 1);
-  if (lead->n_still < self->fold)
-    lead->baseline
-        += (level - lead->baseline) / (gfloat) (params.baseline_ms * self->rows_per_ms + 1);
-  store (self, index, EP_BAND_LEVEL, row, level);
-  store (self, index, EP_BAND_SLOPE, row, slope / (gfloat) self->smooth);
-  store (self, index, EP_BAND_ROUGH, row, fabsf (above) / (gfloat) self->smooth);
-  store (self, index, EP_BAND_STUCK, row, stuck ? 1 : 0);
+  EpFour bands[EP_N_BANDS] = { [EP_BAND_LEVEL] = middle + above / (gfloat) self->smooth,
+                               [EP_BAND_SLOPE] = slope / (gfloat) self->smooth,
+                               [EP_BAND_ROUGH] = ep_four_abs (above) / (gfloat) self->smooth };
+  for (guint lane = 0; lane < MIN (self->n_leads - 4 * index, 4); lane++) {
+    bands[EP_BAND_STUCK][lane]
+        = follow_level (self, group, lane, bands[EP_BAND_LEVEL][lane]) ? 1 : 0;
+    for (EpBand band = 0; band < EP_N_BANDS; band++) {
+      gfloat *values = band_of (self, 4 * index + lane, band);
+      values[slot] = values[slot + self->capacity] = bands[band][lane];
+    }
+  }
 }
 
 void
 ep_waveform_push (EpWaveform *self, const gfloat *values)
 {
-  for (guint i = 0; self->next_input >= self->first_input && i < self->n_leads; i++)
-    take_input (self, &self->leads[i], values[i]);
+  for (guint g = 0; self->next_input >= self->first_input && g < self->n_groups; g++)
+    take_inputs (self, &self->groups[g],
+                 ep_four_load (values + 4 * (gsize) g, self->n_leads - 4 * g));
   if (++self->next_input <= self->first_input || self->next_input % self->fold != 0)
     return;
-  for (guint i = 0; i < self->n_leads; i++)
-    close_row (self, i);
+  for (guint g = 0; g < self->n_groups; g++)
+    close_row (self, g, self->rows.end % self->capacity);
   self->rows.end++;
   self->rows.start = MAX (self->rows.start, self->rows.end - self->capacity);
 }

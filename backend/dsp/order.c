@@ -1,6 +1,6 @@
 #include "dsp/order.h"
 
-#define FEW 48
+#define FEW 36
 
 /* Counting ranks has no branch to mispredict, which beats partitioning on a few values. */
 EP_VECTORISED static gfloat
@@ -17,35 +17,47 @@ select_by_rank (const gfloat *values, guint n_values, guint rank)
   return best;
 }
 
+/* Moves the values under @limit to the front, and returns how many they are. It swaps every value,
+ * so that it too has no branch. */
+static guint
+partition (gfloat *values, guint n_values, gfloat limit)
+{
+  guint n_under = 0;
+  for (guint i = 0; i < n_values; i++) {
+    const gfloat value = values[i];
+    values[i] = values[n_under];
+    values[n_under] = value;
+    n_under += value < limit;
+  }
+  return n_under;
+}
+
 gfloat
 ep_quantile (gfloat *values, guint n_values, gdouble share)
 {
   if (n_values == 0)
     return NAN;
-  const gint rank = (gint) MIN (share * n_values, n_values - 1);
-  gint low = 0;
-  gint high = (gint) n_values - 1;
-  while (high - low >= FEW) {
-    const gfloat pivot = values[(low + high) / 2];
-    gint i = low;
-    gint j = high;
-    while (i <= j) {
-      while (values[i] < pivot)
-        i++;
-      while (values[j] > pivot)
-        j--;
-      if (i <= j) {
-        const gfloat held = values[i];
-        values[i++] = values[j];
-        values[j--] = held;
-      }
+  guint rank = (guint) MIN (share * n_values, n_values - 1);
+  while (n_values > FEW) {
+    const gfloat first = values[n_values / 6];
+    const gfloat last = values[n_values - n_values / 6];
+    const gfloat pivot = CLAMP (values[n_values / 2], MIN (first, last), MAX (first, last));
+    guint n_under = partition (values, n_values, pivot);
+    if (n_under == 0) {
+      /* The pivot is the least, so it and its equals are taken off. */
+      n_under = partition (values, n_values, nextafterf (pivot, INFINITY));
+      if (rank < n_under || n_under == 0)
+        return pivot;
     }
-    if (rank > j && rank < i)
-      return pivot;
-    low = rank >= i ? i : low;
-    high = rank <= j ? j : high;
+    if (rank < n_under) {
+      n_values = n_under;
+    } else {
+      values += n_under;
+      n_values -= n_under;
+      rank -= n_under;
+    }
   }
-  return select_by_rank (values + low, (guint) (high - low + 1), (guint) (rank - low));
+  return select_by_rank (values, n_values, rank);
 }
 
 typedef union {
