@@ -15,6 +15,8 @@
 /* A faster stream is stored plain: packing it would take the processor from the analysis and the
  * window, and so would unpacking. 1024 channels at 30 kHz are 123 MB/s. */
 #define MOST_PACKED_BYTES_PER_S 200e6
+/* Up to here, tight packing takes a tenth of a core at worst. */
+#define MOST_TIGHT_BYTES_PER_S 3e6
 
 struct EpRecorder {
   EpAcquisition *acquisition;
@@ -63,6 +65,14 @@ static gdouble
 bytes_per_s (const EpStream *stream)
 {
   return stream->rate_hz * stream->n_channels * sizeof (EpSample);
+}
+
+static EpPacking
+choose_packing (const EpRecorder *self)
+{
+  if (self->plain || bytes_per_s (self->stream) > MOST_PACKED_BYTES_PER_S)
+    return EP_PACK_NONE;
+  return bytes_per_s (self->stream) > MOST_TIGHT_BYTES_PER_S ? EP_PACK_QUICK : EP_PACK_TIGHT;
 }
 
 static gboolean
@@ -129,8 +139,7 @@ open_part (EpRecorder *self, GError **error)
           self->nearfield.windows_only,
           ep_text_new_id (),
           self->edits_worker != NULL ? ep_edits_worker_study_id (self->edits_worker) : NULL,
-          self->plain || bytes_per_s (stream) > MOST_PACKED_BYTES_PER_S ? EP_PACK_NONE
-                                                                        : EP_PACK_QUICK };
+          choose_packing (self) };
   const gboolean first = ++self->n_parts == 1;
   g_autofree char *path
       = first ? g_strdup (self->path) : ep_session_unused_path (self->path, self->n_parts);

@@ -44,8 +44,9 @@ def ask(*command):
                                      stderr=subprocess.DEVNULL).stdout)
 
 
-def record(source, seconds, path):
-    return run(EPICARD, "record", "--source", source, "--seconds", seconds, "-o", path, "--force")
+def record(source, seconds, path, *options):
+    return run(EPICARD, "record", "--source", source, "--seconds", seconds, "-o", path, "--force",
+               *options)
 
 
 def watch(folder, *arguments):
@@ -72,7 +73,8 @@ def bench_recording(folder):
     path = folder / "a.h5"
     ours = theirs = np.inf
     for _ in range(2):
-        ours = min(ours, record("sim:ramp,channels=1024,rate=30000,speed=max", 10, path)[0])
+        ours = min(ours, record("sim:ramp,channels=1024,rate=30000,speed=max", 10, path,
+                                "--no-compress")[0])
         megabytes = path.stat().st_size >> 20
         path.unlink()
         theirs = min(theirs, run("dd", "if=/dev/zero", f"of={path}", "bs=1M",
@@ -97,6 +99,20 @@ def bench_load(folder):
             theirs += time.perf_counter() - start
     show("`map --all` on that", f"{ours:.2f} s, SciPy's filtering alone {theirs:.2f} s: "
          f"{theirs / ours:.1f} times", theirs >= 2 * ours)
+
+
+def bench_packing(folder):
+    path, core = folder / "a.h5", max(os.sched_getaffinity(0))
+    wall, cpu, _ = run("taskset", "-c", core, EPICARD, "record", "--source", FULL_LOAD,
+                       "--seconds", 20, "-o", path)
+    with h5py.File(path) as session:
+        signals, gaps = session["signals"], len(session["gaps"])
+        rows = range(0, len(signals), signals.chunks[0])
+        plain = sum(signals.id.read_direct_chunk((row, 0))[0] != 0 for row in rows)
+        share = path.stat().st_size / (4 * signals.size)
+    show("`record`, 1024 channels at 30 kHz, packed on one core",
+         f"{plain} of {len(rows)} chunks plain, {gaps} gaps, {cpu / wall:.2f} of the core, "
+         f"{100 * share:.0f} % of the room", plain == gaps == 0)
 
 
 def bench_latency(folder):

@@ -29,6 +29,15 @@ def assert_exact(path):
     return len(signals), gaps.tolist()
 
 
+def skipped_filters(path):
+    """HDF5's filter mask of each chunk of a session that packs: 0 if packed, and 3 if plain."""
+    with h5py.File(path) as session:
+        signals = session["signals"]
+        assert signals.shuffle and signals.compression == "gzip" and signals.fletcher32
+        return [signals.id.read_direct_chunk((row, 0))[0]
+                for row in range(0, len(signals), signals.chunks[0])]
+
+
 def values(epicard, path, folder, *options):
     """What the program reads in a file: [sample, channel] in each channel's unit, NaN in gaps."""
     epicard("convert", path, folder / "values.h5", "--force", *options)

@@ -49,6 +49,8 @@ def start(epicard, path, **settings):
 def test_the_ramp_is_exact_through_h5py(epicard, path, channels, rate, seconds):
     epicard("record", "--source", ramp.source(channels, rate), "--seconds", seconds, "-o", path)
     assert ramp.assert_exact(path) == (round(rate * seconds), [])
+    # A chunk of one sample cannot be made smaller.
+    assert set(ramp.skipped_filters(path)) == {3 if rate == 4 else 0}
     assert path.stat().st_mode & 0o077 == 0
     epicard("verify", path)
     assert "--force" in epicard("record", "--source", "sim", "-o", path, status=1).stderr
@@ -123,7 +125,7 @@ def test_the_kernel_refusing_more_bytes_stops_the_recording(epicard, path):
     done = epicard("record", "--source", ramp.source(), "-o", path, status=1,
                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200000, 200000)))
     assert "are kept" in done.stderr
-    assert assert_recovers(epicard, path) > 11000
+    assert assert_recovers(epicard, path) > 200000 / 16
 
 
 def test_a_full_disk_stops_the_recording(epicard, tmp_path):
@@ -136,7 +138,7 @@ def test_a_full_disk_stops_the_recording(epicard, tmp_path):
     script = f"'{epicard.path}' record --source {ramp.source()} -o disk/s.h5; s=$?; cp disk/s.h5 ."
     done = subprocess.run([*mount, script + "; exit $s"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 1 and b"DISK FULL" in done.stderr
-    assert assert_recovers(epicard, tmp_path / "s.h5") > 14000
+    assert assert_recovers(epicard, tmp_path / "s.h5") > (256 << 10) / 16
 
 
 @pytest.mark.parametrize("stall_s,lost", [(10, False), (25, True)])
@@ -200,8 +202,11 @@ def test_version_1_opens_and_its_edits_fold_in_or_are_anonymized(epicard, path, 
         assert ramp.info(epicard, tmp_path / name)["start"] is None
 
 
-def test_the_python_example_of_the_manual_runs(tmp_path, monkeypatch):
-    shutil.copy(TESTS / "fixtures/session-v1.h5", tmp_path / "session.h5")
+@pytest.mark.parametrize("name", ["session-v1.h5", "session-v2-packed.h5"])
+def test_the_python_example_of_the_manual_runs(epicard, tmp_path, monkeypatch, name):
+    shutil.copy(TESTS / "fixtures" / name, tmp_path / "session.h5")
+    assert ramp.info(epicard, tmp_path / "session.h5")["gaps"] == [{"start": 40, "samples": 20}]
+    epicard("verify", tmp_path / "session.h5")
     monkeypatch.chdir(tmp_path)
     manual = (TESTS.parent / "docs/session-format.md").read_text()
     names = {}

@@ -157,8 +157,9 @@ put_table (hid_t file, EpTable table, const EpTableShape *shape,
                                            (hsize_t[]){ H5S_UNLIMITED, stream->n_channels });
   g_auto (EpHid) properties = undated (H5P_DATASET_CREATE);
   H5Pset_chunk (properties, rank, (hsize_t[]){ shape->chunk_rows, stream->n_channels });
-  if (table == EP_TABLE_SIGNALS && description->packing != EP_PACK_NONE
-      && (H5Pset_shuffle (properties) < 0 || H5Pset_deflate (properties, STATED_DEFLATE_LEVEL) < 0))
+  if (description->packing != EP_PACK_NONE
+      && ((table == EP_TABLE_SIGNALS && H5Pset_shuffle (properties) < 0)
+          || H5Pset_deflate (properties, STATED_DEFLATE_LEVEL) < 0))
     return 0;
   H5Pset_fletcher32 (properties);
   if (table == EP_TABLE_SIGNALS) {

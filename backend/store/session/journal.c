@@ -120,7 +120,11 @@ ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError 
 gboolean
 ep_journal_put_row (EpJournal *self, EpTable table, gconstpointer row, GError **error)
 {
-  if (!put_copy (self, table, row, ep_table_shape (table).row_bytes, error))
+  gsize size = ep_table_shape (table).row_bytes;
+  /* A packed session leaves out the zeros at a row's end, which are most of an event. */
+  while (self->filters != 0 && size > 1 && ((const char *) row)[size - 1] == '\0')
+    size--;
+  if (!put_copy (self, table, row, size, error))
     return FALSE;
   g_array_append_vals (self->rows[table], row, 1);
   return TRUE;
@@ -144,6 +148,15 @@ take_patient (EpJournal *self, EpRecordHead *record)
   g_autoptr (JsonObject) object = ep_json_parse (text, NULL);
   self->has_patient |= object != NULL;
   ep_fields_read (ep_patient_fields, object, &self->patient);
+}
+
+static void
+take_row (EpJournal *self, EpRecordHead *record)
+{
+  GArray *rows = self->rows[record->table];
+  const gsize end = (gsize) rows->len * g_array_get_element_size (rows);
+  g_array_set_size (rows, rows->len + 1);
+  memcpy (rows->data + end, ep_record_payload (record), record->payload_bytes);
 }
 
 static void
@@ -176,7 +189,7 @@ head_fits (const EpJournal *self, const EpRecordHead *head)
   const EpTableShape *shape = &self->head.tables[head->table];
   const EpSpan span = head->span;
   if (head->table != EP_TABLE_SIGNALS)
-    return head->payload_bytes == shape->row_bytes;
+    return head->payload_bytes > 0 && head->payload_bytes <= ep_table_shape (head->table).row_bytes;
   const gboolean sized = head->filters == 0 ? head->payload_bytes == ep_table_chunk_bytes (shape)
                                             : head->payload_bytes < ep_table_chunk_bytes (shape)
                                                   && (head->filters & EP_FILTER_DEFLATE) != 0;
@@ -295,7 +308,7 @@ take_record (EpJournal *self, const EpRecordHead *head, gint64 synced, GError **
     if (head->table == EP_RECORD_PATIENT)
       take_patient (self, record);
     else if (head->table != EP_TABLE_SIGNALS)
-      g_array_append_vals (self->rows[head->table], ep_record_payload (record), 1);
+      take_row (self, record);
   }
   if (head->table != EP_TABLE_SIGNALS || head->span.end <= self->n_samples)
     return TRUE;

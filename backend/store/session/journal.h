@@ -89,7 +89,8 @@ typedef struct {
   gint64 end_offset;
   gint64 synced_offset;
   EpJournalHead head;
-  EpFilters filters; /* those that a chunk of signals may have passed; set before the head is put */
+  EpFilters filters; /* those that a chunk of signals may have passed; set before the head is put.
+ With any, the chunks of the other tables are all deflated. */
   EpPatientSlot patient_slot;
   gboolean has_patient; /* newer than the one in the header */
   EpPatient patient;

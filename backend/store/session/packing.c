@@ -6,8 +6,9 @@
 
 #define N_PLANES sizeof (EpSample)
 #define TIGHT_LEVEL 6
-/* In so small a chunk a code for each plane takes too much room, and a search costs little. */
-#define SMALL_CHUNK_BYTES 4096
+/* A search for all repeats takes thirty times as long, and gains little on a chunk that is already
+ * down to this share. */
+#define SMALL_ENOUGH 0.3
 
 struct EpPacker {
   EpTableShape shape;
@@ -96,10 +97,11 @@ ep_packer_pack (EpPacker *self, EpRecordHead *chunk, EpPacking packing)
   self->best->payload_bytes = (guint32) ep_quick_deflate (self->planes, N_PLANES, size / N_PLANES,
                                                           self->shape.row_bytes / N_PLANES,
                                                           ep_record_payload (self->best));
-  if (self->compressor != NULL && (packing == EP_PACK_TIGHT || size <= SMALL_CHUNK_BYTES))
+  const gboolean searches = self->compressor != NULL && packing == EP_PACK_TIGHT;
+  if (searches && self->best->payload_bytes > SMALL_ENOUGH * (gdouble) size)
     try_tightly (self, self->planes, EP_FILTERS_PACKED);
   /* Floats that were counts once repeat whole, while their planes look like noise. */
-  if (self->compressor != NULL && packing == EP_PACK_TIGHT && self->best->payload_bytes > size / 3)
+  if (searches && self->best->payload_bytes > size / 2)
     try_tightly (self, ep_record_payload (chunk), EP_FILTER_DEFLATE);
   return self->best->payload_bytes < size ? self->best : chunk;
 }

@@ -4,6 +4,8 @@
 
 #include "store/session/checksum.h"
 
+#include <zlib.h>
+
 #define NODE_CHILDREN 64
 #define NODE_HEAD_WORDS 3
 /* A key is a size and one offset more than the dataset's rank; a child's address follows it. */
@@ -87,13 +89,20 @@ write_table (EpJournal *self, EpTable table, gint64 *root_offset, GError **error
   const gsize size = ep_table_chunk_bytes (shape);
   g_autoptr (GArray) chunks = g_array_new (FALSE, FALSE, sizeof (EpChunk));
   for (gsize first = 0; first < rows->len; first += shape->chunk_rows) {
-    const EpChunk chunk = { (gint64) first, self->end_offset, (guint32) size };
-    g_autofree char *bytes = g_malloc0 (size + EP_SUM_BYTES);
-    memcpy (bytes, rows->data + first * shape->row_bytes,
+    g_autofree guint8 *plain = g_malloc0 (size + EP_SUM_BYTES);
+    g_autofree guint8 *packed
+        = self->filters != 0 ? g_malloc (compressBound (size) + EP_SUM_BYTES) : NULL;
+    guint8 *bytes = packed != NULL ? packed : plain;
+    uLongf n_bytes = packed != NULL ? compressBound (size) : size;
+    memcpy (plain, rows->data + first * shape->row_bytes,
             MIN (size, (rows->len - first) * shape->row_bytes));
-    const guint32 sum = ep_fletcher32 (bytes, size);
-    memcpy (bytes + size, &sum, sizeof sum);
-    if (!append (self, bytes, size + EP_SUM_BYTES, error))
+    if (packed != NULL && compress (packed, &n_bytes, plain, size) != Z_OK)
+      return ep_fail (error, EP_ERROR_LIMIT, "%s: past the limit of this computer's memory",
+                      self->file->path);
+    const EpChunk chunk = { (gint64) first, self->end_offset, (guint32) n_bytes };
+    const guint32 sum = ep_fletcher32 (bytes, n_bytes);
+    memcpy (bytes + n_bytes, &sum, sizeof sum);
+    if (!append (self, bytes, n_bytes + EP_SUM_BYTES, error))
       return FALSE;
     g_array_append_val (chunks, chunk);
   }

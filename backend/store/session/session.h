@@ -9,8 +9,8 @@
 /* How hard its samples are packed, always without loss. */
 typedef enum {
   EP_PACK_NONE,
-  EP_PACK_QUICK, /* fast enough for recording */
-  EP_PACK_TIGHT,
+  EP_PACK_QUICK, /* at about 1 GB/s */
+  EP_PACK_TIGHT, /* a tenth smaller where that leaves much, and then at about 30 MB/s */
 } EpPacking;
 
 /* What is known of a session before its first sample. */

@@ -1,5 +1,6 @@
 unit_tests = [
   'checksum',
+  'packing',
   'recorder',
   'session',
   'study',

@@ -5,11 +5,12 @@
 #define WIDTH 3
 
 static EpSessionWriter *
-create (const char *path)
+create (const char *path, EpPacking packing)
 {
   g_autoptr (EpStream) stream = ep_stream_new (WIDTH, 100, NULL);
   g_autoptr (EpSetup) setup = ep_setup_new (stream);
-  const EpSessionDescription description = { stream, setup, { .name = "Doe, Jane" }, NULL };
+  const EpSessionDescription description
+      = { stream, setup, { .name = "Doe, Jane" }, .packing = packing };
   EpSessionWriter *writer = ep_session_create (path, &description, EP_SESSION_OVERWRITE, NULL);
   g_assert_nonnull (writer);
   return writer;
@@ -49,7 +50,7 @@ test_any_blocks_and_gaps (void)
   g_autofree char *path = g_build_filename (folder, "s.h5", NULL);
   g_autoptr (GRand) random = g_rand_new_with_seed (2);
   for (guint trial = 0; trial < 16; trial++) {
-    g_autoptr (EpSessionWriter) writer = create (path);
+    g_autoptr (EpSessionWriter) writer = create (path, (EpPacking) (trial % 3));
     g_autoptr (GArray) gaps = g_array_new (FALSE, FALSE, sizeof (EpSpan));
     gint64 next = 0;
     for (guint block = 0; block < 1 + 12 * trial; block++) {
@@ -78,7 +79,7 @@ test_indices_past_32_bits (void)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *path = g_build_filename (folder, "s.h5", NULL);
-  g_autoptr (EpSessionWriter) writer = create (path);
+  g_autoptr (EpSessionWriter) writer = create (path, EP_PACK_TIGHT);
   const gint64 edges[] = { G_GINT64_CONSTANT (1) << 31, G_GINT64_CONSTANT (1) << 32 };
   for (gsize i = 0; i < G_N_ELEMENTS (edges); i++)
     append (writer, edges[i] - 100, 200);
@@ -94,11 +95,11 @@ test_indices_past_32_bits (void)
 }
 
 static void
-test_long_note (void)
+test_long_note (gconstpointer packing)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *path = g_build_filename (folder, "s.h5", NULL);
-  g_autoptr (EpSessionWriter) writer = create (path);
+  g_autoptr (EpSessionWriter) writer = create (path, *(const EpPacking *) packing);
   g_autoptr (GString) text = g_string_new (NULL);
   while (text->len < 1000)
     g_string_append (text, "\u5fc3\u00e9 ");
@@ -114,11 +115,11 @@ test_long_note (void)
 
 /* A power failure leaves a file short, or with zeros where its end should be. */
 static void
-test_lost_ends (void)
+test_lost_ends (gconstpointer packing)
 {
   g_autoptr (TestFolder) folder = test_folder_new ();
   g_autofree char *path = g_build_filename (folder, "s.h5", NULL);
-  g_autoptr (EpSessionWriter) writer = create (path);
+  g_autoptr (EpSessionWriter) writer = create (path, *(const EpPacking *) packing);
   append (writer, 0, 500);
   g_assert_true (ep_session_close (writer, 500, NULL));
   g_autofree char *whole = NULL;
@@ -146,13 +147,46 @@ test_lost_ends (void)
   g_assert_cmpint (kept, >=, 475);
 }
 
+static gpointer
+read_anywhere (gpointer recording)
+{
+  static gint n_seeds;
+  g_autoptr (GRand) random = g_rand_new_with_seed ((guint32) g_atomic_int_add (&n_seeds, 1));
+  for (guint i = 0; i < 300; i++) {
+    const gint64 start = g_rand_int_range (random, 0, 400);
+    assert_ramp (recording, (EpSpan){ start, start + g_rand_int_range (random, 1, 100) }, 0);
+  }
+  return NULL;
+}
+
+static void
+test_threads (void)
+{
+  g_autoptr (TestFolder) folder = test_folder_new ();
+  g_autofree char *path = g_build_filename (folder, "s.h5", NULL);
+  g_autoptr (EpSessionWriter) writer = create (path, EP_PACK_TIGHT);
+  append (writer, 0, 500);
+  g_assert_true (ep_session_close (writer, 500, NULL));
+  g_autoptr (EpRecording) recording = ep_session_open (path, NULL);
+  GThread *threads[12];
+  for (gsize i = 0; i < G_N_ELEMENTS (threads); i++)
+    threads[i] = g_thread_new ("reader", read_anywhere, recording);
+  for (gsize i = 0; i < G_N_ELEMENTS (threads); i++)
+    g_thread_join (threads[i]);
+}
+
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/session/any-blocks-and-gaps-come-back", test_any_blocks_and_gaps);
   g_test_add_func ("/session/indices-cross-2^31-and-2^32", test_indices_past_32_bits);
-  g_test_add_func ("/session/long-notes-and-beats-come-back", test_long_note);
-  g_test_add_func ("/session/a-lost-end-keeps-what-is-whole", test_lost_ends);
+  static const EpPacking plain = EP_PACK_NONE;
+  static const EpPacking packed = EP_PACK_TIGHT;
+  g_test_add_data_func ("/session/plain/long-notes-and-beats-come-back", &plain, test_long_note);
+  g_test_add_data_func ("/session/packed/long-notes-and-beats-come-back", &packed, test_long_note);
+  g_test_add_data_func ("/session/plain/a-lost-end-keeps-what-is-whole", &plain, test_lost_ends);
+  g_test_add_data_func ("/session/packed/a-lost-end-keeps-what-is-whole", &packed, test_lost_ends);
+  g_test_add_func ("/session/threads-read-at-once", test_threads);
   return g_test_run ();
 }
