@@ -55,16 +55,17 @@ derive_id (const EpFile *file)
   return ep_text_printf ("sha256-%.32s", sum);
 }
 
+/* @path names the recording: the file of @head, or the folder that it is the first of. */
 static EpRecording *
-open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *given,
-           GError **error)
+open_with (const EpReader *reader, const char *path, const EpFileHead *head,
+           const EpOpenOptions *given, GError **error)
 {
   EpOpenOptions corrected = *given;
   const EpOpenOptions *options = &corrected;
-  g_autofree char *corrections = ep_corrections_path (head->file->path);
+  g_autofree char *corrections = ep_corrections_path (path);
   g_autoptr (GError) unusable = NULL;
   if (!given->confirmed && g_file_test (corrections, G_FILE_TEST_EXISTS))
-    ep_corrections_load (head->file->path, derive_id (head->file), &corrected, &unusable);
+    ep_corrections_load (path, derive_id (head->file), &corrected, &unusable);
   GError *cause = NULL;
   EpRecording *recording = reader->open (head, options, &cause);
   if (recording == NULL) {
@@ -75,7 +76,7 @@ open_with (const EpReader *reader, const EpFileHead *head, const EpOpenOptions *
   ep_debug (EP_DEBUG_FILES, "opened: %u channels at %g Hz, %lld samples, %u gaps",
             recording->stream->n_channels, recording->stream->rate_hz,
             (long long) recording->n_samples, recording->gaps->len);
-  recording->path = ep_text (head->file->path);
+  recording->path = ep_text (path);
   if (recording->id[0] == '\0')
     recording->id = derive_id (head->file);
   if (recording->setup == NULL) {
@@ -117,13 +118,9 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
   if (!ep_file_read (file, 0, head.bytes, (gsize) MIN (file->size, (gint64) sizeof head.bytes),
                      error))
     return NULL;
-  if (minutes->len > 0) {
-    EpRecording *whole = open_with (&(EpReader){ NULL, ep_intan_open_folder }, &head,
-                                    options != NULL ? options : &none, error);
-    if (whole != NULL)
-      whole->path = ep_text (folder);
-    return whole;
-  }
+  if (minutes->len > 0)
+    return open_with (&(EpReader){ NULL, ep_intan_open_folder }, folder, &head,
+                      options != NULL ? options : &none, error);
   /* PhysioNet keeps signals in MAT files of level 4, which only their header explains. */
   g_autofree char *beside = g_str_has_suffix (path, ".mat")
                                 ? g_strdup_printf ("%.*shea", (int) strlen (path) - 3, path)
@@ -134,7 +131,7 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
     if (readers[i].reader->recognise (&head)) {
       ep_debug (EP_DEBUG_FILES, "reading %lld bytes as %s", (long long) file->size,
                 readers[i].name);
-      return open_with (readers[i].reader, &head, options != NULL ? options : &none, error);
+      return open_with (readers[i].reader, path, &head, options != NULL ? options : &none, error);
     }
   ep_debug (EP_DEBUG_FILES, "no reader knows a file of %lld bytes", (long long) file->size);
   ep_fail (error, EP_ERROR_FOREIGN,

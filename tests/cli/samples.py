@@ -1,7 +1,11 @@
 """Small recordings in other makers' formats, made from their specifications."""
 
+import ctypes
+import ctypes.util
 import struct
+import tempfile
 
+import h5py
 import numpy as np
 
 import ramp
@@ -61,3 +65,43 @@ def mux(counters, boards=20):
     rows = ramp.counts(max(counters) + 1, 16 * boards)
     return b"".join(struct.pack("<I", n)[:3] + b"\x0a\x0b\x0c"
                     + rows[n].reshape(boards, 16).T.astype("<i2").tobytes() for n in counters)
+
+
+def flac(counts, bits):
+    """[sample][signal] as libFLAC's encoder writes it."""
+    library = ctypes.CDLL(ctypes.util.find_library("FLAC"))
+    library.FLAC__stream_encoder_new.restype = ctypes.c_void_p
+    encoder = ctypes.c_void_p(library.FLAC__stream_encoder_new())
+    with tempfile.NamedTemporaryFile() as file:
+        library.FLAC__stream_encoder_set_channels(encoder, counts.shape[1])
+        library.FLAC__stream_encoder_set_bits_per_sample(encoder, bits)
+        assert library.FLAC__stream_encoder_init_file(encoder, file.name.encode(), None, None) == 0
+        assert library.FLAC__stream_encoder_process_interleaved(
+            encoder, counts.astype("i4").tobytes(), len(counts))
+        assert library.FLAC__stream_encoder_finish(encoder)
+        library.FLAC__stream_encoder_delete(encoder)
+        return file.read()
+
+
+def mcs(path, counts, labels, model="60MEA200/30iR", stretches=None, text="S16"):
+    """A Multi Channel Systems file of [channel][sample] at 10 kHz, with 0.1 uV to a count from 5.
+
+    The rows are stored in reverse, behind a filtered stream, and an event lies 0.01 s in."""
+    table = np.array([(label, len(labels) - 1 - i, "V", -9, 5, 100, 100, 24)
+                      for i, label in enumerate(labels)],
+                     [("Label", text), ("RowIndex", "i4"), ("Unit", text), ("Exponent", "i4"),
+                      ("ADZero", "i4"), ("ConversionFactor", "i8"), ("Tick", "i8"), ("Bits", "i4")])
+    with h5py.File(path, "w") as file:
+        file.attrs["McsHdf5ProtocolType"] = np.bytes_("RawData")
+        file.create_group("Data").attrs.update(MeaLayout=np.bytes_(model + " \r\n"))
+        take = file.create_group("Data/Recording_0")
+        for i, (label, source) in enumerate([("Filtered", "7a-1"), ("Raw", "00-0")]):
+            stream = take.create_group(f"AnalogStream/Stream_{i}")
+            stream.attrs.update(Label=label, DataSubType="Electrode", SourceStreamGUID=source)
+            stream["InfoChannel"] = table
+            stream.create_dataset("ChannelData", data=counts[::-1] + 5 if i else counts[:, :1],
+                                  dtype="i4", compression="gzip")
+            stream["ChannelDataTimeStamps"] = stretches or [[5000, 0, counts.shape[1] - 1]]
+        take["EventStream/Stream_0/EventEntity_0"] = [[15000], [0]]
+        take["EventStream/Stream_0"].attrs["Label"] = "Stimulus"
+    return path

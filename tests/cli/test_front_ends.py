@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import json
 import os
 import subprocess
 import threading
@@ -301,3 +302,29 @@ def test_a_simulated_millivolt_survives_replay_and_a_server(epicard, tmp_path):
     stored = ramp.values(epicard, tmp_path / "b.h5", tmp_path, "--channels", "E7")
     for values in stored, np.loadtxt(tmp_path / "b.csv", delimiter=",", skiprows=1)[:, 1]:
         assert np.ptp(values) == pytest.approx(1, abs=0.004)
+
+
+def test_the_check_finds_the_rate_losses_noise_and_hum(epicard, tmp_path):
+    def signal(times_s):
+        hum = np.sqrt(2) * np.sin(2 * np.pi * np.outer(times_s, [50, 60]))
+        return np.c_[random.normal(hum * [0.04, 0.02], 0.01), np.tile([0, -6.38976], (128, 1))]
+
+    random = np.random.default_rng(1)
+    with contextlib.closing(Rhx(signal=signal, faults={1500: setting(lost=range(1792, 2048))})
+                            ) as device:
+        rows = epicard.table("check", "--source", f"rhx:127.0.0.1:{device.port},channels=4",
+                             "--seconds", 2, "-o", tmp_path / "check.json")
+    assert [row["status"] for row in rows] == ["ok", "ok", "flat", "clipped"]
+    assert [float(row[name]) for row in rows[:2] for name in ("noise_uv", "hum_50_uv", "hum_60_uv")
+            ] == pytest.approx([10, 40, 0, 10, 0, 20], abs=1.2)
+    saved = json.loads((tmp_path / "check.json").read_text())
+    assert (saved["n_gaps"], saved["lost_s"]) == (1, 0.128)
+    assert saved["timing"]["median_latency_ms"] >= 63 and saved["versions"]["epicard"]
+    assert {"gap", "front-end"} <= {entry["kind"] for entry in saved["log"]}
+
+
+def test_a_saved_check_has_nothing_that_a_replayed_file_says(epicard, tmp_path):
+    (tmp_path / "Doe.csv").write_text("Doe (mV)\n" + "1\n2\n" * 3000)
+    epicard("check", "--source", f"file:{tmp_path}/Doe.csv,rate=1000", "--seconds", 1,
+            "-o", tmp_path / "check.json")
+    assert "Doe" not in (tmp_path / "check.json").read_text()

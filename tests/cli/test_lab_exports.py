@@ -1,12 +1,15 @@
 """Files as the programs of animal labs export it, and time columns as people write them."""
 
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 from marks import column
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
+FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
 VALUES = np.round(np.random.default_rng(1).uniform(-1, 1, (40, 2)), 2)
 
 
@@ -52,22 +55,6 @@ def opensignals(numbers=range(40)):
                         "date": "2020-1-1", "time": "7:3:4.5"}}
     return (f"# OpenSignals Text File Format\n# {json.dumps(header)}\n# EndOfHeader\n"
             + "".join(f"{n % 16}\t0\t{512 + n}\t{n}\t\n" for n in numbers))
-
-
-@pytest.fixture
-def read(epicard, tmp_path):
-    """What `info` says of a text or a file, and its values as [sample][channel]."""
-    def both(source, *options):
-        path = tmp_path / "a.txt" if isinstance(source, str) else source
-        if isinstance(source, str):
-            path.write_bytes(source.encode())
-        done = epicard("info", path, "--json", *options)
-        info = {**json.loads(done.stdout), "said": done.stderr}
-        info["leads"] = [(each["name"], each["unit"], each["kind"]) for each in info["channels"]]
-        epicard("convert", path, tmp_path / "out.csv", "--force", *options)
-        return info, np.genfromtxt(tmp_path / "out.csv", delimiter=",", skip_header=1)[:, 1:]
-
-    return both
 
 
 @pytest.mark.parametrize("timed", [True, False])
@@ -134,6 +121,19 @@ def test_opensignals_scales_its_ecg_and_counts_lost_rows(read):
     assert values[np.isfinite(values[:, 1]), 1] == pytest.approx(3 * numbers / 1024, abs=1e-4)
 
 
+def test_opensignals_devices_stand_side_by_side_in_the_order_of_their_position(read):
+    def device(position, bits):
+        return {"sensor": ["ECG"], "column": ["nSeq", "DI", "CH1"], "label": ["CH1"],
+                "resolution": [bits], "sampling rate": 100, "position": position}
+
+    header = json.dumps({"a": device(1, 10), "b": device(0, 16)})
+    info, values = read(f"# OpenSignals Text File Format. Version 1\n# {header}\n# EndOfHeader\n"
+                        + "".join(f"{n}\t0\t49152\t{n}\t1\t256\t\n" for n in (7, 8, 11)))
+    assert [name for name, _, kind in info["leads"] if kind == "ecg"] == ["dev1 CH1", "dev2 CH1"]
+    assert info["gaps"] == [{"start": 2, "samples": 2}]
+    assert values[0] == pytest.approx([0, 0.75, 1, -0.75])
+
+
 def test_real_exports_match_their_plain_rows(read, data):
     info, values = read(data / "vendors/labchart-breathing.txt")
     starts_s = [(gap["start"] + gap["samples"]) / 100 for gap in info["gaps"]]
@@ -164,9 +164,73 @@ def test_times_rounded_to_milliseconds_give_their_rate_and_only_true_gaps(read, 
     assert (info["rate_hz"], info["gaps"]) == (rate_hz, [{"start": 3000, "samples": 100}])
 
 
-def test_a_column_that_rises_steadily_is_said_aloud(read):
-    info, _ = read("x,II\n" + "".join(f"{n / 500},{n % 7}\n" for n in range(200)), "--rate", 500)
-    assert '"x" rises steadily' in info["said"]
+@pytest.mark.parametrize("heading, step, options, basis, said", [
+    ("x", 0.002, [], "guessed", "taken as the time in s"),
+    ("x", 2, [], "guessed", "taken as the time in ms"),
+    ("x", 1, ["--rate", 500], "given", "a time or a counter"),
+    ("x (us)", 2000, [], "stated", "")])
+def test_a_first_column_that_rises_steadily_is_no_channel(
+        read, heading, step, options, basis, said):
+    info, _ = read(f"{heading},II (mV)\n" + "".join(f"{n * step:g},{n % 7}\n" for n in range(200)),
+                   *options)
+    assert (info["leads"], info["rate_hz"]) == ([("II", "mV", "ecg")], 500)
+    assert info["facts"]["rate"] == basis and said in info["said"]
+
+
+def test_a_counter_among_the_channels_is_not_mapped_but_a_test_pattern_is(read):
+    info, _ = read("a,n,sec\n" + "".join(f"{n % 7},{n},{n / 500}\n" for n in range(200)))
+    assert [kind for _, _, kind in info["leads"]] == ["unipolar", "other"]
+    assert info["rate_hz"] == 500 and '"n" rises steadily' in info["said"]
+    info, _ = read("a,b\n" + "".join(f"{n},{n + 9}\n" for n in range(200)), "--rate", 500)
+    assert [kind for _, _, kind in info["leads"]] == ["unipolar"] * 2
+
+
+def test_a_header_that_is_not_understood_is_said(read):
+    info, _ = read("Rig 7\nGain: high\ntime_s,II (mV)\n0,1\n0.001,2\n")
+    assert "2 lines above its headings were not understood" in info["said"]
+
+
+@pytest.mark.parametrize("unit, known, garbled", [
+    ("microV", True, False), ("l/min", True, False), ("degC", True, False), ("adu", False, False),
+    ("?V", False, True), ("\u00c2\u00b5V", False, True), ("mVolt", False, True)])
+def test_an_unknown_unit_is_said_and_a_garbled_voltage_can_be_given(read, unit, known, garbled):
+    text = f"time_s,E1 ({unit})\n0,1\n0.001,2\n"
+    assert (f'"{unit}" of "E1" is unknown' in read(text)[0]["said"]) != known
+    assert read(text, "--unit", "uV")[0]["leads"][0][1] == ("uV" if garbled else unit)
+
+
+def test_info_tells_what_was_stated_given_and_guessed(epicard, tmp_path):
+    savemat(tmp_path / "a.mat", {"x": VALUES.T})
+    assert epicard("info", tmp_path / "a.mat", "--rate", 500).stdout.endswith(
+        "Given:     rate\nGuessed:   units, kinds, orientation\n")
+    (tmp_path / "a.txt").write_text(acqknowledge())
+    assert epicard("info", tmp_path / "a.txt").stdout.endswith(
+        "Stated:    rate, units, orientation\nGuessed:   kinds\n")
+
+
+def test_corrections_are_used_for_their_own_recording_alone(read, epicard, tmp_path):
+    path = tmp_path / "bare.csv"
+    shutil.copy(FIXTURES / "bare.csv", path)
+    shutil.copy(FIXTURES / "bare.csv.reading.json", tmp_path)
+    info, _ = read(path)
+    assert (info["rate_hz"], info["leads"][0], info["said"]) == (500, ("a", "uV", "bipolar"), "")
+    assert read(path, "--rate", 250)[0]["rate_hz"] == 250
+    path.write_text("time_s,a\n0,1\n0.001,2\n")
+    info, _ = read(path)
+    assert info["leads"] == [("a", "mV", "unipolar")] and "another recording" in info["said"]
+
+
+def test_utahs_fiducials_are_events_and_reach_a_copy(read, epicard, tmp_path):
+    fids = np.array([(2, 5), (4, 13), (10, [7, 8])], [("type", "O"), ("value", "O")])
+    savemat(tmp_path / "a.mat", {"ts": {"potvals": VALUES.T, "samplefrequency": 100.0,
+                                        "unit": "mV", "fids": fids}})
+    info, _ = read(tmp_path / "a.mat")
+    assert [(event["time_s"], event["text"]) for event in info["events"]] == [
+        (0.05, "QRS on"), (0.13, "QRS off")]
+    assert "activation times" in epicard("convert", tmp_path / "a.mat", tmp_path / "b.mat").stderr
+    copied = loadmat(tmp_path / "b.mat", simplify_cells=True)["ts"]["fids"]
+    assert [(fid["type"], fid["value"]) for fid in copied[-2:]] == [(2, 5), (4, 13)]
+    assert "2 are left out" in epicard("convert", tmp_path / "a.mat", tmp_path / "b.csv").stderr
 
 
 def test_monitors_leads_and_chambers_poles_are_not_mapped(read):

@@ -2,12 +2,13 @@
 
 import json
 import struct
+import subprocess
 
 import numpy as np
 import pytest
 from ecg_files import write_ecg
 from marks import column
-from samples import edf, rhd
+from samples import edf, flac, rhd
 
 
 def info(epicard, path, *options):
@@ -33,6 +34,16 @@ def test_another_annotators_file_is_read_and_a_second_is_named(epicard, record):
         record.with_suffix(extension).write_bytes(struct.pack("<2H", 1 << 10 | sample, 0))
     got = info(epicard, record)
     assert [event["time_s"] for event in got["events"]] == [0.5] and "rec.ann" in got["said"]
+
+
+def test_an_annotator_of_any_name_is_found_or_chosen(epicard, record):
+    record.with_suffix(".txt").write_text("no annotations")
+    for extension, sample in (".gqrs", 125), (".xyz", 250):
+        record.with_suffix(extension).write_bytes(struct.pack("<2H", 1 << 10 | sample, 0))
+    got = info(epicard, record)
+    assert column(got["events"], "time_s") == [0.5] and "rec.xyz: left out" in got["said"]
+    assert column(info(epicard, record, "--annotator", "xyz")["events"], "time_s") == [1]
+    assert "no such annotation" in epicard("info", record, "--annotator", "a", status=1).stderr
 
 
 def test_a_folder_in_a_header_is_not_followed(epicard, record, tmp_path):
@@ -86,8 +97,8 @@ def test_edf_renames_its_reserved_name_and_warns_of_too_many_signals(epicard, tm
     assert len(info(epicard, tmp_path / "a.edf")["channels"]) == 641
 
 
-def values_of(epicard, path, tmp_path):
-    epicard("convert", path, tmp_path / "out.csv", "--force")
+def values_of(epicard, path, tmp_path, *options):
+    epicard("convert", path, tmp_path / "out.csv", "--force", *options)
     return np.genfromtxt(tmp_path / "out.csv", delimiter=",", skip_header=1)[:, 1:]
 
 
@@ -107,6 +118,77 @@ def test_segments_and_ten_bits_match_wfdb_python(epicard, data, tmp_path, name, 
     values = values_of(epicard, data / f"vendors/wfdb/{name}.hea", tmp_path).reshape(-1, order="F")
     n_samples = info(epicard, data / f"vendors/wfdb/{name}.hea")["samples"]
     assert (values[0], values[:n_samples].sum()) == pytest.approx((first, total), abs=1e-3)
+
+
+def coded_record(folder, coding, counts):
+    """Two signals in one file, of format 8 or FLAC."""
+    (folder / "a.dat").write_bytes(
+        np.diff(counts, axis=0, prepend=counts[:1]).astype("i1").tobytes() if coding == 8
+        else flac(counts, coding - 500))
+    (folder / "a.hea").write_text(f"a 2 1000 {len(counts)}\n" + "".join(
+        f"a.dat {coding} 1/mV 16 0 {first} 0 0 E{i}\n" for i, first in enumerate(counts[0])))
+    return folder / "a.hea"
+
+
+@pytest.mark.parametrize("coding, size", [(8, 60), (508, 127), (516, 32767), (524, 2**23 - 1)])
+def test_differences_and_flac_are_read_from_any_place(epicard, tmp_path, coding, size):
+    counts = np.random.default_rng(1).integers(-size, size, (40000, 2)) + 900 * (coding == 8)
+    header = coded_record(tmp_path, coding, counts)
+    np.testing.assert_array_equal(values_of(epicard, header, tmp_path), counts)
+    np.testing.assert_array_equal(values_of(epicard, header, tmp_path, "--from", 35),
+                                  counts[35000:])
+
+
+def test_flac_that_is_cut_or_damaged_gives_no_wrong_sample(epicard, tmp_path):
+    counts = np.random.default_rng(1).integers(-999, 999, (20000, 2))
+    header = coded_record(tmp_path, 516, counts)
+    whole = (tmp_path / "a.dat").read_bytes()
+    (tmp_path / "a.dat").write_bytes(whole[:30000])
+    values = values_of(epicard, header, tmp_path)
+    assert 4000 < len(values) < 20000 and info(epicard, header)["said"] != ""
+    np.testing.assert_array_equal(values, counts[:len(values)])
+    (tmp_path / "a.dat").write_bytes(whole[:30000] + bytes(9) + whole[30009:])
+    assert "damaged" in epicard("convert", header, tmp_path / "b.csv", status=1).stderr
+
+
+@pytest.mark.parametrize("name, columns, sums", [
+    ("binformats", [0, 6, 7], [827.325, -8.105, -10.725]),
+    ("flacformats", [0, 1, 2], [-2.42, -3.75, -516707.755])])
+def test_every_coding_matches_wfdb_python(epicard, data, tmp_path, name, columns, sums):
+    values = values_of(epicard, data / f"vendors/wfdb/{name}.hea", tmp_path)
+    assert values[:, columns].sum(axis=0) == pytest.approx(sums, abs=1e-3)
+
+
+def test_biosig_reads_a_written_wfdb_record(epicard, tmp_path):
+    """One signal, since BioSig 2.5 also fails on PhysioNet's own files of several."""
+    (tmp_path / "a.edf").write_bytes(edf())
+    epicard("convert", tmp_path / "a.edf", tmp_path / "b.hea", "--channels", "A")
+    subprocess.run(["save2gdf", "-CSV", "b.hea", "b.csv"], cwd=tmp_path, check=True,
+                   capture_output=True)
+    heading, *values = (tmp_path / "b.csv").read_text().splitlines()
+    assert heading == '"A [mV]"' and list(map(float, values)) == [n / 2 for n in range(8)]
+
+
+@pytest.mark.parametrize("layout", ["types", "joined", "channels"])
+def test_intans_files_open_without_their_time_stamps(read, tmp_path, layout):
+    files, counts = rhd(layout, np.arange(256))
+    del files["time.dat"]
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    got, values = read(tmp_path / "info.rhd")
+    assert "gaps cannot be found" in got["said"]
+    assert values == pytest.approx(counts * [0.195, 0.195, 37.4e-6, 1], abs=1e-4)
+
+
+def test_the_filters_in_intans_header_are_said_and_stored(epicard, tmp_path):
+    content = bytearray(rhd("blocks", np.arange(128))[0]["info.rhd"])
+    struct.pack_into("<h6fh", content, 12, 1, 1.25, 0.1, 7500, 1, 0.1, 7500, 2)
+    (tmp_path / "a.rhd").write_bytes(content.replace(
+        "n/a".encode("utf-16-le"), "A-1".encode("utf-16-le")))
+    said = epicard("convert", tmp_path / "a.rhd", tmp_path / "a.h5", "--from", 0.001).stderr
+    assert "(60 Hz), DSP high-pass is on (1.25 Hz), software reference is A-1: this dist" in said
+    assert [event["text"] for event in info(epicard, tmp_path / "a.h5")["events"]] == [
+        "amplifier 0.1 to 7500 Hz, DSP high-pass 1.25 Hz, notch 60 Hz, software reference A-1"]
 
 
 def test_a_folder_of_intans_minutes_is_one_recording(epicard, tmp_path):

@@ -109,7 +109,7 @@ class Rhx(Paced):
             block, self.rows = np.array(self.rows[:128]), self.rows[128:]
             counts = pattern(block, len(self.names))[:, columns]
             if self.signal:
-                counts[:] = np.round(self.signal(block / self.rate) / 0.195e-3)[:, None]
+                counts[:] = np.round(self.signal(block / self.rate) / 0.195e-3).reshape(128, -1)
             stamps = (block - self.starts[-1]).astype("<i4")[:, None].view("<u2")
             made += bytes.fromhex("087AF02E")
             made += np.hstack([stamps, counts + 32768]).astype("<u2").tobytes()

@@ -1,9 +1,11 @@
+#include "formats/formats.h"
 #include "fuzz.h"
 #include "support/support.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
+#define N_ROWS 150
 #define MARK "--8<--\n"
 
 static TestFolder *folder;
@@ -35,4 +37,19 @@ fuzz_write_files (const char *names, const uint8_t *data, size_t size)
     size -= taken;
   }
   return ep_text_printf ("%s/%s", folder, list[0]);
+}
+
+void
+fuzz_read_recording (const char *path)
+{
+  g_autoptr (GError) error = NULL;
+  g_autoptr (EpRecording) recording
+      = ep_formats_open (path, &(EpOpenOptions){ .rate_hz = 1000 }, &error);
+  g_assert_true ((recording == NULL) == (error != NULL));
+  if (recording == NULL)
+    return;
+  g_autofree EpSample *rows = g_new (EpSample, (gsize) N_ROWS * recording->stream->n_channels);
+  ep_recording_read (recording, (EpSpan){ 0, N_ROWS }, rows, NULL);
+  ep_recording_read (recording, (EpSpan){ recording->n_samples - N_ROWS, recording->n_samples },
+                     rows, NULL);
 }

@@ -5,6 +5,7 @@
 #include "sources/devices/dataq-scans.h"
 #include "sources/devices/rhx-blocks.h"
 #include "sources/devices/rhx-commands.h"
+#include "sources/devices/rhx-watch.h"
 
 typedef struct {
   guint width; /* boards, entries or words */
@@ -63,6 +64,10 @@ LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
   g_autofree char *reply = g_strndup ((const char *) data, size);
   const char *value = ep_rhx_value_in (reply);
   g_assert_true (value == NULL || value[0] != '\0');
+  EpRhxWatch watch = { 0 };
+  char warning[EP_INTAN_TEXT_BYTES];
+  ep_rhx_watch_read (&watch, reply);
+  ep_intan_warn (&watch.settings, "RHX", warning);
   ep_biosemi_finish (&biosemi);
   ep_mux_parser_finish (mux);
   return 0;

@@ -4,8 +4,10 @@ import json
 import signal
 
 import h5py
+import numpy as np
 import pytest
 from desktop import until
+from scipy.io import savemat
 
 
 def session_in(home):
@@ -41,6 +43,22 @@ def test_a_file_without_a_rate_asks_for_one(launch, tmp_path):
     window = launch("bare.csv")
     window.fill(r"Sampling rate \(Hz\)", "500\n")
     window.find("2 channels, 500 Hz")
+
+
+def test_a_guess_is_corrected_in_a_preview_and_remembered(launch, epicard, tmp_path, picture):
+    savemat(tmp_path / "a.mat", {"x": np.sin(np.outer(np.arange(900) / 30, [1, 2, 3])), "fs": 300})
+    window = launch("a.mat")
+    window.find("900 channels of 3 samples.*")
+    window.click("Swap channels and samples")
+    window.find("3 channels of 900 samples, which last 3 s.")
+    window.choose("Unit, where it states none", "uV")
+    picture("import-preview")
+    window.click("Read it so")
+    window.find("3 channels, 300 Hz")
+    until((tmp_path / "a.mat.reading.json").exists, "the choices are saved")
+    found = info(epicard, tmp_path / "a.mat")
+    assert [channel["unit"] for channel in found["channels"]] == ["uV"] * 3
+    assert "guessed" not in {found["facts"][fact] for fact in ("rate", "units", "orientation")}
 
 
 def test_without_opengl_it_says_so_and_still_records(launch, epicard, tmp_path):

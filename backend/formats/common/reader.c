@@ -88,17 +88,40 @@ ep_runs_read (const GArray *runs, EpRecording *recording, EpSpan span, EpRowsFun
   return TRUE;
 }
 
+/* Whether @unit looks like a multiple of the volt, but is none that is known. Most often a micro
+ * sign has been lost or garbled. */
+static gboolean
+is_garbled_voltage (const char *unit)
+{
+  return ep_unit_to_mv (unit) == 0
+         && g_regex_match_simple ("^[^/]{1,3}V$|^[^/]*volts?$", unit, G_REGEX_CASELESS, 0);
+}
+
+/* Whether @unit is a voltage, or plainly that of something else. */
+static gboolean
+is_known_unit (const char *unit)
+{
+  return ep_unit_to_mv (unit) != 0
+         || g_regex_match_simple ("^$|[/%\u00b0\u03a9\u2126^]|^(mm|cm) "
+                                  "?(hg|h2o)|^deg|^(-|nu|na|none|bool(ean)?|counts?|bpm|rpm|"
+                                  "psi|torr|percent|celsius|[cfk]|(k|h|m|c|d|u|\u00b5|n|p)?(pa|bar|"
+                                  "l|g|n|m|s|sec|a|t|w|hz|"
+                                  "ohms?)|min|lit(er|re)s?|grams?)$",
+                                  unit, G_REGEX_CASELESS, 0);
+}
+
 void
 ep_reader_fill_units (EpRecording *recording, const char *unit)
 {
   guint n_unstated = 0;
   guint n_doubtful = 0;
+  guint n_unknown = 0;
   for (guint i = 0; i < recording->stream->n_channels; i++) {
     EpChannel *channel = &recording->stream->channels[i];
-    /* One letter before the V is a prefix, and most often a micro sign that has been lost. */
-    const gboolean doubtful = channel->unit != NULL && ep_unit_to_mv (channel->unit) == 0
-                              && g_utf8_strlen (channel->unit, -1) == 2
-                              && g_str_has_suffix (channel->unit, "V");
+    const gboolean doubtful = channel->unit != NULL && is_garbled_voltage (channel->unit);
+    if (channel->unit != NULL && !doubtful && !is_known_unit (channel->unit) && n_unknown++ == 0)
+      ep_recording_warn (recording, "%s: the unit \"%s\" of \"%s\" is unknown, so it is not mapped",
+                         recording->path, channel->unit, channel->name);
     if (channel->unit != NULL && !doubtful)
       continue;
     recording->facts[EP_FACT_UNITS] = unit != NULL ? EP_BASIS_GIVEN : EP_BASIS_GUESSED;

@@ -161,8 +161,9 @@ time_scale (const Header *header, guint column)
   g_auto (GStrv) parts = g_regex_split_simple (
       "^#?(?:(?:elapsed[ _])?time(?:[ _]?stamp)?|zeit|temps|t(?![a-z0-9]))(?:[ _/-]*(?:in )?)",
       name, G_REGEX_CASELESS, 0);
-  /* A first column may be headed by its unit alone. */
-  if (column == 0 && unit[0] == '\0' && strlen (name) > 1 && ep_text_unit_to_s (name) > 0)
+  /* It may be headed by its unit alone; but further on, "MS" or "min" may name a channel. */
+  if (unit[0] == '\0' && (column == 0 ? strlen (name) > 1 : strcasestr (name, "sec") != NULL)
+      && ep_text_unit_to_s (name) > 0)
     return ep_text_unit_to_s (name);
   if (g_strv_length (parts) == 2 && strchr (unit, ':') != NULL)
     return 1;
@@ -189,7 +190,9 @@ plan_table (const EpTextReader *text, const Header *header, EpTextTable *table, 
        i++) {
     const char *heading = header->names->pdata[i];
     table->time_to_s
-        = i == 0 || strchr ("tTeEzZ#", heading[0]) != NULL ? time_scale (header, i) : 0;
+        = i == 0 || strchr ("tTeEzZ#", heading[0]) != NULL || strcasestr (heading, "sec") != NULL
+              ? time_scale (header, i)
+              : 0;
     if (table->time_to_s < 0)
       return ep_fail (error, EP_ERROR_DAMAGED, "%s: the unit of \"%s\" is unknown; use s, ms or us",
                       ep_text_path (text), heading);
@@ -226,22 +229,45 @@ name_channels (EpRecording *recording, const Header *header, const EpTextTable *
       recording->path, time);
 }
 
-/* The step of the first column, where that states no voltage and rises evenly; otherwise 0. It
- * leaves @text where it was. */
+/* The step of @column, where that states no voltage and rises evenly; otherwise 0. It leaves @text
+ * where it was. */
 static gdouble
-first_column_step (EpTextReader *text, const Header *header)
+column_step (EpTextReader *text, EpTextPlace first_row, const Header *header, guint column)
 {
-  const EpTextPlace start = ep_text_place (text);
   EpText name = NULL;
   EpText unit = NULL;
-  split_heading (header, 0, &name, &unit);
+  split_heading (header, column, &name, &unit);
   gdouble values[EP_STEADY_ROWS];
   guint n_values = 0;
   while (ep_unit_to_mv (unit) == 0 && n_values < EP_STEADY_ROWS && ep_text_next_row (text)
-         && ep_text_parse_number (text, ep_text_cell (text, 0), &values[n_values]))
+         && ep_text_parse_number (text, ep_text_cell (text, column), &values[n_values]))
     n_values++;
-  ep_text_seek (text, start);
+  ep_text_seek (text, first_row);
   return ep_reader_steady_step (values, n_values);
+}
+
+/* Where no heading names a time, the step of a first column that may be one; otherwise 0. If its
+ * unit is a time's, it becomes the time of @table. */
+static gdouble
+find_unnamed_time (EpTextReader *text, EpTextPlace first_row, const Header *header,
+                   EpTextTable *table)
+{
+  if (table->time_column >= 0 || table->first_column > 0 || table->n_channels < 2)
+    return 0;
+  EpText name = NULL;
+  EpText unit = NULL;
+  split_heading (header, 0, &name, &unit);
+  const gdouble step = column_step (text, first_row, header, 0);
+  /* Where the last channel rises alike, it is a test pattern. */
+  if (step == 0
+      || fabs (column_step (text, first_row, header, table->n_channels - 1) / step - 1) < 1e-3)
+    return 0;
+  if (unit[0] == '\0' || ep_text_unit_to_s (unit) == 0)
+    return step;
+  table->n_channels--;
+  table->time_column = 0;
+  table->time_to_s = ep_text_unit_to_s (unit);
+  return 0;
 }
 
 /* Opens the rows of @text with the first column, which rises by @step, as their time. NULL where it
@@ -302,9 +328,7 @@ open_csv (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   if (!plan_table (text, &header, &table, error))
     return NULL;
   const EpTextPlace first_row = ep_text_place (text);
-  const gdouble step = table.time_column < 0 && table.first_column == 0 && table.n_channels > 1
-                           ? first_column_step (text, &header)
-                           : 0;
+  const gdouble step = find_unnamed_time (text, first_row, &header, &table);
   EpRecording *recording
       = step > 0 ? open_with_unnamed_time (text, first_row, step, &table, options) : NULL;
   if (recording != NULL)

@@ -1,1 +1,1 @@
-unit_tests = ['kept', 'workspace']
+unit_tests = ['arrivals', 'kept', 'workspace']
