@@ -34,7 +34,8 @@ ep_write_session (const EpExportJob *job, GError **error)
           recording->edits,
           .id = recording->id,
           .study_id = recording->study_id,
-          .packing = job->request->compress ? EP_PACK_TIGHT : EP_PACK_NONE };
+          .packing = job->request->compress ? EP_PACK_TIGHT : EP_PACK_NONE,
+          .is_copy = TRUE };
   const EpSessionFlags flags
       = EP_SESSION_WHOLE_OR_NOT | (job->request->overwrite ? EP_SESSION_OVERWRITE : 0);
   g_autoptr (EpSessionWriter) writer = ep_session_create (job->path, &description, flags, error);

@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import h5py
+import long_files
 import numpy as np
 from scipy import io, signal
 
@@ -180,6 +181,17 @@ def bench_csv(folder):
     ours = best(EPICARD, "convert", folder / "a.edf", folder / "a.csv", "--force")[0]
     theirs = best("save2gdf", "-CSV", folder / "a.edf", folder / "b.csv", times=2)[0]
     show("EDF to CSV", f"{ours:.2f} s, `save2gdf` {theirs:.2f} s", ours < theirs)
+
+
+def bench_readers(folder):
+    counts = np.random.default_rng(1).integers(-99, 99, (1280000, 8))
+    for write in long_files.WRITERS:
+        short, long = (best(EPICARD, "convert", write(folder, part), folder / "out.h5", "--force")
+                       for part in (counts[:128000], counts))
+        _, cpu, memory = long / short
+        show(f"Reading `{write.__name__}`, ten times the length",
+             f"{cpu:.1f} times the processor time, {memory:.2f} the memory",
+             cpu <= 12 and memory <= 1.2)
 
 
 def bench_rhythm(folder):

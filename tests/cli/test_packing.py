@@ -23,7 +23,7 @@ def convert_both_ways(epicard, source, folder):
 
 
 @pytest.mark.parametrize("name", ["rhd/sampledata.rhd", "rhd/r4_210612_195804_part.rhd",
-                                  "wfdb/100.hea", "wfdb/iaf1_afw.hea"])
+                                  "wfdb/100.hea", "wfdb/iaf1_afw.hea", "cudb/cu01.hea"])
 def test_real_recordings_take_under_two_fifths_of_the_room(epicard, data, tmp_path, name):
     assert convert_both_ways(epicard, data / name, tmp_path) < 0.4
 

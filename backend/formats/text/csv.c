@@ -206,7 +206,8 @@ plan_table (const EpTextReader *text, const Header *header, EpTextTable *table, 
 }
 
 static void
-name_channels (EpRecording *recording, const Header *header, const EpTextTable *table)
+name_channels (EpRecording *recording, const Header *header, const EpTextTable *table,
+               const EpOpenOptions *options)
 {
   for (guint c = 0, column = table->first_column; c < table->n_channels; c++, column++) {
     column += (gint) column == table->time_column;
@@ -223,10 +224,11 @@ name_channels (EpRecording *recording, const Header *header, const EpTextTable *
   if (header->units->len > 0 || !(ep_names_match (time, "time") || ep_names_match (time, "t")))
     return;
   recording->facts[EP_FACT_RATE] = EP_BASIS_GUESSED;
-  ep_recording_warn (
-      recording,
-      "%s: \"%s\" states no unit, and is taken as seconds; write time_ms if that is wrong",
-      recording->path, time);
+  if (!options->confirmed)
+    ep_recording_warn (
+        recording,
+        "%s: \"%s\" states no unit, and is taken as seconds; write time_ms if that is wrong",
+        recording->path, time);
 }
 
 /* The step of @column, where that states no voltage and rises evenly; otherwise 0. It leaves @text
@@ -338,7 +340,7 @@ open_csv (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   if (recording == NULL)
     return NULL;
   recording->stream->origin = ep_text ("CSV");
-  name_channels (recording, &header, &table);
+  name_channels (recording, &header, &table, options);
   ep_reader_doubt_steady_channels (recording);
   /* One line is a title. More may be the header of a program that Epicard does not know. */
   if (header.n_titles > 1)

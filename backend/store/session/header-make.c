@@ -8,6 +8,8 @@
 #define CHUNKS_PER_SECOND 4
 #define SPARSE_CHUNKS_PER_SECOND 400
 #define MOST_SHORT_CHUNKS_PER_SECOND 64
+/* A smaller chunk takes more room for its head and its index than packing saves. */
+#define LEAST_PACKED_BYTES 2000
 #define STATED_DEFLATE_LEVEL 1 /* for programs that write into a copy */
 #define MAX_TEXT_BYTES 1024
 
@@ -142,7 +144,10 @@ signals_shape (const EpSessionDescription *description)
   const gboolean shorter = description->packing != EP_PACK_NONE
                            && stream->rate_hz <= short_rows * MOST_SHORT_CHUNKS_PER_SECOND;
   const guint32 most = shorter ? short_rows : EP_MAX_CHUNK_BYTES / row_bytes;
-  return (EpTableShape){ row_bytes, CLAMP ((guint32) (stream->rate_hz / per_second), 1, most) };
+  const guint32 least = description->packing != EP_PACK_NONE && description->is_copy
+                            ? MAX (LEAST_PACKED_BYTES / row_bytes, 1)
+                            : 1;
+  return (EpTableShape){ row_bytes, CLAMP ((guint32) (stream->rate_hz / per_second), least, most) };
 }
 
 /* Makes @table with no rows, and returns the address of its object header, or 0. */

@@ -23,6 +23,7 @@ typedef struct {
   EpText id;            /* NULL for a new one */
   EpText study_id;      /* may be NULL */
   EpPacking packing;
+  gboolean is_copy; /* no live sample waits for a chunk to fill, so packed ones may be longer */
 } EpSessionDescription;
 
 typedef enum {
