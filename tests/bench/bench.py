@@ -184,10 +184,12 @@ def bench_csv(folder):
 
 
 def bench_readers(folder):
-    counts = np.random.default_rng(1).integers(-99, 99, (1280000, 8))
+    random = np.random.default_rng(1)
     for write in long_files.WRITERS:
-        short, long = (best(EPICARD, "convert", write(folder, part), folder / "out.h5", "--force")
-                       for part in (counts[:128000], counts))
+        # MAT files are mapped, and the system holds up to 2 MiB for each channel: both pass that.
+        rows = 1280000 if write.__name__.endswith("_mat") else 128000
+        short, long = (best(EPICARD, "convert", write(folder, random.integers(-99, 99, (n, 8))),
+                            folder / "out.h5", "--force") for n in (rows, 10 * rows))
         _, cpu, memory = long / short
         show(f"Reading `{write.__name__}`, ten times the length",
              f"{cpu:.1f} times the processor time, {memory:.2f} the memory",
