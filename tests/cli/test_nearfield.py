@@ -138,7 +138,8 @@ def test_windows_keep_their_samples_and_times_and_replay(epicard, record):
     kept = kept_signals[:, 0] != MISSING
     np.testing.assert_array_equal(kept_signals[kept], signals[kept])
     assert kept.sum() == 7 * 1000 and kept[10000::20000].all()
-    assert windows.stat().st_size < whole.stat().st_size / 10
+    plain = record("plain.h5", "--windows-only", "--no-compress")
+    assert windows.stat().st_size < plain.stat().st_size < signals.nbytes / 10
     rows = epicard.table("nearfield", whole)
     np.testing.assert_allclose(column(rows, "speed_m_s"), [0.7] * 7, rtol=0.02)
     assert off_deg(column(rows, "direction_deg"), 250).max() < 2

@@ -9,6 +9,7 @@ import pytest
 from ecg_files import write_ecg
 from marks import column
 from samples import edf, flac, rhd
+from test_formats import passes_libedf, read_mne
 
 
 def info(epicard, path, *options):
@@ -82,11 +83,18 @@ def test_a_profiles_channel_may_be_a_whole_decimal(epicard, record, tmp_path):
     assert got["channels"][1]["name"] == "Chest"
 
 
-@pytest.mark.parametrize("extension", ["edf", "hea"])
-def test_a_note_that_is_cut_is_said(epicard, record, tmp_path, extension):
+def test_a_long_note_is_whole_in_edf_and_its_cut_in_wfdb_is_said(epicard, record, tmp_path):
     record.with_suffix(".atr").write_bytes(
         struct.pack("<2H", 22 << 10 | 5, 63 << 10 | 600) + b"x" * 600 + bytes(2))
-    assert "notes are cut" in epicard("convert", record, tmp_path / f"out.{extension}").stderr
+    assert "notes are cut" in epicard("convert", record, tmp_path / "out.hea").stderr
+    assert epicard("convert", record, tmp_path / "out.edf").stderr == ""
+    assert list(read_mne(tmp_path / "out.edf")[1].annotations.description) == ["x" * 600]
+    assert passes_libedf(tmp_path / "out.edf")
+
+
+def test_a_name_that_edf_cuts_is_said(epicard, tmp_path):
+    (tmp_path / "a.edf").write_bytes(edf().replace(b"Jo_Doe".ljust(40), b"Jo_" + b"e" * 37))
+    assert "name or ID is cut" in epicard("convert", tmp_path / "a.edf", tmp_path / "b.edf").stderr
 
 
 def test_edf_renames_its_reserved_name_and_warns_of_too_many_signals(epicard, tmp_path):

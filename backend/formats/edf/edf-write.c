@@ -4,7 +4,8 @@
 
 #define MAX_RECORD_BYTES (4 << 20)
 #define MAX_RECORDS 99999999
-#define MAX_TEXT_CHARACTERS 400
+#define MAX_TEXT_CHARACTERS 4000 /* every record has room for the longest note */
+#define SUBFIELD_BYTES 30
 #define MOST_VIEWABLE_SIGNALS 640
 #define CLOCK_BYTES 32
 
@@ -175,9 +176,8 @@ gather_notes (Writer *self)
     n_cut += g_utf8_strlen (event->text, -1) > MAX_TEXT_CHARACTERS ? 1 : 0;
   }
   if (n_cut > 0)
-    ep_export_job_warn (self->job,
-                        "%u of the notes are cut to the %d characters that other readers take",
-                        n_cut, MAX_TEXT_CHARACTERS);
+    ep_export_job_warn (self->job, "%u of the notes are cut to %d characters", n_cut,
+                        MAX_TEXT_CHARACTERS);
   for (guint i = 0; i < filled->len; i++)
     add_note (self, (gdouble) g_array_index (filled, EpSpan, i).start,
               (gdouble) ep_span_length (g_array_index (filled, EpSpan, i)), EP_EDF_FILLER);
@@ -205,7 +205,14 @@ subfield (const char *text)
 {
   g_autofree char *word = g_strdelimit (
       g_str_to_ascii (ep_text_or_empty (text)[0] != '\0' ? text : "X", "C"), " ", '_');
-  return ep_text_printf ("%.30s", word);
+  return ep_text_printf ("%.*s", SUBFIELD_BYTES, word);
+}
+
+static gboolean
+fits_subfield (const char *text)
+{
+  return g_str_is_ascii (ep_text_or_empty (text))
+         && strlen (ep_text_or_empty (text)) <= SUBFIELD_BYTES;
 }
 
 static EpText
@@ -218,8 +225,9 @@ date_text (GDateTime *date)
 }
 
 static void
-put_identity (const EpRecording *recording, GString *header)
+put_identity (const EpExportJob *job, GString *header)
 {
+  const EpRecording *recording = job->recording;
   static const char *const sexes[] = { "f", "female", "m", "male", NULL };
   const EpPatient *patient = &recording->patient;
   const gint64 start_s = recording->stream->start_time_us / G_USEC_PER_SEC;
@@ -233,6 +241,8 @@ put_identity (const EpRecording *recording, GString *header)
                                     : NULL;
   g_autofree char *clock = start != NULL ? g_date_time_format (start, "%d.%m.%y%H.%M.%S")
                                          : g_strdup ("01.01.8500.00.00");
+  if (!fits_subfield (patient->id) || !fits_subfield (patient->name))
+    ep_export_job_warn (job, "the patient's name or ID is cut to %d plain letters", SUBFIELD_BYTES);
   put_field (header, 80,
              ep_text_printf ("%s %s %s %s", subfield (patient->id),
                              sex < 0   ? "X"
@@ -296,7 +306,7 @@ write_header (const Writer *self, GError **error)
 {
   const guint n_signals = self->job->recording->stream->n_channels + 1;
   g_autoptr (GString) header = g_string_new (self->word_bytes == 2 ? "0       " : "\377BIOSEMI");
-  put_identity (self->job->recording, header);
+  put_identity (self->job, header);
   g_string_append_printf (header, "%-8u%-44s%-8lld%-8s%-4u", EP_EDF_HEADER_BYTES * (n_signals + 1),
                           self->word_bytes == 2 ? "EDF+C" : "BDF+C", (long long) self->n_records,
                           number_text (self->record_s), n_signals);
