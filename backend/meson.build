@@ -3,7 +3,7 @@ backend_include = include_directories('.')
 
 # libepicard: files, analysis and pictures. It needs no USB, ZeroMQ, camera or GTK.
 library_deps = [cc.find_library('m'), dependency('threads')]
-foreach name : ['gio-unix-2.0', 'json-glib-1.0', 'hdf5', 'pangocairo', 'qhull_r', 'lapacke', 'fftw3', 'matio', 'zlib', 'flac', 'libdeflate', 'cgif']
+foreach name : ['gio-unix-2.0', 'json-glib-1.0', 'hdf5', 'pangocairo', 'qhull_r', 'lapacke', 'fftw3', 'matio', 'zlib', 'flac', 'libdeflate', 'cgif', 'libxml-2.0', 'libarchive']
   library_deps += dependency(name, method: 'pkg-config', include_type: 'system')
 endforeach
 library_sources = []

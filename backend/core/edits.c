@@ -42,17 +42,12 @@ static const EpField landmark_fields[] = {
 };
 
 static const EpField point_fields[] = {
-  EP_FIELD (EpProbePoint, beat_sample, SAMPLE),
-  EP_FIELD (EpProbePoint, name, TEXT),
-  EP_FIELD (EpProbePoint, array, INT),
-  EP_FIELD (EpProbePoint, chamber, INT),
-  EP_FIELD (EpProbePoint, x_mm, DOUBLE),
-  EP_FIELD (EpProbePoint, y_mm, DOUBLE),
-  EP_FIELD (EpProbePoint, z_mm, DOUBLE),
-  EP_FIELD (EpProbePoint, lat_ms, DOUBLE),
-  EP_FIELD (EpProbePoint, amplitude_mv, DOUBLE),
-  EP_FIELD (EpProbePoint, reference, TEXT),
-  { 0 },
+  EP_FIELD (EpProbePoint, beat_sample, SAMPLE),  EP_FIELD (EpProbePoint, name, TEXT),
+  EP_FIELD (EpProbePoint, array, INT),           EP_FIELD (EpProbePoint, chamber, INT),
+  EP_FIELD (EpProbePoint, x_mm, DOUBLE),         EP_FIELD (EpProbePoint, y_mm, DOUBLE),
+  EP_FIELD (EpProbePoint, z_mm, DOUBLE),         EP_FIELD (EpProbePoint, lat_ms, DOUBLE),
+  EP_FIELD (EpProbePoint, amplitude_mv, DOUBLE), EP_FIELD (EpProbePoint, reference, TEXT),
+  EP_FIELD (EpProbePoint, lead, TEXT),           { 0 },
 };
 
 static const EpField strip_fields[] = {

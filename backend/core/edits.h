@@ -66,6 +66,7 @@ typedef struct {
   gdouble lat_ms; /* from `beat_sample`; see mapping/probe-points.h before drawing it */
   gdouble amplitude_mv;
   EpText reference; /* what gave `beat_sample`, by ep_probe_reference(); "" where unknown */
+  EpText lead;      /* the name of the lead that it was taken on; "" where unknown */
 } EpProbePoint;
 
 /* Traces chosen for the report. */

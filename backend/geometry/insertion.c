@@ -3,29 +3,21 @@
 /* Lengths under this share of a triangle's size are rounding errors. */
 #define ROUNDING 1e-5
 
-/* The place on a triangle that is nearest to a point. */
-typedef struct {
-  gdouble weights[3]; /* of the corners; they add up to 1 */
-  EpVector at_mm;
-  gdouble distance_mm;
-  gdouble size_mm; /* the triangle's longest edge */
-} Foot;
-
-static Foot
-find_foot (const EpMesh *mesh, const EpFace *face, EpVector point_mm)
+EpFoot
+ep_foot_find (const EpMesh *mesh, const EpFace *face, EpVector point_mm)
 {
   const EpVector corners[3] = { mesh->nodes_mm[face->nodes[0]], mesh->nodes_mm[face->nodes[1]],
                                 mesh->nodes_mm[face->nodes[2]] };
   const EpVector normal = ep_vector_cross (ep_vector_minus (corners[1], corners[0]),
                                            ep_vector_minus (corners[2], corners[0]));
-  Foot inside = { 0 };
-  Foot on_edge = { .distance_mm = INFINITY };
+  EpFoot inside = { 0 };
+  EpFoot on_edge = { .distance_mm = INFINITY };
   for (guint k = 0; k < 3; k++) {
     const EpVector edge = ep_vector_minus (corners[(k + 1) % 3], corners[k]);
     const EpVector offset = ep_vector_minus (point_mm, corners[k]);
     const gdouble share
         = fmin (fmax (ep_vector_dot (offset, edge) / ep_vector_dot (edge, edge), 0), 1);
-    Foot foot = { .at_mm = ep_vector_add (corners[k], share, edge) };
+    EpFoot foot = { .at_mm = ep_vector_add (corners[k], share, edge) };
     foot.weights[k] = 1 - share;
     foot.weights[(k + 1) % 3] = share;
     foot.distance_mm = ep_vector_distance (foot.at_mm, point_mm);
@@ -46,10 +38,10 @@ static void
 insert_node (EpMesh *mesh, guint node)
 {
   const guint n_faces = mesh->faces->len;
-  Foot nearest = { .distance_mm = INFINITY };
+  EpFoot nearest = { .distance_mm = INFINITY };
   for (guint f = 0; f < n_faces; f++) {
-    const Foot foot
-        = find_foot (mesh, &g_array_index (mesh->faces, EpFace, f), mesh->nodes_mm[node]);
+    const EpFoot foot
+        = ep_foot_find (mesh, &g_array_index (mesh->faces, EpFace, f), mesh->nodes_mm[node]);
     nearest = foot.distance_mm < nearest.distance_mm ? foot : nearest;
   }
   /* A point takes the place of a node only where it lies right on it. */
@@ -59,7 +51,7 @@ insert_node (EpMesh *mesh, guint node)
     return;
   for (guint f = n_faces; f-- > 0;) {
     const EpFace face = g_array_index (mesh->faces, EpFace, f);
-    const Foot foot = find_foot (mesh, &face, nearest.at_mm);
+    const EpFoot foot = ep_foot_find (mesh, &face, nearest.at_mm);
     if (foot.distance_mm > ROUNDING * foot.size_mm)
       continue;
     g_array_remove_index (mesh->faces, f);

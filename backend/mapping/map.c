@@ -24,7 +24,9 @@ ep_map_new (void)
                   .blocks = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
                   .signs = g_array_new (FALSE, TRUE, sizeof (EpSign)),
                   .paths = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
-                  .guides = g_array_new (FALSE, TRUE, sizeof (EpGuide)) };
+                  .guides = g_array_new (FALSE, TRUE, sizeof (EpGuide)),
+                  .borders = g_array_new (FALSE, TRUE, sizeof (EpSegment)),
+                  .border_name = ep_text ("") };
   return map;
 }
 
@@ -45,6 +47,7 @@ clear_map (gpointer data)
   g_array_unref (map->signs);
   g_array_unref (map->paths);
   g_array_unref (map->guides);
+  g_array_unref (map->borders);
 }
 
 void

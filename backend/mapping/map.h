@@ -39,7 +39,7 @@ typedef enum {
 typedef struct {
   gfloat position_mm[3];
   EpText name;
-  gint lead;     /* -1 for a point */
+  gint lead;     /* -1 for a point of the probe; on a chamber, the index of the point */
   gdouble value; /* NaN where there is none */
   EpSiteState state;
 } EpSite;
@@ -63,6 +63,8 @@ typedef enum {
   EP_SIGN_COLLISION,
   EP_SIGN_CLOCKWISE, /* a point that the phase turns round, as seen from outside */
   EP_SIGN_ANTICLOCKWISE,
+  EP_SIGN_ABLATION,
+  EP_SIGN_TAG, /* a point that the operator has tagged */
   EP_N_SIGNS,
 } EpSignKind;
 
@@ -99,8 +101,12 @@ typedef struct {
   GArray *arrows;    /* EpSegment: the way that the wave travels */
   GArray *blocks;    /* EpSegment */
   GArray *signs;     /* EpSign */
-  GArray *paths;     /* EpSegment: where rotors have been */
+  GArray *paths;     /* EpSegment: where rotors have been, or what was drawn by hand */
   GArray *guides;    /* EpGuide */
+  GArray *borders;   /* EpSegment: round a zone, or along a line, that `border_name` names */
+  EpText border_name;
+  gboolean
+      chamber; /* a solid in the patient's axes: x to the left, y to the head, z to the front */
 } EpMap;
 
 EpMap *ep_map_new (void);
@@ -165,6 +171,17 @@ typedef enum {
 } EpStandardView;
 
 EpCamera ep_camera_standard (EpStandardView view);
+
+/* The views of a chamber, named as in fluoroscopy: "AP", "PA", "LAO" and so on; NULL-terminated. */
+extern const char *const ep_chamber_view_names[];
+EpCamera ep_camera_of_chamber (guint view);
+
+/* How bright the surface of a solid is where it is seen edge-on; face-on it is 1. */
+static inline gdouble
+ep_map_dimmest (const EpMap *map)
+{
+  return map->chamber ? 0.45 : 0.72;
+}
 
 /* Tells which points the surface hides. */
 typedef struct EpOcclusion EpOcclusion;

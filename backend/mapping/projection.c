@@ -87,6 +87,8 @@ ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px, gdou
     axes[2] = (EpVector){ sin (yaw) * cos (pitch), cos (yaw) * cos (pitch), -sin (pitch) };
     axes[1] = ep_vector_cross (axes[2], axes[0]);
   }
+  for (guint i = 0; map->chamber && i < 3; i++)
+    axes[i] = (EpVector){ axes[i].x, axes[i].z, -axes[i].y };
   const gdouble scales[3] = { scale, scale, 0.9 / bounds.radius };
   const gdouble middle[3] = { room_px / 2 + camera->pan_x_px, height_px / 2 + camera->pan_y_px, 0 };
   for (guint i = 0; i < 3; i++) {
@@ -101,6 +103,8 @@ ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px, gdou
 EpCamera
 ep_map_face_earliest (const EpMap *map)
 {
+  if (map->chamber)
+    return ep_camera_of_chamber (0);
   if (!map->solid || map->earliest < 0)
     return (EpCamera){ 0 };
   const EpVector inward = ep_vector_unit (
@@ -115,6 +119,17 @@ ep_camera_standard (EpStandardView view)
 {
   static const gdouble angles_deg[EP_N_VIEWS][2]
       = { { 0, 0 }, { 180, 0 }, { 90, 0 }, { -90, 0 }, { 0, 90 }, { 0, -90 } };
+  return (EpCamera){ angles_deg[view][0], angles_deg[view][1] - OPENING_PITCH_DEG };
+}
+
+const char *const ep_chamber_view_names[]
+    = { "AP", "PA", "LAO", "RAO", "LL", "RL", "SUP", "INF", NULL };
+
+EpCamera
+ep_camera_of_chamber (guint view)
+{
+  static const gdouble angles_deg[][2] = { { 0, 0 },   { 180, 0 }, { -45, 0 }, { 30, 0 },
+                                           { -90, 0 }, { 90, 0 },  { 0, 90 },  { 0, -90 } };
   return (EpCamera){ angles_deg[view][0], angles_deg[view][1] - OPENING_PITCH_DEG };
 }
 

@@ -47,7 +47,7 @@ fill_holes (const EpSurface *surface)
   gdouble *values = g_memdup2 (surface->values, n_nodes * sizeof *values);
   g_autofree gdouble *ways_mm = g_new0 (gdouble, n_nodes);
   g_autofree Guess *guesses = g_new (Guess, n_nodes);
-  for (guint n_left = 1; n_left > 0; n_left--) {
+  for (guint n_left = surface->interpolated ? 0 : 1; n_left > 0; n_left--) {
     guess_from_neighbours (surface, values, ways_mm, guesses);
     for (guint i = 0; i < n_nodes; i++) {
       const Guess *guess = &guesses[i];
@@ -141,6 +141,8 @@ static gboolean
 is_blocked (const EpSurface *surface, guint first, guint second, gdouble length_mm)
 {
   const gdouble delay_ms = surface->times_ms[second] - surface->times_ms[first];
+  if (fabs (ep_wrap (delay_ms, surface->period_ms)) < surface->least_block_ms)
+    return FALSE;
   if (surface->cycles_ms == NULL)
     return ep_is_block (ep_wrap (delay_ms, surface->period_ms), length_mm);
   const gdouble cycle_ms

@@ -15,6 +15,8 @@ typedef struct {
   gdouble period_ms;
   gboolean singularities;   /* the values are phases: find the points that they turn round */
   const gdouble *cycles_ms; /* for each node, since it last fired, or 0; NULL but for a wave */
+  gboolean interpolated;    /* the values fill all that they should, so that no hole is bridged */
+  gdouble least_block_ms;   /* a shorter delay is never block */
 } EpSurface;
 
 /* Adds the triangles, the lines of block and the singularities to @map. An electrode with no value

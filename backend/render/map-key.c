@@ -5,12 +5,14 @@
 
 #define BLACK 0x101010
 #define WHITE 0xFFFFFF
+#define LESION 0x8E1016
+#define TAG 0xFFC6FF
 /* In sizes of the text: the room that a symbol takes, and that after its label. */
 #define SYMBOL_ROOM 1.6
 #define GAP 1.2
 
 /* The signs come first. */
-enum { EARLIEST = EP_N_SIGNS, UNMAPPED, DOUBTFUL, MANUAL, FILLED, PROBE, BLOCK, N_KEYS };
+enum { EARLIEST = EP_N_SIGNS, UNMAPPED, DOUBTFUL, MANUAL, FILLED, PROBE, BLOCK, BORDER, N_KEYS };
 
 static const struct {
   const char *label;
@@ -23,6 +25,8 @@ static const struct {
   [EP_SIGN_COLLISION] = { N_ ("collision") },
   [EP_SIGN_CLOCKWISE] = { N_ ("clockwise") },
   [EP_SIGN_ANTICLOCKWISE] = { N_ ("anticlockwise") },
+  [EP_SIGN_ABLATION] = { N_ ("ablation") },
+  [EP_SIGN_TAG] = { N_ ("tagged") },
   [EARLIEST] = { N_ ("earliest"), EP_SYMBOL_STAR, WHITE },
   [UNMAPPED] = { N_ ("no value"), EP_SYMBOL_CROSS, WHITE },
   [DOUBTFUL] = { N_ ("doubtful"), EP_SYMBOL_TRIANGLE, 0xFFC53D },
@@ -30,6 +34,7 @@ static const struct {
   [FILLED] = { N_ ("filled in from neighbours"), EP_SYMBOL_DOT, WHITE },
   [PROBE] = { N_ ("probe point"), EP_SYMBOL_DIAMOND, WHITE },
   [BLOCK] = { N_ ("block"), .fill = BLACK },
+  [BORDER] = { .fill = EP_BORDER_COLOUR },
 };
 
 void
@@ -39,6 +44,13 @@ ep_sign_paint (cairo_t *cr, EpSignKind kind, gdouble x_px, gdouble y_px, gdouble
   static const gdouble arrow[][2] = { { 0.8, 0 },      { 0, 0.55 },  { 0, 0.22 }, { -0.7, 0.22 },
                                       { -0.7, -0.22 }, { 0, -0.22 }, { 0, -0.55 } };
   const gboolean turns = kind == EP_SIGN_CLOCKWISE || kind == EP_SIGN_ANTICLOCKWISE;
+  if (kind == EP_SIGN_ABLATION || kind == EP_SIGN_TAG) {
+    cairo_new_path (cr);
+    ep_paint_symbol (cr, EP_SYMBOL_DOT, x_px, y_px, (kind == EP_SIGN_TAG ? 0.25 : 0.36) * text_px);
+    ep_paint_outlined (cr, kind == EP_SIGN_TAG ? TAG : LESION, kind == EP_SIGN_TAG ? BLACK : WHITE,
+                       1.2);
+    return;
+  }
   cairo_save (cr);
   cairo_new_path (cr);
   cairo_translate (cr, x_px, y_px);
@@ -72,6 +84,7 @@ note_symbols (const EpMap *map, gboolean used[N_KEYS])
     used[g_array_index (map->signs, EpSign, i).kind] = TRUE;
   used[EARLIEST] |= map->earliest >= 0 && !used[EP_SIGN_ORIGIN];
   used[BLOCK] |= map->blocks->len > 0;
+  used[BORDER] |= map->borders->len > 0;
   for (guint i = 0; i < map->sites->len; i++) {
     const EpSite *site = &g_array_index (map->sites, EpSite, i);
     used[UNMAPPED] |= site->state == EP_SITE_UNMAPPED;
@@ -89,7 +102,7 @@ paint_symbol (cairo_t *cr, guint key, guint32 ink, gdouble x_px, gdouble y_px, g
     ep_sign_paint (cr, key, x_px, y_px, 0.85 * text_px, 0);
     return;
   }
-  if (key == BLOCK)
+  if (key == BLOCK || key == BORDER)
     cairo_rectangle (cr, x_px - 0.6 * text_px, y_px - 0.15 * text_px, 1.2 * text_px, 0.3 * text_px);
   else
     ep_paint_symbol (cr, keys[key].symbol, x_px, y_px, text_px / (key == EARLIEST ? 2 : 3));
@@ -102,8 +115,13 @@ ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboolean 
 {
   const guint32 ink = ep_theme (dark)->ink;
   gboolean used[N_KEYS] = { FALSE };
-  for (guint i = 0; i < n_maps; i++)
+  const char *labels[N_KEYS] = { [BORDER] = "" };
+  for (guint key = 0; key < BORDER; key++)
+    labels[key] = _ (keys[key].label);
+  for (guint i = 0; i < n_maps; i++) {
     note_symbols (maps[i], used);
+    labels[BORDER] = maps[i]->borders->len > 0 ? maps[i]->border_name : labels[BORDER];
+  }
   const char *zero = n_maps > 0 ? maps[0]->zero : "";
   gdouble needed_px = *zero != '\0'
                           ? GAP * text_px + ep_paint_text_width (cr, (EpTextStyle){ text_px }, zero)
@@ -111,7 +129,7 @@ ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboolean 
   for (guint key = 0; key < N_KEYS; key++)
     if (used[key])
       needed_px += (SYMBOL_ROOM + GAP) * text_px
-                   + ep_paint_text_width (cr, (EpTextStyle){ text_px }, _ (keys[key].label));
+                   + ep_paint_text_width (cr, (EpTextStyle){ text_px }, labels[key]);
   text_px *= MIN (width_px / MAX (needed_px - GAP * text_px, 1), 1);
   ep_paint_colour (cr, ink, 1);
   if (*zero != '\0' && text_px > 1)
@@ -123,7 +141,7 @@ ep_map_key_paint (cairo_t *cr, const EpMap *const *maps, guint n_maps, gboolean 
     x_px += SYMBOL_ROOM * text_px;
     ep_paint_colour (cr, ink, 1);
     x_px += GAP * text_px
-            + ep_paint_text (cr, x_px, y_px, (EpTextStyle){ text_px, 0, 0.5 }, _ (keys[key].label));
+            + ep_paint_text (cr, x_px, y_px, (EpTextStyle){ text_px, 0, 0.5 }, labels[key]);
   }
 }
 

@@ -3,6 +3,8 @@
 
 #include "render/map-painter.h"
 
+#define EP_BORDER_COLOUR 0xFF2BD6
+
 /* As large as text of @text_px. An entry points at the angle @inward, in radians. */
 void ep_sign_paint (cairo_t *cr, EpSignKind kind, gdouble x_px, gdouble y_px, gdouble text_px,
                     gdouble inward);

@@ -274,10 +274,14 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
   paint_guides (&self);
   ep_map_sides_paint (cr, map, projection, style->dark);
   paint_sites (&self);
+  trace_segments (&self, map->borders, FALSE);
+  stroke_with_halo (cr, EP_BORDER_COLOUR, BLACK, text_px / 6);
   trace_segments (&self, map->paths, FALSE);
   stroke_with_halo (cr, WHITE, BLACK, text_px / 9);
   paint_signs (&self);
   gboolean any_value = FALSE;
+  for (guint i = 0; map->chamber && !any_value && i < map->vertices->len; i++)
+    any_value = g_array_index (map->vertices, EpVertex, i).value != EP_VERTEX_BLANK;
   for (guint i = 0; i < map->sites->len; i++)
     any_value = any_value || !isnan (g_array_index (map->sites, EpSite, i).value);
   if (any_value)
@@ -285,7 +289,7 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
                          projection->width_px - ep_projection_bar_px (projection),
                          projection->height_px);
   const gdouble y = projection->height_px - 1.1 * text_px;
-  const gdouble x = map->sites->len > 0 ? paint_scale_bar (&self, y) : 0;
+  const gdouble x = map->sites->len > 0 || map->chamber ? paint_scale_bar (&self, y) : 0;
   paint_verdict (&self, x, y);
   cairo_restore (cr);
 }

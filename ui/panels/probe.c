@@ -112,7 +112,8 @@ on_take (gpointer data)
           isnan (at_mm[2]) ? 0 : at_mm[2],
           mark->lat_ms,
           mark->amplitude_mv,
-          ep_probe_reference (ep_view_results (view)->setup) };
+          ep_probe_reference (ep_view_results (view)->setup),
+          ep_setup_lead (setup_of (self), lead_of (self))->name };
   ep_document_say (ep_view_document (view), _ ("Point %s taken: %.1f ms"), point.name,
                    point.lat_ms);
   ep_view_keep (view, offsetof (EpEdits, points), &point);
