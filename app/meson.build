@@ -3,7 +3,7 @@ subdir('options')
 
 # The folders below add their commands' names; a command NAME is defined in NAME.c.
 command_rows = []
-foreach folder : ['files', 'analysis']
+foreach folder : ['files', 'analysis', 'points']
   subdir('commands' / folder)
   foreach name : commands
     app_sources += files('commands' / folder / name + '.c')

@@ -19,6 +19,7 @@ foreach folder : [
   'ep-study',
   'laplacian',
   'nearfield',
+  'points',
   'store',
   'store/session',
   'store/studies',
@@ -33,6 +34,8 @@ foreach folder : [
   'formats/setup',
   'formats',
   'formats/survey',
+  'formats/carto',
+  'formats/points',
   'render',
   'report',
 ]

@@ -1,7 +1,10 @@
 /* The bands and contours of a map, as polygons: they stay sharp in SVG and PDF. */
 #include "dsp/order.h"
 #include "geometry/vector.h"
-#include "render/map-painter.h"
+#include "render/map-raster.h"
+
+/* A solid with more is painted as an image: as polygons it would take seconds and megabytes. */
+#define MOST_FACETS 15000
 
 typedef struct {
   gdouble x, y, value;
@@ -116,6 +119,10 @@ void
 ep_map_paint_surface (cairo_t *cr, const EpMap *map, const EpProjection *projection,
                       const EpMapStyle *style)
 {
+  if (map->solid && map->vertices->len > 3 * MOST_FACETS) {
+    ep_map_paint_raster (cr, map, projection, style->palette);
+    return;
+  }
   g_autoptr (GArray) facets = project_facets (map, projection);
   g_autoptr (GArray) contours = g_array_new (FALSE, FALSE, sizeof (Corner));
   cairo_save (cr);

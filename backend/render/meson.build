@@ -3,6 +3,7 @@ library_sources += files(
   'curve-painter.c',
   'map-key.c',
   'map-overlay.c',
+  'map-raster.c',
   'map-surface.c',
   'match-painter.c',
   'movie.c',

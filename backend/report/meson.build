@@ -4,6 +4,8 @@ library_sources += files(
   'measurements.c',
   'pages.c',
   'paper.c',
+  'points-output.c',
+  'points-report.c',
   'strips.c',
   'study-report.c',
   'survey.c',

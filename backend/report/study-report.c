@@ -185,12 +185,10 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
   merge_events (log, recognised, SAME_EVENT_S * recording->stream->rate_hz);
 
   const EpPatient *patient = edits->has_patient ? &edits->patient : &recording->patient;
-  g_autoptr (EpReport) self = g_new0 (EpReport, 1);
-  self->paper = request->paper;
-  self->simulated = recording->stream->simulated;
-  self->subject = ep_text_printf ("%s   %s", ep_text_or_empty (patient->name),
-                                  ep_text_or_empty (patient->id));
-  ep_pages_init (&self->pages, request->paper);
+  g_autoptr (EpReport) self = ep_report_new_blank (
+      request->paper,
+      ep_text_printf ("%s   %s", ep_text_or_empty (patient->name), ep_text_or_empty (patient->id)),
+      recording->stream->simulated);
   g_autofree char *own_folder = g_path_get_dirname (ep_text_or_empty (recording->path));
   const EpDraft draft = { &self->pages,
                           recording,
@@ -216,6 +214,21 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
     ep_pages_paragraph (&self->pages, ep_text_printf (_ ("In this recording, %s."), damage), FALSE);
   add_log (&draft);
   return g_steal_pointer (&self);
+}
+
+EpReport *
+ep_report_new_blank (EpPaper paper, const char *subject, gboolean simulated)
+{
+  EpReport *self = g_new (EpReport, 1);
+  *self = (EpReport){ .paper = paper, .subject = ep_text (subject), .simulated = simulated };
+  ep_pages_init (&self->pages, paper);
+  return self;
+}
+
+EpPages *
+ep_report_pages (EpReport *self)
+{
+  return &self->pages;
 }
 
 void

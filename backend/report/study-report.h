@@ -2,7 +2,7 @@
 #pragma once
 
 #include "laplacian/survey.h"
-#include "report/paper.h"
+#include "report/pages.h"
 
 #include <cairo.h>
 
@@ -24,6 +24,9 @@ typedef struct EpReport EpReport;
 /* Measures the study, which takes seconds. @progress may be NULL. Any thread. */
 EpReport *ep_report_new (const EpReportRequest *request, const EpProgress *progress,
                          GError **error);
+/* One with an empty page, for a caller that lays it out itself. @subject heads every page. */
+EpReport *ep_report_new_blank (EpPaper paper, const char *subject, gboolean simulated);
+EpPages *ep_report_pages (EpReport *self);
 void ep_report_free (EpReport *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpReport, ep_report_free)
 

@@ -79,16 +79,23 @@ take_dataset (Parser *parser, hid_t dataset, EpMatValue *value, guint depth)
   g_auto (EpHid) space = H5Dget_space (dataset);
   g_auto (EpHid) stored = H5Dget_type (dataset);
   const H5T_class_t class = H5Tget_class (stored);
-  hsize_t sizes[2] = { 1, 1 };
+  hsize_t sizes[3] = { 1, 1, 1 };
   if ((class != H5T_INTEGER && class != H5T_FLOAT && class != H5T_REFERENCE)
-      || H5Aexists (dataset, "MATLAB_empty") > 0 || H5Sget_simple_extent_ndims (space) > 2
-      || H5Sget_simple_extent_dims (space, sizes, NULL) < 0 || sizes[0] == 0 || sizes[1] == 0)
+      || H5Aexists (dataset, "MATLAB_empty") > 0 || H5Sget_simple_extent_ndims (space) > 3
+      || H5Sget_simple_extent_dims (space, sizes, NULL) < 0 || sizes[0] == 0 || sizes[1] == 0
+      || sizes[2] == 0)
     return TRUE;
-  if ((gdouble) sizes[0] * (gdouble) sizes[1] * (gdouble) H5Tget_size (stored)
+  if ((gdouble) sizes[0] * (gdouble) sizes[1] * (gdouble) sizes[2] * (gdouble) H5Tget_size (stored)
       > MAX_DEFLATE_RATIO * (gdouble) parser->file->size)
     return ep_fail (parser->error, EP_ERROR_LIMIT,
                     "%s: \"%s\" promises more than the file could hold", parser->file->path,
                     value->name);
+  if (H5Sget_simple_extent_ndims (space) == 3) {
+    value->n_pages = sizes[0];
+    value = ep_mat_new (value, EP_MAT_PAGES);
+    sizes[0] *= sizes[1];
+    sizes[1] = sizes[2];
+  }
   const hid_t type = memory_type (stored, value);
   const gsize size = sizes[0] * sizes[1] * H5Tget_size (type);
   g_autofree gpointer data = g_try_malloc0 (size);

@@ -133,14 +133,20 @@ parse_array (Parser *parser, Element rest, EpMatValue *parent, const char *field
     g_free (value->name);
     value->name = g_strndup ((const char *) bytes_of (&name), MIN (name.size, 64));
   }
-  /* Nothing that Epicard reads has a third dimension, so such an array stays empty. */
-  for (gsize i = 8; i + 4 <= sizes.size; i += 4)
+  /* Nothing that Epicard reads has a fourth dimension, so such an array stays empty. */
+  for (gsize i = 12; i + 4 <= sizes.size; i += 4)
     if (word_at (parser, bytes_of (&sizes) + i) != 1)
       return TRUE;
-  if (sizes.size < 8)
+  const gsize n_pages = sizes.size >= 12 ? word_at (parser, bytes_of (&sizes) + 8) : 1;
+  const gsize n_columns = sizes.size >= 8 ? n_pages * word_at (parser, bytes_of (&sizes) + 4) : 0;
+  if (sizes.size < 8 || (n_pages != 1 && (class < CLASS_DOUBLE || n_columns > G_MAXUINT32)))
     return TRUE;
+  if (n_pages != 1) {
+    value->n_pages = n_pages;
+    value = ep_mat_new (value, EP_MAT_PAGES);
+  }
   value->n_rows = word_at (parser, bytes_of (&sizes));
-  value->n_columns = word_at (parser, bytes_of (&sizes) + 4);
+  value->n_columns = n_columns;
   value->is_text = class == CLASS_CHAR;
   if (class == CLASS_STRUCT)
     return parse_struct (parser, rest, value, depth);

@@ -23,13 +23,18 @@ typedef struct {
   char *name;
   gsize n_rows;
   gsize n_columns;
-  GBytes *data; /* column after column; NULL for a container */
+  gsize n_pages; /* of an array with three dimensions; otherwise 0 */
+  GBytes *data;  /* column after column; NULL for a container */
   EpMatType type;
   gboolean swapped;
   gboolean is_text;
   GPtrArray *children;
   gboolean mapped; /* `data` is the file itself, mapped into memory */
 } EpMatValue;
+
+/* An array of numbers with three dimensions is empty itself, so that nothing takes it for a matrix.
+ * Its child of this name has its pages side by side. */
+#define EP_MAT_PAGES "(pages)"
 
 /* Adds an empty child to @parent, which may be NULL. */
 EpMatValue *ep_mat_new (EpMatValue *parent, const char *name);

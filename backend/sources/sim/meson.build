@@ -1,4 +1,6 @@
 engine_sources += files(
+  'chamber-export.c',
+  'chamber.c',
   'ep.c',
   'field.c',
   'grid.c',

@@ -1,0 +1,15 @@
+library_sources += files(
+  'crowding.c',
+  'placement.c',
+  'point-edits.c',
+  'point-facts.c',
+  'point-fields.c',
+  'point-maps.c',
+  'point-mark.c',
+  'point-marking.c',
+  'point-measures.c',
+  'point-regions.c',
+  'point-rhythm.c',
+  'point-study.c',
+  'probe-study.c',
+)
