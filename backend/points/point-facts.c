@@ -22,7 +22,7 @@ clear_fact (gpointer fact)
 }
 
 GArray *
-ep_point_facts_new (EpPointFields *fields, const EpRegion *region, gboolean marked)
+ep_point_facts_new (EpPointFields *fields, const EpShellRegion *region, gboolean marked)
 {
   const EpPointSettings *settings = &ep_point_fields_state (fields)->settings;
   const EpPointMeasures own = ep_point_measure (fields, region);

@@ -10,4 +10,4 @@ typedef struct {
 
 /* The EpPointFacts of @region, or of the whole map where that is NULL. Without @marked, those that
  * need the signals are left out. */
-GArray *ep_point_facts_new (EpPointFields *fields, const EpRegion *region, gboolean marked);
+GArray *ep_point_facts_new (EpPointFields *fields, const EpShellRegion *region, gboolean marked);

@@ -277,7 +277,7 @@ ep_point_fields_draw (EpPointFields *fields, EpPointKind kind, const GArray *reg
   map->scale = choose_scale (map, fields, kind);
   explain (map, fields, kind);
   for (guint i = 0; regions != NULL && i < regions->len; i++) {
-    const GArray *outline = g_array_index (regions, EpRegion, i).outline;
+    const GArray *outline = g_array_index (regions, EpShellRegion, i).outline;
     g_array_append_vals (map->paths, outline->data, outline->len);
   }
   if (shell == NULL)

@@ -13,7 +13,8 @@ ep_point_voltage_is_stored (const EpPointMap *map, const EpPointSettings *settin
 /* The area of the triangles in @region whose mean of @values is under @limit; all of them where
  * @values is NULL. */
 static gdouble
-area_under_cm2 (const EpShell *shell, const EpRegion *region, const gdouble *values, gdouble limit)
+area_under_cm2 (const EpShell *shell, const EpShellRegion *region, const gdouble *values,
+                gdouble limit)
 {
   gdouble area_cm2 = 0;
   for (guint face = 0; face < shell->mesh->faces->len; face++) {
@@ -27,7 +28,7 @@ area_under_cm2 (const EpShell *shell, const EpRegion *region, const gdouble *val
 }
 
 static void
-count_points (EpPointFields *fields, const EpRegion *region, EpPointMeasures *measures)
+count_points (EpPointFields *fields, const EpShellRegion *region, EpPointMeasures *measures)
 {
   const EpPointState *state = ep_point_fields_state (fields);
   const gdouble *late_ms = ep_point_fields_at_points (fields, EP_POINTS_LATE);
@@ -53,7 +54,7 @@ count_points (EpPointFields *fields, const EpRegion *region, EpPointMeasures *me
 }
 
 EpPointMeasures
-ep_point_measure (EpPointFields *fields, const EpRegion *region)
+ep_point_measure (EpPointFields *fields, const EpShellRegion *region)
 {
   const EpPointState *state = ep_point_fields_state (fields);
   const EpShell *shell = state->map->shell;
@@ -77,7 +78,7 @@ ep_point_measure (EpPointFields *fields, const EpRegion *region)
 }
 
 static gdouble
-crowded_cm2 (const EpShell *shell, const EpRegion *region, const gdouble *counts,
+crowded_cm2 (const EpShell *shell, const EpShellRegion *region, const gdouble *counts,
              gdouble *mapped_cm2)
 {
   *mapped_cm2 = area_under_cm2 (shell, region, counts, INFINITY);
@@ -85,7 +86,7 @@ crowded_cm2 (const EpShell *shell, const EpRegion *region, const gdouble *counts
 }
 
 gdouble
-ep_point_deceleration_cm2 (EpPointFields *fields, const EpRegion *region)
+ep_point_deceleration_cm2 (EpPointFields *fields, const EpShellRegion *region)
 {
   const EpShell *shell = ep_point_fields_state (fields)->map->shell;
   if (shell == NULL || (region != NULL && region->inside == NULL))

@@ -25,8 +25,8 @@ gboolean ep_point_voltage_is_stored (const EpPointMap *map, const EpPointSetting
 
 /* Within @region, or of the whole map where that is NULL. A triangle has the mean voltage of its
  * corners, if all have one. */
-EpPointMeasures ep_point_measure (EpPointFields *fields, const EpRegion *region);
+EpPointMeasures ep_point_measure (EpPointFields *fields, const EpShellRegion *region);
 
 /* The area of the deceleration zones, in the same way. It is NaN where they cover most of what is
  * mapped: the whole activation is then so short that every isochrone is narrow. */
-gdouble ep_point_deceleration_cm2 (EpPointFields *fields, const EpRegion *region);
+gdouble ep_point_deceleration_cm2 (EpPointFields *fields, const EpShellRegion *region);

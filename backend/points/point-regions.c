@@ -41,15 +41,15 @@ ep_point_way_mm (const EpShell *shell, const GArray *stops_mm, GArray *way)
 static void
 clear_region (gpointer data)
 {
-  EpRegion *region = data;
+  EpShellRegion *region = data;
   g_free (region->inside);
   g_array_unref (region->outline);
 }
 
-static EpRegion
+static EpShellRegion
 trace_region (const EpShell *shell, EpText name, GArray *corners_mm)
 {
-  EpRegion region = { name, NULL, g_array_new (FALSE, FALSE, sizeof (EpSegment)) };
+  EpShellRegion region = { name, NULL, g_array_new (FALSE, FALSE, sizeof (EpSegment)) };
   g_autoptr (GArray) nodes = g_array_new (FALSE, FALSE, sizeof (guint));
   const EpVector first_mm = g_array_index (corners_mm, EpVector, 0);
   g_array_append_val (corners_mm, first_mm);
@@ -63,7 +63,7 @@ trace_region (const EpShell *shell, EpText name, GArray *corners_mm)
 GArray *
 ep_point_regions_trace (const EpPointMap *map, const EpPointEdits *edits)
 {
-  GArray *regions = g_array_new (FALSE, FALSE, sizeof (EpRegion));
+  GArray *regions = g_array_new (FALSE, FALSE, sizeof (EpShellRegion));
   g_array_set_clear_func (regions, clear_region);
   const EpRegionCorner *corners = (const EpRegionCorner *) edits->corners->data;
   g_autoptr (GArray) corners_mm = g_array_new (FALSE, FALSE, sizeof (EpVector));
@@ -75,7 +75,7 @@ ep_point_regions_trace (const EpPointMap *map, const EpPointEdits *edits)
     if (i + 1 < edits->corners->len && corner[1].map == corner->map
         && corner[1].region == corner->region)
       continue;
-    const EpRegion region = trace_region (map->shell, corner->region, corners_mm);
+    const EpShellRegion region = trace_region (map->shell, corner->region, corners_mm);
     g_array_append_val (regions, region);
     g_array_set_size (corners_mm, 0);
   }

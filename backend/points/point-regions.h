@@ -8,9 +8,9 @@ typedef struct {
   EpText name;
   guint8 *inside;  /* for each face of the shell; NULL where the outline encloses nothing */
   GArray *outline; /* EpSegment */
-} EpRegion;
+} EpShellRegion;
 
-/* The EpRegions of @map. The outline of each takes the shortest way from corner to corner. */
+/* The EpShellRegions of @map. The outline of each takes the shortest way from corner to corner. */
 GArray *ep_point_regions_trace (const EpPointMap *map, const EpPointEdits *edits);
 
 /* Whether two sets of edits have the same regions. */

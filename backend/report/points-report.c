@@ -13,7 +13,7 @@ add_row (EpPages *pages, const char *label, const char *text)
 }
 
 static void
-add_facts (EpPages *pages, EpPointFields *fields, const EpRegion *region)
+add_facts (EpPages *pages, EpPointFields *fields, const EpShellRegion *region)
 {
   g_autoptr (GArray) facts = ep_point_facts_new (fields, region, TRUE);
   const gdouble zones_cm2 = ep_point_deceleration_cm2 (fields, region);
@@ -129,7 +129,7 @@ add_map (EpPages *pages, EpPointFields *fields, const EpPointsOutput *output)
     add_rules (pages, state);
   add_pictures (pages, fields, regions, output);
   for (guint i = 0; i < regions->len; i++) {
-    const EpRegion *region = &g_array_index (regions, EpRegion, i);
+    const EpShellRegion *region = &g_array_index (regions, EpShellRegion, i);
     ep_pages_heading (pages, ep_text_printf ("%s: %s", name,
                                              ep_label_region (region->name, i, output->anonymize)));
     add_facts (pages, fields, region);

@@ -80,7 +80,7 @@ ep_points_append_regions (GString *text, EpPointFields *fields, const GArray *re
                            "fractionated_points,deceleration_cm2,cycle_ms,qrs_end_ms\n");
   const EpPointState *state = ep_point_fields_state (fields);
   for (guint i = 0; i <= regions->len; i++) {
-    const EpRegion *region = i > 0 ? &g_array_index (regions, EpRegion, i - 1) : NULL;
+    const EpShellRegion *region = i > 0 ? &g_array_index (regions, EpShellRegion, i - 1) : NULL;
     const EpPointMeasures measures = ep_point_measure (fields, region);
     ep_cells_append_row (text, "ssdddddddddddd", ep_label_point_map (state->map, anonymize),
                          region != NULL ? ep_label_region (region->name, i - 1, anonymize) : "",

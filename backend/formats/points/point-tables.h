@@ -7,7 +7,7 @@
 void ep_points_append_rows (GString *text, EpPointFields *fields, gboolean anonymize);
 void ep_points_append_summary (GString *text, EpPointFields *fields, gboolean anonymize);
 
-/* A row for the whole map, and one for each of the EpRegions in @regions. */
+/* A row for the whole map, and one for each of the EpShellRegions in @regions. */
 void ep_points_append_regions (GString *text, EpPointFields *fields, const GArray *regions,
                                gboolean anonymize);
 
