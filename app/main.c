@@ -1,4 +1,4 @@
-#include "app/options/command.h"
+#include "app/options/input.h"
 
 #include "app/command-list.h"
 #include "app/workstation.h"
@@ -68,6 +68,7 @@ main (int argc, char **argv)
   g_autoptr (GError) error = NULL;
   if (dispatch (argv, &error) && (fflush (stdout) != 0 || ferror (stdout)))
     ep_fail_errno (&error, errno, "standard output");
+  ep_input_warn_of_damage ();
   if (error == NULL)
     return 0;
   fprintf (stderr, "epicard: %s\n", error->message);

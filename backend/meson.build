@@ -23,6 +23,7 @@ foreach folder : [
   'store',
   'store/session',
   'store/studies',
+  'scan',
   'formats/common',
   'formats/text',
   'formats/edf',
@@ -38,11 +39,12 @@ foreach folder : [
   'formats/points',
   'render',
   'report',
+  'queries',
 ]
   subdir(folder)
 endforeach
 library_archive = static_library(
-  'epicard',
+  'epicard-core',
   library_sources,
   c_args: strict_warnings,
   c_pch: '../data/precompiled/backend-headers.h',
@@ -54,6 +56,7 @@ library = declare_dependency(
   include_directories: backend_include,
   dependencies: library_deps,
 )
+subdir('api')
 
 # The front ends, the simulator and the threads that run them.
 engine_deps = [library]

@@ -94,8 +94,11 @@ ep_print_number (gboolean first, gdouble value, gint decimals)
 {
   if (!first)
     putchar (',');
-  if (isfinite (value))
-    printf ("%.*f", decimals, fabs (value) < 0.5 * pow (10, -decimals) ? 0.0 : value);
+  if (!isfinite (value))
+    return;
+  char digits[EP_CELL_NUMBER_BYTES];
+  ep_cell_format_number (value, decimals, digits);
+  fputs (digits, stdout);
 }
 
 void

@@ -1,122 +1,108 @@
 #include "app/options/input.h"
 
-#include "formats/formats.h"
-#include "store/identity.h"
+#include <stdio.h>
 
-static gboolean
-parse_rate (const char *text, gdouble *rate_hz, GError **error)
-{
-  char *end = NULL;
-  *rate_hz = g_ascii_strtod (text, &end);
-  return (*end == '\0' && *rate_hz > 0)
-         || ep_fail (error, EP_ERROR_USAGE, "--rate %s: give a number of Hz above 0", text);
-}
+static GSList *opened; /* EpRecording */
 
-gboolean
-ep_input_seconds (const char *option, const char *text, gdouble *seconds, GError **error)
-{
-  if (text == NULL)
-    return TRUE;
-  char *end = NULL;
-  *seconds = g_ascii_strtod (text, &end);
-  return (end > text && *end == '\0' && *seconds >= 0 && *seconds <= 1e9)
-         || ep_fail (error, EP_ERROR_USAGE, "%s %s: give a number of seconds, from 0", option,
-                     text);
-}
-
-const GOptionEntry *
-ep_input_entries (EpInput *input)
-{
-  const GOptionEntry entries[] = {
-    { "rate", 0, 0, G_OPTION_ARG_STRING, &input->rate,
-      N_ ("The sampling rate of a file that states none"), "HZ" },
-    { "unit", 0, 0, G_OPTION_ARG_STRING, &input->unit, N_ ("The unit of a file that states none"),
-      "U" },
-    { "kind", 0, 0, G_OPTION_ARG_STRING, &input->kind, N_ ("What the electrograms are"),
-      "unipolar|bipolar" },
-    { "species", 0, 0, G_OPTION_ARG_STRING, &input->species,
-      N_ ("human, dog, pig, rabbit, rat or mouse"), "SPECIES" },
-    { "transpose", 0, 0, G_OPTION_ARG_NONE, &input->transpose,
-      N_ ("A MAT matrix is frames by leads"), NULL },
-    { "annotator", 0, 0, G_OPTION_ARG_STRING, &input->annotator,
-      N_ ("The extension of the WFDB annotation file to read"), "EXT" },
-    { "profile", 0, 0, G_OPTION_ARG_FILENAME, &input->profile,
-      N_ ("A rig profile, by name or path"), "PROFILE" },
-    { "layout", 0, 0, G_OPTION_ARG_FILENAME, &input->layout,
-      N_ ("Where the electrodes lie, by name or path"), "L" },
-    { NULL },
-  };
-  G_STATIC_ASSERT (sizeof entries <= sizeof input->entries);
-  memcpy (input->entries, entries, sizeof entries);
-  return input->entries;
-}
-
-static gint
-kind_of (const EpInput *input)
-{
-  return input->kind != NULL ? ep_name_index (ep_kind_names, input->kind) : -1;
-}
-
-gboolean
-ep_input_check (EpInput *input, GError **error)
-{
-  const gint kind = kind_of (input);
-  if (input->kind != NULL && (kind < 0 || !ep_kind_is_electrogram ((EpKind) kind)))
-    return ep_fail (error, EP_ERROR_USAGE, "--kind %s: choose unipolar or bipolar", input->kind);
-  if (input->species != NULL && ep_name_index (ep_species_names, input->species) < 0)
-    return ep_fail (error, EP_ERROR_USAGE,
-                    "--species %s: it must be one of human, dog, pig, rabbit, rat, mouse",
-                    input->species);
-  if (input->rate != NULL && !parse_rate (input->rate, &input->rate_hz, error))
-    return FALSE;
-  if (input->unit != NULL && ep_unit_to_mv (input->unit) == 0
-      && !ep_names_match (input->unit, "mmHg"))
-    return ep_fail (error, EP_ERROR_USAGE, "--unit %s: choose V, mV, uV, nV or mmHg", input->unit);
-  return TRUE;
-}
+typedef struct {
+  EpCall parent;
+  const EpCommand *command;
+  char **arguments;
+  GStrv operands;
+  gboolean in_row;
+} Answer;
 
 gboolean
 ep_input_open (EpInput *input, const char *path, GError **error)
 {
-  if (!ep_input_check (input, error))
-    return FALSE;
-  const gint kind = kind_of (input);
-  const EpOpenOptions options = { input->rate_hz, input->unit, input->transpose, input->to_describe,
-                                  .annotator = input->annotator };
-  input->recording = ep_formats_open (path, &options, error);
+  const gboolean loaded = ep_input_load (input, path, error);
   if (input->recording == NULL)
     return FALSE;
-  input->recording->damage_is_gap = !input->needs_every_sample;
-  input->edits = ep_edits_load (input->recording, error);
   for (guint i = 0; i < input->recording->warnings->len; i++)
     ep_command_warn ("%s", (const char *) input->recording->warnings->pdata[i]);
-  if (input->edits == NULL)
-    return FALSE;
-  const EpSetup *own = input->edits->setup != NULL ? input->edits->setup : input->recording->setup;
-  input->setup
-      = ep_setup_make (input->recording->stream, own, input->profile, input->layout, error);
-  if (input->setup != NULL && kind >= 0)
-    ep_setup_set_electrogram_kind (input->setup, (EpKind) kind);
-  if (input->setup != NULL && input->species != NULL)
-    input->setup->rules.species = (EpSpecies) ep_name_index (ep_species_names, input->species);
-  return input->setup != NULL;
+  opened = g_slist_append (opened, ep_recording_ref (input->recording));
+  return loaded;
 }
 
 void
-ep_input_clear (EpInput *input)
+ep_input_warn_of_damage (void)
 {
-  g_autofree char *damage
-      = input->recording != NULL ? ep_recording_describe_damage (input->recording) : NULL;
-  if (damage != NULL)
-    ep_command_warn ("%s: %s", input->recording->path, damage);
-  g_free (input->rate);
-  g_free (input->unit);
-  g_free (input->kind);
-  g_free (input->species);
-  g_free (input->annotator);
-  g_free (input->profile);
-  g_free (input->layout);
-  g_clear_pointer (&input->recording, ep_recording_unref);
-  g_clear_pointer (&input->edits, ep_edits_unref);
-  g_clear_pointer (&input->setup, ep_setup_unref);
+  for (const GSList *each = opened; each != NULL; each = each->next) {
+    EpRecording *recording = each->data;
+    g_autofree char *damage = ep_recording_describe_damage (recording);
+    if (damage != NULL)
+      ep_command_warn ("%s: %s", recording->path, damage);
+  }
+  g_clear_slist (&opened, (GDestroyNotify) ep_recording_unref);
+}
+
+static gboolean
+parse (EpCall *call, const GOptionEntry *entries, EpInput *input, GError **error)
+{
+  Answer *self = (Answer *) call;
+  self->operands = ep_command_parse (self->command, self->arguments, entries,
+                                     ep_input_entries (input), 1, error);
+  return self->operands != NULL;
+}
+
+static gboolean
+open_operand (EpCall *call, EpInput *input, GError **error)
+{
+  return ep_input_open (input, ((Answer *) call)->operands[0], error);
+}
+
+static void
+tell (EpCall *call, const char *text, gboolean warning)
+{
+  if (warning)
+    ep_command_warn ("%s", text);
+  else
+    fprintf (stderr, "%s\n", text);
+}
+
+/* Whether the next cell is the first of its row. */
+static gboolean
+starts_row (EpCall *call)
+{
+  Answer *self = (Answer *) call;
+  const gboolean first = !self->in_row;
+  self->in_row = TRUE;
+  return first;
+}
+
+static void
+print_number (EpCall *call, gdouble value, gint decimals)
+{
+  ep_print_number (starts_row (call), value, decimals);
+}
+
+static void
+print_text (EpCall *call, const char *text)
+{
+  ep_print_text (starts_row (call), text);
+}
+
+static void
+print_column (EpCall *call, const char *name, EpColumnType type)
+{
+  print_text (call, name);
+}
+
+static void
+end_row (EpCall *call)
+{
+  ((Answer *) call)->in_row = FALSE;
+  putchar ('\n');
+}
+
+gboolean
+ep_command_answer (const EpCommand *command, char **arguments, EpQuery query, GError **error)
+{
+  Answer self = { { ep_command_progress (), parse, open_operand, tell, print_column, print_number,
+                    print_text, end_row },
+                  command,
+                  arguments };
+  const gboolean answered = query (&self.parent, error);
+  g_strfreev (self.operands);
+  return answered;
 }

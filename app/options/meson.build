@@ -3,5 +3,5 @@ app_sources += files(
   'command.c',
   'input.c',
   'nearfield-options.c',
-  'values.c',
+  'survey-options.c',
 )

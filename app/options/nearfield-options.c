@@ -1,6 +1,6 @@
 #include "app/options/nearfield-options.h"
 
-#include "app/options/values.h"
+#include "app/options/input.h"
 
 GOptionEntry *
 ep_trigger_options_join (EpTriggerOptions *options, const GOptionEntry *entries)

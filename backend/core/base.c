@@ -117,7 +117,7 @@ ep_spans_append (GArray *spans, EpSpan span)
 gboolean
 ep_progress_step (const EpProgress *progress, gdouble fraction, GError **error)
 {
-  if (progress == NULL || progress->report (fraction, progress->data))
+  if (progress == NULL || progress->report == NULL || progress->report (fraction, progress->data))
     return TRUE;
   return ep_fail (error, EP_ERROR_CANCELLED, "cancelled");
 }

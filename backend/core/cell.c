@@ -26,6 +26,33 @@ ep_cell_unguard (const char *text)
   return text[0] == '\'' && starts_formula (text) ? text + 1 : text;
 }
 
+/* It gives what printf() does, which is several times slower. */
+void
+ep_cell_format_number (gdouble value, gint decimals, char digits[EP_CELL_NUMBER_BYTES])
+{
+  static const gdouble powers[] = { 1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9 };
+  const gdouble scaled = fabs (value) * powers[decimals];
+  if (scaled >= 1e12 || fabs (scaled - floor (scaled) - 0.5) < 1e-3) {
+    g_ascii_formatd (digits, EP_CELL_NUMBER_BYTES,
+                     (char[]){ '%', '.', (char) ('0' + decimals), 'f', 0 },
+                     scaled <= 0.5 ? 0 : value);
+    return;
+  }
+  guint64 rest = (guint64) (scaled + 0.5);
+  if (value < 0 && rest > 0)
+    *digits++ = '-';
+  char reversed[16];
+  gint n = 0;
+  for (; rest > 0 || n <= decimals; rest /= 10)
+    reversed[n++] = (char) ('0' + rest % 10);
+  while (n-- > 0) {
+    *digits++ = reversed[n];
+    if (n == decimals && n > 0)
+      *digits++ = '.';
+  }
+  *digits = '\0';
+}
+
 void
 ep_cells_append_row (GString *text, const char *types, ...)
 {

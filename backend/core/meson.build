@@ -5,6 +5,7 @@ library_sources += files(
   'edits.c',
   'event.c',
   'fields.c',
+  'in-order.c',
   'json-outline.c',
   'layout.c',
   'patient.c',

@@ -9,7 +9,7 @@ ep_recording_new (gsize size, const EpRecordingOps *ops)
   EpRecording *recording = g_atomic_rc_box_alloc0 (size);
   recording->ops = ops;
   recording->format = ep_text ("");
-  recording->path = recording->id = recording->study_id = ep_text ("");
+  recording->path = recording->id = recording->study_id = recording->stamp = ep_text ("");
   recording->complete = TRUE;
   recording->patient = ep_patient_empty ();
   recording->gaps = g_array_new (FALSE, TRUE, sizeof (EpSpan));
@@ -19,6 +19,7 @@ ep_recording_new (gsize size, const EpRecordingOps *ops)
   recording->damaged = g_array_new (FALSE, TRUE, sizeof (EpSpan));
   g_mutex_init (&recording->damage_mutex);
   g_mutex_init (&recording->mutex);
+  g_mutex_init (&recording->check_mutex);
   return recording;
 }
 
@@ -44,6 +45,7 @@ clear_recording (gpointer data)
   g_array_unref (recording->damaged);
   g_mutex_clear (&recording->damage_mutex);
   g_mutex_clear (&recording->mutex);
+  g_mutex_clear (&recording->check_mutex);
 }
 
 void

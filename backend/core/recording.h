@@ -46,8 +46,9 @@ struct EpRecording {
   EpText path;      /* for messages */
   gboolean complete;
   EpPatient patient;
-  EpText id;           /* tells it from every other recording; its edits file states it */
-  EpText study_id;     /* of the study that it was recorded in, or "" */
+  EpText id;       /* tells it from every other recording; its edits file states it */
+  EpText study_id; /* of the study that it was recorded in, or "" */
+  EpText stamp;    /* changes with any of its files, or with how they are read; "" if it has none */
   gint format_version; /* of a session; otherwise 0 */
   EpSetup *setup;      /* the one that it stores, or NULL */
   EpEdits *edits;      /* those folded into it, or NULL */
@@ -61,7 +62,9 @@ struct EpRecording {
   gboolean damage_is_gap;
   GArray *damaged; /* EpSpan, sorted: those that were met so far; under `damage_mutex` */
   GMutex damage_mutex;
-  GMutex mutex; /* serialises the reads */
+  GMutex mutex;       /* serialises the reads */
+  GMutex check_mutex; /* held by a search for damage, */
+  gboolean checked;   /* which sets this when it has been through every sample */
 };
 
 /* A zeroed subtype of @size bytes, complete and as yet without a stream. Reference-counted. */

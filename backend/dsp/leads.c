@@ -220,3 +220,17 @@ ep_lead_stream_push (EpLeadStream *self, const EpBlock *block, gfloat *out)
   }
   return written;
 }
+
+GArray *
+ep_channels_join (const guint *const *lists, const guint *lengths, gsize n_lists, guint n_channels)
+{
+  g_autofree guint8 *used = g_new0 (guint8, n_channels);
+  for (gsize list = 0; list < n_lists; list++)
+    for (guint i = 0; i < lengths[list]; i++)
+      used[lists[list][i]] = TRUE;
+  GArray *joined = g_array_new (FALSE, FALSE, sizeof (guint));
+  for (guint channel = 0; channel < n_channels; channel++)
+    if (used[channel])
+      g_array_append_val (joined, channel);
+  return joined;
+}

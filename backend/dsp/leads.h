@@ -35,3 +35,8 @@ guint ep_lead_stream_n_clipped (const EpLeadStream *self, guint index);
 /* Writes [sample][chosen lead] to @out, which has room for block->n_samples / stride + 1 rows, and
  * returns which output samples those are. Does not allocate. */
 EpSpan ep_lead_stream_push (EpLeadStream *self, const EpBlock *block, gfloat *out);
+
+/* An array of the guint channels that are in any of @n_lists @lists, in rising order. List i holds
+ * @lengths[i] channels, each under @n_channels. */
+GArray *ep_channels_join (const guint *const *lists, const guint *lengths, gsize n_lists,
+                          guint n_channels);

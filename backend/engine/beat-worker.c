@@ -3,15 +3,13 @@
 #include "beats/detector.h"
 #include "engine/beat-history.h"
 #include "engine/worker.h"
+#include "scan/saved.h"
 
 #define POLL_US 4000
 #define BLOCKS_PER_STEP 16
 #define PUBLISH_US 200000
 #define FOCUS_REACH_S 15.0
 #define LIVE_RESCAN_S 30.0
-/* A longer session keeps the beats that were found as it was recorded, so that opening it costs the
- * same whatever its length. */
-#define RESCAN_UP_TO_S 600.0
 
 struct EpBeatWorker {
   EpWorker worker;
@@ -38,6 +36,8 @@ struct EpBeatWorker {
   gint64 next_sample;
   gdouble trusted_from;
   gboolean finished;
+  gboolean unchecked;  /* a saved scan may yet be of use, once the samples are checked */
+  gboolean unreadable; /* a read has failed, so this scan is not saved */
   gboolean changed;
   gint64 published_us;
   gint place;
@@ -61,6 +61,20 @@ append_within (GArray *to, const GArray *from, gdouble first_sample, gdouble end
 }
 
 static void
+take_saved (EpBeatWorker *self, const EpProgress *check)
+{
+  g_auto (EpScan) saved = { 0 };
+  self->finished = ep_saved_beats (self->recording, self->scan_setup, check, &saved);
+  self->unchecked = !self->finished && check == NULL;
+  if (!self->finished)
+    return;
+  g_array_set_size (self->ahead, 0);
+  g_array_set_size (self->found, 0);
+  append_within (self->found, saved.beats, -INFINITY, INFINITY);
+  self->changed = TRUE;
+}
+
+static void
 restart (EpBeatWorker *self, const EpSetup *setup, const EpEdits *edits)
 {
   const EpRecording *recording = self->recording;
@@ -69,7 +83,7 @@ restart (EpBeatWorker *self, const EpSetup *setup, const EpEdits *edits)
   g_clear_pointer (&self->scan_setup, ep_setup_unref);
   self->scan_setup = ep_setup_ref (setup);
   self->detector = ep_detector_new (recording->stream, setup);
-  self->finished = FALSE;
+  self->finished = self->unreadable = FALSE;
   self->changed = TRUE;
   self->next_sample = 0;
   self->trusted_from = -INFINITY;
@@ -87,12 +101,13 @@ restart (EpBeatWorker *self, const EpSetup *setup, const EpEdits *edits)
   } else if (recording->beats->len > 0 && ep_detector_same (setup, recording->setup)) {
     append_within (self->ahead, recording->beats, -INFINITY, INFINITY);
     self->ahead_span = (EpSpan){ 0, recording->n_samples };
-    self->finished = (gdouble) recording->n_samples > RESCAN_UP_TO_S * rate_hz;
   }
   while (self->found->len > 0
          && g_array_index (self->found, EpBeatTime, self->found->len - 1).sample
                 >= self->trusted_from)
     g_array_set_size (self->found, self->found->len - 1);
+  if (self->acquisition == NULL)
+    take_saved (self, NULL);
 }
 
 /* Feeds @detector the first block of @span, and returns where that ended. */
@@ -113,8 +128,11 @@ feed (EpBeatWorker *self, EpDetector *detector, EpSpan span, GArray *beats)
     run.end = MIN (run.end, run.start + most);
     block = (EpBlock){ run.start, (guint) ep_span_length (run), self->rows };
     /* A damaged stretch is a gap here; the view that shows it reports it. */
-    if (!ep_recording_read_channels (self->recording, run, channels, n_channels, self->rows, NULL))
+    if (!ep_recording_read_channels (self->recording, run, channels, n_channels, self->rows,
+                                     NULL)) {
+      self->unreadable = TRUE;
       return run.end;
+    }
   }
   if (block.n_samples == 0)
     return span.end;
@@ -165,6 +183,9 @@ scan (EpBeatWorker *self)
     ep_beat_history_number (self->history, beats, self->found);
   }
   append_within (self->found, beats, self->trusted_from, INFINITY);
+  if (self->finished && !self->unreadable)
+    ep_scan_save (&(EpScan){ self->found }, self->recording, self->scan_setup, EP_REFERENCE_AUTO,
+                  NULL);
   self->changed = self->changed || beats->len > 0 || self->acquisition == NULL;
   return self->next_sample < end;
 }
@@ -227,6 +248,13 @@ step (gpointer data)
         self->trusted_from, (gdouble) ep_acquisition_source (self->acquisition)->first_sample);
     self->changed
         |= ep_beat_history_revisit (self->history, setup, focus_sample, unseen_end, self->found);
+  }
+  if (self->unchecked) {
+    /* The check may take a second, and the beats that stand in do not wait for it. */
+    const EpProgress check = ep_worker_progress (&self->worker);
+    if (self->ahead->len > 0)
+      publish (self, edits);
+    take_saved (self, &check);
   }
   const gboolean behind = !self->finished && scan (self);
   self->changed = self->changed || edits != self->published_edits;

@@ -2,11 +2,13 @@
 
 #include "beats/detector.h"
 #include "engine/worker.h"
+#include "scan/scanner.h"
 
 #define POLL_US 200000
 /* It is the least urgent work, and leaves the processor to the rest between steps. */
 #define REST_US 2000
-#define SETTLED_AFTER_S 1.0
+#define STEPS_IN_A_FILE 32 /* between two rests */
+#define LIVE_SETTLED_AFTER_S 1.0
 
 struct EpProtocolWorker {
   EpWorker worker;
@@ -24,6 +26,9 @@ struct EpProtocolWorker {
   EpSetup *own_setup;
   EpProtocols *protocols;
   GArray *events;
+  GArray *beats;  /* that it last went by; NULL before its first step */
+  gboolean mixed; /* they were edited on the way, so what it finds is not saved */
+  gboolean finished;
 };
 
 static gboolean
@@ -37,12 +42,12 @@ hears_the_same (const EpSetup *first, const EpSetup *second)
 }
 
 static void
-publish (EpProtocolWorker *self)
+publish (EpProtocolWorker *self, const GArray *events, const EpProtocolSummary *summary)
 {
   g_mutex_lock (&self->worker.mutex);
   g_array_unref (self->published);
-  self->published = g_array_copy (self->events);
-  self->summary = *ep_protocols_summary (self->protocols);
+  self->published = g_array_copy ((GArray *) events);
+  self->summary = *summary;
   g_mutex_unlock (&self->worker.mutex);
   ep_worker_announce (&self->worker);
 }
@@ -59,6 +64,35 @@ publish_stimuli (EpProtocolWorker *self, GArray *stimuli)
     ep_worker_announce (&self->worker);
 }
 
+static gboolean
+has_edits (const GArray *beats)
+{
+  for (guint i = 0; beats != NULL && i < beats->len; i++)
+    if (g_array_index (beats, EpBeatTime, i).by_hand)
+      return TRUE;
+  return FALSE;
+}
+
+static gboolean
+take_saved (EpProtocolWorker *self, const GArray *beats)
+{
+  const EpProgress check = ep_worker_progress (&self->worker);
+  g_auto (EpScan) saved = { 0 };
+  if (!ep_saved_pacing (self->recording, self->own_setup, beats, &check, &saved))
+    return FALSE;
+  publish (self, saved.pacing.events, &saved.pacing.summary);
+  publish_stimuli (self, g_array_ref (saved.pacing.stimuli));
+  return TRUE;
+}
+
+static void
+save (const EpProtocolWorker *self)
+{
+  g_auto (EpScan) scan = { 0 };
+  ep_pacing_take (&scan.pacing, self->protocols, self->events);
+  ep_scan_save (&scan, self->recording, self->own_setup, EP_REFERENCE_AUTO, self->beats);
+}
+
 static gint64
 step (gpointer data)
 {
@@ -72,26 +106,43 @@ step (gpointer data)
     self->own_setup = ep_setup_ref (setup);
     self->protocols = ep_protocols_new (self->recording, setup);
     g_array_set_size (self->events, 0);
-    publish (self);
+    g_clear_pointer (&self->beats, g_array_unref);
+    self->mixed = self->finished = FALSE;
+    publish (self, self->events, ep_protocols_summary (self->protocols));
     publish_stimuli (self, g_array_new (FALSE, FALSE, sizeof (EpNamedStimulus)));
   }
   const gint64 searched = ep_beat_worker_searched (self->beat_worker, setup);
   const gboolean ended
       = (self->acquisition == NULL || ep_acquisition_state (self->acquisition).ended)
         && searched >= ep_recording_extent (self->recording).end;
+  const gdouble lag_s = self->acquisition != NULL ? LIVE_SETTLED_AFTER_S : EP_BEATS_SETTLED_S;
   const gint64 settled
-      = ended ? searched : searched - (gint64) (SETTLED_AFTER_S * self->recording->stream->rate_hz);
-  g_autoptr (GArray) beats = ep_beat_worker_beats (self->beat_worker);
+      = ended ? searched : searched - (gint64) (lag_s * self->recording->stream->rate_hz);
+  if (self->finished || settled <= 0)
+    return self->finished || ended     ? EP_WORKER_IDLE
+           : self->acquisition != NULL ? POLL_US
+                                       : 10 * REST_US;
+  g_autoptr (GArray) before = self->beats;
+  self->beats = ep_beat_worker_beats (self->beat_worker);
+  self->finished = ended && before == NULL && take_saved (self, self->beats);
+  if (self->finished)
+    return EP_WORKER_IDLE;
+  if (self->acquisition == NULL && before != NULL && before != self->beats)
+    self->mixed = self->mixed || has_edits (before) || has_edits (self->beats);
   const guint n_known = self->events->len;
   const guint n_stimuli = ep_protocols_stimuli (self->protocols)->len;
-  gboolean more = FALSE;
+  gboolean more = TRUE;
   /* The views report a recording that cannot be read. */
-  if (settled > 0
-      && !ep_protocols_step (self->protocols, beats, settled, ended, self->events, &more, NULL))
-    return EP_WORKER_IDLE;
+  for (guint i = 0; more && i < (self->acquisition != NULL ? 1 : STEPS_IN_A_FILE); i++)
+    if (!ep_protocols_step (self->protocols, self->beats, settled, ended, self->events, &more,
+                            NULL))
+      return EP_WORKER_IDLE;
+  self->finished = ended && !more;
+  if (self->finished && !self->mixed)
+    save (self);
   const gboolean stimulated = ep_protocols_stimuli (self->protocols)->len != n_stimuli;
   if (self->events->len != n_known || stimulated)
-    publish (self);
+    publish (self, self->events, ep_protocols_summary (self->protocols));
   if (self->acquisition != NULL && !ended && !more)
     publish_stimuli (self, ep_protocols_stimuli_so_far (self->protocols));
   else if ((self->acquisition == NULL && stimulated) || !more)
@@ -130,6 +181,7 @@ ep_protocol_worker_free (EpProtocolWorker *self)
   g_array_unref (self->published);
   g_array_unref (self->stimuli);
   g_array_unref (self->events);
+  g_clear_pointer (&self->beats, g_array_unref);
   g_free (self);
 }
 

@@ -1,7 +1,9 @@
 #include "engine/recorder.h"
 
 #include "core/debug-log.h"
+#include "engine/live.h"
 #include "nearfield/trigger.h"
+#include "scan/follower.h"
 #include "store/file.h"
 #include "store/session/session.h"
 #include "store/study.h"
@@ -12,6 +14,9 @@
 #define COMMIT_PERIOD_US 400000
 #define IDLE_US 10000
 #define MAX_REVIEWS 200
+/* How long the end of a file waits for its scan. A scan that is not stored is made on opening. */
+#define SCAN_PATIENCE_US 400000
+#define UNHURRIED_SCAN_PATIENCE_US 10000000
 /* A faster stream is stored plain: packing it would take the processor from the analysis and the
  * window, and so would unpacking. 1024 channels at 30 kHz are 123 MB/s. */
 #define MOST_PACKED_BYTES_PER_S 200e6
@@ -34,7 +39,9 @@ struct EpRecorder {
 
   /* The thread's own. */
   EpSessionWriter *writer;
-  EpPatient patient; /* the one that the present file has */
+  EpRecording *written; /* what the present file holds */
+  EpFollower *follower; /* scans it */
+  EpPatient patient;    /* the one that the present file has */
   EpStream *stream;
   EpSample *rows;
   EpNearfieldTrigger *trigger; /* NULL for one continuous file */
@@ -56,8 +63,7 @@ struct EpRecorder {
   _Atomic gdouble disk_left_s;
   _Atomic gint64 file_limit_bytes;
 
-  GMutex mutex; /* for the two below; never held over a disk access */
-  GArray *beats;
+  GMutex mutex; /* for the parts; never held over a disk access */
   GArray *parts;
 };
 
@@ -150,6 +156,10 @@ open_part (EpRecorder *self, GError **error)
   ep_debug (EP_DEBUG_RECORDING, "file %u starts at sample %lld; %lld MiB are free", self->n_parts,
             (long long) self->part_sample,
             (long long) ep_session_free_bytes (self->writer) / (1 << 20));
+  self->written = ep_session_review (self->writer);
+  g_autoptr (EpRecording) live = ep_live_new (self->acquisition);
+  ep_live_add_session (live, self->written, self->part_sample);
+  self->follower = ep_follower_new (live, self->part_sample, stream, self->setup);
   if (self->keeps_edits)
     announce_part (self, path, &description);
   const EpRecorderPart part
@@ -196,9 +206,38 @@ store_entries (EpRecorder *self, gint64 end, GError **error)
 }
 
 static gboolean
-close_part (EpRecorder *self, gint64 end, GError **error)
+store_beats (EpRecorder *self, GError **error)
 {
-  const gboolean stored = store_entries (self, end, error);
+  g_autoptr (GArray) beats = ep_follower_take_beats (self->follower);
+  for (guint i = 0; i < beats->len; i++)
+    if (!ep_session_add_beat (self->writer, &g_array_index (beats, EpBeatTime, i), error))
+      return FALSE;
+  return TRUE;
+}
+
+static gboolean
+store_scan (EpRecorder *self, gint64 end, gboolean hurried, GError **error)
+{
+  if (!ep_session_flush (self->writer, error))
+    return FALSE;
+  g_autoptr (GBytes) scan
+      = ep_follower_finish (self->follower, end - self->part_sample,
+                            hurried ? SCAN_PATIENCE_US : UNHURRIED_SCAN_PATIENCE_US);
+  if (!store_beats (self, error))
+    return FALSE;
+  if (scan != NULL)
+    ep_session_add_scan (self->writer, scan);
+  return TRUE;
+}
+
+/* It is @hurried while a source goes on that will not wait. @error is NULL after a failure. */
+static gboolean
+close_part (EpRecorder *self, gint64 end, gboolean hurried, GError **error)
+{
+  const gboolean stored = store_entries (self, end, error)
+                          && (error == NULL || store_scan (self, end, hurried, error));
+  g_clear_pointer (&self->follower, ep_follower_free);
+  g_clear_pointer (&self->written, ep_recording_unref);
   const gboolean closed
       = ep_session_close (self->writer, end - self->part_sample, stored ? error : NULL) && stored;
   if (self->keeps_edits)
@@ -246,22 +285,6 @@ store_events (EpRecorder *self, gint64 until_sample, GError **error)
   }
   g_array_set_size (self->events, n_waiting);
   return sound && store_front_end (self, error);
-}
-
-static gboolean
-store_beats (EpRecorder *self, GError **error)
-{
-  g_mutex_lock (&self->mutex);
-  gsize n_beats = 0;
-  g_autofree EpBeatTime *beats = g_array_steal (self->beats, &n_beats);
-  g_mutex_unlock (&self->mutex);
-  for (gsize i = 0; i < n_beats; i++) {
-    beats[i].sample -= (gdouble) self->part_sample;
-    beats[i].stimulus_sample -= (gdouble) self->part_sample;
-    if (beats[i].sample >= 0 && !ep_session_add_beat (self->writer, &beats[i], error))
-      return FALSE;
-  }
-  return TRUE;
 }
 
 /* What lies before this belongs in the present file, whatever triggers later. */
@@ -316,8 +339,8 @@ skip_to (EpRecorder *self, gint64 sample, GError **error)
 static gboolean
 next_part (EpRecorder *self, gint64 sample, GError **error)
 {
-  if (!store_events (self, sample - 1, error) || !store_beats (self, error)
-      || !close_part (self, sample, error))
+  if (!store_events (self, sample - 1, error)
+      || !close_part (self, sample, !ep_acquisition_source (self->acquisition)->unpaced, error))
     return FALSE;
   self->part_sample = self->stored_sample = sample;
   return open_part (self, error);
@@ -336,7 +359,13 @@ append (EpRecorder *self, EpBlock block, GError **error)
         self->writer,
         ep_ring_rows_from (ep_acquisition_ring (self->acquisition), self->stored_sample));
   block.start -= self->part_sample;
-  return ep_session_append (self->writer, &block, error);
+  if (!ep_session_append (self->writer, &block, error))
+    return FALSE;
+  ep_follower_add (self->follower, (EpSpan){ block.start, block.start + block.n_samples },
+                   ep_recording_extent (self->written).end);
+  if (ep_acquisition_source (self->acquisition)->unpaced)
+    ep_follower_keep_up (self->follower);
+  return TRUE;
 }
 
 static EpBlock
@@ -433,8 +462,7 @@ copy_samples (EpRecorder *self, GError **error)
       return FALSE;
     if (block.n_samples == 0 && (source_ended || arrived >= end))
       return (self->trigger == NULL || store_triggered (self, NULL, error))
-             && skip_to (self, MIN (arrived, end), error) && store_events (self, end, error)
-             && store_beats (self, error);
+             && skip_to (self, MIN (arrived, end), error) && store_events (self, end, error);
     if (block.n_samples < most && block.start + block.n_samples >= arrived)
       g_usleep (idle_us);
   }
@@ -453,7 +481,7 @@ record (gpointer data)
     self->trigger = triggers ? ep_nearfield_trigger_new (self->stream, &rule) : NULL;
     const gboolean copied = open_part (self, &self->error) && copy_samples (self, &self->error);
     if (self->writer != NULL)
-      close_part (self, self->next_sample, copied ? &self->error : NULL);
+      close_part (self, self->next_sample, FALSE, copied ? &self->error : NULL);
   }
   ep_debug (EP_DEBUG_RECORDING, "ended with %lld samples on the disk and %lld lost: %s",
             (long long) atomic_load (&self->durable_samples),
@@ -486,19 +514,10 @@ ep_recorder_start (EpAcquisition *acquisition, const EpRecorderPlan *plan)
   self->end_sample = plan->n_samples > 0 ? plan->first_sample + plan->n_samples : G_MAXINT64;
   self->disk_left_s = NAN;
   self->events = g_array_new (FALSE, FALSE, sizeof (EpEvent));
-  self->beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime));
   g_mutex_init (&self->mutex);
   self->place = ep_acquisition_hold (acquisition, plan->first_sample);
   self->thread = g_thread_new ("recorder", record, self);
   return self;
-}
-
-void
-ep_recorder_add_beat (EpRecorder *self, const EpBeatTime *beat)
-{
-  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&self->mutex);
-  if (!atomic_load (&self->ended))
-    g_array_append_vals (self->beats, beat, 1);
 }
 
 void
@@ -551,7 +570,6 @@ ep_recorder_free (EpRecorder *self)
   g_free (self->rows);
   g_clear_error (&self->error);
   g_array_unref (self->events);
-  g_array_unref (self->beats);
   g_mutex_clear (&self->mutex);
   g_free (self->path);
   g_free (self);

@@ -1,5 +1,5 @@
-/* The recorder thread: from the ring to a session on disk. Unless it says so, no function here
- * waits for the disk, and each may be called from any thread. */
+/* The recorder thread: from the ring to a session on disk, with its beats and its scan. Unless it
+ * says so, no function here waits for the disk, and each may be called from any thread. */
 #pragma once
 
 #include "engine/acquisition.h"
@@ -45,9 +45,6 @@ typedef struct {
 /* Starts the thread, which creates the file, and copies the samples and the acquisition's log from
  * the first sample on. It ends with the source at the latest. */
 EpRecorder *ep_recorder_start (EpAcquisition *acquisition, const EpRecorderPlan *plan);
-
-/* Stores a beat, on the acquisition's clock, for the timeline of the replay. */
-void ep_recorder_add_beat (EpRecorder *self, const EpBeatTime *beat);
 
 /* Asks it to end with the samples that have arrived by now. */
 void ep_recorder_stop (EpRecorder *self);

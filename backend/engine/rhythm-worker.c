@@ -2,6 +2,7 @@
 
 #include "engine/worker.h"
 #include "rhythm/monitor.h"
+#include "scan/saved.h"
 
 #define POLL_US 50000
 #define STEP_S 2.0     /* of signal, between looks at whether to stop */
@@ -27,6 +28,7 @@ struct EpRhythmWorker {
   EpMonitor *monitor;
   EpEpisodes *episodes;
   gint64 next_sample;
+  gboolean saved; /* its readings are, or could not all be made: they are not to be saved again */
 };
 
 static GArray *
@@ -45,19 +47,18 @@ samples_in (const EpRhythmWorker *self, gdouble seconds)
 static const EpRhythm *
 reading_at (const EpRhythmWorker *self, const GArray *readings, gdouble sample)
 {
-  const EpRhythm *all = (const EpRhythm *) readings->data;
-  guint n_before = 0;
-  for (guint high = readings->len; n_before < high;) {
-    const guint middle = (n_before + high) / 2;
-    if ((gdouble) all[middle].sample <= sample)
-      n_before = middle + 1;
-    else
-      high = middle;
-  }
-  return n_before > 0
-                 && sample - (gdouble) all[n_before - 1].sample
-                        < (gdouble) samples_in (self, OUT_OF_DATE_S)
-             ? &all[n_before - 1]
+  const EpRhythm *rhythm = ep_reading_at (readings, sample);
+  if (rhythm == NULL)
+    return NULL;
+  /* The readings pause in a long gap. */
+  const gboolean in_gap
+      = rhythm->state == EP_RHYTHM_NOISE
+        && (rhythm != &g_array_index (readings, EpRhythm, readings->len - 1)
+            || ep_recording_next_run (self->recording, (EpSpan){ rhythm->sample, (gint64) sample })
+                       .start
+                   >= (gint64) sample);
+  return in_gap || sample - (gdouble) rhythm->sample < (gdouble) samples_in (self, OUT_OF_DATE_S)
+             ? rhythm
              : NULL;
 }
 
@@ -129,6 +130,20 @@ take (EpRhythmWorker *self, const GArray *readings)
     publish_episodes (self);
 }
 
+static void
+take_saved (EpRhythmWorker *self)
+{
+  const EpProgress check = ep_worker_progress (&self->worker);
+  g_auto (EpScan) saved = { 0 };
+  self->saved
+      = ep_saved_readings (self->recording, self->own_setup, EP_REFERENCE_AUTO, &check, &saved);
+  if (!self->saved)
+    return;
+  take (self, saved.readings);
+  self->next_sample = self->recording->n_samples;
+  ep_worker_announce (&self->worker);
+}
+
 static gint64
 step (gpointer data)
 {
@@ -138,18 +153,25 @@ step (gpointer data)
   const gdouble focus_sample = self->focus_sample;
   g_mutex_unlock (&self->worker.mutex);
   if (self->own_setup != setup
-      && (self->own_setup == NULL || !ep_monitor_same (self->own_setup, setup)))
+      && (self->own_setup == NULL || !ep_monitor_same (self->own_setup, setup))) {
     restart (self, setup);
+    take_saved (self);
+  }
+  if (self->acquisition == NULL && self->next_sample >= self->recording->n_samples)
+    return EP_WORKER_IDLE;
   if (isfinite (focus_sample))
     read_ahead (self, (gint64) focus_sample);
   const gboolean ends = self->acquisition == NULL || ep_acquisition_state (self->acquisition).ended;
   const EpSpan extent = ep_recording_extent (self->recording);
   g_autoptr (GArray) readings = new_readings ();
-  self->next_sample
-      = MIN (MAX (self->next_sample, extent.start) + samples_in (self, STEP_S), extent.end);
+  const EpSpan run = ep_recording_next_run (
+      self->recording, (EpSpan){ MAX (self->next_sample, extent.start), extent.end });
+  self->next_sample = MIN (run.start + samples_in (self, STEP_S), extent.end);
   /* The views report a stretch that cannot be read; here it is a gap. */
-  if (!ep_monitor_scan (self->monitor, self->recording, self->next_sample, readings, NULL, NULL))
+  if (!ep_monitor_scan (self->monitor, self->recording, self->next_sample, readings, NULL, NULL)) {
     ep_monitor_push (self->monitor, &(EpBlock){ self->next_sample }, readings);
+    self->saved = TRUE;
+  }
   if (self->acquisition != NULL)
     ep_acquisition_advance (self->acquisition, self->place, self->next_sample);
   take (self, readings);
@@ -159,6 +181,9 @@ step (gpointer data)
   self->focus_sample = served ? (gdouble) NAN : self->focus_sample;
   g_mutex_unlock (&self->worker.mutex);
   const gboolean behind = self->next_sample < extent.end;
+  if (!behind && !self->saved)
+    ep_scan_save (&(EpScan){ .readings = self->readings }, self->recording, self->own_setup,
+                  EP_REFERENCE_AUTO, NULL);
   if (served || (!behind && readings->len > 0))
     ep_worker_announce (&self->worker);
   return behind ? EP_WORKER_AGAIN : ends ? EP_WORKER_IDLE : POLL_US;

@@ -1,5 +1,5 @@
-/* Runs the rhythm monitor over a file or a live source, on a thread of its own. Its readings and
- * episodes are worked out again on each opening, so they are never stored. Any thread may ask. */
+/* Runs the rhythm monitor over a file or a live source, on a thread of its own. Any thread may ask.
+ */
 #pragma once
 
 #include "engine/acquisition.h"

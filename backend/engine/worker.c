@@ -46,6 +46,20 @@ ep_worker_announce (EpWorker *worker)
     g_source_set_ready_time (worker->wake, 0);
 }
 
+static gboolean
+goes_on (gdouble fraction, gpointer data)
+{
+  EpWorker *worker = data;
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&worker->mutex);
+  return !worker->stopping;
+}
+
+EpProgress
+ep_worker_progress (EpWorker *worker)
+{
+  return (EpProgress){ goes_on, worker };
+}
+
 void
 ep_worker_join (EpWorker *worker)
 {

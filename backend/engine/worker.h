@@ -28,6 +28,9 @@ void ep_worker_start (EpWorker *worker, const char *name, EpWorkerStep step, gpo
 void ep_worker_poke (EpWorker *worker);
 void ep_worker_announce (EpWorker *worker);
 
+/* For long work within a step: it cancels that when the worker is to stop. */
+EpProgress ep_worker_progress (EpWorker *worker);
+
 /* Waits for the current step to end, and runs no more. The mutex stays of use. */
 void ep_worker_join (EpWorker *worker);
 

@@ -171,16 +171,6 @@ static EpWorkspaceChanges
 tend_recorder (EpWorkspace *self)
 {
   const EpRecorderState state = ep_recorder_state (self->recorder);
-  gint next = (gint) self->beats->len;
-  while (next > 0
-         && g_array_index (self->beats, EpBeatTime, next - 1).sample > self->stored_beat_sample)
-    next--;
-  for (; next < (gint) self->beats->len; next++) {
-    const EpBeatTime *beat = &g_array_index (self->beats, EpBeatTime, next);
-    if (!beat->by_hand)
-      ep_recorder_add_beat (self->recorder, beat);
-    self->stored_beat_sample = beat->sample;
-  }
   for (EpRecorderPart part; ep_recorder_take_part (self->recorder, &part);)
     take_part (self, &part);
   if (!state.ended)
@@ -293,7 +283,6 @@ ep_workspace_record (EpWorkspace *self, const char *path, gint64 first_sample)
   self->record_start = first_sample;
   self->stopping = FALSE;
   self->reviewable = FALSE;
-  self->stored_beat_sample = (gdouble) first_sample;
   self->recorder = ep_recorder_start (self->acquisition, &plan);
 }
 

@@ -63,7 +63,6 @@ typedef struct {
   gboolean joined_study;
   gboolean reviews_server;
   gboolean reviewable;
-  gdouble stored_beat_sample;
 } EpWorkspace;
 
 /* Makes @wake ready when ep_workspace_poll() has something new. Any thread. */

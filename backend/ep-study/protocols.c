@@ -219,6 +219,22 @@ judge (EpProtocols *self, gboolean ended, gboolean *done, GError **error)
   return judged;
 }
 
+/* Once a gap has been met, the rest of it holds nothing but beats that were placed by hand. */
+static void
+skip_gap (EpProtocols *self, gint64 limit, gint64 length)
+{
+  EpProtocolContext *context = &self->context;
+  const gint64 next
+      = ep_recording_next_run (context->recording, (EpSpan){ context->scanned - length, limit })
+            .start;
+  const gint64 resume = (next / length - 1) * length;
+  if (self->pulses->len > 0 || isinf (self->gap_sample) || resume <= context->scanned)
+    return;
+  const gint64 from = context->scanned;
+  context->scanned = resume;
+  follow_rhythm (self, (gdouble) from, (gdouble) resume);
+}
+
 gboolean
 ep_protocols_step (EpProtocols *self, const GArray *beats, gint64 settled_sample, gboolean ended,
                    GArray *events, gboolean *more, GError **error)
@@ -244,6 +260,7 @@ ep_protocols_step (EpProtocols *self, const GArray *beats, gint64 settled_sample
     self->gap_sample = MIN (self->gap_sample, (gdouble) context->scanned);
     context->scanned = extent.start;
   }
+  skip_gap (self, limit, length);
   const gint64 end = (context->scanned / length + 1) * length;
   *more = ended ? context->scanned < limit : end <= limit;
   return !*more
@@ -251,17 +268,8 @@ ep_protocols_step (EpProtocols *self, const GArray *beats, gint64 settled_sample
                   error);
 }
 
-gboolean
-ep_protocols_run (EpRecording *recording, const EpSetup *setup, const GArray *beats, GArray *events,
-                  EpProtocolSummary *summary, const EpProgress *progress, GError **error)
+gint64
+ep_protocols_reached (const EpProtocols *self)
 {
-  g_autoptr (EpProtocols) self = ep_protocols_new (recording, setup);
-  const gint64 end = ep_recording_extent (recording).end;
-  for (gboolean more = TRUE; more;)
-    if (!ep_protocols_step (self, beats, end, TRUE, events, &more, error)
-        || !ep_progress_step (progress, (gdouble) self->context.scanned / (gdouble) MAX (end, 1),
-                              error))
-      return FALSE;
-  *summary = self->context.summary;
-  return TRUE;
+  return self->context.scanned;
 }

@@ -37,7 +37,5 @@ const GArray *ep_protocols_stimuli (const EpProtocols *self);
  * waits a second or two for the beats, which is too late to label a stimulus on the screen. */
 GArray *ep_protocols_stimuli_so_far (const EpProtocols *self);
 
-/* All the steps of a finished recording. @progress may be NULL. */
-gboolean ep_protocols_run (EpRecording *recording, const EpSetup *setup, const GArray *beats,
-                           GArray *events, EpProtocolSummary *summary, const EpProgress *progress,
-                           GError **error);
+/* The sample up to which it has looked at the signal. */
+gint64 ep_protocols_reached (const EpProtocols *self);

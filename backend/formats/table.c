@@ -93,8 +93,8 @@ open_with (const EpReader *reader, const char *path, const EpFileHead *head,
   return recording;
 }
 
-EpRecording *
-ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
+static EpRecording *
+open_path (const char *path, const EpOpenOptions *options, GError **error)
 {
   static const EpOpenOptions none = { 0 };
   /* Intan's split layouts are folders. */
@@ -126,7 +126,7 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
                                 ? g_strdup_printf ("%.*shea", (int) strlen (path) - 3, path)
                                 : NULL;
   if (beside != NULL && ep_mat_is_v4 (head.bytes) && g_file_test (beside, G_FILE_TEST_IS_REGULAR))
-    return ep_formats_open (beside, options, error);
+    return open_path (beside, options, error);
   for (gsize i = 0; i < G_N_ELEMENTS (readers); i++)
     if (readers[i].reader->recognise (&head)) {
       ep_debug (EP_DEBUG_FILES, "reading %lld bytes as %s", (long long) file->size,
@@ -140,4 +140,17 @@ ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
            "Systems file)",
            path);
   return NULL;
+}
+
+EpRecording *
+ep_formats_open (const char *path, const EpOpenOptions *options, GError **error)
+{
+  g_autoptr (GChecksum) sum = g_checksum_new (G_CHECKSUM_SHA256);
+  ep_file_note_openings (sum);
+  EpRecording *recording = open_path (path, options, error);
+  ep_file_note_openings (NULL);
+  if (recording != NULL)
+    recording->stamp = ep_text_printf ("%s%s", g_checksum_get_string (sum),
+                                       options != NULL && options->transpose ? " turned" : "");
+  return recording;
 }

@@ -1,8 +1,7 @@
 #include "report/study-report.h"
 
-#include "beats/detector.h"
 #include "report/sections.h"
-#include "rhythm/monitor.h"
+#include "scan/scan.h"
 #include "store/file.h"
 
 #include <cairo-pdf.h>
@@ -147,19 +146,6 @@ report_third (gdouble fraction, gpointer data)
   return ep_progress_step (third->whole, third->start + MIN (fraction, 1) / 3, NULL);
 }
 
-static GArray *
-find_beats (const EpReportRequest *request, const EpEdits *edits, const EpProgress *progress,
-            GError **error)
-{
-  EpRecording *recording = request->recording;
-  if (request->beats != NULL)
-    return g_array_ref ((GArray *) request->beats);
-  g_autoptr (GArray) detected = ep_beats_detect (
-      recording, request->setup, (EpSpan){ 0, recording->n_samples }, progress, error);
-  return detected != NULL ? ep_beats_with_edits (detected, edits, recording->stream->rate_hz)
-                          : NULL;
-}
-
 EpReport *
 ep_report_new (const EpReportRequest *request, const EpProgress *progress, GError **error)
 {
@@ -168,18 +154,19 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
   const EpProgress part = { report_third, &third };
   g_autoptr (EpEdits) edits
       = request->edits != NULL ? ep_edits_ref (request->edits) : ep_edits_new ();
-  g_autoptr (GArray) beats = find_beats (request, edits, &part, error);
-  g_autoptr (GArray) recognised = g_array_new (FALSE, FALSE, sizeof (EpEvent));
-  EpProtocolSummary summary;
+  g_autoptr (GArray) beats = request->beats != NULL
+                                 ? g_array_ref ((GArray *) request->beats)
+                                 : ep_scan_beats (recording, request->setup, edits, &part, error);
+  g_auto (EpScan) scan = { 0 };
   third.start = 1.0 / 3;
-  if (beats == NULL
-      || !ep_protocols_run (recording, request->setup, beats, recognised, &summary, &part, error))
+  if (beats == NULL || !ep_scan_pacing (recording, request->setup, beats, &scan, &part, error))
     return NULL;
-  g_autoptr (GArray) episodes = ep_rhythm_find_episodes (recording, request->setup, &part, error);
+  g_autoptr (GArray) episodes = ep_scan_episodes (recording, request->setup, &part, error);
   if (episodes == NULL)
     return NULL;
+  GArray *recognised = scan.pacing.events;
   ep_episodes_log (episodes, recording->stream->rate_hz, recognised);
-  ep_findings_take_episodes (&summary, episodes);
+  ep_findings_take_episodes (&scan.pacing.summary, episodes);
   g_autoptr (GArray) log = g_array_copy (recording->events);
   merge_events (log, edits->events, 0);
   merge_events (log, recognised, SAME_EVENT_S * recording->stream->rate_hz);
@@ -197,7 +184,7 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
                           beats,
                           episodes,
                           log,
-                          &summary,
+                          &scan.pacing.summary,
                           request->folder != NULL ? request->folder : own_folder,
                           request->palette,
                           &part };

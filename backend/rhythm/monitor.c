@@ -13,6 +13,8 @@
 #define MOST_ATRIAL 8
 #define MOST_LEADS (EP_QRS_LEADS + MOST_ATRIAL)
 #define CHUNK_SAMPLES 4096
+/* Longer than an episode outlasts the loss of its leads. */
+#define READ_INTO_GAP_S 60.0
 
 struct EpMonitor {
   gdouble rate_hz;
@@ -33,13 +35,13 @@ struct EpMonitor {
   GArray *beats;
   EpVerdict verdict;
   gint64 next_sample;
-  gint64 next_row; /* of the leads; another comes after a gap */
+  gint64 heard_sample; /* the end of the last samples; `next_sample` is further in a gap */
+  gint64 next_row;     /* of the leads; another comes after a gap */
   gint64 next_reading;
 };
 
-/* @setup with the reference that the monitor listens to. */
-static EpSetup *
-listen_to (const EpSetup *setup, gint lead)
+EpSetup *
+ep_monitor_listening (const EpSetup *setup, gint lead)
 {
   EpSetup *own = ep_setup_copy (setup);
   const EpCatheters catheters = ep_catheters_find (setup);
@@ -54,8 +56,8 @@ listen_to (const EpSetup *setup, gint lead)
 gboolean
 ep_monitor_same (const EpSetup *first, const EpSetup *second)
 {
-  g_autoptr (EpSetup) one = listen_to (first, EP_REFERENCE_AUTO);
-  g_autoptr (EpSetup) other = listen_to (second, EP_REFERENCE_AUTO);
+  g_autoptr (EpSetup) one = ep_monitor_listening (first, EP_REFERENCE_AUTO);
+  g_autoptr (EpSetup) other = ep_monitor_listening (second, EP_REFERENCE_AUTO);
   const EpCatheters catheters[] = { ep_catheters_find (first), ep_catheters_find (second) };
   return ep_detector_same (one, other)
          && memcmp (&catheters[0], &catheters[1], sizeof *catheters) == 0
@@ -80,38 +82,32 @@ shows_ventricles (const EpSetup *setup, const EpCatheters *catheters, guint lead
 static void
 list_channels (EpMonitor *self)
 {
-  g_autofree guint8 *used = g_new0 (guint8, self->n_raw);
   guint n[3] = { 0 };
   const guint *const lists[]
       = { ep_detector_channels (self->detector, &n[0]),
           ep_lead_stream_channels (self->leads, &n[1]),
           self->pressure != NULL ? ep_pressure_meter_channels (self->pressure, &n[2]) : NULL };
-  for (guint list = 0; list < G_N_ELEMENTS (lists) && lists[list] != NULL; list++)
-    for (guint i = 0; i < n[list]; i++)
-      used[lists[list][i]] = TRUE;
-  for (guint channel = 0; channel < self->n_raw; channel++)
-    if (used[channel])
-      g_array_append_val (self->channels, channel);
+  g_array_unref (self->channels);
+  self->channels = ep_channels_join (lists, n, G_N_ELEMENTS (lists), self->n_raw);
 }
 
 EpMonitor *
 ep_monitor_new (const EpStream *stream, const EpSetup *setup, gint lead, gint64 first_sample)
 {
-  g_autoptr (EpSetup) own = listen_to (setup, lead);
+  g_autoptr (EpSetup) own = ep_monitor_listening (setup, lead);
   const EpSpeciesInfo *species = ep_species_info (setup->rules.species);
   EpMonitor *self = g_new (EpMonitor, 1);
-  *self = (EpMonitor){
-    .rate_hz = stream->rate_hz,
-    .n_raw = stream->n_channels,
-    .stride = ep_marking_stride (stream->rate_hz),
-    .scale = species->beat_scale,
-    .channels = g_array_new (FALSE, FALSE, sizeof (guint)),
-    .detector = ep_detector_new (stream, own),
-    .beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime)),
-    .next_sample = first_sample,
-    .next_row = -1,
-    .next_reading = (gint64) ((gdouble) first_sample * EP_READINGS_PER_S / stream->rate_hz) + 1
-  };
+  *self = (EpMonitor){ .rate_hz = stream->rate_hz,
+                       .n_raw = stream->n_channels,
+                       .stride = ep_marking_stride (stream->rate_hz),
+                       .scale = species->beat_scale,
+                       .channels = g_array_new (FALSE, FALSE, sizeof (guint)),
+                       .detector = ep_detector_new (stream, own),
+                       .beats = g_array_new (FALSE, FALSE, sizeof (EpBeatTime)),
+                       .next_sample = first_sample,
+                       .heard_sample = first_sample,
+                       .next_row = -1,
+                       .next_reading = ep_reading_after (first_sample, stream->rate_hz) };
   guint leads[MOST_LEADS];
   self->n_heard = ep_detector_choose_leads (own, leads, EP_QRS_LEADS);
   if (self->n_heard == 0)
@@ -157,7 +153,7 @@ ep_monitor_free (EpMonitor *self)
 }
 
 static void
-take (EpMonitor *self, const EpBlock *block)
+take (EpMonitor *self, const EpBlock *block, gboolean detects)
 {
   const EpSpan rows = ep_lead_stream_push (self->leads, block, self->out);
   if (ep_span_length (rows) > 0 && rows.start != self->next_row) {
@@ -180,7 +176,8 @@ take (EpMonitor *self, const EpBlock *block)
   }
   if (self->pressure != NULL)
     ep_pressure_meter_push (self->pressure, block);
-  ep_detector_push (self->detector, block, self->beats);
+  if (detects)
+    ep_detector_push (self->detector, block, self->beats);
   for (guint i = 0; i < self->beats->len; i++)
     ep_verdict_add_beat (&self->verdict, &g_array_index (self->beats, EpBeatTime, i));
   g_array_set_size (self->beats, 0);
@@ -203,32 +200,57 @@ read_now (EpMonitor *self, gint64 sample)
   return rhythm;
 }
 
-static gint64
-reading_sample (const EpMonitor *self)
+static void
+push (EpMonitor *self, const EpBlock *block, gboolean detects, GArray *readings)
 {
-  return (gint64) ceil ((gdouble) self->next_reading * self->rate_hz / EP_READINGS_PER_S - 1e-6);
+  const gint64 end = block->start + block->n_samples;
+  for (gint64 at = block->start;;) {
+    for (gint64 due; (due = ep_reading_sample (self->next_reading, self->rate_hz)) <= at;) {
+      const gboolean heard = due == self->heard_sample && self->next_row >= 0;
+      const EpRhythm rhythm
+          = heard ? read_now (self, due) : ep_rhythm_unknown (due, EP_RHYTHM_NOISE);
+      if (self->n_heard > 0
+          && (gdouble) (due - self->heard_sample) > READ_INTO_GAP_S * self->rate_hz) {
+        self->next_reading = ep_reading_after (at, self->rate_hz);
+        break;
+      }
+      g_array_append_val (readings, rhythm);
+      self->next_reading++;
+    }
+    self->next_sample = at;
+    if (at == end)
+      return;
+    const gint64 stop = MIN (MIN (end, at + CHUNK_SAMPLES),
+                             ep_reading_sample (self->next_reading, self->rate_hz));
+    if (self->n_heard > 0) {
+      take (self,
+            &(EpBlock){ at, (guint) (stop - at), block->rows + (at - block->start) * self->n_raw },
+            detects);
+      self->heard_sample = stop;
+    }
+    at = stop;
+  }
 }
 
 void
 ep_monitor_push (EpMonitor *self, const EpBlock *block, GArray *readings)
 {
-  const gint64 end = block->start + block->n_samples;
-  for (gint64 at = block->start;;) {
-    for (gint64 due; (due = reading_sample (self)) <= at; self->next_reading++) {
-      const EpRhythm rhythm = due == self->next_sample && self->next_row >= 0
-                                  ? read_now (self, due)
-                                  : ep_rhythm_unknown (due, EP_RHYTHM_NOISE);
-      g_array_append_val (readings, rhythm);
-    }
-    self->next_sample = at;
-    if (at == end)
-      return;
-    const gint64 stop = MIN (MIN (end, at + CHUNK_SAMPLES), reading_sample (self));
-    if (self->n_heard > 0)
-      take (self,
-            &(EpBlock){ at, (guint) (stop - at), block->rows + (at - block->start) * self->n_raw });
-    self->next_sample = at = stop;
-  }
+  push (self, block, TRUE, readings);
+}
+
+void
+ep_monitor_push_with_beats (EpMonitor *self, const EpBlock *block, const GArray *beats,
+                            GArray *readings)
+{
+  g_array_append_vals (self->beats, beats->data, beats->len);
+  push (self, block, FALSE, readings);
+}
+
+const guint *
+ep_monitor_channels (const EpMonitor *self, guint *n_channels)
+{
+  *n_channels = self->channels->len;
+  return (const guint *) self->channels->data;
 }
 
 gboolean
@@ -252,26 +274,4 @@ ep_monitor_scan (EpMonitor *self, EpRecording *recording, gint64 end, GArray *re
   }
   ep_monitor_push (self, &(EpBlock){ span.end, 0, rows }, readings);
   return TRUE;
-}
-
-GArray *
-ep_rhythm_read_all (EpRecording *recording, const EpSetup *setup, gint lead,
-                    const EpProgress *progress, GError **error)
-{
-  g_autoptr (EpMonitor) self = ep_monitor_new (recording->stream, setup, lead, 0);
-  g_autoptr (GArray) readings = g_array_new (FALSE, FALSE, sizeof (EpRhythm));
-  return ep_monitor_scan (self, recording, G_MAXINT64, readings, progress, error)
-             ? g_steal_pointer (&readings)
-             : NULL;
-}
-
-GArray *
-ep_rhythm_find_episodes (EpRecording *recording, const EpSetup *setup, const EpProgress *progress,
-                         GError **error)
-{
-  g_autoptr (GArray) readings
-      = ep_rhythm_read_all (recording, setup, EP_REFERENCE_AUTO, progress, error);
-  return readings != NULL
-             ? ep_episodes_find (readings, recording->stream->rate_hz, setup->rules.species)
-             : NULL;
 }

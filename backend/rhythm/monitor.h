@@ -16,21 +16,25 @@ EpMonitor *ep_monitor_new (const EpStream *stream, const EpSetup *setup, gint le
 void ep_monitor_free (EpMonitor *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpMonitor, ep_monitor_free)
 
+/* @setup with the reference that the monitor listens to. */
+EpSetup *ep_monitor_listening (const EpSetup *setup, gint lead);
+
+/* The only channels that it reads, in rising order. */
+const guint *ep_monitor_channels (const EpMonitor *self, guint *n_channels);
+
 /* Whether monitors made from the two would say the same. */
 gboolean ep_monitor_same (const EpSetup *first, const EpSetup *second);
 
 /* Appends to the array of EpRhythm @readings those up to the end of @block. Over a gap they say
- * that no lead can be read; a block of no samples brings them up to its start. */
+ * that no lead can be read, and after a minute of it they pause. A block of no samples brings them
+ * up to its start. */
 void ep_monitor_push (EpMonitor *self, const EpBlock *block, GArray *readings);
+
+/* The same, for a caller that runs a detector of ep_monitor_listening() itself: @beats are those
+ * that it gave for @block, which must not go past the next reading. */
+void ep_monitor_push_with_beats (EpMonitor *self, const EpBlock *block, const GArray *beats,
+                                 GArray *readings);
 
 /* Reads from where it stands up to sample @end of @recording, and pushes that. */
 gboolean ep_monitor_scan (EpMonitor *self, EpRecording *recording, gint64 end, GArray *readings,
                           const EpProgress *progress, GError **error);
-
-/* Every reading of @recording, as an array of EpRhythm. */
-GArray *ep_rhythm_read_all (EpRecording *recording, const EpSetup *setup, gint lead,
-                            const EpProgress *progress, GError **error);
-
-/* The same, with the monitor's own choice of lead, as an array of EpEpisode. */
-GArray *ep_rhythm_find_episodes (EpRecording *recording, const EpSetup *setup,
-                                 const EpProgress *progress, GError **error);

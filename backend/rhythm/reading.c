@@ -27,3 +27,32 @@ ep_rhythm_unknown (gint64 sample, EpRhythmState state)
                      .diastolic = NAN,
                      .mean_pressure = NAN };
 }
+
+gint64
+ep_reading_sample (gint64 number, gdouble rate_hz)
+{
+  return (gint64) ceil ((gdouble) number * rate_hz / EP_READINGS_PER_S - 1e-6);
+}
+
+gint64
+ep_reading_after (gint64 sample, gdouble rate_hz)
+{
+  gint64 number = (gint64) ((gdouble) sample * EP_READINGS_PER_S / rate_hz);
+  while (ep_reading_sample (number, rate_hz) <= sample)
+    number++;
+  return number;
+}
+
+const EpRhythm *
+ep_reading_at (const GArray *readings, gdouble sample)
+{
+  guint n_before = 0;
+  for (guint high = readings->len; n_before < high;) {
+    const guint middle = (n_before + high) / 2;
+    if ((gdouble) g_array_index (readings, EpRhythm, middle).sample <= sample)
+      n_before = middle + 1;
+    else
+      high = middle;
+  }
+  return n_before > 0 ? &g_array_index (readings, EpRhythm, n_before - 1) : NULL;
+}

@@ -41,3 +41,10 @@ typedef struct {
 
 /* A reading that knows nothing. */
 EpRhythm ep_rhythm_unknown (gint64 sample, EpRhythmState state);
+
+/* The sample of reading @number, and the number of the first reading that lies after @sample. */
+gint64 ep_reading_sample (gint64 number, gdouble rate_hz);
+gint64 ep_reading_after (gint64 sample, gdouble rate_hz);
+
+/* The last of the sorted array of EpRhythm @readings that is not after @sample, or NULL. */
+const EpRhythm *ep_reading_at (const GArray *readings, gdouble sample);

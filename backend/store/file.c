@@ -28,6 +28,24 @@ ep_file_adopt (int fd, const char *path)
   return file;
 }
 
+static GPrivate openings;
+
+void
+ep_file_note_openings (GChecksum *sum)
+{
+  g_private_set (&openings, sum);
+}
+
+static void
+note_opening (const struct stat *status)
+{
+  const gint64 facts[] = { (gint64) status->st_dev, (gint64) status->st_ino, status->st_size,
+                           status->st_mtim.tv_sec,  status->st_mtim.tv_nsec, status->st_ctim.tv_sec,
+                           status->st_ctim.tv_nsec };
+  if (g_private_get (&openings) != NULL)
+    g_checksum_update (g_private_get (&openings), (const guchar *) facts, sizeof facts);
+}
+
 EpFile *
 ep_file_open (const char *path, int flags, GError **error)
 {
@@ -47,6 +65,7 @@ ep_file_open (const char *path, int flags, GError **error)
     ep_fail (error, EP_ERROR_FOREIGN, "%s: is a pipe or a device; save it as a file first", path);
   else {
     file->size = status.st_size;
+    note_opening (&status);
     return g_steal_pointer (&file);
   }
   return NULL;

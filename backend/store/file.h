@@ -13,6 +13,10 @@ typedef struct {
 /* Opens a regular file with the open() @flags. */
 EpFile *ep_file_open (const char *path, int flags, GError **error);
 
+/* From now on, adds to @sum the identity, size and times of each file that this thread opens. NULL
+ * ends that. */
+void ep_file_note_openings (GChecksum *sum);
+
 /* Takes @fd; @path is for messages. */
 EpFile *ep_file_adopt (int fd, const char *path);
 EpFile *ep_file_ref (EpFile *file);

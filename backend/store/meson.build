@@ -1,4 +1,5 @@
 library_sources += files(
+  'cache.c',
   'edits-change.c',
   'edits-file.c',
   'file.c',

@@ -12,6 +12,7 @@ threaded = static_library(
   files(
     '../../backend/core/recording.c',
     '../../backend/core/ring.c',
+    '../../backend/scan/follower.c',
     '../../backend/store/session/journal.c',
     '../../backend/store/session/session-reader.c',
     '../../backend/store/session/session-writer.c',

@@ -1,4 +1,4 @@
-#include "app/options/values.h"
+#include "app/options/input.h"
 #include "laplacian/dipoles.h"
 #include "render/picture.h"
 

@@ -1,4 +1,4 @@
-#include "app/options/values.h"
+#include "app/options/survey-options.h"
 #include "laplacian/ensemble.h"
 #include "render/survey-painter.h"
 

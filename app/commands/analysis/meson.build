@@ -9,4 +9,3 @@ commands = [
   'report',
   'rhythm',
 ]
-app_sources += files('map-options.c', 'map-picture.c', 'map-waves.c')

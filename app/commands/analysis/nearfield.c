@@ -1,5 +1,5 @@
+#include "app/options/input.h"
 #include "app/options/nearfield-options.h"
-#include "app/options/values.h"
 #include "nearfield/trigger.h"
 
 #include <stdio.h>

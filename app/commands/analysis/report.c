@@ -1,4 +1,4 @@
-#include "app/options/values.h"
+#include "app/options/survey-options.h"
 #include "report/study-report.h"
 #include "store/file.h"
 

@@ -1,6 +1,6 @@
 #include "engine/check/check.h"
 #include "app/options/command.h"
-#include "app/options/values.h"
+#include "app/options/input.h"
 #include "sources/sources.h"
 #include "store/file.h"
 

@@ -8,4 +8,5 @@ commands = [
   'recover',
   'serve',
   'keys',
+  'cache',
 ]

@@ -1,6 +1,6 @@
 #include "app/options/acquiring.h"
+#include "app/options/input.h"
 #include "app/options/nearfield-options.h"
-#include "app/options/values.h"
 #include "engine/recorder.h"
 #include "formats/formats.h"
 #include "sources/sources.h"

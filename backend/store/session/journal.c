@@ -238,6 +238,32 @@ ep_journal_get_chunk (const EpJournal *self, gint64 offset, EpRecordHead *record
 }
 
 gboolean
+ep_journal_put_scan (EpJournal *self, GBytes *scan, GError **error)
+{
+  const gint64 offset = self->end_offset;
+  if (!put_copy (self, EP_RECORD_SCAN, g_bytes_get_data (scan, NULL), g_bytes_get_size (scan),
+                 error))
+    return FALSE;
+  self->scan_offset = offset;
+  return TRUE;
+}
+
+GBytes *
+ep_journal_get_scan (const EpJournal *self, gint64 offset)
+{
+  EpRecordHead head;
+  if (offset <= 0 || offset >= self->file->size
+      || !ep_file_read (self->file, offset, &head, sizeof head, NULL)
+      || !head_is_sound (&head, offset) || head.table != EP_RECORD_SCAN
+      || head.payload_bytes > MIN (self->file->size - offset, EP_MAX_SCAN_BYTES))
+    return NULL;
+  g_autofree EpRecordHead *record = ep_record_new (head.payload_bytes);
+  return get (self, offset, record, NULL)
+             ? g_bytes_new (ep_record_payload (record), head.payload_bytes)
+             : NULL;
+}
+
+gboolean
 ep_journal_get_head (EpJournal *self, guint n_channels)
 {
   g_autofree EpRecordHead *record = ep_record_new (sizeof (EpJournalHead));

@@ -57,7 +57,7 @@ typedef struct {
   gint64 offset;   /* its own */
   gint64 synced;   /* the disk held the file up to here when this was written */
   EpSpan span;     /* the samples of a chunk; its later rows are padding */
-  guint16 table;   /* an EpTable, or one of the two below */
+  guint16 table;   /* an EpTable, or one of the three below */
   guint16 filters; /* EpFilters: of a chunk; in the journal's head, those that /signals has */
   guint32 payload_bytes;
   guint32 payload_sum; /* again, since Fletcher-32 passes a run of zeros that takes in the sum */
@@ -66,11 +66,13 @@ typedef struct {
 
 #define EP_RECORD_JOURNAL_HEAD EP_N_TABLES
 #define EP_RECORD_PATIENT (EP_N_TABLES + 1) /* the new content of the patient's slot */
+#define EP_RECORD_SCAN (EP_N_TABLES + 2)    /* the last record, where there is one */
 
 G_STATIC_ASSERT (sizeof (EpRecordHead) == 56 && sizeof (EpJournalHead) == 104);
 G_STATIC_ASSERT (sizeof (EpEventRow) == 256 && sizeof (EpBeatTime) == 32);
 
 #define EP_MAX_CHUNK_BYTES (1 << 20)
+#define EP_MAX_SCAN_BYTES (256 << 20)
 #define EP_SUM_BYTES 4
 /* Positions on the sample clock are doubles. */
 #define EP_MAX_SAMPLES (G_GINT64_CONSTANT (1) << 53)
@@ -88,6 +90,7 @@ typedef struct {
   gint64 start_offset;
   gint64 end_offset;
   gint64 synced_offset;
+  gint64 scan_offset; /* of the scan that has been put, or 0 */
   EpJournalHead head;
   EpFilters filters; /* those that a chunk of signals may have passed; set before the head is put.
  With any, the chunks of the other tables are all deflated. */
@@ -135,6 +138,10 @@ ep_chunk_of (const EpRecordHead *head)
 gboolean ep_journal_put_head (EpJournal *self, const EpJournalHead *journal_head, GError **error);
 gboolean ep_journal_put_row (EpJournal *self, EpTable table, gconstpointer row, GError **error);
 gboolean ep_journal_put_patient (EpJournal *self, const EpPatient *patient, GError **error);
+gboolean ep_journal_put_scan (EpJournal *self, GBytes *scan, GError **error);
+
+/* The payload of the scan at @offset; NULL where there is no sound one. Any thread. */
+GBytes *ep_journal_get_scan (const EpJournal *self, gint64 offset);
 
 /* Appends the chunk in @record, which holds @span. It may replace the last one. */
 gboolean ep_journal_put_chunk (EpJournal *self, EpRecordHead *record, EpSpan span, GError **error);

@@ -11,4 +11,5 @@ library_sources += files(
   'seal.c',
   'session-reader.c',
   'session-writer.c',
+  'stored-scan.c',
 )

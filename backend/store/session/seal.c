@@ -136,6 +136,8 @@ ep_journal_seal (EpJournal *self, gint64 n_samples, GError **error)
         || !put_word (self, shape->index_offset, roots[table], error))
       return FALSE;
   }
+  if (self->scan_offset > 0 && !append (self, &self->scan_offset, sizeof self->scan_offset, error))
+    return FALSE;
   return ep_file_sync (self->file, error) && put_word (self, EP_END_OFFSET, self->end_offset, error)
          && ep_file_sync (self->file, error);
 }

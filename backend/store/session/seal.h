@@ -9,8 +9,9 @@
 #define EP_END_OFFSET 40
 #define EP_UNSEALED (G_GINT64_CONSTANT (1) << 62)
 
-/* Appends the indices and points the header to them. One last write of eight bytes makes the
- * change; until then the session still opens from its journal. */
+/* Appends the indices and points the header to them. The offset of the scan, if there is one, ends
+ * the file. One last write of eight bytes makes the change; until then the session still opens from
+ * its journal. */
 gboolean ep_journal_seal (EpJournal *self, gint64 n_samples, GError **error);
 
 /* Sets *@offset to that of the chunk of signals that starts at @first_row, or to -1, from the

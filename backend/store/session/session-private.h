@@ -29,8 +29,15 @@ typedef struct {
 /* Opens the session in @file. */
 EpSession *ep_session_read (EpFile *file, GError **error);
 
+/* @recording, if it is a session that ep_session_read() gave; otherwise NULL. */
+const EpSession *ep_session_of (const EpRecording *recording);
+
 /* Goes over from reading by the index to reading by the journal. Any thread. */
 gboolean ep_session_replay (EpSession *self, GError **error);
 
 /* A recording that follows @journal as it grows. */
 EpRecording *ep_session_follow (EpJournal *journal, const EpSessionDescription *description);
+
+/* Gives @file times by which ep_session_read_scan() can tell that nothing has written to it since.
+ */
+void ep_session_mark_closed (const EpFile *file);

@@ -342,11 +342,18 @@ choose_path (EpSession *self, hid_t file, GError **error)
   return TRUE;
 }
 
+static const EpRecordingOps file_ops = { read_span, clear, .concurrent = TRUE };
+
+const EpSession *
+ep_session_of (const EpRecording *recording)
+{
+  return recording->ops == &file_ops ? (const EpSession *) recording : NULL;
+}
+
 EpSession *
 ep_session_read (EpFile *file, GError **error)
 {
-  static const EpRecordingOps ops = { read_span, clear, .concurrent = TRUE };
-  EpSession *self = session_new (&ops, file->path);
+  EpSession *self = session_new (&file_ops, file->path);
   g_autoptr (EpRecording) recording = &self->parent;
   g_auto (EpHid) header = ep_header_open (file->path, error);
   gint64 journal_offset = 0;

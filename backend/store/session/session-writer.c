@@ -313,6 +313,25 @@ ep_session_commit (EpSessionWriter *self, GError **error)
 }
 
 gboolean
+ep_session_flush (EpSessionWriter *self, GError **error)
+{
+  return self->write_failed || flush_chunk (self, error);
+}
+
+void
+ep_session_add_scan (EpSessionWriter *self, GBytes *scan)
+{
+  const EpJournal *journal = self->journal;
+  const gint64 size = (gint64) g_bytes_get_size (scan);
+  const gint64 n_rows = size / journal->head.tables[EP_TABLE_SIGNALS].row_bytes + 1;
+  /* The index must not find its room taken. A scan that is not stored is made again. */
+  if (!self->write_failed && size <= EP_MAX_SCAN_BYTES && ep_session_has_room (self, (guint) n_rows)
+      && ep_session_free_bytes (self)
+             > size + SPARE_BYTES + (gint64) journal->chunks->len * CHUNK_OVERHEAD_BYTES)
+    ep_journal_put_scan (self->journal, scan, NULL);
+}
+
+gboolean
 ep_session_close (EpSessionWriter *self, gint64 n_samples, GError **error)
 {
   g_autoptr (GError) cause = NULL;
@@ -323,6 +342,8 @@ ep_session_close (EpSessionWriter *self, gint64 n_samples, GError **error)
                           && ep_journal_seal (self->journal, length, cause == NULL ? &cause : NULL);
   if (sealed)
     atomic_store (&self->sync.durable_samples, length);
+  if (sealed && self->journal->scan_offset > 0)
+    ep_session_mark_closed (self->output->file);
   ep_file_lock (self->output->file, FALSE);
   if (cause != NULL) {
     g_propagate_error (error, g_steal_pointer (&cause));

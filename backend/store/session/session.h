@@ -68,6 +68,13 @@ gint64 ep_session_free_bytes (const EpSessionWriter *self);
 /* What is written so far, as a recording that grows, for any thread. It outlives the writer. */
 EpRecording *ep_session_review (const EpSessionWriter *self);
 
+/* Lets its review read the samples of the last chunk too. No more may be appended. */
+gboolean ep_session_flush (EpSessionWriter *self, GError **error);
+
+/* Stores what a scan of all its samples has found, if there is room to spare. Closing comes next.
+ */
+void ep_session_add_scan (EpSessionWriter *self, GBytes *scan);
+
 /* Makes it an ordinary HDF5 file, ending with a gap where @n_samples is past the last block. After
  * a failure it keeps what was written, and still succeeds if it can. */
 gboolean ep_session_close (EpSessionWriter *self, gint64 n_samples, GError **error);
@@ -78,3 +85,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpSessionWriter, ep_session_writer_free)
 
 /* Opens a session, whether it is closed, interrupted, cut short or being recorded. Any thread. */
 EpRecording *ep_session_open (const char *path, GError **error);
+
+/* What ep_session_add_scan() was given; NULL unless @recording is a whole session that has that.
+ * Sets *@untouched to whether the file's times show that nothing has happened to it since it was
+ * closed. Any thread. */
+GBytes *ep_session_read_scan (const EpRecording *recording, gboolean *untouched);

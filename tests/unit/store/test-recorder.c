@@ -55,14 +55,12 @@ test_unplugging (void)
   g_autoptr (EpRecording) review = part.review;
   g_assert_cmpint (ep_recording_extent (review).end, ==, 1010);
   assert_ramp (review, (EpSpan){ 900, 1010 }, 100);
-  ep_recorder_add_beat (recorder, &(EpBeatTime){ .sample = 1050 });
   g_autoptr (EpRecording) recording = finish (recorder, path);
   const EpSpan gap = { 30, 900 };
   g_assert_cmpmem (recording->gaps->data, recording->gaps->len * sizeof gap, &gap, sizeof gap);
   g_assert_cmpuint (recording->events->len, ==, 2);
   g_assert_cmpstr (g_array_index (recording->events, EpEvent, 0).kind, ==, EP_EVENT_GAP);
   g_assert_cmpfloat (g_array_index (recording->events, EpEvent, 1).sample, ==, 905);
-  g_assert_cmpfloat (g_array_index (recording->beats, EpBeatTime, 0).sample, ==, 950);
   assert_ramp (recording, (EpSpan){ 0, 1010 }, 100);
 }
 

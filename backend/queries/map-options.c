@@ -1,5 +1,5 @@
 /* The options of `epicard map`. */
-#include "app/commands/analysis/map-job.h"
+#include "queries/map-job.h"
 #include "render/picture.h"
 #include "store/file.h"
 
@@ -173,8 +173,9 @@ read_names (EpMapJob *job, char *const *texts, GError **error)
 }
 
 gboolean
-ep_map_job_parse (EpMapJob *job, const EpCommand *command, char **arguments, GError **error)
+ep_map_job_parse (EpMapJob *job, EpCall *call, GError **error)
 {
+  job->call = call;
   g_auto (Texts) texts = { 0 };
   GOptionEntry entries[N_TEXTS + 8] = {
     [N_TEXTS] = { "all", 0, 0, G_OPTION_ARG_NONE, &job->all, N_ ("Map every beat") },
@@ -194,12 +195,11 @@ ep_map_job_parse (EpMapJob *job, const EpCommand *command, char **arguments, GEr
     entries[i] = (GOptionEntry){
       texts_help[i][0], 0, 0, G_OPTION_ARG_STRING, &texts.of[i], texts_help[i][2], texts_help[i][1]
     };
-  g_auto (GStrv) operands
-      = ep_command_parse (command, arguments, entries, ep_input_entries (&job->input), 1, error);
   /* Wrong usage is told before the file is opened. */
   EpRules trial = ep_rules_default ();
-  return operands != NULL && read_request (job, texts.of, error) && check_request (job, error)
-         && read_rules (&trial, texts.of, error) && ep_input_open (&job->input, operands[0], error)
+  return call->parse (call, entries, &job->input, error) && read_request (job, texts.of, error)
+         && check_request (job, error) && read_rules (&trial, texts.of, error)
+         && call->open (call, &job->input, error)
          && read_rules (&job->input.setup->rules, texts.of, error)
          && read_names (job, texts.of, error);
 }
@@ -210,6 +210,8 @@ ep_map_job_clear (EpMapJob *job)
   g_clear_pointer (&job->waves, ep_wave_set_unref);
   g_clear_pointer (&job->finder, ep_wave_finder_free);
   g_clear_pointer (&job->marker, ep_marker_free);
+  for (guint i = 0; i < EP_MOST_THREADS; i++)
+    g_clear_pointer (&job->markers[i], ep_marker_free);
   g_clear_pointer (&job->beats, g_array_unref);
   g_clear_pointer (&job->output, g_free);
   ep_input_clear (&job->input);

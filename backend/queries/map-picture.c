@@ -1,5 +1,5 @@
 /* The pictures of `epicard map`. */
-#include "app/commands/analysis/map-job.h"
+#include "queries/map-job.h"
 #include "render/movie.h"
 #include "render/picture.h"
 #include "render/ring-painter.h"
@@ -98,7 +98,7 @@ ep_map_job_save (EpMapJob *job, const EpBeat *beat, guint number, const EpBeat *
     return ep_movie_save (
         job->output, mapper, beat, job->input.edits,
         &(EpMovie){ job->request, ep_map_face_earliest (map), job->palette, job->force },
-        ep_command_progress (), error);
+        job->call->progress, error);
   return other != NULL
              ? save_comparison (job, mapper, beat, number, map, picture, error)
              : ep_map_save (job->output, map, NULL, job->palette, subtitle, job->force, error);

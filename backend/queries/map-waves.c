@@ -1,11 +1,9 @@
 /* `epicard map` in fibrillation and fast re-entry. */
 #include "activation/marking.h"
-#include "app/commands/analysis/map-job.h"
+#include "queries/map-job.h"
 #include "render/picture.h"
 #include "waves/stretch.h"
 #include "waves/wave-beat.h"
-
-#include <stdio.h>
 
 /* The rhythm round a beat is judged, and its waves are followed, over this much to either side. */
 #define REACH_S 1.0
@@ -40,10 +38,11 @@ ep_map_job_review (EpMapJob *job, EpBeat *taken, GError **error)
   if (isnan (cycle_ms) || wave < 0)
     return g_steal_pointer (&beat);
   if (!job->told_of_waves)
-    ep_command_warn ("%s: the array fires every %.0f ms, so one mark for each beat is not valid; "
-                     "the largest wave in the beat's window is mapped instead. `epicard "
-                     "activations` lists them all",
-                     job->input.recording->path, cycle_ms);
+    ep_call_warn (job->call,
+                  "%s: the array fires every %.0f ms, so one mark for each beat is not valid; "
+                  "the largest wave in the beat's window is mapped instead. `epicard "
+                  "activations` lists them all",
+                  job->input.recording->path, cycle_ms);
   job->told_of_waves = TRUE;
   return ep_wave_mark (job->marker, job->waves, (guint) wave, error);
 }
@@ -53,7 +52,7 @@ ep_map_job_wave (EpMapJob *job, GError **error)
 {
   const EpRecording *recording = job->input.recording;
   if (job->waves == NULL
-      && !search (job, (EpSpan){ 0, recording->n_samples }, ep_command_progress (), error))
+      && !search (job, (EpSpan){ 0, recording->n_samples }, job->call->progress, error))
     return NULL;
   if (job->wave > job->waves->waves->len) {
     ep_fail (error, EP_ERROR_NOT_FOUND, "%s: there is no wave %.0f (it has %u)", recording->path,
@@ -65,21 +64,23 @@ ep_map_job_wave (EpMapJob *job, GError **error)
 }
 
 static void
-print_figures (const EpMapJob *job)
+list_figures (const EpMapJob *job)
 {
   const EpElectrodes *array = &job->marker->arrays[job->request.array];
   g_autofree EpLocalFigures *all
       = ep_stretch_measure (job->waves, array, (guint) job->request.array, job->request.stretch);
-  puts ("channel,cycle_ms,block_percent,breakthroughs,direction_deg,direction_percent");
+  EpCall *call = job->call;
+  ep_call_header (call,
+                  "$channel,cycle_ms,block_percent,breakthroughs,direction_deg,direction_percent");
   for (guint i = 0; i < array->n; i++) {
     const EpVector heading = all[i].heading;
-    ep_print_text (TRUE, ep_setup_lead (job->input.setup, array->leads[i])->name);
-    ep_print_number (FALSE, all[i].cycle_ms, 1);
-    ep_print_number (FALSE, all[i].block_percent, 0);
-    ep_print_number (FALSE, all[i].n_breakthroughs, 0);
-    ep_print_number (FALSE, fmod (round (atan2 (heading.y, heading.x) * 180 / G_PI) + 360, 360), 0);
-    ep_print_number (FALSE, 100 * ep_vector_length (heading), 0);
-    putchar ('\n');
+    call->text (call, ep_setup_lead (job->input.setup, array->leads[i])->name);
+    call->number (call, all[i].cycle_ms, 1);
+    call->number (call, all[i].block_percent, 0);
+    call->number (call, all[i].n_breakthroughs, 0);
+    call->number (call, fmod (round (atan2 (heading.y, heading.x) * 180 / G_PI) + 360, 360), 0);
+    call->number (call, 100 * ep_vector_length (heading), 0);
+    call->end_row (call);
   }
 }
 
@@ -115,9 +116,9 @@ ep_map_job_sum_up (EpMapJob *job, GError **error)
     return ep_fail (error, EP_ERROR_NOT_FOUND,
                     "%s has no layout, and waves need one: give --layout", recording->path);
   job->marker = ep_marker_new (job->input.recording, job->input.setup);
-  if (!search (job, job->request.stretch, ep_command_progress (), error)
+  if (!search (job, job->request.stretch, job->call->progress, error)
       || (job->output != NULL && !save_stretch (job, error)))
     return FALSE;
-  print_figures (job);
+  list_figures (job);
   return TRUE;
 }

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "activation/marker.h"
-#include "app/options/values.h"
+#include "core/in-order.h"
 #include "mapping/mapper.h"
+#include "queries/call.h"
 #include "waves/finder.h"
 
 /* --show takes these after the kinds of map. */
@@ -11,6 +12,7 @@ enum { EP_SHOW_TIMING = EP_N_MAP_KINDS, EP_SHOW_RING };
 
 /* Start from { 0 }. Numbers that were not given are NaN. */
 typedef struct {
+  EpCall *call;
   EpInput input;
   gdouble beat;
   gdouble wave;
@@ -32,14 +34,14 @@ typedef struct {
 
   GArray *beats;
   EpMarker *marker;
+  EpMarker *markers[EP_MOST_THREADS]; /* of the threads that mark every beat */
   EpWaveFinder *finder;
   EpWaveSet *waves; /* those of the latest beat that was a wave, or of the stretch */
   gboolean told_of_waves;
 } EpMapJob;
 
 /* Reads the options, opens the recording and sets its rules. */
-gboolean ep_map_job_parse (EpMapJob *job, const EpCommand *command, char **arguments,
-                           GError **error);
+gboolean ep_map_job_parse (EpMapJob *job, EpCall *call, GError **error);
 void ep_map_job_clear (EpMapJob *job);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpMapJob, ep_map_job_clear)
 
@@ -54,6 +56,6 @@ EpBeat *ep_map_job_review (EpMapJob *job, EpBeat *taken, GError **error);
 /* The wave that --wave names. */
 EpBeat *ep_map_job_wave (EpMapJob *job, GError **error);
 
-/* For the kinds that sum up the waves of --from and --to: saves the picture, and prints the
+/* For the kinds that sum up the waves of --from and --to: saves the picture, and lists the
  * figures. */
 gboolean ep_map_job_sum_up (EpMapJob *job, GError **error);
