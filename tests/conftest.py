@@ -16,6 +16,12 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "long: goes over the same code many times")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """No test leaves its scans among the user's."""
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+
+
 class Epicard:
     """The program under test."""
 

@@ -1,5 +1,6 @@
 # Every test-NAME.c that a folder of unit/ lists in `unit_tests` is a GLib test program.
 test_include = include_directories('.')
+unit_cache = meson.current_build_dir() / 'cache'
 subdir('support')
 
 foreach area : [
@@ -33,7 +34,7 @@ foreach area : [
       protocol: 'tap',
       suite: area,
       timeout: 300,
-      env: {'EPICARD_TESTS': meson.current_source_dir()},
+      env: {'EPICARD_TESTS': meson.current_source_dir(), 'XDG_CACHE_HOME': unit_cache},
     )
   endforeach
 endforeach

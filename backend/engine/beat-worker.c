@@ -63,7 +63,7 @@ append_within (GArray *to, const GArray *from, gdouble first_sample, gdouble end
 static void
 take_saved (EpBeatWorker *self, const EpProgress *check)
 {
-  g_auto (EpScan) saved = { 0 };
+  g_auto (EpScanned) saved = { 0 };
   self->finished = ep_saved_beats (self->recording, self->scan_setup, check, &saved);
   self->unchecked = !self->finished && check == NULL;
   if (!self->finished)
@@ -184,7 +184,7 @@ scan (EpBeatWorker *self)
   }
   append_within (self->found, beats, self->trusted_from, INFINITY);
   if (self->finished && !self->unreadable)
-    ep_scan_save (&(EpScan){ self->found }, self->recording, self->scan_setup, EP_REFERENCE_AUTO,
+    ep_scan_save (&(EpScanned){ self->found }, self->recording, self->scan_setup, EP_REFERENCE_AUTO,
                   NULL);
   self->changed = self->changed || beats->len > 0 || self->acquisition == NULL;
   return self->next_sample < end;

@@ -77,7 +77,7 @@ static gboolean
 take_saved (EpProtocolWorker *self, const GArray *beats)
 {
   const EpProgress check = ep_worker_progress (&self->worker);
-  g_auto (EpScan) saved = { 0 };
+  g_auto (EpScanned) saved = { 0 };
   if (!ep_saved_pacing (self->recording, self->own_setup, beats, &check, &saved))
     return FALSE;
   publish (self, saved.pacing.events, &saved.pacing.summary);
@@ -88,7 +88,7 @@ take_saved (EpProtocolWorker *self, const GArray *beats)
 static void
 save (const EpProtocolWorker *self)
 {
-  g_auto (EpScan) scan = { 0 };
+  g_auto (EpScanned) scan = { 0 };
   ep_pacing_take (&scan.pacing, self->protocols, self->events);
   ep_scan_save (&scan, self->recording, self->own_setup, EP_REFERENCE_AUTO, self->beats);
 }

@@ -134,7 +134,7 @@ static void
 take_saved (EpRhythmWorker *self)
 {
   const EpProgress check = ep_worker_progress (&self->worker);
-  g_auto (EpScan) saved = { 0 };
+  g_auto (EpScanned) saved = { 0 };
   self->saved
       = ep_saved_readings (self->recording, self->own_setup, EP_REFERENCE_AUTO, &check, &saved);
   if (!self->saved)
@@ -182,7 +182,7 @@ step (gpointer data)
   g_mutex_unlock (&self->worker.mutex);
   const gboolean behind = self->next_sample < extent.end;
   if (!behind && !self->saved)
-    ep_scan_save (&(EpScan){ .readings = self->readings }, self->recording, self->own_setup,
+    ep_scan_save (&(EpScanned){ .readings = self->readings }, self->recording, self->own_setup,
                   EP_REFERENCE_AUTO, NULL);
   if (served || (!behind && readings->len > 0))
     ep_worker_announce (&self->worker);

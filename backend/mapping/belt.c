@@ -13,7 +13,7 @@ static const struct {
 };
 
 const char *
-ep_region_name (EpRegion region)
+ep_region_name (EpBeltRegion region)
 {
   static const char *const names[] = { "", N_ ("posterior septal"), N_ ("left free wall"),
                                        N_ ("anterior septal"), N_ ("right free wall") };
@@ -26,12 +26,12 @@ modulo (gdouble value, gdouble period)
   return value - period * floor (value / period);
 }
 
-EpRegion
+EpBeltRegion
 ep_region_at (const EpRules *rules, gdouble angle_deg)
 {
   const gdouble starts_deg[] = { rules->posterior_septal_deg, rules->left_wall_deg,
                                  rules->anterior_septal_deg, rules->right_wall_deg };
-  EpRegion region = EP_REGION_UNKNOWN;
+  EpBeltRegion region = EP_REGION_UNKNOWN;
   gdouble nearest_deg = 361;
   for (guint i = 0; i < G_N_ELEMENTS (starts_deg); i++)
     if (modulo (angle_deg - starts_deg[i], 360) < nearest_deg) {

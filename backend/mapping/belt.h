@@ -9,13 +9,13 @@ typedef enum {
   EP_REGION_LEFT_WALL,
   EP_REGION_ANTERIOR_SEPTAL,
   EP_REGION_RIGHT_WALL,
-} EpRegion;
+} EpBeltRegion;
 
 /* Translated, in lower case; "" for EP_REGION_UNKNOWN. */
-const char *ep_region_name (EpRegion region);
+const char *ep_region_name (EpBeltRegion region);
 
 /* @angle_deg is from the crux, left side first, or NaN. */
-EpRegion ep_region_at (const EpRules *rules, gdouble angle_deg);
+EpBeltRegion ep_region_at (const EpRules *rules, gdouble angle_deg);
 
 /* A place counts electrodes from 0, in the array's order: 11.5 is between the 12th and the 13th. */
 typedef struct {
@@ -31,7 +31,7 @@ typedef struct {
   gdouble place; /* finer than the electrodes */
   gdouble lat_ms;
   gdouble angle_deg; /* from the crux, left side first; NaN until both are given */
-  EpRegion region;
+  EpBeltRegion region;
   EpText words; /* "between electrodes 12 and 13, left free wall" */
 } EpPathway;
 

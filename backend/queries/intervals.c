@@ -99,7 +99,7 @@ list_protocols (const Listing *self, GError **error)
 {
   EpCall *call = self->call;
   const EpInput *input = self->input;
-  g_auto (EpScan) scan = { 0 };
+  g_auto (EpScanned) scan = { 0 };
   if (!ep_scan_pacing (input->recording, input->setup, self->beats, &scan, call->progress, error))
     return FALSE;
   GArray *events = scan.pacing.events;

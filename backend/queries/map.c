@@ -139,7 +139,7 @@ static gboolean
 find_beats (EpMapJob *job, GError **error)
 {
   const EpInput *input = &job->input;
-  g_auto (EpScan) saved = { 0 };
+  g_auto (EpScanned) saved = { 0 };
   if (ep_saved_beats (input->recording, input->setup, NULL, &saved))
     job->beats = ep_beats_with_edits (saved.beats, input->edits, rate_of (job));
   else if (!look_at_start (job, error))

@@ -119,7 +119,7 @@ paint_regions (cairo_t *cr, const Ring *ring, const EpTheme *theme)
                                  belt->rules.anterior_septal_deg, belt->rules.right_wall_deg };
   const gdouble size_px = MIN (ring->text_px, ring->radius_px / 10);
   for (guint i = 0; i < 4; i++) {
-    const EpRegion region = EP_REGION_POSTERIOR_SEPTAL + i;
+    const EpBeltRegion region = EP_REGION_POSTERIOR_SEPTAL + i;
     const gdouble arc_deg = fmod (starts_deg[(i + 1) % 4] - starts_deg[i] + 720, 360);
     const Point from = point_at (ring, bearing (starts_deg[i]), 0.68 * ring->radius_px);
     const Point to = point_at (ring, bearing (starts_deg[i]), ring->radius_px);

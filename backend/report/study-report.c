@@ -157,7 +157,7 @@ ep_report_new (const EpReportRequest *request, const EpProgress *progress, GErro
   g_autoptr (GArray) beats = request->beats != NULL
                                  ? g_array_ref ((GArray *) request->beats)
                                  : ep_scan_beats (recording, request->setup, edits, &part, error);
-  g_auto (EpScan) scan = { 0 };
+  g_auto (EpScanned) scan = { 0 };
   third.start = 1.0 / 3;
   if (beats == NULL || !ep_scan_pacing (recording, request->setup, beats, &scan, &part, error))
     return NULL;

@@ -85,7 +85,7 @@ follow (gpointer data)
       = ep_scanner_new (self->view, self->setup, EP_REFERENCE_AUTO, EP_SCAN_ALL);
   const GArray *beats = ep_scanner_beats (scanner);
   for (gboolean done = FALSE; !done;) {
-    g_auto (EpScan) scan = { 0 };
+    g_auto (EpScanned) scan = { 0 };
     gboolean last = FALSE;
     const guint n_known = beats->len;
     const gint64 end = await_step (self, &last);

@@ -18,7 +18,7 @@
 enum { DAMAGE, ROWS, EXTRA, EVENTS };
 
 void
-ep_scan_clear (EpScan *self)
+ep_scanned_clear (EpScanned *self)
 {
   g_clear_pointer (&self->beats, g_array_unref);
   g_clear_pointer (&self->readings, g_array_unref);
@@ -27,7 +27,7 @@ ep_scan_clear (EpScan *self)
 }
 
 void
-ep_pacing_take (EpPacing *pacing, const EpProtocols *protocols, const GArray *events)
+ep_pacing_take (EpPacingFound *pacing, const EpProtocols *protocols, const GArray *events)
 {
   pacing->events = g_array_copy ((GArray *) events);
   pacing->stimuli = g_array_copy ((GArray *) ep_protocols_stimuli (protocols));
@@ -44,7 +44,7 @@ bytes_of (const GArray *rows)
 
 /* @pacing may be NULL. The entry starts with its size before deflating. */
 static GBytes *
-make_entry (EpRecording *recording, const GArray *rows, const EpPacing *pacing)
+make_entry (EpRecording *recording, const GArray *rows, const EpPacingFound *pacing)
 {
   g_auto (GVariantBuilder) events = G_VARIANT_BUILDER_INIT (G_VARIANT_TYPE ("a(dss)"));
   for (guint i = 0; pacing != NULL && i < pacing->events->len; i++) {
@@ -193,7 +193,8 @@ lies_within (const EpRecording *recording, gdouble sample)
 }
 
 gboolean
-ep_saved_beats (EpRecording *recording, const EpSetup *setup, const EpProgress *check, EpScan *scan)
+ep_saved_beats (EpRecording *recording, const EpSetup *setup, const EpProgress *check,
+                EpScanned *scan)
 {
   g_autoptr (GVariant) entry = find (recording, ep_beats_key (recording, setup), check);
   g_autoptr (GArray) beats = entry != NULL ? rows_of (entry, ROWS, sizeof (EpBeatTime)) : NULL;
@@ -208,7 +209,7 @@ ep_saved_beats (EpRecording *recording, const EpSetup *setup, const EpProgress *
 
 gboolean
 ep_saved_readings (EpRecording *recording, const EpSetup *setup, gint lead, const EpProgress *check,
-                   EpScan *scan)
+                   EpScanned *scan)
 {
   g_autoptr (GVariant) entry = find (recording, ep_readings_key (recording, setup, lead), check);
   g_autoptr (GArray) readings = entry != NULL ? rows_of (entry, ROWS, sizeof (EpRhythm)) : NULL;
@@ -222,14 +223,14 @@ ep_saved_readings (EpRecording *recording, const EpSetup *setup, gint lead, cons
 
 gboolean
 ep_saved_pacing (EpRecording *recording, const EpSetup *setup, const GArray *beats,
-                 const EpProgress *check, EpScan *scan)
+                 const EpProgress *check, EpScanned *scan)
 {
   g_autoptr (GVariant) entry = find (recording, ep_pacing_key (recording, setup, beats), check);
   g_autoptr (GArray) summary
       = entry != NULL ? rows_of (entry, EXTRA, sizeof (EpProtocolSummary)) : NULL;
   if (summary == NULL || summary->len != 1)
     return FALSE;
-  EpPacing *pacing = &scan->pacing;
+  EpPacingFound *pacing = &scan->pacing;
   pacing->summary = g_array_index (summary, EpProtocolSummary, 0);
   EpCurves *curves = &pacing->summary.curves;
   curves->n = MIN (curves->n, EP_MAX_CURVES);
@@ -251,7 +252,7 @@ typedef void (*KeepFunc) (const EpRecording *recording, const char *key, GBytes 
                           gpointer data);
 
 static void
-keep_parts (const EpScan *scan, EpRecording *recording, const EpSetup *setup, gint lead,
+keep_parts (const EpScanned *scan, EpRecording *recording, const EpSetup *setup, gint lead,
             const GArray *beats, KeepFunc keep, gpointer data)
 {
   const GArray *const rows[] = { scan->beats, scan->readings, scan->pacing.stimuli };
@@ -274,7 +275,7 @@ keep_in_cache (const EpRecording *recording, const char *key, GBytes *entry, gpo
 }
 
 void
-ep_scan_save (const EpScan *scan, EpRecording *recording, const EpSetup *setup, gint lead,
+ep_scan_save (const EpScanned *scan, EpRecording *recording, const EpSetup *setup, gint lead,
               const GArray *beats)
 {
   if (recording->stamp[0] != '\0')
@@ -289,7 +290,7 @@ keep_in_dictionary (const EpRecording *recording, const char *key, GBytes *entry
 }
 
 GBytes *
-ep_scan_for_session (const EpScan *scan, EpRecording *recording, const EpSetup *setup)
+ep_scan_for_session (const EpScanned *scan, EpRecording *recording, const EpSetup *setup)
 {
   g_auto (GVariantBuilder) builder = G_VARIANT_BUILDER_INIT (G_VARIANT_TYPE (SESSION_TYPE));
   keep_parts (scan, recording, setup, EP_REFERENCE_AUTO, scan->beats, keep_in_dictionary, &builder);

@@ -17,8 +17,8 @@ as_check (const EpProgress *progress)
 /* The second core has time for the other parts, so they are found too, where they can share the
  * beats. */
 static gboolean
-scan_anew (EpRecording *recording, const EpSetup *setup, gint lead, EpScanParts parts, EpScan *scan,
-           const EpProgress *progress, GError **error)
+scan_anew (EpRecording *recording, const EpSetup *setup, gint lead, EpScanParts parts,
+           EpScanned *scan, const EpProgress *progress, GError **error)
 {
   const EpStream *stream = recording->stream;
   if (recording->stamp[0] != '\0' && ep_scanner_shares_beats (recording, setup, lead))
@@ -37,7 +37,7 @@ GArray *
 ep_scan_beats (EpRecording *recording, const EpSetup *setup, const EpEdits *edits,
                const EpProgress *progress, GError **error)
 {
-  g_auto (EpScan) scan = { 0 };
+  g_auto (EpScanned) scan = { 0 };
   return ep_saved_beats (recording, setup, as_check (progress), &scan)
                  || scan_anew (recording, setup, EP_REFERENCE_AUTO, EP_SCAN_BEATS, &scan, progress,
                                error)
@@ -49,7 +49,7 @@ GArray *
 ep_scan_readings (EpRecording *recording, const EpSetup *setup, gint lead,
                   const EpProgress *progress, GError **error)
 {
-  g_auto (EpScan) scan = { 0 };
+  g_auto (EpScanned) scan = { 0 };
   return ep_saved_readings (recording, setup, lead, as_check (progress), &scan)
                  || scan_anew (recording, setup, lead, EP_SCAN_READINGS, &scan, progress, error)
              ? g_steal_pointer (&scan.readings)
@@ -68,7 +68,7 @@ ep_scan_episodes (EpRecording *recording, const EpSetup *setup, const EpProgress
 }
 
 gboolean
-ep_scan_pacing (EpRecording *recording, const EpSetup *setup, const GArray *beats, EpScan *scan,
+ep_scan_pacing (EpRecording *recording, const EpSetup *setup, const GArray *beats, EpScanned *scan,
                 const EpProgress *progress, GError **error)
 {
   if (ep_saved_pacing (recording, setup, beats, as_check (progress), scan))
@@ -82,6 +82,6 @@ ep_scan_pacing (EpRecording *recording, const EpSetup *setup, const GArray *beat
             progress, (gdouble) ep_protocols_reached (protocols) / (gdouble) MAX (end, 1), error))
       return FALSE;
   ep_pacing_take (&scan->pacing, protocols, events);
-  ep_scan_save (&(EpScan){ .pacing = scan->pacing }, recording, setup, EP_REFERENCE_AUTO, beats);
+  ep_scan_save (&(EpScanned){ .pacing = scan->pacing }, recording, setup, EP_REFERENCE_AUTO, beats);
   return TRUE;
 }

@@ -18,4 +18,4 @@ GArray *ep_scan_episodes (EpRecording *recording, const EpSetup *setup, const Ep
 
 /* Fills in the pacing of @scan, going by @beats, as ep_scan_beats() gave them. */
 gboolean ep_scan_pacing (EpRecording *recording, const EpSetup *setup, const GArray *beats,
-                         EpScan *scan, const EpProgress *progress, GError **error);
+                         EpScanned *scan, const EpProgress *progress, GError **error);

@@ -236,7 +236,7 @@ run_both_stages (EpScanner *self, const EpProgress *progress, GError **error)
 }
 
 gboolean
-ep_scanner_finish (EpScanner *self, EpScan *scan, const EpProgress *progress, GError **error)
+ep_scanner_finish (EpScanner *self, EpScanned *scan, const EpProgress *progress, GError **error)
 {
   const gint64 end = self->recording->n_samples;
   if (!run_both_stages (self, progress, error))

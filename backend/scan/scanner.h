@@ -33,5 +33,5 @@ const GArray *ep_scanner_beats (const EpScanner *self);
 
 /* Goes on to the end of the recording, with a second thread that reads and finds the beats, and
  * fills in the parts of @scan that it was made for. */
-gboolean ep_scanner_finish (EpScanner *self, EpScan *scan, const EpProgress *progress,
+gboolean ep_scanner_finish (EpScanner *self, EpScanned *scan, const EpProgress *progress,
                             GError **error);

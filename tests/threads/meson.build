@@ -55,6 +55,7 @@ foreach name, source : {
     timeout: 300,
     env: {
       'EPICARD_TESTS': meson.project_source_root() / 'tests',
+      'XDG_CACHE_HOME': unit_cache,
       'G_SLICE': 'always-malloc',
       'TSAN_OPTIONS': 'halt_on_error=1 suppressions=' + meson.current_source_dir() / 'ignored.txt',
     },

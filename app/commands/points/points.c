@@ -1,4 +1,4 @@
-#include "app/options/values.h"
+#include "app/options/input.h"
 #include "core/cell.h"
 #include "formats/points/point-files.h"
 #include "formats/points/point-labels.h"

@@ -1,4 +1,4 @@
-#include "app/options/values.h"
+#include "app/options/input.h"
 #include "sources/sim/chamber.h"
 
 static gboolean
