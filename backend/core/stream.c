@@ -12,10 +12,12 @@ ep_unit_to_mv (const char *unit)
     const char *name;
     gdouble mv;
   } units[] = {
-    { "mV", 1 },           { "uV", 1e-3 },         { "\u00b5V", 1e-3 }, { "\u03bcV", 1e-3 },
-    { "nV", 1e-6 },        { "V", 1e3 },           { "volt", 1e3 },     { "volts", 1e3 },
-    { "microV", 1e-3 },    { "milliV", 1 },        { "millivolt", 1 },  { "millivolts", 1 },
-    { "microvolt", 1e-3 }, { "microvolts", 1e-3 },
+    { "mV", 1 },           { "uV", 1e-3 },          { "\u00b5V", 1e-3 },
+    { "\u03bcV", 1e-3 },   { "nV", 1e-6 },          { "V", 1e3 },
+    { "volt", 1e3 },       { "volts", 1e3 },        { "microV", 1e-3 },
+    { "milliV", 1 },       { "millivolt", 1 },      { "millivolts", 1 },
+    { "microvolt", 1e-3 }, { "microvolts", 1e-3 },  { "mVolts", 1 },
+    { "uVolts", 1e-3 },    { "\u00b5Volts", 1e-3 },
   };
   for (gsize i = 0; i < G_N_ELEMENTS (units); i++)
     if (ep_names_match (units[i].name, unit))

@@ -86,6 +86,9 @@ open_with (const EpReader *reader, const char *path, const EpFileHead *head,
   ep_corrections_apply (recording, options);
   if (unusable != NULL)
     ep_recording_warn (recording, "%s; these corrections are not used", unusable->message);
+  if (given->transpose && recording->facts[EP_FACT_ORIENTATION] == EP_BASIS_STATED)
+    ep_recording_warn (recording, "%s: --transpose is ignored, since it turns only a MAT matrix",
+                       recording->path);
   const gdouble rate_hz = recording->stream->rate_hz;
   if (options->rate_hz != 0 && fabs (options->rate_hz / rate_hz - 1) > 1e-9)
     ep_recording_warn (recording, "%s: --rate is ignored, since the file states %.10g Hz",

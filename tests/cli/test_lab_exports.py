@@ -1,4 +1,4 @@
-"""Files as the programs of animal labs export it, and time columns as people write them."""
+"""Files as the programs of animal labs export them, and what Epicard says of its guesses."""
 
 import json
 import shutil
@@ -68,6 +68,19 @@ def test_labcharts_blocks_lie_on_one_time_line(read, timed, mark):
     assert column(info["events"], "time_s") == pytest.approx([0.02, 0.02, 1.02, 1.02])
 
 
+@pytest.mark.parametrize("form, stamp", [
+    ("StartOfFile", "{:g}"), ("TimeOfDay", "12:00:{:06.3f}"), ("TimeOfDay", "{:g}\t1/1/2020")])
+def test_labcharts_other_clocks_move_no_block_and_show_missing_rows(read, form, stamp):
+    lines = []
+    for start_s in 0, 1:
+        lines += ["Interval=\t2 ms", f"ExcelDateTime=\t{43831.5 + start_s / 86400:.16e}",
+                  f"TimeFormat=\t{form}", "ChannelTitle=\tECG\tLV", "Range=\t2 mV\t2 mV",
+                  *rows(stamp.format(start_s + n / 500) for n in np.r_[0:30, 35:45])]
+    info, values = read("\r\n".join([*lines, ""]))
+    assert [tuple(gap.values()) for gap in info["gaps"]] == [(30, 5), (45, 455), (530, 5)]
+    assert values[np.isfinite(values[:, 0])] == pytest.approx(np.r_[VALUES, VALUES])
+
+
 def test_labchart_blocks_that_differ_are_refused_with_the_difference(epicard, tmp_path):
     (tmp_path / "a.txt").write_text(labchart("1 ms"))
     assert "block 2 has another rate" in epicard("info", tmp_path / "a.txt", status=1).stderr
@@ -79,6 +92,21 @@ def test_acqknowledges_row_of_counts_is_no_sample(read, separator, timed):
     info, values = read(acqknowledge(separator, timed))
     assert info["leads"] == [("ECG, chest", "mV", "ecg"), ("Aorta", "mmHg", "pressure")]
     assert (info["rate_hz"], info["said"]) == (2000, "") and values == pytest.approx(VALUES)
+
+
+@pytest.mark.parametrize("headings", [[], ["CH1\tCH2"], ["CH1\tCH2", "40\t40"]])
+def test_acqknowledge_loses_no_sample_where_its_headings_are_missing(read, headings):
+    info, values = read("\n".join(["a.acq", "0.333333 msec/sample", "2 channels", "a", "mVolts",
+                                   "b", "mV", *headings, *rows([""] * 40), ""]))
+    assert (info["rate_hz"], info["said"]) == (3000, "") and values == pytest.approx(VALUES)
+
+
+def test_acqknowledges_spectra_and_unequal_channels_are_named(epicard, read, tmp_path):
+    assert "from 20 to 40 samples" in read(acqknowledge().replace("40 s", "20 s", 1))[0]["said"]
+    (tmp_path / "a.txt").write_text(acqknowledge().replace("msec/", "Hz/"))
+    savemat(tmp_path / "a.mat", {"data": VALUES, "isi": 0.5, "isi_units": "kHz"})
+    for name in "a.txt", "a.mat":
+        assert "a spectrum" in epicard("info", tmp_path / name, status=1).stderr
 
 
 @pytest.mark.parametrize("level", ["4", "5"])
@@ -103,6 +131,20 @@ def test_acqknowledges_mat_has_its_rate_names_and_units(read, tmp_path):
 def test_a_lopsided_matrix_is_said_aloud(read, tmp_path):
     savemat(tmp_path / "a.mat", {"x": VALUES})
     assert "40 leads by 2 frames" in read(tmp_path / "a.mat", "--rate", 500)[0]["said"]
+    np.savetxt(tmp_path / "a.csv", VALUES.T, delimiter=",")
+    said = read(tmp_path / "a.csv", "--rate", 500, "--transpose")[0]["said"]
+    assert "40 leads by 2 frames" in said and "--transpose is ignored" in said
+
+
+def test_what_a_mat_file_holds_but_is_not_read_is_said(read, tmp_path):
+    savemat(tmp_path / "a.mat", {"x": VALUES.T, "y": VALUES.T[:, :30], "fs": 500,
+                                 "units": ["uV  ", "mmHg"]})
+    info, _ = read(tmp_path / "a.mat")
+    assert [unit for _, unit, _ in info["leads"]] == ["uV", "mmHg"]
+    assert '"x", is read, and the others are left out' in info["said"]
+    savemat(tmp_path / "a.mat", {**labchart_variables(), "datastart": [[1., 61], [-1, -1]]})
+    info, _ = read(tmp_path / "a.mat")
+    assert info["facts"]["units"] == "stated" and '"LVP" is empty' in info["said"]
 
 
 def test_physionets_mat_is_read_through_its_header(read, tmp_path):
@@ -128,7 +170,7 @@ def test_opensignals_devices_stand_side_by_side_in_the_order_of_their_position(r
 
     header = json.dumps({"a": device(1, 10), "b": device(0, 16)})
     info, values = read(f"# OpenSignals Text File Format. Version 1\n# {header}\n# EndOfHeader\n"
-                        + "".join(f"{n}\t0\t49152\t{n}\t1\t256\t\n" for n in (7, 8, 11)))
+                        + "".join(f"{n}\t0\t49152\t{n}\t1\t256\t\n" for n in (65533, 65534, 1)))
     assert [name for name, _, kind in info["leads"] if kind == "ecg"] == ["dev1 CH1", "dev2 CH1"]
     assert info["gaps"] == [{"start": 2, "samples": 2}]
     assert values[0] == pytest.approx([0, 0.75, 1, -0.75])
@@ -137,52 +179,11 @@ def test_opensignals_devices_stand_side_by_side_in_the_order_of_their_position(r
 def test_real_exports_match_their_plain_rows(read, data):
     info, values = read(data / "vendors/labchart-breathing.txt")
     starts_s = [(gap["start"] + gap["samples"]) / 100 for gap in info["gaps"]]
-    assert starts_s == pytest.approx([1377.435, 2865.339, 3535.085, 5330.11, 5499.96], abs=0.6)
+    assert starts_s == pytest.approx([1377.435, 2865.339, 3535.085, 5330.11, 5499.96], abs=0.01)
     assert np.nanmean(values[:, [2, 3]], axis=0) == pytest.approx([0.255834, 17.564259], rel=1e-4)
     assert len(info["events"]) == 312 and info["events"][0]["time_s"] == pytest.approx(1.93)
     info, values = read(data / "vendors/opensignals-ecg.txt")
     assert len(values) == 22350 and values[:, -1].mean() == pytest.approx(-0.008095, abs=1e-5)
-
-
-@pytest.mark.parametrize("header, stamp", [
-    ("sec,II (mV),V1 (mV)", lambda n: f"{n / 250:.3f}"),
-    ("ms,II (mV),V1 (mV)", lambda n: f"{4 * n}"),
-    ("Clock,II (mV),V1 (mV)", lambda n: f"23:59:59.{920 + 4 * n}" if n < 20
-     else f"00:00:00.{4 * (n - 20):03}"),
-    ("'Elapsed time','II','V1'\n'seconds','mV','mV'", lambda n: f"{n / 250:.3f}"),
-    ("'Elapsed time','II','V1'\n'hh:mm:ss.mmm','mV','mV'", lambda n: f"'0:09.{4 * n:03}'")])
-def test_a_time_column_is_known_however_it_is_written(read, header, stamp):
-    info, values = read("\n".join([header, *rows(map(stamp, range(40)), separator=","), ""]))
-    assert info["leads"] == [("II", "mV", "ecg"), ("V1", "mV", "ecg")]
-    assert (info["rate_hz"], info["gaps"]) == (250, []) and values == pytest.approx(VALUES)
-
-
-@pytest.mark.parametrize("rate_hz", [600, 720, 800, 900, 960, 977, 1024, 1200, 2048])
-def test_times_rounded_to_milliseconds_give_their_rate_and_only_true_gaps(read, rate_hz):
-    numbers = np.r_[0:3000, 3100:6000]
-    info, _ = read("time_s,II (mV)\n" + "".join(f"{n / rate_hz:.3f},{n % 7}\n" for n in numbers))
-    assert (info["rate_hz"], info["gaps"]) == (rate_hz, [{"start": 3000, "samples": 100}])
-
-
-@pytest.mark.parametrize("heading, step, options, basis, said", [
-    ("x", 0.002, [], "guessed", "taken as the time in s"),
-    ("x", 2, [], "guessed", "taken as the time in ms"),
-    ("x", 1, ["--rate", 500], "given", "a time or a counter"),
-    ("x (us)", 2000, [], "stated", "")])
-def test_a_first_column_that_rises_steadily_is_no_channel(
-        read, heading, step, options, basis, said):
-    info, _ = read(f"{heading},II (mV)\n" + "".join(f"{n * step:g},{n % 7}\n" for n in range(200)),
-                   *options)
-    assert (info["leads"], info["rate_hz"]) == ([("II", "mV", "ecg")], 500)
-    assert info["facts"]["rate"] == basis and said in info["said"]
-
-
-def test_a_counter_among_the_channels_is_not_mapped_but_a_test_pattern_is(read):
-    info, _ = read("a,n,sec\n" + "".join(f"{n % 7},{n},{n / 500}\n" for n in range(200)))
-    assert [kind for _, _, kind in info["leads"]] == ["unipolar", "other"]
-    assert info["rate_hz"] == 500 and '"n" rises steadily' in info["said"]
-    info, _ = read("a,b\n" + "".join(f"{n},{n + 9}\n" for n in range(200)), "--rate", 500)
-    assert [kind for _, _, kind in info["leads"]] == ["unipolar"] * 2
 
 
 def test_a_header_that_is_not_understood_is_said(read):
@@ -234,7 +235,7 @@ def test_utahs_fiducials_are_events_and_reach_a_copy(read, epicard, tmp_path):
 
 
 def test_monitors_leads_and_chambers_poles_are_not_mapped(read):
-    info, _ = read("time_s,V,CM5,RA d,LV prox,E1\n0,1,1,1,1,1\n0.001,1,1,1,1,1\n")
+    info, _ = read("time_s,V,CM5,LAA d,LV prox,E1\n0,1,1,1,1,1\n0.001,1,1,1,1,1\n")
     assert [kind for _, _, kind in info["leads"]] == ["ecg"] * 2 + ["bipolar"] * 2 + ["unipolar"]
 
 

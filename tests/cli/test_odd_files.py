@@ -118,6 +118,11 @@ def test_segments_are_joined_by_name_across_gaps_and_gains(epicard, tmp_path):
     assert info(epicard, tmp_path / "all.hea")["gaps"] == [{"start": 100, "samples": 25}]
     values = values_of(epicard, tmp_path / "all.hea", tmp_path)
     np.testing.assert_allclose(values[[0, 99, -50, -1]], [[1, 2]] * 2 + [[np.nan, 6]] * 2)
+    (tmp_path / "all_layout.hea").write_text("all_layout 2 250 0\n" + "".join(
+        f"~ 0 1/mV 16 0 0 0 0 {name}\n" for name in ("V1", "II")))
+    second.write_text(second.read_text().replace("/mV", "/uV"))
+    np.testing.assert_allclose(values_of(epicard, tmp_path / "all.hea", tmp_path)[[0, -1]],
+                               [[2, 1], [0.006, np.nan]])
 
 
 @pytest.mark.parametrize("name, first, total", [
@@ -208,5 +213,10 @@ def test_a_folder_of_intans_minutes_is_one_recording(epicard, tmp_path):
     assert (got["samples"], got["gaps"]) == (896, [{"start": 512, "samples": 128}])
     values = values_of(epicard, tmp_path / "run", tmp_path)[:, 0]
     assert values[np.isfinite(values)] == pytest.approx(np.tile(0.195 * counts[:, 0], 3), abs=1e-3)
+    (tmp_path / "run/d.rhd").write_bytes(files["info.rhd"][:200])
+    assert "d.rhd has no samples" in epicard("info", tmp_path / "run").stderr
+    for minute in 0, 1:
+        (tmp_path / f"a_200101_120{minute}00.rhd").write_bytes(files["info.rhd"])
+    assert "one of 2 files" in epicard("info", tmp_path / "a_200101_120000.rhd").stderr
     (tmp_path / "run/d.rhd").write_bytes(files["info.rhd"])
     assert "d.rhd overlaps" in epicard("info", tmp_path / "run", status=1).stderr

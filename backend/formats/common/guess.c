@@ -30,7 +30,8 @@ static const struct {
   { "^rv(a|ot)?" POLES, EP_KIND_BIPOLAR, "RV" },
   { "^hra" POLES, EP_KIND_BIPOLAR, "HRA" },
   { "^(abl|map|rf)" POLES, EP_KIND_BIPOLAR, "ABL" },
-  { "^(ra|la|lv)[ _-]+(d|m|p|dist(al)?|mid|prox(imal)?)$", EP_KIND_BIPOLAR, "" },
+  { "^([rl]aa?|[lm]ra|lv(a|ot)?|[si]vc)[ _-]+(d|m|p|ds|md|px|dist(al)?|mid|prox(imal)?)$",
+    EP_KIND_BIPOLAR, "" },
   { "^(halo|lasso|pv|duo)" POLES, EP_KIND_BIPOLAR, "" },
 };
 

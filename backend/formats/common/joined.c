@@ -20,6 +20,17 @@ ep_parts_new (void)
   return parts;
 }
 
+/* What a value of @own is multiplied by to be in the unit of @whole; 0 where they do not compare.
+ */
+static gdouble
+unit_factor (const EpChannel *own, const EpChannel *whole)
+{
+  if (own->unit == whole->unit)
+    return 1;
+  const gdouble whole_mv = ep_unit_to_mv (whole->unit);
+  return whole_mv != 0 ? ep_unit_to_mv (own->unit) / whole_mv : 0;
+}
+
 /* Fills the @rows of @span, which is on the part's own clock. */
 static gboolean
 read_part (const EpStream *whole, EpRecording *part, const guint *places, EpSpan span,
@@ -29,13 +40,17 @@ read_part (const EpStream *whole, EpRecording *part, const guint *places, EpSpan
   g_autofree EpSample *own = g_new (EpSample, (gsize) ep_span_length (span) * width);
   if (!ep_recording_read (part, span, own, error))
     return FALSE;
-  for (gsize n = 0; n < (gsize) ep_span_length (span); n++)
-    for (guint c = 0; c < width; c++)
+  for (guint c = 0; c < width; c++) {
+    const gdouble factor = unit_factor (&part->stream->channels[c], &whole->channels[places[c]]);
+    for (gsize n = 0; n < (gsize) ep_span_length (span); n++)
       rows[n * whole->n_channels + places[c]]
           = whole->sample_type == EP_SAMPLE_COUNTS
                 ? own[n * width + c]
-                : (EpSample){ .value
-                              = (gfloat) ep_stream_value (part->stream, c, own[n * width + c]) };
+                : (EpSample){
+                    .value
+                    = (gfloat) (factor * ep_stream_value (part->stream, c, own[n * width + c]))
+                  };
+  }
   return TRUE;
 }
 
@@ -88,16 +103,31 @@ match_channels (Joined *self, const EpRecording *part, GArray *channels, gboolea
     if (place == channels->len)
       g_array_append_val (channels, *own);
     const EpChannel *known = &g_array_index (channels, EpChannel, place);
-    if (known->unit != own->unit || channels->len > EP_MAX_CHANNELS)
+    if (unit_factor (own, known) == 0 || channels->len > EP_MAX_CHANNELS)
       return ep_fail (error, EP_ERROR_MISMATCH,
                       "%s: \"%s\" does not fit the files before it; open them one at a time",
                       part->path, own->name);
-    *alike = *alike && known->scale == own->scale && known->offset == own->offset
-             && part->stream->sample_type == EP_SAMPLE_COUNTS;
+    *alike = *alike && known->unit == own->unit && known->scale == own->scale
+             && known->offset == own->offset && part->stream->sample_type == EP_SAMPLE_COUNTS;
     taken[place] = TRUE;
     g_array_append_val (self->places, place);
   }
   return TRUE;
+}
+
+/* Appends to @channels each of @names that one of @parts has. */
+static void
+list_named (const GArray *parts, const GPtrArray *names, GArray *channels)
+{
+  for (guint n = 0; names != NULL && n < names->len; n++)
+    for (guint i = 0; i < parts->len; i++) {
+      const EpStream *stream = g_array_index (parts, EpPart, i).recording->stream;
+      const gint found = ep_stream_find (stream, names->pdata[n]);
+      if (found >= 0 && stream->channels[found].name == names->pdata[n]) {
+        g_array_append_val (channels, stream->channels[found]);
+        break;
+      }
+    }
 }
 
 static void
@@ -120,7 +150,8 @@ append_part (EpRecording *whole, const EpPart *part)
 }
 
 EpRecording *
-ep_joined_new (GArray *parts, gint64 n_samples, const char *path, GError **error)
+ep_joined_new (GArray *parts, gint64 n_samples, const GPtrArray *names, const char *path,
+               GError **error)
 {
   static const EpRecordingOps ops = { .read = read_span, .clear = clear };
   if (parts->len == 0) {
@@ -134,6 +165,7 @@ ep_joined_new (GArray *parts, gint64 n_samples, const char *path, GError **error
   gboolean alike = TRUE;
   self->parts = g_array_ref (parts);
   self->places = g_array_new (FALSE, FALSE, sizeof (guint));
+  list_named (parts, names, channels);
   for (guint i = 0; i < parts->len; i++) {
     const EpPart *part = &g_array_index (parts, EpPart, i);
     if (part->start < whole->n_samples

@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 
 #define FEWEST_STEADY_ROWS 50
+#define MOST_REPEATS 4 /* of one rounded time */
 #define SPARE_FILES 1024
 
 gboolean
@@ -141,34 +142,88 @@ ep_reader_fill_units (EpRecording *recording, const char *unit)
         recording->path, n_unstated);
 }
 
+/* The step of @values where none strays from their line by as much as a step or a last digit. */
+static gdouble
+even_step (const gdouble *values, guint n_values)
+{
+  const gdouble step = (values[n_values - 1] - values[0]) / (n_values - 1);
+  gdouble least_rise = INFINITY;
+  for (guint i = 1; i < n_values; i++)
+    least_rise
+        = values[i] > values[i - 1] ? MIN (least_rise, values[i] - values[i - 1]) : least_rise;
+  const gdouble allowed = CLAMP (least_rise, step, MOST_REPEATS * step);
+  for (guint i = 0; i < n_values; i++)
+    if (!(fabs (values[i] - values[0] - i * step) < allowed))
+      return 0;
+  return step;
+}
+
 gdouble
 ep_reader_steady_step (const gdouble *values, guint n_values)
 {
-  if (n_values < FEWEST_STEADY_ROWS)
-    return 0;
-  const gdouble step = (values[n_values - 1] - values[0]) / (n_values - 1);
-  for (guint i = 0; i < n_values; i++)
-    if (!(fabs (values[i] - values[0] - i * step) < step))
+  for (guint i = 1; i < n_values; i++)
+    if (!(values[i] >= values[i - 1]))
       return 0;
-  return step;
+  const gdouble whole = n_values >= FEWEST_STEADY_ROWS ? even_step (values, n_values) : 0;
+  gdouble step = 0;
+  guint n_uneven = 0;
+  for (guint at = 0; at + FEWEST_STEADY_ROWS <= n_values; at += FEWEST_STEADY_ROWS) {
+    const gdouble own = even_step (values + at, FEWEST_STEADY_ROWS);
+    step = step > 0 ? step : own;
+    n_uneven += own == 0 || fabs (own / step - 1) > 0.05;
+  }
+  return whole > 0 && (step == 0 || fabs (whole / step - 1) < 0.05) ? whole
+         : n_uneven <= 1 && n_values == EP_STEADY_ROWS              ? step
+                                                                    : 0;
+}
+
+/* Whether @values count up by one, and go back to 0 only from one under 16 or a higher power of
+ * two.
+ */
+static gboolean
+counts_round (const gdouble *values, guint n_values)
+{
+  for (guint i = 1; i < n_values; i++) {
+    const gdouble next = values[i - 1] + 1;
+    if (values[i] != next && !(values[i] == 0 && next >= 16 && exp2 (round (log2 (next))) == next))
+      return FALSE;
+  }
+  return n_values >= FEWEST_STEADY_ROWS;
+}
+
+/* Removes from the channels in @steady those that do not rise steadily over @span. */
+static void
+keep_steady (EpRecording *recording, EpSpan span, GArray *steady)
+{
+  const EpStream *stream = recording->stream;
+  const gsize n_rows = (gsize) ep_span_length (span);
+  g_autofree EpSample *rows = g_new (EpSample, n_rows * stream->n_channels);
+  if (steady->len > 0 && !ep_recording_read (recording, span, rows, NULL))
+    g_array_set_size (steady, 0);
+  for (guint i = steady->len; i-- > 0;) {
+    const guint c = g_array_index (steady, guint, i);
+    gdouble values[EP_STEADY_ROWS];
+    guint n_values = 0;
+    for (gsize n = 0; n < n_rows; n++) {
+      values[n_values] = ep_stream_value (stream, c, rows[n * stream->n_channels + c]);
+      n_values += isnan (values[n_values]) ? 0 : 1;
+    }
+    if (ep_reader_steady_step (values, n_values) == 0 && !counts_round (values, n_values))
+      g_array_remove_index (steady, i);
+  }
 }
 
 void
 ep_reader_doubt_steady_channels (EpRecording *recording)
 {
   const EpStream *stream = recording->stream;
-  const guint n_rows = (guint) MIN (recording->n_samples, EP_STEADY_ROWS);
-  g_autofree EpSample *rows = g_new (EpSample, (gsize) n_rows * stream->n_channels);
-  if (stream->n_channels < 2 || !ep_recording_read (recording, (EpSpan){ 0, n_rows }, rows, NULL))
-    return;
+  const gint64 n_rows = MIN (recording->n_samples, EP_STEADY_ROWS);
   g_autoptr (GArray) steady = g_array_new (FALSE, FALSE, sizeof (guint));
-  for (guint c = 0; c < stream->n_channels; c++) {
-    gdouble values[EP_STEADY_ROWS];
-    for (gsize n = 0; n < n_rows; n++)
-      values[n] = ep_stream_value (stream, c, rows[n * stream->n_channels + c]);
-    if (stream->channels[c].unit == NULL && ep_reader_steady_step (values, n_rows) > 0)
+  for (guint c = 0; c < stream->n_channels; c++)
+    if (stream->channels[c].unit == NULL)
       g_array_append_val (steady, c);
-  }
+  keep_steady (recording, (EpSpan){ 0, n_rows }, steady);
+  keep_steady (recording, (EpSpan){ recording->n_samples - n_rows, recording->n_samples }, steady);
   /* Where all of them rise, it is a test pattern. */
   for (guint i = 0; i < steady->len && steady->len < stream->n_channels; i++) {
     EpChannel *channel = &stream->channels[g_array_index (steady, guint, i)];

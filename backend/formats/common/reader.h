@@ -55,12 +55,17 @@ void ep_reader_guess_setup (EpRecording *recording, const EpFilter *filters);
  * the former are taken as mV, and both get a warning. */
 void ep_reader_fill_units (EpRecording *recording, const char *unit);
 
-/* The step by which @values rise evenly, as a time or a counter does and no signal does for long; 0
- * where they do not, or are too few to tell. Give it up to EP_STEADY_ROWS of them. */
+/* The step by which @values rise evenly, but for rounding and a jump, as a time or a counter does
+ * and no signal does for long; 0 where they do not, or are too few to tell. Give it up to
+ * EP_STEADY_ROWS of them. */
 gdouble ep_reader_steady_step (const gdouble *values, guint n_values);
 #define EP_STEADY_ROWS 200
 
-/* Makes `other`, with a warning, each channel that has no unit and rises so. */
+/* A bare matrix with this many times more leads than frames is probably the other way round. */
+#define EP_LOPSIDED 8
+
+/* Makes `other`, with a warning, each channel that has no unit and rises so, or counts round a
+ * power of two, at both ends of @recording. */
 void ep_reader_doubt_steady_channels (EpRecording *recording);
 
 /* Lets the process have @n_files more files open, where the system allows that. */

@@ -420,8 +420,16 @@ ep_intan_open_folder (const EpFileHead *head, const EpOpenOptions *options, GErr
   EpText settings = NULL;
   ep_reader_allow_files (paths->len);
   for (guint i = 0; i < paths->len; i++) {
-    EpPart part = { open_path (paths->pdata[i], &settings, options, error) };
+    /* RHX that is stopped as the minute turns leaves a last file with no samples. */
+    const gboolean spare = i > 0 && i + 1 == paths->len;
+    EpPart part = { open_path (paths->pdata[i], &settings, options, spare ? NULL : error) };
     guint32 stamp = 0;
+    if (part.recording == NULL && spare) {
+      ep_recording_warn (g_array_index (parts, EpPart, 0).recording,
+                         "%s has no samples that can be read, and is left out",
+                         (const char *) paths->pdata[i]);
+      break;
+    }
     if (part.recording == NULL)
       return NULL;
     const gboolean stamped = read_stamp ((Intan *) part.recording, 0, &stamp, error);
@@ -432,7 +440,25 @@ ep_intan_open_folder (const EpFileHead *head, const EpOpenOptions *options, GErr
     end = part.start + part.recording->n_samples;
     expected = (guint32) (stamp + part.recording->n_samples);
   }
-  return ep_joined_new (parts, 0, folder, error);
+  return ep_joined_new (parts, 0, NULL, folder, error);
+}
+
+/* RHX names the files of a recording NAME_YYMMDD_HHMMSS.rhd. */
+static void
+warn_of_other_minutes (EpRecording *recording)
+{
+  g_autofree char *folder = g_path_get_dirname (recording->path);
+  g_autofree char *name = g_path_get_basename (recording->path);
+  if (!g_regex_match_simple ("_\\d{6}_\\d{6}\\.rhd$", name, G_REGEX_RAW, 0))
+    return;
+  name[strlen (name) - strlen ("YYMMDD_HHMMSS.rhd")] = '\0';
+  g_autoptr (GPtrArray) paths = ep_intan_list_folder (folder);
+  guint n_files = 0;
+  for (guint i = 0; i < paths->len; i++)
+    n_files += g_str_has_prefix (strrchr (paths->pdata[i], '/') + 1, name) ? 1 : 0;
+  if (n_files > 1)
+    ep_recording_warn (recording, "%s is one of %u files; open their folder to read them as one",
+                       recording->path, n_files);
 }
 
 static EpRecording *
@@ -440,7 +466,10 @@ open_rhd (const EpFileHead *head, const EpOpenOptions *options, GError **error)
 {
   g_autofree char *path
       = is_header (head) ? g_strdup (head->file->path) : beside (head->file->path, "info.rhd");
-  return open_path (path, &(EpText){ NULL }, options, error);
+  EpRecording *recording = open_path (path, &(EpText){ NULL }, options, error);
+  if (recording != NULL)
+    warn_of_other_minutes (recording);
+  return recording;
 }
 
 const EpReader ep_intan_reader = { recognise, open_rhd };

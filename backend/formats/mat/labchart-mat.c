@@ -138,6 +138,18 @@ place_blocks (Export *self, const char *path, GError **error)
          || ep_fail (error, EP_ERROR_DAMAGED, "%s: every channel is empty", path);
 }
 
+/* LabChart lists the channels that were switched off too. They alone are still without a unit. */
+static void
+set_aside_empty_channels (Export *self, const char *path)
+{
+  EpStream *stream = self->parent.stream;
+  for (guint c = 0; c < stream->n_channels; c++)
+    if (stream->channels[c].unit == NULL) {
+      stream->channels[c].unit = ep_text ("");
+      ep_recording_warn (&self->parent, "%s: \"%s\" is empty", path, stream->channels[c].name);
+    }
+}
+
 /* The columns of `com` are channel, block, tick, type and row of `comtext`. */
 static void
 read_comments (Export *self)
@@ -185,6 +197,7 @@ ep_labchart_mat_open (EpMatValue *root, const char *path, const EpOpenOptions *o
   }
   if (!place_blocks (self, path, error))
     return NULL;
+  set_aside_empty_channels (self, path);
   read_comments (self);
   recording->format = ep_text ("labchart");
   stream->origin = ep_text ("LabChart");

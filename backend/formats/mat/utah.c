@@ -3,9 +3,7 @@
 #include "formats/mat/fiducials.h"
 #include "formats/mat/labchart-mat.h"
 #include "formats/mat/mat.h"
-
-/* A bare matrix with this many times more leads than frames is probably the other way round. */
-#define LOPSIDED 8
+#include "formats/text/times.h"
 
 typedef struct {
   EpRecording parent;
@@ -83,7 +81,10 @@ declare_bad_leads (EpStream *stream, const EpMatValue *list)
 static void
 describe_channels (EpStream *stream, const EpMatValue *holder)
 {
-  EpText unit = ep_mat_text (ep_mat_child (holder, "unit|units"));
+  const EpMatValue *stated = ep_mat_child (holder, "unit|units");
+  const gboolean listed
+      = stated != NULL && stated->is_text && stated->n_rows > 1 && stated->n_columns > 1;
+  EpText unit = listed ? ep_text ("") : ep_mat_text (stated);
   const EpMatValue *bad = ep_mat_child (holder, "leadinfo");
   const EpMatValue *names = ep_mat_child (holder, "leadnames");
   const EpMatValue *units = ep_mat_child (holder, "leadunits");
@@ -98,6 +99,8 @@ describe_channels (EpStream *stream, const EpMatValue *holder)
   for (guint i = 0; i < stream->n_channels; i++) {
     EpChannel *channel = &stream->channels[i];
     channel->unit = unit[0] != '\0' ? unit : NULL;
+    if (listed && stated->n_rows == stream->n_channels)
+      channel->unit = ep_mat_text_row (stated, i);
     channel->bad = tells && ep_mat_number (bad, i) != 0;
     if (names != NULL && names->children->len == stream->n_channels
         && ep_mat_text (names->children->pdata[i])[0] != '\0')
@@ -107,15 +110,23 @@ describe_channels (EpStream *stream, const EpMatValue *holder)
   }
 }
 
-/* AcqKnowledge states the interval between samples, and has lists of names and units. */
-static gdouble
-acqknowledge_rate_hz (const EpMatValue *root)
+/* AcqKnowledge states the interval between samples, and has lists of names and units. Sets @rate_hz
+ * to 0 for a file of another program. */
+static gboolean
+read_acqknowledge_rate (const EpMatValue *root, const char *path, gdouble *rate_hz, GError **error)
 {
   const EpMatValue *interval = ep_mat_child (root, "isi");
-  return ep_mat_count (interval) == 1 && ep_mat_count (ep_mat_child (root, "data")) > 0
-                 && ep_names_match (ep_mat_text (ep_mat_child (root, "isi_units")), "ms")
-             ? 1000 / ep_mat_number (interval, 0)
-             : 0;
+  const EpText unit = ep_mat_text (ep_mat_child (root, "isi_units"));
+  *rate_hz = 0;
+  if (ep_mat_count (interval) != 1 || ep_mat_count (ep_mat_child (root, "data")) == 0
+      || *unit == '\0')
+    return TRUE;
+  *rate_hz = ep_text_rate_hz (ep_mat_number (interval, 0) * ep_text_unit_to_s (unit));
+  return ep_text_unit_to_s (unit) > 0
+         || ep_fail (error, EP_ERROR_UNSUPPORTED,
+                     "%s: its samples are spaced in %.20s, so it is a spectrum and no recording; "
+                     "export the graph of the signals",
+                     path, unit);
 }
 
 static void
@@ -141,7 +152,9 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
     return NULL;
   if (ep_mat_is_labchart (self->root))
     return ep_labchart_mat_open (g_steal_pointer (&self->root), path, options, error);
-  const gdouble biopac_hz = acqknowledge_rate_hz (self->root);
+  gdouble biopac_hz = 0;
+  if (!read_acqknowledge_rate (self->root, path, &biopac_hz, error))
+    return NULL;
   const char *variable = biopac_hz != 0 ? "data" : "potvals";
   const EpMatValue *holder = ep_mat_holder (self->root, variable);
   const gboolean bare = holder == NULL;
@@ -197,11 +210,15 @@ open_mat (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   else
     ep_fiducials_read (recording, ep_mat_child (holder, "fids"));
   if (recording->facts[EP_FACT_ORIENTATION] == EP_BASIS_GUESSED
-      && matrix->n_rows >= LOPSIDED * matrix->n_columns)
+      && matrix->n_rows >= EP_LOPSIDED * matrix->n_columns)
     ep_recording_warn (recording,
                        "%s: the matrix is read as %zu leads by %zu frames; if it is the other way "
                        "round, give --transpose",
                        path, matrix->n_rows, matrix->n_columns);
+  if (bare && runner_up >= MAX (matrix->n_rows, matrix->n_columns) / 2 && runner_up > 1)
+    ep_recording_warn (recording,
+                       "%s: its largest matrix, \"%s\", is read, and the others are left out", path,
+                       matrix->name);
   declare_bad_leads (recording->stream,
                      ep_mat_child (ep_mat_holder (self->root, "badleads"), "badleads"));
   return g_steal_pointer (&recording);

@@ -329,6 +329,10 @@ read_file (Mcs *self, const EpOpenOptions *options, GError **error)
       || !place_stretches (self, stream, error))
     return FALSE;
   read_events (self, take);
+  static const char *const others[] = { "SegmentStream", "TimeStampStream", "FrameStream" };
+  for (gsize i = 0; i < G_N_ELEMENTS (others); i++)
+    if (H5Lexists (take, others[i], H5P_DEFAULT) > 0)
+      ep_recording_warn (recording, "%s: its %s is left out", recording->path, others[i]);
   describe (self, data, options);
   return TRUE;
 }

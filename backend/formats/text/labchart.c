@@ -1,14 +1,17 @@
 /* LabChart's text export: blocks of rows, each under a header of its own. They are laid on one time
  * line, with gaps between, and comments become events. */
 #include "formats/text/text-rows.h"
+#include "formats/text/times.h"
 
 #define LONGEST_S 1e9
+#define MEASURED_ROWS 20
 /* Spreadsheets count days from 1899-12-30. */
 #define DAYS_TO_1970 25569
 
 typedef struct {
   gdouble interval_s;
   gdouble start_days; /* 0 where it is not stated */
+  gboolean own_clock; /* its times count from something other than its start */
   GPtrArray *titles;  /* EpText for each channel */
   GPtrArray *units;
 } Header;
@@ -16,7 +19,9 @@ typedef struct {
 typedef struct {
   Header first;
   Header block;
-  gboolean timed;   /* rows start with their time */
+  guint n_leading; /* cells before the values: the time, and perhaps the date */
+  EpTimeColumn times;
+  gdouble last_s;   /* of the row before, within its block */
   gboolean heading; /* the last row belonged to a header */
   guint n_blocks;
   guint n_butted; /* blocks that have no start of their own, and follow the one before at once */
@@ -51,7 +56,9 @@ read_header_row (Header *self, const EpTextReader *text)
   const char *key = ep_text_cell (text, 0);
   const char *value = ep_text_cell (text, 1);
   if (ep_names_match (key, "Interval="))
-    self->interval_s = ep_text_leading_number (value) * ep_text_unit_to_s (unit_of (value));
+    self->interval_s = ep_text_duration_s (value);
+  if (ep_names_match (key, "TimeFormat="))
+    self->own_clock = *value != '\0' && !ep_names_match (value, "StartOfBlock");
   if (ep_names_match (key, "ExcelDateTime="))
     self->start_days = ep_text_leading_number (value);
   if (ep_names_match (key, "ChannelTitle=")) {
@@ -95,8 +102,11 @@ start_block (Export *self, const EpTextReader *text, gint64 *sample, GError **er
     return ep_text_fail (text, error, EP_ERROR_DAMAGED,
                          "block %u has %s than block 1; export the blocks one at a time",
                          self->n_blocks + 1, difference);
-  if (self->timed
-      && (!ep_text_parse_number (text, ep_text_cell (text, 0), &row_s) || isnan (row_s)))
+  self->times = (EpTimeColumn){ ep_text_is_date (ep_text_cell (text, 0)) ? 1 : 0, 1 };
+  self->last_s = NAN;
+  if (self->n_leading > 0 && !self->block.own_clock
+      && (!ep_text_parse_number (text, ep_text_cell (text, self->times.column), &row_s)
+          || isnan (row_s)))
     row_s = 0;
   if (self->n_blocks++ == 0) {
     self->first_row_s = row_s;
@@ -104,13 +114,29 @@ start_block (Export *self, const EpTextReader *text, gint64 *sample, GError **er
   }
   const gdouble since_s
       = (self->block.start_days - self->first.start_days) * EP_DAY_S + row_s - self->first_row_s;
-  const gdouble start = round (since_s / self->first.interval_s);
+  const gdouble start = round (since_s * ep_text_rate_hz (self->first.interval_s));
   if (self->first.start_days > 0 && start >= (gdouble) *sample && since_s < LONGEST_S
       && start < 1e15)
     *sample = (gint64) start;
   else
     self->n_butted++;
   return TRUE;
+}
+
+/* Raises @sample by the rows that are missing before this one. A time that cannot be read is no
+ * fault, since the header has the rate. */
+static void
+follow_time (Export *self, const EpTextReader *text, gint64 *sample)
+{
+  gdouble time_s = NAN;
+  gdouble rounding_s = 0;
+  if (!ep_time_column_read (&self->times, text, &time_s, &rounding_s, NULL))
+    time_s = NAN;
+  const gdouble step_s = time_s - self->last_s;
+  const gdouble n_steps = step_s / self->first.interval_s;
+  if (step_s > 1.75 * self->first.interval_s + rounding_s && n_steps < LONGEST_S)
+    *sample += llround (n_steps) - 1;
+  self->last_s = step_s == 0 ? (gdouble) NAN : time_s;
 }
 
 /* A cell may hold several: "#* for all channels #2 for one". */
@@ -135,12 +161,25 @@ follow (gpointer data, const EpTextReader *text, gint64 *sample, GError **error)
   }
   if (after_header && !start_block (self, text, sample, error))
     return FALSE;
-  const char *remark = ep_text_cell (text, self->first.titles->len + (self->timed ? 1 : 0));
+  if (self->n_leading > 0)
+    follow_time (self, text, sample);
+  const char *remark = ep_text_cell (text, self->first.titles->len + self->n_leading);
   if (*remark == '#')
     take_comments (self, remark, *sample);
   return *remark == '#' || *remark == '\0'
          || ep_text_fail (text, error, EP_ERROR_DAMAGED,
                           "the row has more values than there are channels");
+}
+
+/* The cells before the values, by the longest of the first rows: a value may be empty. */
+static guint
+count_leading_cells (EpTextReader *text, guint n_channels)
+{
+  guint most = n_channels;
+  for (guint n = 0; n < MEASURED_ROWS && ep_text_next_row (text) && !is_header (text); n++)
+    for (guint i = 0; i < ep_text_n_cells (text) && *ep_text_cell (text, i) != '#'; i++)
+      most = *ep_text_cell (text, i) != '\0' ? MAX (most, i + 1) : most;
+  return most - n_channels;
 }
 
 /* Leaves @text before the first row of samples. */
@@ -157,10 +196,14 @@ read_first_header (Export *self, EpTextReader *text, GError **error)
            && ep_text_fail (text, error, EP_ERROR_DAMAGED,
                             "this LabChart export has no samples, or no Interval in s, ms or us; "
                             "export it again");
-  const char *last = ep_text_cell (text, self->first.titles->len);
-  self->timed = *last != '\0' && *last != '#';
+  const EpTextPlace first_row = ep_text_place (text);
+  const gboolean dated
+      = ep_text_is_date (ep_text_cell (text, 0)) || ep_text_is_date (ep_text_cell (text, 1));
+  ep_text_seek (text, first_row);
+  const guint n_leading = count_leading_cells (text, self->first.titles->len);
+  self->n_leading = MIN (n_leading, dated ? 2U : 1U);
   self->heading = TRUE;
-  ep_text_seek (text, ep_text_place (text));
+  ep_text_seek (text, first_row);
   return TRUE;
 }
 
@@ -195,11 +238,11 @@ open_export (const EpFileHead *head, const EpOpenOptions *options, GError **erro
   if (text == NULL || !read_first_header (&self, text, error))
     return NULL;
   const EpTextTable table = { .format = "labchart",
-                              .first_column = self.timed ? 1 : 0,
+                              .first_column = self.n_leading,
                               .n_channels = titles->len,
                               .n_remarks = 1,
                               .time_column = -1,
-                              .rate_hz = 1 / self.first.interval_s,
+                              .rate_hz = ep_text_rate_hz (self.first.interval_s),
                               .sample_type = EP_SAMPLE_FLOATS,
                               .follow = follow,
                               .data = &self,

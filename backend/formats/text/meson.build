@@ -1,6 +1,7 @@
 library_sources += files(
   'acqknowledge.c',
   'cardiolab.c',
+  'csv-header.c',
   'csv-write.c',
   'csv.c',
   'labchart.c',
@@ -12,4 +13,5 @@ library_sources += files(
   'text-lines.c',
   'text-rows.c',
   'text.c',
+  'times.c',
 )

@@ -28,10 +28,14 @@ follow (gpointer data, const EpTextReader *text, gint64 *sample, GError **error)
   gdouble number = 0;
   if (!ep_text_number (text, 0, &number, error))
     return FALSE;
+  /* A counter of unknown width shows it when it first starts again. */
+  if (self->modulus == 0 && number < self->last / 2 && self->last < G_MAXUINT32)
+    self->modulus = (gint64) exp2 (ceil (log2 (MAX (self->last, 1) + 1)));
   const gdouble modulus = (gdouble) self->modulus;
   if (self->modulus == 0 && number > self->last + 1 && number < self->last + LONGEST_LOSS_ROWS)
     *sample += (gint64) (number - self->last - 1);
-  if (number >= 0 && number < modulus && self->last >= 0 && self->last < modulus)
+  if (self->modulus > 0 && number >= 0 && number < modulus && self->last >= 0
+      && self->last < modulus)
     *sample += (gint64) (number - self->last - 1 + modulus) % self->modulus;
   self->last = number;
   return TRUE;

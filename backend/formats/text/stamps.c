@@ -7,14 +7,22 @@
 /* So many stamps settle what counts as a jump. */
 #define HEAD_ROWS 65536
 
+typedef struct {
+  gdouble time_s;
+  gdouble rounding_s;
+} Stamp;
+
 struct EpStamps {
-  GArray *head;
+  GArray *head; /* Stamp */
+  gdouble usual_s;
   gdouble jump_s; /* a longer step is a jump; 0 until the head is judged */
   gboolean may_repeat;
+  guint beat_rows; /* rounding doubles a step once in so many rows; or 0 */
+  gint64 beat_row; /* where it last did; -1 where that is unknown */
   gint64 repeated_row;
   GArray *runs;
   gint64 n_rows;
-  gdouble last_s;
+  Stamp last;
   gdouble shortest_s;
   gdouble longest_s;
   gdouble row_squares; /* the sums of a least-squares slope, pooled over the runs */
@@ -25,10 +33,11 @@ EpStamps *
 ep_stamps_new (void)
 {
   EpStamps *self = g_new0 (EpStamps, 1);
-  self->head = g_array_new (FALSE, FALSE, sizeof (gdouble));
+  self->head = g_array_new (FALSE, FALSE, sizeof (Stamp));
   self->runs = g_array_new (FALSE, FALSE, sizeof (EpStampRun));
   self->shortest_s = INFINITY;
   self->repeated_row = -1;
+  self->beat_row = -1;
   return self;
 }
 
@@ -40,11 +49,30 @@ ep_stamps_free (EpStamps *self)
   g_free (self);
 }
 
-static void
-take (EpStamps *self, gdouble time_s)
+/* Whether rows were lost within @step_s. One lost row can give the same double step that rounding
+ * does, but comes before that is due. */
+static gboolean
+is_jump (EpStamps *self, gdouble step_s, gdouble rounding_s)
 {
-  const gdouble step_s = time_s - self->last_s;
-  if (self->n_rows == 0 || step_s > self->jump_s) {
+  if (step_s > self->jump_s && step_s > 1.25 * self->usual_s + rounding_s) {
+    self->beat_row = -1;
+    return TRUE;
+  }
+  if (self->beat_rows == 0 || rounding_s > 0 || step_s < 1.5 * self->usual_s)
+    return FALSE;
+  const gboolean early = self->beat_row >= 0 && self->n_rows - self->beat_row < self->beat_rows - 1;
+  /* The lost row counts towards the next beat. */
+  self->beat_row = early ? self->beat_row - 1 : self->n_rows;
+  return early;
+}
+
+static void
+take (EpStamps *self, Stamp stamp)
+{
+  const gdouble time_s = stamp.time_s;
+  const gdouble step_s = time_s - self->last.time_s;
+  const gdouble rounding_s = MIN (stamp.rounding_s, self->last.rounding_s);
+  if (self->n_rows == 0 || is_jump (self, step_s, rounding_s)) {
     const EpStampRun run = { self->n_rows, 1, time_s };
     g_array_append_val (self->runs, run);
   } else {
@@ -55,33 +83,41 @@ take (EpStamps *self, gdouble time_s)
     self->products += n / 2 * (time_s - run->mean_s);
     self->shortest_s = MIN (self->shortest_s, step_s);
     self->longest_s = MAX (self->longest_s, step_s);
-    if (step_s == 0 && !self->may_repeat && self->repeated_row < 0)
+    if (step_s == 0 && !self->may_repeat && rounding_s < 0.9 * self->usual_s
+        && self->repeated_row < 0)
       self->repeated_row = self->n_rows;
   }
-  self->last_s = time_s;
+  self->last = stamp;
   self->n_rows++;
 }
 
-/* Whether the steps of @odd_s come as evenly as rounding spreads them. At 977 Hz, stamps in whole
- * milliseconds step by 2 at every 42nd or 43rd row, and a tie may fall either way; lost rows keep
- * no such beat. */
-static gboolean
-is_rounding (const gdouble *times_s, guint n_rows, gdouble usual_s, gdouble odd_s)
+/* Every how many rows a step of @odd_s comes, where those come as evenly as rounding spreads them;
+ * otherwise 0. At 977 Hz, stamps in whole milliseconds step by 2 at every 42nd or 43rd row, and a
+ * tie may fall either way; lost rows keep no such beat. */
+static guint
+rounding_beat (const EpStamps *self, gdouble odd_s)
 {
-  const gdouble near_s = fabs (odd_s - usual_s) / 4;
+  const Stamp *stamps = (const Stamp *) self->head->data;
+  const gdouble near_s = fabs (odd_s - self->usual_s) / 4;
+  g_autofree gdouble *even = g_new (gdouble, self->head->len);
   guint n_even = 0;
   guint n_uneven = 0;
   guint last = 0;
   guint spacing = 0;
-  for (guint i = 1; i < n_rows; i++) {
-    if (fabs (times_s[i] - times_s[i - 1] - odd_s) > near_s)
+  for (guint i = 1; i < self->head->len; i++) {
+    if (fabs (stamps[i].time_s - stamps[i - 1].time_s - odd_s) > near_s)
       continue;
-    if (last > 0 && spacing > 0)
-      *(ABS ((gint) (i - last) - (gint) spacing) <= 2 ? &n_even : &n_uneven) += 1;
+    if (spacing > 0 && ABS ((gint) (i - last) - (gint) spacing) <= 2)
+      even[n_even++] = i - last;
+    else if (spacing > 0)
+      n_uneven++;
     spacing = last > 0 ? i - last : 0;
     last = i;
   }
-  return n_even >= 2 && n_even >= 4 * n_uneven;
+  if (n_even < 2 || n_even < 4 * n_uneven)
+    return 0;
+  qsort (even, n_even, sizeof *even, ep_compare_doubles);
+  return (guint) even[(n_even - 1) / 2];
 }
 
 static gboolean
@@ -93,36 +129,36 @@ is_power_of_ten (gdouble value)
 static void
 judge_head (EpStamps *self)
 {
-  const gdouble *times_s = (const gdouble *) self->head->data;
+  const Stamp *stamps = (const Stamp *) self->head->data;
   g_autofree gdouble *steps_s = g_new (gdouble, self->head->len + 1);
   guint n_steps = 0;
   for (guint i = 1; i < self->head->len; i++)
-    if (times_s[i] > times_s[i - 1])
-      steps_s[n_steps++] = times_s[i] - times_s[i - 1];
+    if (stamps[i].time_s > stamps[i - 1].time_s)
+      steps_s[n_steps++] = stamps[i].time_s - stamps[i - 1].time_s;
   self->jump_s = INFINITY;
   if (n_steps > 0) {
     qsort (steps_s, n_steps, sizeof *steps_s, ep_compare_doubles);
-    const gdouble usual_s = steps_s[(n_steps - 1) / 2];
+    const gdouble usual_s = self->usual_s = steps_s[(n_steps - 1) / 2];
     const gboolean coarse = is_power_of_ten (usual_s);
-    self->may_repeat = coarse
-                       && (3 * n_steps < 2 * self->head->len
-                           || is_rounding (times_s, self->head->len, usual_s, 0));
-    self->jump_s
-        = (coarse && is_rounding (times_s, self->head->len, usual_s, 2 * usual_s) ? 2.5 : 1.55)
-          * usual_s;
+    self->may_repeat = coarse && (3 * n_steps < 2 * self->head->len || rounding_beat (self, 0) > 0);
+    self->beat_rows = coarse ? rounding_beat (self, 2 * usual_s) : 0;
+    /* Where rounding gives steps of 1 and 2, one of 3 is a jump. */
+    const gboolean halved = is_power_of_ten (usual_s / 2) && rounding_beat (self, usual_s / 2) > 0;
+    self->jump_s = (self->beat_rows > 0 ? 2.5 : halved ? 1.25 : 1.55) * usual_s;
   }
   for (guint i = 0; i < self->head->len; i++)
-    take (self, times_s[i]);
+    take (self, stamps[i]);
 }
 
 void
-ep_stamps_add (EpStamps *self, gdouble time_s)
+ep_stamps_add (EpStamps *self, gdouble time_s, gdouble rounding_s)
 {
+  const Stamp stamp = { time_s, rounding_s };
   if (self->jump_s > 0) {
-    take (self, time_s);
+    take (self, stamp);
     return;
   }
-  g_array_append_val (self->head, time_s);
+  g_array_append_val (self->head, stamp);
   if (self->head->len == HEAD_ROWS)
     judge_head (self);
 }

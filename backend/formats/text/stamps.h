@@ -16,8 +16,9 @@ EpStamps *ep_stamps_new (void);
 void ep_stamps_free (EpStamps *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EpStamps, ep_stamps_free)
 
-/* Stamps must not fall. Memory grows with the jumps, not with the rows. */
-void ep_stamps_add (EpStamps *self, gdouble time_s);
+/* Stamps must not fall. @rounding_s is the step of a stamp's last digit where that has grown
+ * coarser than at first, and otherwise 0. Memory grows with the jumps, not with the rows. */
+void ep_stamps_add (EpStamps *self, gdouble time_s, gdouble rounding_s);
 
 /* Returns the runs, and the simplest rate that the stamps allow, or 0 where they give none. */
 const GArray *ep_stamps_finish (EpStamps *self, gdouble *rate_hz);

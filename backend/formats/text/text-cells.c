@@ -282,3 +282,11 @@ ep_text_number (const EpTextReader *self, guint column, gdouble *value, GError *
       "\"%.40s\" in column %u is not a number; correct it, or leave the cell empty", cell,
       column + 1);
 }
+
+gdouble
+ep_text_leading_number (const char *text)
+{
+  g_autofree char *plain = g_strdelimit (g_strdup (text), ",", '.');
+  const gdouble number = g_ascii_strtod (plain, NULL);
+  return isfinite (number) ? number : 0;
+}

@@ -1,6 +1,7 @@
 #include "formats/text/text-rows.h"
 
 #include "formats/text/stamps.h"
+#include "formats/text/times.h"
 
 #define INDEX_CELLS 4096
 #define MAX_SORTED_ROWS 4000000
@@ -15,8 +16,7 @@ typedef struct {
   GArray *runs;   /* EpRun */
   GArray *blanks; /* EpSpan of the rows that hold no value */
   gint64 n_rows;
-  gint64 next_row; /* the one that the reader stands before, or -1 */
-  gdouble first_clock_s;
+  gint64 next_row;  /* the one that the reader stands before, or -1 */
   gboolean falling; /* the rows are not in order of time */
 } TextRows;
 
@@ -117,25 +117,6 @@ clear (EpRecording *recording)
   g_array_unref (self->blanks);
 }
 
-static gboolean
-read_time (TextRows *self, gdouble *time_s, GError **error)
-{
-  *time_s = ep_text_clock_s (ep_text_cell (self->text, (guint) self->table.time_column));
-  if (isfinite (*time_s)) {
-    if (self->n_rows == 0)
-      self->first_clock_s = *time_s;
-    /* It has passed midnight. */
-    *time_s += *time_s < self->first_clock_s - EP_DAY_S / 2 ? EP_DAY_S : 0;
-    return TRUE;
-  }
-  if (!ep_text_number (self->text, (guint) self->table.time_column, time_s, error))
-    return FALSE;
-  *time_s *= self->table.time_to_s;
-  return fabs (*time_s) < 1e12
-         || ep_text_fail (self->text, error, EP_ERROR_DAMAGED,
-                          "the row has no usable time; fill it in, or remove the row");
-}
-
 /* Reads the next row, unless it is a last one that a cut has left short. */
 static gboolean
 next_whole_row (TextRows *self)
@@ -201,19 +182,22 @@ scan_followed (TextRows *self, EpSample *row, GError **error)
 static gboolean
 scan (TextRows *self, EpStamps *stamps, EpSample *row, GError **error)
 {
+  EpTimeColumn times = { (guint) self->table.time_column, self->table.time_to_s };
   for (gdouble last_s = -INFINITY; next_whole_row (self); self->n_rows++) {
     index_row (self);
     gdouble time_s = 0;
+    gdouble rounding_s = 0;
     if (!check_row (self, self->n_rows, row, error))
       return FALSE;
     if (self->table.time_column < 0)
       continue;
-    if (!read_time (self, &time_s, error))
+    if (!ep_time_column_read (&times, self->text, &time_s, &rounding_s, error))
       return FALSE;
     self->falling = time_s < last_s;
     if (self->falling)
-      return TRUE;
-    ep_stamps_add (stamps, last_s = time_s);
+      return !self->table.must_rise
+             || ep_text_fail (self->text, error, EP_ERROR_DAMAGED, "the time falls");
+    ep_stamps_add (stamps, last_s = time_s, rounding_s);
   }
   return ep_text_check (self->text, error);
 }
@@ -236,6 +220,8 @@ static gboolean
 scan_sorted (TextRows *self, EpStamps *stamps, EpSample *row, GError **error)
 {
   g_autoptr (GArray) rows = g_array_new (FALSE, FALSE, sizeof (TimedRow));
+  EpTimeColumn times = { (guint) self->table.time_column, self->table.time_to_s };
+  gdouble rounding_s = 0;
   ep_text_seek (self->text, g_array_index (self->index, EpTextPlace, 0));
   while (next_whole_row (self)) {
     TimedRow timed = { .place = ep_text_place (self->text) };
@@ -244,7 +230,7 @@ scan_sorted (TextRows *self, EpStamps *stamps, EpSample *row, GError **error)
                            "the rows are out of order, and more than the limit of %d that can be "
                            "sorted; sort them by time",
                            MAX_SORTED_ROWS);
-    if (!read_time (self, &timed.time_s, error))
+    if (!ep_time_column_read (&times, self->text, &timed.time_s, &rounding_s, error))
       return FALSE;
     g_array_append_val (rows, timed);
   }
@@ -263,9 +249,9 @@ scan_sorted (TextRows *self, EpStamps *stamps, EpSample *row, GError **error)
     if (i > 0 && timed->time_s == timed[-1].time_s)
       return ep_text_fail (
           self->text, error, EP_ERROR_DAMAGED,
-          "the time %.9g s is also on line %lld; a file can hold only one recording", timed->time_s,
-          (long long) timed[-1].place.line);
-    ep_stamps_add (stamps, timed->time_s);
+          "the time %.9g s is also on line %lld; a file can hold only one recording",
+          times.origin_s + timed->time_s, (long long) timed[-1].place.line);
+    ep_stamps_add (stamps, timed->time_s, 0);
   }
   ep_recording_warn (&self->parent, "%s: the rows are out of order, and are read in order of time",
                      ep_text_path (self->text));
@@ -396,44 +382,4 @@ ep_text_value_of (char *line, const char *key)
   for (char *end = value + strlen (value); end > value && strchr (",;\" \t", end[-1]) != NULL;)
     *--end = '\0';
   return value;
-}
-
-gdouble
-ep_text_leading_number (const char *text)
-{
-  g_autofree char *plain = g_strdelimit (g_strdup (text), ",", '.');
-  const gdouble number = g_ascii_strtod (plain, NULL);
-  return isfinite (number) ? number : 0;
-}
-
-gdouble
-ep_text_clock_s (const char *text)
-{
-  if (strchr (text, ':') == NULL)
-    return NAN;
-  g_autofree char *plain
-      = g_strstrip (g_strdelimit (g_strdelimit (g_strdup (text), "'[]", ' '), ",", '.'));
-  g_auto (GStrv) parts = g_strsplit (plain, ":", 3);
-  gdouble time_s = 0;
-  for (GStrv part = parts; *part != NULL; part++) {
-    char *end = NULL;
-    const gdouble number = g_ascii_strtod (*part, &end);
-    if (!g_ascii_isdigit (**part) || *end != '\0' || number > (part == parts ? 1e6 : 60))
-      return NAN;
-    time_s = 60 * time_s + number;
-  }
-  return time_s;
-}
-
-gdouble
-ep_text_unit_to_s (const char *unit)
-{
-  static const char *const units[]
-      = { "",     "s",           "sec",          "secs", "second",    "seconds",  "ms",
-          "msec", "millisecond", "milliseconds", "us",   "\u00b5s",   "\u03bcs",  "microseconds",
-          "ns",   "min",         "millisec",     "usec", "\u00b5sec", "microsec", NULL };
-  static const gdouble seconds[] = { 1,    1,    1,    1,    1,    1,  1e-3, 1e-3, 1e-3, 1e-3,
-                                     1e-6, 1e-6, 1e-6, 1e-6, 1e-9, 60, 1e-3, 1e-6, 1e-6, 1e-6 };
-  const gint index = ep_name_index (units, unit);
-  return index >= 0 ? seconds[index] : 0;
 }

@@ -14,7 +14,8 @@ typedef struct {
   guint n_remarks;  /* columns after the channels, which are not read */
   gint time_column; /* -1 for none; it may lie among the channels */
   gdouble time_to_s;
-  gdouble rate_hz; /* where the header states it */
+  gboolean must_rise; /* rows out of order are refused instead of sorted */
+  gdouble rate_hz;    /* where the header states it */
   EpSampleType sample_type;
 
   /* For a format that itself says where its rows lie, at `rate_hz`. It is called once for each row,
@@ -36,12 +37,3 @@ void ep_text_rows_expect (EpRecording *recording, const char *field, gdouble n_p
 /* Splits `key: value` or `key = value`, in place, with or without a spreadsheet's quotes and
  * padding. Returns the value, or NULL where @line has another key. */
 char *ep_text_value_of (char *line, const char *key);
-
-/* The number at the start of @text, such as ".5Hz" or "0,5 Hz"; 0 where there is none. */
-gdouble ep_text_leading_number (const char *text);
-
-/* The seconds in a clock's time such as `10:14:59.004` or `'[0:59.004]'`; NaN for anything else. */
-gdouble ep_text_clock_s (const char *text);
-
-/* The seconds in a unit of time such as "ms"; 1 for "", and 0 for one that is unknown. */
-gdouble ep_text_unit_to_s (const char *unit);

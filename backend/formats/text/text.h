@@ -94,3 +94,6 @@ gboolean ep_text_column_number (const EpTextReader *self, const EpTextColumn *co
 
 /* Fails where the row has a cell past @width, as decimal commas between commas give. */
 gboolean ep_text_check_width (const EpTextReader *self, guint width, GError **error);
+
+/* The number at the start of @text, such as ".5Hz" or "0,5 Hz"; 0 where there is none. */
+gdouble ep_text_leading_number (const char *text);

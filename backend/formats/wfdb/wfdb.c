@@ -13,6 +13,7 @@
 #define MAX_FRAME_SAMPLES 4096
 #define MAX_FRAME_WORDS (1 << 20)
 #define MAX_SEGMENTS 100000
+#define FIELDS_BEFORE_NAME 8 /* in the line of a signal */
 #define READ_WORDS 65536
 
 typedef struct {
@@ -364,6 +365,21 @@ open_segment (const char *path, const EpOpenOptions *options, GError **error)
   return g_steal_pointer (&recording);
 }
 
+/* Appends the EpText of each signal in the layout header at @path, if there is one, to @names. */
+static void
+read_layout (const char *path, GPtrArray *names)
+{
+  g_autoptr (EpTextReader) text = ep_text_open (path, NULL);
+  g_autoptr (GString) comments = g_string_new (NULL);
+  char *line = text != NULL ? next_entry (text, comments) : NULL;
+  while (line != NULL && (line = next_entry (text, comments)) != NULL
+         && names->len < EP_MAX_CHANNELS) {
+    for (guint skipped = 0; skipped < FIELDS_BEFORE_NAME; skipped++)
+      next_word (&line);
+    g_ptr_array_add (names, (gpointer) ep_text (line));
+  }
+}
+
 /* Each further line of @text is a segment and its length in frames. One of no length only lists the
  * signals, and `~` is a gap. */
 static EpRecording *
@@ -376,12 +392,15 @@ open_segments (EpTextReader *text, char *line, GString *comments, const EpOpenOp
   const gint64 start_us = start_time_us (time, line);
   g_autofree char *folder = g_path_get_dirname (ep_text_path (text));
   g_autoptr (GArray) parts = ep_parts_new ();
+  g_autoptr (GPtrArray) names = g_ptr_array_new ();
   gint64 n_frames = 0;
   while ((line = next_entry (text, comments)) != NULL) {
     g_autofree char *name = g_path_get_basename (next_word (&line));
     const gint64 stated = g_ascii_strtoll (line, NULL, 10);
     const gint64 length = CLAMP (stated, 0, G_MAXINT32);
     g_autofree char *path = g_strdup_printf ("%s/%s.hea", folder, name);
+    if (length == 0 && n_frames == 0 && names->len == 0)
+      read_layout (path, names);
     if (length > 0 && !g_str_equal (name, "~")) {
       if (parts->len == MAX_SEGMENTS) {
         ep_text_fail (text, error, EP_ERROR_LIMIT, "past the limit of %d segments", MAX_SEGMENTS);
@@ -399,10 +418,13 @@ open_segments (EpTextReader *text, char *line, GString *comments, const EpOpenOp
   }
   EpRecording *recording
       = ep_text_check (text, error)
-            ? ep_joined_new (parts, n_frames * *frame_samples, ep_text_path (text), error)
+            ? ep_joined_new (parts, n_frames * *frame_samples, names, ep_text_path (text), error)
             : NULL;
-  if (recording != NULL)
-    recording->stream->start_time_us = start_us;
+  if (recording == NULL)
+    return NULL;
+  recording->stream->start_time_us = start_us;
+  if (comments->len > 0)
+    recording->patient.notes = ep_text (g_strstrip (comments->str));
   return recording;
 }
 
