@@ -28,6 +28,10 @@ class Epicard:
     build = BUILD
     path = BUILD / "app" / "epicard"
 
+    @property
+    def sanitized(self):
+        return b"__asan_init" in self.path.read_bytes()
+
     def __call__(self, *arguments, status=0, **options):
         """Run it, and require that exit status."""
         done = subprocess.run([self.path, *map(str, arguments)], capture_output=True, text=True,

@@ -35,7 +35,9 @@ ep_cell_format_number (gdouble value, gint decimals, char digits[EP_CELL_NUMBER_
   if (scaled >= 1e12 || fabs (scaled - floor (scaled) - 0.5) < 1e-3) {
     g_ascii_formatd (digits, EP_CELL_NUMBER_BYTES,
                      (char[]){ '%', '.', (char) ('0' + decimals), 'f', 0 },
-                     scaled <= 0.5 ? 0 : value);
+                     value);
+    if (digits[0] == '-' && g_ascii_strtod (digits, NULL) == 0)
+      memmove (digits, digits + 1, strlen (digits));
     return;
   }
   guint64 rest = (guint64) (scaled + 0.5);

@@ -3,6 +3,7 @@ library_sources += files(
   'columns.c',
   'deflection.c',
   'filter.c',
+  'fourier.c',
   'leads.c',
   'montage.c',
   'order.c',

@@ -1,11 +1,9 @@
 #include "laplacian/ensemble.h"
 
 #include "dsp/filter.h"
+#include "dsp/fourier.h"
 #include "dsp/order.h"
 #include "dsp/series.h"
-
-#include <complex.h>
-#include <fftw3.h>
 
 #define BASELINE_HZ 0.5
 #define MOST_CANDIDATES 24
@@ -24,9 +22,6 @@ static const struct {
   .unlike_share = 0.3, /* of the usual beat's size: a smaller difference is like it, */
   .unlike_times = 2.5, /* as is one within this many times the usual difference */
 };
-
-/* FFTW's planner is not thread-safe. */
-G_LOCK_DEFINE_STATIC (planner);
 
 static gint
 samples_in (gdouble ms, gdouble rate_hz)
@@ -359,10 +354,8 @@ ep_ensemble_average (const EpEnsemble *self)
   g_autofree fftw_complex *spectrum = g_new (fftw_complex, n_bins);
   g_autofree fftw_complex *mean = g_new0 (fftw_complex, n_bins);
   g_autofree gdouble *mean_power = g_new0 (gdouble, n_bins);
-  G_LOCK (planner);
-  fftw_plan forward = fftw_plan_dft_r2c_1d ((int) self->length, values, spectrum, FFTW_ESTIMATE);
-  fftw_plan back = fftw_plan_dft_c2r_1d ((int) self->length, spectrum, values, FFTW_ESTIMATE);
-  G_UNLOCK (planner);
+  fftw_plan forward = ep_fourier_forward (self->length, values, spectrum);
+  fftw_plan back = ep_fourier_back (self->length, spectrum, values);
   for (guint beat = 0; beat < self->n_beats; beat++) {
     for (guint i = 0; i < self->length; i++)
       values[i] = beat_of (self, beat)[i];
@@ -378,10 +371,8 @@ ep_ensemble_average (const EpEnsemble *self)
     spectrum[k] = mean[k] * (CLAMP (gain, 0, 1) / self->length);
   }
   fftw_execute (back);
-  G_LOCK (planner);
-  fftw_destroy_plan (forward);
-  fftw_destroy_plan (back);
-  G_UNLOCK (planner);
+  ep_fourier_free (forward);
+  ep_fourier_free (back);
   remove_hum (values, self->length, self->rate_hz, 50);
   remove_hum (values, self->length, self->rate_hz, 60);
   gfloat *average = g_new (gfloat, self->length);

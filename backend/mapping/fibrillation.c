@@ -1,9 +1,8 @@
 #include "mapping/fibrillation.h"
 
 #include "dsp/deflection.h"
+#include "dsp/fourier.h"
 #include "dsp/order.h"
-
-#include <fftw3.h>
 
 #define N_FFT 2048
 
@@ -18,8 +17,6 @@ static const struct {
   .fundamental = 0.65F, /* share of the top peak that a lower harmonic needs */
   .phase_cycles = 2.5,  /* the phase is taken from this many to each side */
 };
-
-G_LOCK_DEFINE_STATIC (planner);
 
 typedef struct {
   guint fold;
@@ -67,8 +64,8 @@ dominant_hz (Work *work, gdouble highest_hz)
   fftw_execute (work->plan);
   gfloat sizes[N_FFT / 2];
   for (guint k = 0; k < N_FFT / 2; k++) {
-    const gdouble *bin = work->spectrum[k];
-    sizes[k] = (gfloat) sqrt (bin[0] * bin[0] + bin[1] * bin[1]);
+    const fftw_complex bin = work->spectrum[k];
+    sizes[k] = (gfloat) sqrt (creal (bin * conj (bin)));
   }
   const gdouble bin_hz = work->rate_hz / N_FFT;
   const guint last = (guint) CLAMP (highest_hz / bin_hz, 4, N_FFT / 2.0 - 4);
@@ -141,14 +138,10 @@ ep_fibrillation_measure (EpRecording *recording, const EpSetup *setup, const EpE
                 .spectrum = fftw_alloc_complex (N_FFT / 2 + 1) };
   work.n = MIN ((MAX (signals->n_samples, 1) - 1) / work.fold, N_FFT);
   work.rate_hz = signals->rate_hz / work.fold;
-  G_LOCK (planner);
-  work.plan = fftw_plan_dft_r2c_1d (N_FFT, work.train, work.spectrum, FFTW_ESTIMATE);
-  G_UNLOCK (planner);
+  work.plan = ep_fourier_forward (N_FFT, work.train, work.spectrum);
   gdouble *values = g_new (gdouble, array->n);
   measure_leads (setup, array, signals, &work, phase ? sample : (gdouble) NAN, values);
-  G_LOCK (planner);
-  fftw_destroy_plan (work.plan);
-  G_UNLOCK (planner);
+  ep_fourier_free (work.plan);
   fftw_free (work.train);
   fftw_free (work.spectrum);
   return values;

@@ -2,6 +2,7 @@
  * file of the cache holds one entry, and a session a dictionary of them by their keys. */
 #include "scan/saved.h"
 
+#include "core/debug-log.h"
 #include "scan/keys.h"
 #include "store/cache.h"
 #include "store/session/session.h"
@@ -176,8 +177,12 @@ find (EpRecording *recording, char *key, const EpProgress *check)
   g_autofree char *name = cache_key (recording, taken);
   g_autoptr (GBytes) cached = ep_cache_get (name);
   GVariant *entry = read_entry (cached);
-  if (entry == NULL)
-    return find_in_session (recording, taken, check);
+  if (entry == NULL) {
+    entry = find_in_session (recording, taken, check);
+    ep_debug (EP_DEBUG_FILES, entry != NULL ? "scan: stored in the session" : "scan: not saved");
+    return entry;
+  }
+  ep_debug (EP_DEBUG_FILES, "scan: in the cache");
   g_autoptr (GArray) damaged = rows_of (entry, DAMAGE, sizeof (EpSpan));
   for (guint i = 0; i < damaged->len; i++)
     ep_recording_note_damage (recording, g_array_index (damaged, EpSpan, i));

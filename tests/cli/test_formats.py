@@ -285,7 +285,7 @@ MAT_HEAD = b"MATLAB 5.0".ljust(124) + b"\0\1IM"
 def test_bad_files_are_refused_under_a_memory_cap(epicard, tmp_path, name, content, cause):
     def cap():
         # AddressSanitizer's shadow memory alone is past any cap.
-        if b"__asan_init" not in epicard.path.read_bytes():
+        if not epicard.sanitized:
             resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
     (tmp_path / name).write_bytes(content)
     assert cause in epicard("info", tmp_path / name, "--rate", 9, status=1, preexec_fn=cap).stderr

@@ -10,6 +10,7 @@ threaded = static_library(
   'glib-locks.c',
   engine_thread_sources,
   files(
+    '../../backend/core/in-order.c',
     '../../backend/core/recording.c',
     '../../backend/core/ring.c',
     '../../backend/scan/follower.c',
@@ -33,6 +34,7 @@ foreach name : [
 endforeach
 
 foreach name, source : {
+  'in-order': '../unit/core/test-in-order.c',
   'ring': '../unit/core/test-ring.c',
   'workspace': '../unit/engine/test-workspace.c',
   'kept': '../unit/engine/test-kept.c',

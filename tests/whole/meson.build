@@ -19,3 +19,12 @@ static_library(
   include_directories: top_include,
   dependencies: [backend, ui],
 )
+
+# The manual's example, which has only the public header and the shared library.
+executable(
+  'example-beats',
+  '../../docs/beats.c',
+  c_args: strict_warnings,
+  include_directories: include_directories('../../backend/api'),
+  link_with: shared,
+)

@@ -78,12 +78,20 @@ def test_the_package_works_outside_the_checkout_as_an_ordinary_user():
         script = """. usr/share/bash-completion/completions/epicard
             offer() { COMP_LINE=$1 COMP_POINT=${#1}; COMP_WORDS=($1); COMP_WORDBREAKS=' :'
                       COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _epicard; echo "${COMPREPLY[*]}"; }
-            offer 'epicard conv'; offer 'epicard convert a --an'; offer 'epicard --source sim:wp'
+            offer 'epicard conv'; offer 'epicard convert a --ano'; offer 'epicard --source sim:wp'
             epicard record --source sim:plaque,speed=max --seconds 3 -o a.h5
-            epicard map a.h5 -o a.png | grep -c ,ok,"""
+            epicard map a.h5 -o a.png | grep -c ,ok,
+            python3 -c 'import epicard; print(sum(epicard.open("a.h5").map()["status"] == "ok"))'
+            flags=$(pkg-config --define-variable=prefix="$PWD/usr" --cflags --libs epicard)
+            cc usr/share/doc/epicard/docs/beats.c $flags -o beats
+            ./beats a.h5 | wc -l; epicard beats a.h5 | tail -n +2 | wc -l"""
+        libraries = next(folder.rglob("libepicard.so")).parent
         user = {"user": "nobody", "group": "nogroup"} if os.getuid() == 0 else {}
-        lines = output("bash", "-ec", script, cwd=folder, **user,
-                       env={"PATH": f"{folder}/usr/bin:/usr/bin", "HOME": str(folder)}).split()
+        lines = output("bash", "-ec", script, cwd=folder, **user, env={
+            "PATH": f"{folder}/usr/bin:/usr/bin", "HOME": str(folder),
+            "LD_LIBRARY_PATH": str(libraries), "PKG_CONFIG_PATH": f"{libraries}/pkgconfig",
+            "PYTHONPATH": f"{folder}/usr/lib/python3/dist-packages"}).split()
+        assert lines[4] == lines[3] and lines[5] == lines[6] != "0"
         assert lines[:3] == ["convert", "--anonymize", "wpw"] and int(lines[3]) > 280
         assert (folder / "a.png").stat().st_mode & 0o077 == 0
     finally:

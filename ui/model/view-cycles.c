@@ -13,6 +13,12 @@ typedef struct {
   EpLaneCycles cycles;
 } Search;
 
+static gboolean
+shows_cycles (const EpViewState *self, guint lead)
+{
+  return g_array_index (self->styles, EpTraceStyle, lead).cycles;
+}
+
 static void
 clear_cycles (EpLaneCycles *cycles)
 {
@@ -46,14 +52,14 @@ on_searched (gpointer data, const GError *error)
 {
   Search *self = data;
   EpViewState *view = self->view;
-  const EpWorkspace *workspace = ep_view_workspace (view);
+  const EpWorkspace *workspace = view->document->workspace;
   view->finding_cycles = FALSE;
   if (workspace != NULL && workspace->recording == self->recording) {
     clear_cycles (&view->cycles);
     view->cycles = self->cycles;
     self->cycles = (EpLaneCycles){ 0 };
   }
-  if (workspace != NULL && ep_view_is_frozen (view))
+  if (workspace != NULL && view->time.motion == EP_MOTION_FROZEN)
     g_signal_emit_by_name (view, "changed", EP_CHANGE_LANES);
   ep_view_find_cycles (view);
 }
@@ -71,19 +77,20 @@ void
 ep_view_find_cycles (EpViewState *self)
 {
   static const EpTask task = { NULL, search, on_searched, clear_search };
-  const EpWorkspace *workspace = ep_view_workspace (self);
+  const EpWorkspace *workspace = self->document->workspace;
   if (workspace == NULL || self->finding_cycles)
     return;
   EpLaneCycles wanted = { 0 };
   for (guint lane = 0; lane < self->lanes.n_lanes; lane++)
     if (self->lanes.leads[lane] < MIN (self->styles->len, workspace->setup->leads->len)
-        && ep_view_style (self, self->lanes.leads[lane])->cycles)
+        && shows_cycles (self, self->lanes.leads[lane]))
       wanted.leads[wanted.n_leads++] = self->lanes.leads[lane];
-  const gdouble rate_hz = ep_view_rate_hz (self);
+  const gdouble rate_hz = ep_document_rate_hz (self->document);
   const gdouble step = STEP_S * rate_hz;
   const gdouble end = floor (self->time.end_sample / step) * step;
-  wanted.span = (EpSpan){ llround (end - self->time.span_samples - EP_DETECTOR_WARM_UP_S * rate_hz),
-                          llround (end + (ep_view_is_frozen (self) ? rate_hz : step)) };
+  wanted.span
+      = (EpSpan){ llround (end - self->time.span_samples - EP_DETECTOR_WARM_UP_S * rate_hz),
+                  llround (end + (self->time.motion == EP_MOTION_FROZEN ? rate_hz : step)) };
   const EpLaneCycles *found = &self->cycles;
   if (wanted.n_leads == 0
       || (found->setup == workspace->setup && found->n_leads == wanted.n_leads
@@ -100,7 +107,7 @@ ep_view_find_cycles (EpViewState *self)
 const GArray *
 ep_view_cycles (const EpViewState *self, guint lead)
 {
-  if (!ep_view_style (self, lead)->cycles || self->cycles.setup != ep_view_setup (self))
+  if (!shows_cycles (self, lead) || self->cycles.setup != self->document->workspace->setup)
     return NULL;
   for (guint i = 0; i < self->cycles.n_leads; i++)
     if (self->cycles.leads[i] == lead)

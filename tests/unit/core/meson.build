@@ -1,1 +1,1 @@
-unit_tests = ['json', 'ring']
+unit_tests = ['in-order', 'json', 'numbers', 'ring']
