@@ -1,10 +1,12 @@
 #include "app/workstation.h"
 
 #include "app/options/input.h"
+#include "formats/points/point-files.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/clicks.h"
 #include "ui/kit/task.h"
 #include "ui/model/settings.h"
+#include "ui/points/point-window.h"
 #include "ui/window/window.h"
 
 #include <glib-unix.h>
@@ -28,6 +30,12 @@ on_signal (gpointer data)
 static void
 on_activate (const Launch *launch)
 {
+  if (launch->opening.path != NULL && ep_point_study_recognise (launch->opening.path)) {
+    g_autoptr (EpPointDocument) points
+        = ep_point_document_open (launch->settings, launch->opening.path);
+    ep_point_window_new (launch->application, points);
+    return;
+  }
   g_autoptr (EpDocument) document = ep_document_new (launch->settings);
   EpContext *context = ep_window_new (launch->application, document, FALSE);
   ep_document_open (document, &launch->opening, NAN);

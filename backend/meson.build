@@ -73,6 +73,7 @@ foreach folder : [
   'sources',
   'engine',
   'engine/check',
+  'engine/points',
   'engine/server',
 ]
   subdir(folder)

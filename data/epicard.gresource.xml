@@ -32,6 +32,10 @@
     <file>ui/panels/pacing.ui</file>
     <file>ui/panels/panels.ui</file>
     <file>ui/panels/probe.ui</file>
+    <file>ui/points/chamber-pane.ui</file>
+    <file>ui/points/measures-panel.ui</file>
+    <file>ui/points/point-pane.ui</file>
+    <file>ui/points/point-window.ui</file>
     <file>ui/setup/arrays.ui</file>
     <file>ui/setup/channels.ui</file>
     <file>ui/setup/overview.ui</file>

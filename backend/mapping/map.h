@@ -157,7 +157,8 @@ void ep_projection_apply (const EpProjection *projection, const gfloat position_
 gdouble ep_projection_text_px (const EpProjection *projection);
 gdouble ep_projection_bar_px (const EpProjection *projection);
 
-/* The view of a solid map that has its starred site in front. */
+/* The view of a solid map that has @site in front; and that which has its starred site there. */
+EpCamera ep_map_face_site (const EpMap *map, guint site);
 EpCamera ep_map_face_earliest (const EpMap *map);
 
 typedef enum {
@@ -183,7 +184,7 @@ ep_map_dimmest (const EpMap *map)
   return map->chamber ? 0.45 : 0.72;
 }
 
-/* Tells which points the surface hides. */
+/* Tells which points within the view the surface hides. It borrows its map. */
 typedef struct EpOcclusion EpOcclusion;
 
 EpOcclusion *ep_occlusion_new (const EpMap *map, const EpProjection *projection);

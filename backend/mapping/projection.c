@@ -2,7 +2,8 @@
 #include "geometry/vector.h"
 #include "mapping/map.h"
 
-#define N_CELLS 24
+/* A surface hides what lies this far behind it, in a depth that runs from -1 to 1. */
+#define HIDING_DEPTH 0.04
 #define OPENING_PITCH_DEG 15.0
 
 gdouble
@@ -56,9 +57,12 @@ bounds_of (const EpMap *map)
   }
   Bounds bounds = { .size = ep_vector_minus (high, low) };
   bounds.centre = ep_vector_add (low, 0.5, bounds.size);
-  for (guint i = 0; i < n_points; i++)
-    bounds.radius = MAX (bounds.radius, ep_vector_distance (point_of (map, i), bounds.centre));
-  bounds.radius = bounds.radius > 0 ? bounds.radius : 10;
+  gdouble square = 0;
+  for (guint i = 0; i < n_points; i++) {
+    const EpVector out = ep_vector_minus (point_of (map, i), bounds.centre);
+    square = MAX (square, ep_vector_dot (out, out));
+  }
+  bounds.radius = square > 0 ? sqrt (square) : 10;
   return bounds;
 }
 
@@ -101,17 +105,25 @@ ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px, gdou
 }
 
 EpCamera
+ep_map_face_site (const EpMap *map, guint site)
+{
+  EpVector inward = ep_vector_minus (bounds_of (map).centre, point_of (map, site));
+  if (map->chamber)
+    inward = (EpVector){ inward.x, -inward.z, inward.y };
+  const gdouble pitch_deg = -atan2 (inward.z, hypot (inward.x, inward.y)) * 180 / G_PI;
+  const gdouble steepest_deg = map->chamber ? 90 : 50;
+  return (EpCamera){ .yaw_deg = atan2 (inward.x, inward.y) * 180 / G_PI,
+                     .pitch_deg
+                     = CLAMP (pitch_deg, -steepest_deg, steepest_deg) - OPENING_PITCH_DEG };
+}
+
+EpCamera
 ep_map_face_earliest (const EpMap *map)
 {
   if (map->chamber)
     return ep_camera_of_chamber (0);
-  if (!map->solid || map->earliest < 0)
-    return (EpCamera){ 0 };
-  const EpVector inward = ep_vector_unit (
-      ep_vector_minus (bounds_of (map).centre, point_of (map, (guint) map->earliest)));
-  const gdouble pitch_deg = -atan2 (inward.z, hypot (inward.x, inward.y)) * 180 / G_PI;
-  return (EpCamera){ .yaw_deg = atan2 (inward.x, inward.y) * 180 / G_PI,
-                     .pitch_deg = CLAMP (pitch_deg, -50, 50) - OPENING_PITCH_DEG };
+  return map->solid && map->earliest >= 0 ? ep_map_face_site (map, (guint) map->earliest)
+                                          : (EpCamera){ 0 };
 }
 
 EpCamera
@@ -168,53 +180,72 @@ pierce (const Triangle *triangle, gdouble x_px, gdouble y_px, gdouble shares[3])
   return depth;
 }
 
-/* The view is cut into cells, each with the triangles that touch it. */
+/* The view is cut into cells, each with a linked list of the triangles that touch it. */
 struct EpOcclusion {
+  const EpMap *map;
   EpProjection projection;
-  GArray *triangles;
-  GArray *cells[N_CELLS][N_CELLS];
+  guint n_cells; /* along each side */
+  guint *heads;  /* for each cell, its first link; 0 for none */
+  GArray *links; /* Link; the first is not used */
 };
 
+typedef struct {
+  guint first_vertex;
+  guint next;
+  gfloat nearest; /* the least depth of the triangle */
+} Link;
+
 static guint
-cell_of (gdouble at_px, gdouble size_px)
+cell_of (const EpOcclusion *self, gdouble at_px, gdouble size_px)
 {
-  const gdouble cell = at_px / size_px * N_CELLS;
-  return cell >= 0 ? (guint) MIN (cell, N_CELLS - 1) : 0;
+  const gdouble cell = at_px / size_px * self->n_cells;
+  return cell >= 0 ? (guint) MIN (cell, self->n_cells - 1) : 0;
+}
+
+static void
+add_triangle (EpOcclusion *self, guint first)
+{
+  const EpProjection *projection = &self->projection;
+  const Triangle triangle = project_triangle (self->map, projection, first);
+  gdouble low[3];
+  gdouble high[3];
+  for (guint i = 0; i < 3; i++) {
+    low[i] = MIN (MIN (triangle.corners[0][i], triangle.corners[1][i]), triangle.corners[2][i]);
+    high[i] = MAX (MAX (triangle.corners[0][i], triangle.corners[1][i]), triangle.corners[2][i]);
+  }
+  if (high[0] < 0 || high[1] < 0 || low[0] > projection->width_px || low[1] > projection->height_px)
+    return;
+  const guint right = cell_of (self, high[0], projection->width_px);
+  const guint top = cell_of (self, low[1], projection->height_px);
+  const guint bottom = cell_of (self, high[1], projection->height_px);
+  for (guint x = cell_of (self, low[0], projection->width_px); x <= right; x++)
+    for (guint y = top; y <= bottom; y++) {
+      guint *head = &self->heads[y * self->n_cells + x];
+      const Link link = { first, *head, (gfloat) low[2] };
+      *head = self->links->len;
+      g_array_append_val (self->links, link);
+    }
 }
 
 EpOcclusion *
 ep_occlusion_new (const EpMap *map, const EpProjection *projection)
 {
-  EpOcclusion *self = g_new0 (EpOcclusion, 1);
-  self->projection = *projection;
-  self->triangles = g_array_new (FALSE, FALSE, sizeof (Triangle));
-  for (guint t = 0; map->solid && t < map->vertices->len / 3; t++) {
-    const Triangle triangle = project_triangle (map, projection, 3 * t);
-    g_array_append_val (self->triangles, triangle);
-    guint low[2] = { N_CELLS, N_CELLS };
-    guint high[2] = { 0, 0 };
-    for (guint i = 0; i < 6; i++) {
-      const guint cell = cell_of (triangle.corners[i / 2][i % 2],
-                                  i % 2 == 0 ? projection->width_px : projection->height_px);
-      low[i % 2] = MIN (low[i % 2], cell);
-      high[i % 2] = MAX (high[i % 2], cell);
-    }
-    for (guint x = low[0]; x <= high[0]; x++)
-      for (guint y = low[1]; y <= high[1]; y++) {
-        if (self->cells[x][y] == NULL)
-          self->cells[x][y] = g_array_new (FALSE, FALSE, sizeof (guint));
-        g_array_append_val (self->cells[x][y], t);
-      }
-  }
+  const guint n_triangles = map->solid ? map->vertices->len / 3 : 0;
+  const guint n_cells = 1 + (guint) (sqrt (n_triangles) / 5);
+  EpOcclusion *self = g_new (EpOcclusion, 1);
+  *self = (EpOcclusion){ map, *projection, n_cells, g_new0 (guint, n_cells * n_cells),
+                         g_array_sized_new (FALSE, FALSE, sizeof (Link), 2 * n_triangles + 1) };
+  g_array_set_size (self->links, 1);
+  for (guint t = 0; t < n_triangles; t++)
+    add_triangle (self, 3 * t);
   return self;
 }
 
 void
 ep_occlusion_free (EpOcclusion *self)
 {
-  for (guint i = 0; i < N_CELLS * N_CELLS; i++)
-    g_clear_pointer (&self->cells[i / N_CELLS][i % N_CELLS], g_array_unref);
-  g_array_unref (self->triangles);
+  g_free (self->heads);
+  g_array_unref (self->links);
   g_free (self);
 }
 
@@ -224,13 +255,18 @@ ep_occlusion_hides (const EpOcclusion *self, const gfloat position_mm[3])
   gdouble view[3];
   gdouble shares[3];
   ep_projection_apply (&self->projection, position_mm, view);
-  const GArray *cell = self->cells[cell_of (view[0], self->projection.width_px)]
-                                  [cell_of (view[1], self->projection.height_px)];
-  for (guint i = 0; cell != NULL && i < cell->len; i++)
-    if (pierce (&g_array_index (self->triangles, Triangle, g_array_index (cell, guint, i)), view[0],
-                view[1], shares)
-        < view[2] - 0.04)
+  const gdouble before = view[2] - HIDING_DEPTH;
+  const Link *links = (const Link *) self->links->data;
+  for (guint i = self->heads[cell_of (self, view[1], self->projection.height_px) * self->n_cells
+                             + cell_of (self, view[0], self->projection.width_px)];
+       i != 0; i = links[i].next) {
+    if ((gdouble) links[i].nearest >= before)
+      continue;
+    const Triangle triangle
+        = project_triangle (self->map, &self->projection, links[i].first_vertex);
+    if (pierce (&triangle, view[0], view[1], shares) < before)
       return TRUE;
+  }
   return FALSE;
 }
 

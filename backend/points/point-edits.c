@@ -55,6 +55,20 @@ ep_point_rules_equal (const EpPointRule *first, const EpPointRule *second)
          && first->threshold_mv == second->threshold_mv;
 }
 
+EpPointSettings
+ep_point_settings_default (EpText map)
+{
+  EpPointSettings settings = default_settings;
+  settings.map = map;
+  return settings;
+}
+
+gboolean
+ep_point_settings_equal (const EpPointSettings *first, const EpPointSettings *second)
+{
+  return ep_fields_equal (settings_fields, first, second);
+}
+
 EpPointEdits *
 ep_point_edits_new (void)
 {
@@ -102,9 +116,7 @@ settings_of (const EpPointEdits *self, EpText map)
   for (guint i = 0; i < self->settings->len; i++)
     if (g_array_index (self->settings, EpPointSettings, i).map == map)
       return g_array_index (self->settings, EpPointSettings, i);
-  EpPointSettings settings = default_settings;
-  settings.map = map;
-  return settings;
+  return ep_point_settings_default (map);
 }
 
 EpPointSettings

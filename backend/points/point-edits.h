@@ -43,6 +43,9 @@ typedef struct {
   gboolean own_values; /* areas come from the points, even where the study has its own colours */
 } EpPointSettings;
 
+EpPointSettings ep_point_settings_default (EpText map);
+gboolean ep_point_settings_equal (const EpPointSettings *first, const EpPointSettings *second);
+
 /* The position tells the point from one with the same id in another export. */
 typedef struct {
   EpText map;

@@ -69,6 +69,33 @@ ep_point_fields_state (const EpPointFields *self)
   return &self->state;
 }
 
+static gpointer
+copy_text (gconstpointer text, gpointer unused)
+{
+  return g_strdup (text);
+}
+
+GPtrArray *
+ep_point_fields_warnings (const EpPointFields *self, const EpPointMarking *marking)
+{
+  const EpPointMap *map = self->state.map;
+  GPtrArray *warnings = g_ptr_array_copy (map->warnings, copy_text, NULL);
+  if (marking != NULL)
+    g_ptr_array_extend (warnings, marking->warnings, copy_text, NULL);
+  guint n_far = 0;
+  for (guint i = 0; map->shell != NULL && i < map->points->len; i++)
+    n_far += self->places[i].face < 0 && ep_position_is_valid (self->places[i].at_mm);
+  if (n_far > 0)
+    ep_points_warn (warnings,
+                    "map \"%s\": points over %g mm from the shell are listed, but not mapped (%u)",
+                    map->name, EP_MOST_OFF_SHELL_MM, n_far);
+  if (self->state.n_stray_edits > 0)
+    ep_points_warn (
+        warnings, "map \"%s\": edits that were made for other points than these are not used (%u)",
+        map->name, self->state.n_stray_edits);
+  return warnings;
+}
+
 static EpPointMark *
 mark_at (const EpPointFields *self, guint index)
 {

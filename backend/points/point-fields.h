@@ -50,6 +50,10 @@ void ep_point_fields_update (EpPointFields *self, const EpPointMarking *marking,
                              const EpPointEdits *edits);
 const EpPointState *ep_point_fields_state (const EpPointFields *self);
 
+/* A char * for each thing that is wrong with the map, its @marking, which may be NULL, and its
+ * edits. */
+GPtrArray *ep_point_fields_warnings (const EpPointFields *self, const EpPointMarking *marking);
+
 /* These three are borrowed until the next update. The value at each point: */
 const gdouble *ep_point_fields_at_points (EpPointFields *self, EpPointKind kind);
 /* The value at each node; NULL without a shell. A stored kind is the study's own colours, where it

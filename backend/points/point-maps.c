@@ -263,7 +263,8 @@ explain (EpMap *map, EpPointFields *fields, EpPointKind kind)
 }
 
 EpMap *
-ep_point_fields_draw (EpPointFields *fields, EpPointKind kind, const GArray *regions)
+ep_point_fields_draw (EpPointFields *fields, EpPointKind kind, const GArray *regions,
+                      const EpScale *scale)
 {
   const EpPointState *state = ep_point_fields_state (fields);
   const EpShell *shell = state->map->shell;
@@ -274,7 +275,7 @@ ep_point_fields_draw (EpPointFields *fields, EpPointKind kind, const GArray *reg
   map->simulated = state->map->study->simulated;
   add_points (map, state, kind, ep_point_fields_at_points (fields, kind));
   add_ablations (map, state->map);
-  map->scale = choose_scale (map, fields, kind);
+  map->scale = scale != NULL ? *scale : choose_scale (map, fields, kind);
   explain (map, fields, kind);
   for (guint i = 0; regions != NULL && i < regions->len; i++) {
     const GArray *outline = g_array_index (regions, EpShellRegion, i).outline;

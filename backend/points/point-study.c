@@ -57,6 +57,15 @@ ep_point_beat_trace (const EpPointBeat *self, const EpPointSource *source, EpPoi
   return *name != '\0' ? ep_point_beat_find (self, name) : self->traces[trace];
 }
 
+gint
+ep_point_map_find (const EpPointMap *map, const char *id)
+{
+  for (guint i = 0; i < map->points->len; i++)
+    if (g_str_equal (ep_point_map_at (map, i)->id, id))
+      return (gint) i;
+  return -1;
+}
+
 void
 ep_point_map_set_colour (EpPointMap *map, EpShellColour colour, gdouble *values)
 {
@@ -87,7 +96,8 @@ free_map (gpointer data)
 gpointer
 ep_point_study_new (gsize size, const EpPointStudyOps *ops, const char *path, const char *system)
 {
-  g_autofree char *absolute = g_canonicalize_filename (path, NULL);
+  g_autofree char *absolute
+      = *path != '\0' ? g_canonicalize_filename (path, NULL) : g_strdup (path);
   EpPointStudy *self = g_atomic_rc_box_alloc0 (size);
   *self = (EpPointStudy){ ops,
                           ep_intern (absolute),

@@ -111,6 +111,9 @@ ep_point_map_at (const EpPointMap *map, guint index)
   return &g_array_index (map->points, EpPoint, index);
 }
 
+/* The index of the point @id, or -1. */
+gint ep_point_map_find (const EpPointMap *map, const char *id);
+
 /* Takes @values, one for each node of the shell, which g_malloc() gave. */
 void ep_point_map_set_colour (EpPointMap *map, EpShellColour colour, gdouble *values);
 
@@ -129,7 +132,7 @@ typedef struct {
 /* A subtype starts with this. Reference-counted; any thread. */
 struct EpPointStudy {
   const EpPointStudyOps *ops;
-  const char *path;   /* interned and absolute; it can name a patient */
+  const char *path;   /* interned and absolute, or "" without a file; it can name a patient */
   const char *system; /* that made it: "CARTO" */
   gdouble rate_hz;
   gboolean simulated;

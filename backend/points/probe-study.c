@@ -190,12 +190,11 @@ map_for (ProbeStudy *self, const EpProbePoint *point)
 }
 
 EpPointStudy *
-ep_probe_study_new (EpRecording *recording, const EpSetup *setup, const EpEdits *edits,
-                    GError **error)
+ep_probe_study_new (EpRecording *recording, const char *path, const EpSetup *setup,
+                    const EpEdits *edits, GError **error)
 {
   static const EpPointStudyOps ops = { load_map, describe, read_beat, clear };
-  ProbeStudy *self
-      = ep_point_study_new (sizeof *self, &ops, ep_text_or_empty (recording->path), "Epicard");
+  ProbeStudy *self = ep_point_study_new (sizeof *self, &ops, path, "Epicard");
   g_autoptr (EpPointStudy) study = &self->study;
   self->recording = ep_recording_ref (recording);
   self->setup = ep_setup_ref (setup);
@@ -224,6 +223,6 @@ ep_probe_study_new (EpRecording *recording, const EpSetup *setup, const EpEdits 
   if (study->maps->len > 0)
     return g_steal_pointer (&study);
   ep_fail (error, EP_ERROR_NOT_FOUND, "%s: no point was taken with the probe in this recording",
-           ep_text_or_empty (recording->path));
+           path);
   return NULL;
 }

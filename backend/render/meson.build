@@ -11,6 +11,7 @@ library_sources += files(
   'overview-painter.c',
   'paint.c',
   'picture.c',
+  'point-painter.c',
   'ring-painter.c',
   'survey-painter.c',
   'timing-painter.c',

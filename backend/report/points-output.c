@@ -22,7 +22,7 @@ EpMap *
 ep_points_draw_for_output (EpPointFields *fields, EpPointKind kind, const GArray *regions,
                            gboolean anonymize)
 {
-  EpMap *map = ep_point_fields_draw (fields, kind, regions);
+  EpMap *map = ep_point_fields_draw (fields, kind, regions, NULL);
   for (guint i = 0; i < map->sites->len; i++) {
     EpSite *site = &g_array_index (map->sites, EpSite, i);
     site->name

@@ -1,5 +1,8 @@
 #include "ui/common/context.h"
 
+#include "formats/points/point-files.h"
+#include "ui/kit/task.h"
+
 static void
 close_with_workspace (GtkWidget *dialog, guint changes)
 {
@@ -105,8 +108,35 @@ ep_context_next_patient (EpContext *context, const EpPatient *patient, const cha
     depart (departure);
 }
 
+typedef struct {
+  EpContext *context;
+  const char *path; /* interned */
+  gboolean has_points;
+} Arrival;
+
+static gboolean
+recognise (gpointer data, const EpProgress *progress, GError **error)
+{
+  Arrival *arrival = data;
+  arrival->has_points = ep_point_study_recognise (arrival->path);
+  return TRUE;
+}
+
+static void
+on_recognised (gpointer data, const GError *error)
+{
+  const Arrival *arrival = data;
+  if (arrival->has_points)
+    g_action_group_activate_action (G_ACTION_GROUP (arrival->context->window), "show-points",
+                                    g_variant_new_bytestring (arrival->path));
+  else
+    ep_context_open (arrival->context, &(EpOpenRequest){ .path = arrival->path }, NAN);
+}
+
 void
 ep_context_open_path (gpointer context, const char *path)
 {
-  ep_context_open (context, &(EpOpenRequest){ .path = path }, NAN);
+  static const EpTask task = { NULL, recognise, on_recognised };
+  ep_task_run (((EpContext *) context)->window, &task, &(Arrival){ context, ep_intern (path) },
+               sizeof (Arrival));
 }

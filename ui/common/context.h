@@ -27,5 +27,6 @@ void ep_context_next_patient (EpContext *context, const EpPatient *patient, cons
 /* Where edits cannot be saved, asks whether to @discard them, and returns TRUE. */
 gboolean ep_context_ask_unsaved (EpContext *context, EpCallback discard, gpointer data);
 
-/* An EpTextCallback that opens the file @path through an EpContext. */
+/* An EpTextCallback that opens the file @path through an EpContext. A point-by-point study gets a
+ * window of its own. */
 void ep_context_open_path (gpointer context, const char *path);

@@ -1,5 +1,6 @@
 #include "ui/common/map-view.h"
 
+#include "geometry/vector.h"
 #include "render/map-key.h"
 #include "ui/kit/canvas.h"
 #include "ui/kit/gl.h"
@@ -28,7 +29,9 @@ struct _EpMapView {
   gdouble pointer_px[2];
   GdkTexture *underlay;
   EpAlignment alignment;
-  GskRenderNode *labels; /* kept while only the pointer moves */
+  EpProjection projection; /* these three are kept while only the pointer moves */
+  GskRenderNode *surface;
+  GskRenderNode *labels;
   EpPipeline pipeline;
 };
 
@@ -39,13 +42,18 @@ static EpProjection
 project (EpMapView *self)
 {
   const gint height_px = gtk_widget_get_height (GTK_WIDGET (self));
-  return ep_map_project (self->map, &self->camera, gtk_widget_get_width (GTK_WIDGET (self)),
-                         height_px - (height_px >= KEY_FROM_PX ? 1.7 * KEY_TEXT_PX : 0));
+  if (self->projection.width_px == 0)
+    self->projection
+        = ep_map_project (self->map, &self->camera, gtk_widget_get_width (GTK_WIDGET (self)),
+                          height_px - (height_px >= KEY_FROM_PX ? 1.7 * KEY_TEXT_PX : 0));
+  return self->projection;
 }
 
 static void
 invalidate (EpMapView *self)
 {
+  self->projection.width_px = 0;
+  g_clear_pointer (&self->surface, gsk_render_node_unref);
   g_clear_pointer (&self->labels, gsk_render_node_unref);
   gtk_widget_queue_draw (GTK_WIDGET (self));
 }
@@ -77,6 +85,12 @@ render (GtkGLArea *area, GdkGLContext *context)
                scale->cyclic ? (gfloat) ((scale->high - scale->low) / scale->step) : 0);
   glUniform1f (ep_pipeline_uniform (pipeline, "line_px"),
                1.2f * (gfloat) gtk_widget_get_scale_factor (GTK_WIDGET (self)));
+  glUniform1f (ep_pipeline_uniform (pipeline, "dimmest"),
+               self->map->chamber ? (gfloat) ep_map_dimmest (self->map) : 1);
+  glUniform1f (ep_pipeline_uniform (pipeline, "deep_px"),
+               (gfloat) (gtk_widget_get_scale_factor (GTK_WIDGET (self))
+                         * ep_vector_length (ep_vector_of (matrix[0]))
+                         / ep_vector_length (ep_vector_of (matrix[2]))));
   ep_pipeline_draw (pipeline, self->map->vertices->data, self->map->vertices->len);
   return TRUE;
 }
@@ -150,7 +164,13 @@ snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
     draw_underlay (self, snapshot, &projection);
     gtk_snapshot_push_opacity (snapshot, OVER_PICTURE_OPACITY);
   }
-  GTK_WIDGET_CLASS (ep_map_view_parent_class)->snapshot (widget, snapshot);
+  if (self->surface == NULL) {
+    GtkSnapshot *own = gtk_snapshot_new ();
+    GTK_WIDGET_CLASS (ep_map_view_parent_class)->snapshot (widget, own);
+    self->surface = gtk_snapshot_free_to_node (own);
+  }
+  if (self->surface != NULL)
+    gtk_snapshot_append_node (snapshot, self->surface);
   if (over_picture)
     gtk_snapshot_pop (snapshot);
   if (self->labels == NULL)
@@ -179,6 +199,7 @@ turn (EpMapView *self, const EpCamera *from, gdouble dx_px, gdouble dy_px, gbool
     self->camera.pitch_deg += DEGREES_PER_PX * dy_px;
   }
   invalidate (self);
+  g_signal_emit_by_name (self, "turned");
 }
 
 static void
@@ -218,6 +239,7 @@ on_scroll (EpMapView *self, gdouble dx, gdouble dy)
 {
   self->camera.zoom_steps = CLAMP (self->camera.zoom_steps - dy / 4, -1, 5);
   invalidate (self);
+  g_signal_emit_by_name (self, "turned");
   return TRUE;
 }
 
@@ -257,6 +279,14 @@ size_allocate (GtkWidget *widget, gint width_px, gint height_px, gint baseline)
   invalidate (EP_MAP_VIEW (widget));
 }
 
+/* The surface is a texture of the GL context, which goes. */
+static void
+unrealize (GtkWidget *widget)
+{
+  invalidate (EP_MAP_VIEW (widget));
+  GTK_WIDGET_CLASS (ep_map_view_parent_class)->unrealize (widget);
+}
+
 static void
 finalize (GObject *object)
 {
@@ -274,10 +304,13 @@ ep_map_view_class_init (EpMapViewClass *class)
   G_OBJECT_CLASS (class)->finalize = finalize;
   widget_class->size_allocate = size_allocate;
   widget_class->snapshot = snapshot;
+  widget_class->unrealize = unrealize;
   GTK_GL_AREA_CLASS (class)->render = render;
   gtk_widget_class_set_accessible_role (widget_class, GTK_ACCESSIBLE_ROLE_IMG);
   g_signal_new ("picked", G_TYPE_FROM_CLASS (class), G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
                 G_TYPE_NONE, 3, G_TYPE_INT, G_TYPE_UINT, G_TYPE_POINTER);
+  g_signal_new ("turned", G_TYPE_FROM_CLASS (class), G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+                G_TYPE_NONE, 0);
 }
 
 static void
@@ -368,4 +401,33 @@ ep_map_view_turn_to (EpMapView *self, EpStandardView view)
 {
   self->camera = ep_camera_standard (view);
   invalidate (self);
+}
+
+void
+ep_map_view_set_camera (EpMapView *self, const EpCamera *camera)
+{
+  const EpCamera *own = &self->camera;
+  if (own->yaw_deg == camera->yaw_deg && own->pitch_deg == camera->pitch_deg
+      && own->zoom_steps == camera->zoom_steps && own->pan_x_px == camera->pan_x_px
+      && own->pan_y_px == camera->pan_y_px)
+    return;
+  self->camera = *camera;
+  invalidate (self);
+}
+
+void
+ep_map_view_reveal (EpMapView *self, guint site)
+{
+  const gfloat *at_mm = g_array_index (self->map->sites, EpSite, site).position_mm;
+  const EpProjection projection = project (self);
+  g_autoptr (EpOcclusion) occlusion = ep_occlusion_new (self->map, &projection);
+  const graphene_point_t at = place_of (&projection, at_mm[0], at_mm[1], at_mm[2]);
+  if (!ep_occlusion_hides (occlusion, at_mm) && at.x >= 0 && at.y >= 0
+      && (gdouble) at.x <= projection.width_px && (gdouble) at.y <= projection.height_px)
+    return;
+  const gdouble zoom_steps = self->camera.zoom_steps;
+  self->camera = ep_map_face_site (self->map, site);
+  self->camera.zoom_steps = zoom_steps;
+  invalidate (self);
+  g_signal_emit_by_name (self, "turned");
 }

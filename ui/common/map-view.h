@@ -5,7 +5,8 @@
 #include "ui/kit/kit.h"
 #include "ui/kit/underlay.h"
 
-/* It emits "picked" (gint site or -1, guint button, const gfloat position_mm[3]) on a click. */
+/* It emits "picked" (gint site or -1, guint button, const gfloat position_mm[3]) on a click, and
+ * "turned" when it has changed its camera. */
 G_DECLARE_FINAL_TYPE (EpMapView, ep_map_view, EP, MAP_VIEW, GtkGLArea)
 
 GtkWidget *ep_map_view_new (const char *name);
@@ -24,3 +25,6 @@ const EpCamera *ep_map_view_camera (const EpMapView *self);
 /* Turns the starred site to the front. */
 void ep_map_view_reset_camera (EpMapView *self);
 void ep_map_view_turn_to (EpMapView *self, EpStandardView view);
+void ep_map_view_set_camera (EpMapView *self, const EpCamera *camera);
+/* Turns @site to the front, unless it can be seen. */
+void ep_map_view_reveal (EpMapView *self, guint site);

@@ -22,6 +22,8 @@ is_possible (const EpContext *context, EpNeeds needs)
     return ep_view_beat (context->view) != NULL;
   case EP_NEEDS_MAP:
     return results != NULL && results->n_maps > 0 && results->maps[0] != NULL;
+  case EP_NEEDS_POINTS:
+    return workspace->edits->points->len > 0;
   case EP_NEEDS_UNDO:
     return workspace->undo->len > 0;
   case EP_NEEDS_REDO:

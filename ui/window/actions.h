@@ -23,6 +23,7 @@ typedef enum {
   EP_NEEDS_SURFACE,
   EP_NEEDS_BEAT,
   EP_NEEDS_MAP,
+  EP_NEEDS_POINTS, /* taken with the probe */
   EP_NEEDS_UNDO,
   EP_NEEDS_REDO,
 } EpNeeds;

@@ -37,6 +37,7 @@ void ep_do_record (EpContext *context);
 void ep_do_record_here (EpContext *context);
 gboolean ep_is_recording_here (const EpContext *context);
 void ep_do_open (EpContext *context);
+void ep_do_open_folder (EpContext *context);
 void ep_do_next_patient (EpContext *context);
 void ep_do_bookmark (EpContext *context);
 void ep_do_note (EpContext *context);

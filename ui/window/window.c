@@ -1,11 +1,13 @@
 #include "ui/window/window.h"
 
 #include "ui/common/banner.h"
+#include "ui/common/main-window.h"
 #include "ui/dialogs/dialogs.h"
 #include "ui/kit/split.h"
 #include "ui/kit/text-size.h"
 #include "ui/map/map-pane.h"
 #include "ui/panels/panels.h"
+#include "ui/points/point-window.h"
 #include "ui/traces/traces.h"
 #include "ui/window/actions.h"
 #include "ui/window/parts.h"
@@ -216,26 +218,6 @@ on_unrealize (Window *self)
   ep_document_close (self->context.document);
 }
 
-static gboolean
-maximize_once_drawn (GtkWidget *window, GdkFrameClock *clock, gpointer unused)
-{
-  if (gdk_frame_clock_get_frame_counter (clock) < 3)
-    return G_SOURCE_CONTINUE;
-  gtk_window_maximize (GTK_WINDOW (window));
-  return G_SOURCE_REMOVE;
-}
-
-/* Weston, with no pointer or keyboard, disconnects a window that is maximized before it is drawn.
- */
-static void
-maximize (GtkWidget *window)
-{
-  if (strstr (G_OBJECT_TYPE_NAME (gtk_widget_get_display (window)), "Wayland") != NULL)
-    gtk_widget_add_tick_callback (window, maximize_once_drawn, NULL, NULL);
-  else
-    gtk_window_maximize (GTK_WINDOW (window));
-}
-
 static void
 on_timing (GSimpleAction *action, GVariant *parameter, gpointer data)
 {
@@ -271,12 +253,43 @@ on_show_photo (GSimpleAction *action, GVariant *parameter, gpointer data)
   ep_show_photo (&((Window *) data)->context, g_variant_get_bytestring (parameter));
 }
 
+static void
+on_show_points (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  const EpContext *context = &((Window *) data)->context;
+  g_autoptr (EpPointDocument) points
+      = ep_point_document_open (context->document->settings, g_variant_get_bytestring (parameter));
+  ep_point_window_new (gtk_window_get_application (GTK_WINDOW (context->window)), points);
+}
+
+static void
+close_with_workspace (GtkWindow *window, guint changes)
+{
+  if ((changes & EP_CHANGE_WORKSPACE) != 0)
+    gtk_window_close (window);
+}
+
+static void
+on_probe_points (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  const EpContext *context = &((Window *) data)->context;
+  EpDocument *document = context->document;
+  g_autoptr (EpPointDocument) points
+      = ep_point_document_open_probe (document->settings, document->workspace);
+  GtkWidget *window
+      = ep_point_window_new (gtk_window_get_application (GTK_WINDOW (context->window)), points);
+  g_signal_connect_object (document, "changed", G_CALLBACK (close_with_workspace), window,
+                           G_CONNECT_SWAPPED);
+}
+
 static const GActionEntry own_actions[] = {
   { "timing", on_timing },
   { "lane", on_lane },
   { "picture", on_picture },
   { "shortcuts", on_shortcuts },
   { "show-photo", on_show_photo, "ay" },
+  { "show-points", on_show_points, "ay" },
+  { "probe-points", on_probe_points },
 };
 
 static GtkWidget *
@@ -318,20 +331,8 @@ fill (Window *self, GtkWidget *ui)
 EpContext *
 ep_window_new (GtkApplication *application, EpDocument *document, gboolean second)
 {
-  adw_style_manager_set_color_scheme (adw_style_manager_get_default (),
-                                      ADW_COLOR_SCHEME_FORCE_DARK);
-  /* Nothing slides or fades: it would cost frames that the traces need. */
-  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
-  gtk_window_set_default_icon_name (EP_APP_ID);
-  GSettings *settings = document->settings;
-  GtkWidget *window
-      = g_object_new (ADW_TYPE_APPLICATION_WINDOW, "application", application, "title",
-                      second ? _ ("Epicard review") : "Epicard", "default-width",
-                      g_settings_get_int (settings, "window-width"), "default-height",
-                      g_settings_get_int (settings, "window-height"), NULL);
-  ep_text_grow_with_screen (GTK_WINDOW (window));
-  if (!second && g_settings_get_boolean (settings, "maximized"))
-    maximize (window);
+  GtkWidget *window = ep_main_window_new (application, document->settings,
+                                          second ? _ ("Epicard review") : "Epicard", !second);
   GtkWidget *ui = ep_ui_load ("window/window");
   Window *self = ep_widget_data_new (window, sizeof *self, clear_window);
   *self = (Window){ { window, ep_view_new (document), document, ep_window_new },

@@ -116,16 +116,14 @@ find_positions (const EpPointMap *map, const char *option, const char *list, gui
   g_auto (GStrv) ids = g_strsplit (list, ",", -1);
   g_autoptr (GArray) positions_mm = g_array_new (FALSE, FALSE, sizeof (EpVector));
   for (gsize k = 0; ids[k] != NULL; k++) {
-    const EpText id = ep_text (g_strstrip (ids[k]));
-    guint i = 0;
-    while (i < map->points->len && ep_point_map_at (map, i)->id != id)
-      i++;
-    if (i == map->points->len) {
+    const char *id = g_strstrip (ids[k]);
+    const gint i = ep_point_map_find (map, id);
+    if (i < 0) {
       ep_fail (error, EP_ERROR_NOT_FOUND, "%s: map \"%s\" has no point \"%s\"", option, map->name,
                id);
       return NULL;
     }
-    g_array_append_vals (positions_mm, &ep_point_map_at (map, i)->at_mm, 1);
+    g_array_append_vals (positions_mm, &ep_point_map_at (map, (guint) i)->at_mm, 1);
   }
   if (positions_mm->len >= least)
     return g_steal_pointer (&positions_mm);
@@ -192,28 +190,12 @@ save_map (Job *job, EpPointFields *fields, GError **error)
   return saved;
 }
 
-static void
-warn_of_points (const EpPointState *state)
-{
-  guint n_far = 0;
-  for (guint i = 0; state->map->shell != NULL && i < state->marks->len; i++)
-    n_far += state->places[i].face < 0 && ep_position_is_valid (state->places[i].at_mm);
-  if (n_far > 0)
-    ep_command_warn ("map \"%s\": points over %g mm from the shell are listed, but not mapped (%u)",
-                     state->map->name, EP_MOST_OFF_SHELL_MM, n_far);
-  if (state->n_stray_edits > 0)
-    ep_command_warn (
-        "map \"%s\": edits that were made for other points than these are not used (%u)",
-        state->map->name, state->n_stray_edits);
-}
-
 static gboolean
 take_map (Job *job, guint index, GError **error)
 {
   const EpPointMap *map = ep_point_study_map (job->study, index);
   g_autoptr (EpPointEdits) edits = ep_point_edits_copy (job->edits);
   EpPointSettings settings = ep_point_edits_settings (edits, map);
-  print_warnings (map->warnings);
   g_autoptr (GArray) corners_mm
       = job->texts.region != NULL ? find_positions (map, "--region", job->texts.region, 3, error)
                                   : NULL;
@@ -227,11 +209,10 @@ take_map (Job *job, guint index, GError **error)
       = marks ? ep_point_marking_new (map, &settings.rule, ep_command_progress (), error) : NULL;
   if (marks && marking == NULL)
     return FALSE;
-  if (marks)
-    print_warnings (marking->warnings);
   g_autoptr (EpPointFields) fields = ep_point_fields_new (map);
   ep_point_fields_update (fields, marking, edits);
-  warn_of_points (ep_point_fields_state (fields));
+  g_autoptr (GPtrArray) warnings = ep_point_fields_warnings (fields, marking);
+  print_warnings (warnings);
   g_autoptr (GArray) regions = job->regions ? ep_point_regions_trace (map, edits) : NULL;
   if (job->summary)
     ep_points_append_summary (job->table, fields, job->output.anonymize);

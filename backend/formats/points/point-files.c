@@ -46,7 +46,7 @@ open_recording (const char *path, GError **error)
   g_autoptr (EpEdits) edits = ep_edits_load (recording, error);
   EpPointStudy *study
       = edits != NULL ? ep_probe_study_new (
-            recording, edits->setup != NULL ? edits->setup : recording->setup, edits, error)
+            recording, path, edits->setup != NULL ? edits->setup : recording->setup, edits, error)
                       : NULL;
   for (guint i = 0; study != NULL && i < recording->warnings->len; i++)
     ep_points_warn (study->warnings, "%s", (const char *) recording->warnings->pdata[i]);
@@ -97,13 +97,17 @@ EpPointEdits *
 ep_point_edits_load (const EpPointStudy *study, GPtrArray *warnings, GError **error)
 {
   g_autofree char *path = edits_path (study);
-  return read_edits (path, NULL, warnings, error);
+  return *study->path != '\0' ? read_edits (path, NULL, warnings, error) : ep_point_edits_new ();
 }
 
 gboolean
 ep_point_edits_save_change (const EpPointStudy *study, const EpPointEdits *before,
                             const EpPointEdits *after, GError **error)
 {
+  if (*study->path == '\0')
+    return ep_fail (
+        error, EP_ERROR_NOT_FOUND,
+        "these points are in no recording, so there is no file to keep their edits beside");
   g_autofree char *path = edits_path (study);
   g_autoptr (EpSharedLock) lock = ep_shared_lock_take (path, error);
   g_autoptr (EpPointEdits) stored = lock != NULL ? read_edits (path, lock, NULL, error) : NULL;
