@@ -44,6 +44,13 @@ typedef struct {
   EpSiteState state;
 } EpSite;
 
+/* What stands before the name of @site beside its value: a point's is often a bare number. */
+static inline const char *
+ep_site_prefix (const EpSite *site, gboolean on_chamber)
+{
+  return on_chamber && g_ascii_isdigit (*site->name) ? "P" : "";
+}
+
 /* An arrow, or a piece of a line of block. */
 typedef struct {
   gfloat from_mm[3];

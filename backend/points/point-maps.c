@@ -254,7 +254,7 @@ explain (EpMap *map, EpPointFields *fields, EpPointKind kind)
       add_early_meets_late (map, shell, ep_point_fields_at_nodes (fields, kind), state->cycle_ms);
   } else if (kind == EP_POINTS_ACTIVATION) {
     star_earliest (map);
-    map->verdict = ep_text (_ ("Earliest point"));
+    map->verdict = ep_text (_ ("Earliest"));
   } else if (kind == EP_POINTS_VELOCITY) {
     add_arrows (map, fields);
   } else if (shell != NULL && (kind == EP_POINTS_LATE_ACTIVATION || kind == EP_POINTS_CROWDING)) {

@@ -236,8 +236,8 @@ paint_verdict (const Overlay *self, gdouble x, gdouble y)
   if (map->earliest >= 0) {
     const EpSite *site = &g_array_index (map->sites, EpSite, map->earliest);
     g_autofree char *number = ep_paint_number (site->value, 0.1);
-    g_string_append_printf (label, "%s%s  %s %s", label->len > 0 ? ",  " : "", site->name, number,
-                            map->unit);
+    g_string_append_printf (label, "%s%s%s  %s %s", label->len > 0 ? ",  " : "",
+                            ep_site_prefix (site, map->chamber), site->name, number, map->unit);
     ep_paint_symbol (self->cr, EP_SYMBOL_STAR, x + 0.5 * self->text_px, y, 0.5 * self->text_px);
     ep_paint_outlined (self->cr, WHITE, BLACK, 1.2);
     x += 1.4 * self->text_px;

@@ -3,7 +3,7 @@
 #include "dsp/order.h"
 
 #define MOST_LANES 5
-#define GUTTER_TEXTS 10.0
+#define GUTTER_TEXTS 11.5
 #define MARGIN_TEXTS 1.5
 /* A smaller signal is not enlarged to fill its lane, so that noise looks like noise. */
 #define LEAST_LANE_MV 0.25
@@ -48,8 +48,9 @@ choose_lanes (const EpPointTraces *traces, const EpTheme *theme, Lane lanes[MOST
   for (guint trace = 0; trace < EP_N_TRACES; trace++)
     channels[trace] = ep_point_beat_trace (beat, traces->source, trace);
   gint surface = ep_point_beat_find (beat, "V1");
-  if (surface < 0 || surface == channels[EP_TRACE_REFERENCE])
-    surface = ep_point_beat_find (beat, "II");
+  for (guint i = 0;
+       i < beat->signals->n_leads && (surface < 0 || surface == channels[EP_TRACE_REFERENCE]); i++)
+    surface = ep_is_surface_lead (beat->names[i]) ? (gint) i : -1;
   const gboolean one_lead = channels[EP_TRACE_BIPOLAR] == channels[EP_TRACE_UNIPOLAR];
   const Lane all[MOST_LANES] = {
     { surface != channels[EP_TRACE_REFERENCE] ? surface : -1, _ ("ECG"), 1, theme->probe },

@@ -227,6 +227,27 @@ def bench_nearfield(folder):
              missed == 0 == seen["lost"] and worst < 25)
 
 
+def bench_points(folder):
+    export, work = folder / "export", "10,000 points on 50,000 vertices"
+    run(EPICARD, "simulate-points", export, "--points", 10000, "--vertices", 50000)
+    os.sync()
+    theirs = best("find", export, "-type", "f", "-exec", "cat", "{}", "+")[0]
+    ours = best(EPICARD, "points", export)[0]
+    show(f"{work}, marked again", f"{ours:.2f} s, `cat` of the files {theirs:.2f} s: "
+         f"{ours / theirs:.1f} times", ours <= 3 * theirs)
+    for _ in range(2):  # the first run fills the caches of fonts and shaders
+        first, own, *moves, _ = ask(
+            "xvfb-run", "-a", "-s", "-screen 0 1280x800x24 -dpi 96", "env", f"HOME={folder}",
+            "GTK_A11Y=none", "/usr/bin/time", "-f", "%M", "-o", folder / "memory", "sh", "-c",
+            'exec "$0" "$1" "$(date +%s%6N)"', BUILD / "tests/bench/bench-points", export)
+    memory = int((folder / "memory").read_text()) / 1024
+    show(f"{work}, in the window", f"first picture after {first / 1000:.2f} s, with Epicard's "
+         f"marks after {own / 1000:.2f} s; {memory:.0f} MB", first <= 2000 and memory < 500)
+    median, worst = np.percentile(moves, [50, 95])
+    show("From a dragged mark to the painted map",
+         f"median {median:.0f} ms, 95th percentile {worst:.0f} ms", worst <= 100)
+
+
 def bench_window(folder):
     seconds = int(os.environ.get("EPICARD_BENCH_SECONDS", 300))
     seen = watch(folder, seconds, FULL_LOAD, "record")

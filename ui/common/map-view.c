@@ -130,7 +130,9 @@ draw_readout (EpMapView *self, const EpOverlay *overlay, const EpProjection *pro
   const EpSite *site = index >= 0 ? &g_array_index (self->map->sites, EpSite, index) : NULL;
   const gdouble value
       = site != NULL ? site->value : ep_map_value_at (self->map, projection, x_px, y_px, NULL);
-  g_autoptr (GString) text = g_string_new (site != NULL ? site->name : "");
+  g_autoptr (GString) text = g_string_new (NULL);
+  if (site != NULL)
+    g_string_printf (text, "%s%s", ep_site_prefix (site, self->map->chamber), site->name);
   if (!isnan (value))
     g_string_append_printf (text, "%s%.*f %s", site != NULL ? "  " : "",
                             self->map->scale.step < 1 ? 2 : 1, value, self->map->unit);

@@ -39,7 +39,7 @@ refresh (gpointer data)
     return;
   self->revealed = document->point;
   const gint site
-      = document->point >= 0 ? site_of (document->results->maps[0], document->point) : -1;
+      = document->results != NULL ? site_of (document->results->maps[0], document->point) : -1;
   if (site >= 0)
     ep_map_view_reveal (self->views[0], (guint) site);
 }

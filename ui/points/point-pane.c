@@ -88,7 +88,11 @@ show_values (const Pane *self, const EpPointMark *mark)
   if (!isnan (mark->disagreement_ms) && mark->doubtful)
     g_string_printf (text, _ ("Doubtful: %.0f ms from its neighbours"), mark->disagreement_ms);
   else if (mark->reason != NULL)
-    g_string_printf (text, mark->doubtful ? _ ("Doubtful: %s") : _ ("No mark: %s"), mark->reason);
+    g_string_printf (text,
+                     mark->doubtful                       ? _ ("Doubtful: %s")
+                     : mark->status == EP_STATUS_EXCLUDED ? _ ("Left out: %s")
+                                                          : _ ("No mark: %s"),
+                     mark->reason);
   else
     g_string_assign (text, mark->status == EP_STATUS_MANUAL ? _ ("Set by hand")
                                                             : _ ("Drag the mark to move it"));

@@ -82,7 +82,7 @@ show_banner (const Window *self)
   const EpPointDocument *document = self->document;
   g_autoptr (GString) warnings = ep_point_warnings_new (document);
   gtk_widget_set_visible (self->simulated, document->study->simulated);
-  gtk_widget_set_opacity (self->warnings, warnings->len > 0);
+  gtk_widget_set_visible (self->warnings, warnings->len > 0);
   ep_set_style (self->banner, "alarm", document->save_error != NULL);
   ep_set_style (self->banner, "notice", document->save_error == NULL && warnings->len > 0);
   if (document->save_error != NULL)
