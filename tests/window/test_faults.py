@@ -51,7 +51,7 @@ def test_a_guess_is_corrected_in_a_preview_and_remembered(launch, epicard, tmp_p
     window.find("900 channels of 3 samples.*")
     window.click("Swap channels and samples")
     window.find("3 channels of 900 samples, which last 3 s.")
-    window.choose("Unit, where it states none", "uV")
+    window.choose("Unit, where none is clear", "uV")
     picture("import-preview")
     window.click("Read it so")
     window.find("3 channels, 300 Hz")

@@ -222,7 +222,7 @@ build_form (Importer *self)
   gtk_entry_set_activates_default (GTK_ENTRY (self->rate), TRUE);
   gtk_widget_set_visible (self->rate, facts[EP_FACT_RATE] != EP_BASIS_STATED);
   if (facts[EP_FACT_UNITS] != EP_BASIS_STATED)
-    ep_form_choice (form, _ ("_Unit, where it states none"), &self->unit, units);
+    ep_form_choice (form, _ ("_Unit, where none is clear"), &self->unit, units);
   ep_form_choice (form, _ ("The _electrograms are"), &self->kind, kinds);
   if (facts[EP_FACT_ORIENTATION] != EP_BASIS_STATED)
     ep_form_switch (form, _ ("S_wap channels and samples"), &self->transpose);
@@ -276,6 +276,8 @@ on_loaded (gpointer data, const GError *error)
       dialog, EP_COLUMN (self->canvas, self->shape, build_form (self), note),
       EP_ROW (ep_spacer (), ep_button (_ ("_Cancel"), ep_dialog_close, dialog), accept));
   ep_dialog_default (dialog, accept);
+  /* The picture must show what accepting the form would give, also for a garbled unit. */
+  on_changed (self);
 }
 
 static void
