@@ -17,7 +17,7 @@ def convert_both_ways(epicard, source, folder):
         assert one["signals"].compression is None
         assert one["signals"][:].tobytes() == other["signals"][:].tobytes()
         for name in "gaps", "events", "beats", "channels":
-            np.testing.assert_array_equal(one[name][:], other[name][:])
+            np.testing.assert_equal(one[name][:].tolist(), other[name][:].tolist())
     epicard("verify", packed)
     return packed.stat().st_size / plain.stat().st_size
 
