@@ -86,3 +86,16 @@ def test_the_debug_log_tells_what_happened_and_names_nobody(epicard, tmp_path):
     assert re.search("epicard-files.*as session", text) and "No such file" in text
     assert "Zebedee" not in text and str(tmp_path) not in text
     assert log("epicard-devices", "info", session) == log("", "info", session) == ""
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings}
+
+    links = [(page, *link) for page in [TESTS.parent / "README.md", *TESTS.parent.glob("docs/*.md")]
+             for link in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text())]
+    assert len(links) > 50
+    for page, path, anchor in links:
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), (page, path, anchor)

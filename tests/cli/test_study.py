@@ -108,7 +108,7 @@ def test_refractory_periods_are_those_of_the_heart(study):
 def test_the_report_keeps_the_curve_of_each_chamber(study, tmp_path):
     study.epicard("report", study.path, "-o", tmp_path / "r.pdf")
     text = subprocess.check_output(["pdftotext", tmp_path / "r.pdf", "-"], text=True)
-    assert text.count("AV conduction (ms)") == text.count("VA conduction (ms)") == 1
+    assert text.count("AH of S2 (ms)") == text.count("S2 to A (ms)") == 1
 
 
 def test_the_wenckebach_cycle_is_where_the_node_first_blocks(study):

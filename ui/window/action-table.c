@@ -44,6 +44,7 @@ const EpAction ep_actions[] = {
   { "report", N_ ("Report…"), "<Control>p", MAIN, OPEN, ep_show_report },
   { "survey", N_ ("Laplacian survey…"), "<Control>l", TOOLS, OPEN, ep_show_survey },
   { "carto", N_ ("Open a CARTO folder…"), NULL, TOOLS, ALWAYS, ep_do_open_folder },
+  { "intan", N_ ("Open an Intan folder…"), NULL, TOOLS, ALWAYS, ep_do_open_folder },
   { "probe-points", N_ ("Review the probe's points…"), NULL, TOOLS, EP_NEEDS_POINTS },
   { "camera", N_ ("Camera…"), "F9", TOOLS, OPEN, ep_show_camera },
   { "check", N_ ("Check the front end…"), NULL, TOOLS, SOURCE, ep_show_front_end_check },

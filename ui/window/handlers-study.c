@@ -64,8 +64,8 @@ ep_do_open (EpContext *context)
 void
 ep_do_open_folder (EpContext *context)
 {
-  ep_choose_path (context->window, GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER, _ ("Open a CARTO export"),
-                  NULL, ep_context_open_path, context);
+  ep_choose_path (context->window, GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER, _ ("Open a folder"), NULL,
+                  ep_context_open_path, context);
 }
 
 static void
