@@ -33,27 +33,31 @@ smooth (gfloat *values, gint64 n, gdouble ms, gdouble rate_hz)
   const gint64 whole = (gint64) (half - 0.5);
   const gdouble edge = half - 0.5 - (gdouble) whole;
   g_autofree gfloat *from = g_memdup2 (values, (gsize) n * sizeof *values);
+  const gdouble share = 1 / (2 * half);
   gdouble sum = 0;
   for (gint64 k = -whole; k <= whole; k++)
     sum += (gdouble) from[CLAMP (k, 0, n - 1)];
   for (gint64 i = 0; i < n; i++) {
     const gdouble next = from[MIN (i + whole + 1, n - 1)];
-    values[i]
-        = (gfloat) ((sum + edge * (next + (gdouble) from[MAX (i - whole - 1, 0)])) / (2 * half));
+    values[i] = (gfloat) ((sum + edge * (next + (gdouble) from[MAX (i - whole - 1, 0)])) * share);
     sum += next - (gdouble) from[MAX (i - whole, 0)];
   }
 }
 
 /* The slope of a lead after two means of the given lengths; 0 where samples are missing. */
-static void
+EP_VECTORISED static void
 slope_of (const EpSignals *signals, guint lead, gdouble first_ms, gdouble second_ms, gfloat *slopes)
 {
   const gfloat *values = ep_signals_lead (signals, lead);
   const guint n = signals->n_samples;
-  for (guint i = 0; i < n; i++) {
-    const gfloat step = values[MIN (i + 1, n - 1)] - values[MAX (i, 1) - 1];
-    slopes[i] = isfinite (step) ? step : 0;
-  }
+  if (n == 0)
+    return;
+  slopes[0] = values[MIN (1, n - 1)] - values[0];
+  for (gsize i = 1; i + 1 < n; i++)
+    slopes[i] = values[i + 1] - values[i - 1];
+  slopes[n - 1] = values[n - 1] - values[MAX (n, 2) - 2];
+  for (gsize i = 0; i < n; i++)
+    slopes[i] = fabsf (slopes[i]) <= G_MAXFLOAT ? slopes[i] : 0;
   smooth (slopes, n, first_ms, signals->rate_hz);
   smooth (slopes, n, second_ms, signals->rate_hz);
 }

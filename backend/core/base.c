@@ -1,8 +1,10 @@
 #include "core/base.h"
 
 #include "core/debug-log.h"
+#include <sys/mman.h>
 
 #include <errno.h>
+#include <sys/mman.h>
 
 GQuark
 ep_error_quark (void)
@@ -127,4 +129,15 @@ ep_text_new_id (void)
 {
   g_autofree char *id = g_uuid_string_random ();
   return ep_text (id);
+}
+
+gpointer
+ep_new_large (gsize n_items, gsize item_bytes)
+{
+  const gsize page_bytes = 2 << 20;
+  char *items = g_malloc0_n (n_items, item_bytes);
+  const gsize lead_in = -(guintptr) items % page_bytes;
+  if (n_items * item_bytes > lead_in + page_bytes)
+    madvise (items + lead_in, n_items * item_bytes - lead_in, MADV_HUGEPAGE);
+  return items;
 }

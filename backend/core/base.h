@@ -110,3 +110,7 @@ gboolean ep_progress_step (const EpProgress *progress, gdouble fraction, GError 
 #else
 #define EP_VECTORISED
 #endif
+
+/* g_malloc0_n() on large pages, where the system has them. Megabytes are then far quicker to fill,
+ * and to write in many places at once. */
+gpointer ep_new_large (gsize n_items, gsize item_bytes);

@@ -21,7 +21,7 @@ ep_ring_new (guint n_channels, gint64 capacity_samples)
   EpRing *ring = g_atomic_rc_box_new0 (EpRing);
   ring->n_channels = n_channels;
   ring->capacity = capacity_samples;
-  ring->words = g_malloc0_n ((gsize) capacity_samples, n_channels * sizeof *ring->words);
+  ring->words = ep_new_large ((gsize) capacity_samples, n_channels * sizeof *ring->words);
   ring->samples = g_malloc0_n ((gsize) capacity_samples, sizeof *ring->samples);
   return ring;
 }

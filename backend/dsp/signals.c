@@ -1,21 +1,6 @@
 #include "dsp/signals.h"
 
-#include <sys/mman.h>
-
 #define TILE 16
-#define HUGE_PAGE_BYTES (2 << 20)
-
-/* Thousands of leads are written a few samples at a time, each on a page of its own unless the
- * pages are large. */
-static gfloat *
-new_values (gsize n_values)
-{
-  gfloat *values = g_new0 (gfloat, n_values);
-  const gsize lead_in = -(guintptr) values % HUGE_PAGE_BYTES;
-  if (n_values * sizeof *values > lead_in + HUGE_PAGE_BYTES)
-    madvise ((char *) values + lead_in, n_values * sizeof *values - lead_in, MADV_HUGEPAGE);
-  return values;
-}
 
 EpSignals *
 ep_signals_new (guint n_leads, guint n_samples, guint stride, gdouble rate_hz)
@@ -26,7 +11,7 @@ ep_signals_new (guint n_leads, guint n_samples, guint stride, gdouble rate_hz)
                           .stride = MAX (stride, 1),
                           .rate_hz = rate_hz,
                           .first_samples = g_new0 (gdouble, n_leads),
-                          .values = new_values ((gsize) n_leads * n_samples + 1),
+                          .values = ep_new_large ((gsize) n_leads * n_samples + 1, sizeof (gfloat)),
                           .n_clipped = g_new0 (guint, n_leads) };
   return signals;
 }

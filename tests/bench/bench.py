@@ -165,6 +165,47 @@ def bench_seeking(folder):
          f"{wall:.2f} times the time, {memory:.2f} the memory", max(wall, memory) <= 1.5)
 
 
+def bench_long(folder):
+    """The sessions are as their recorder left them, with nothing in the cache."""
+    costs = []
+    for seconds in (120, 14400):
+        path = folder / "a.h5"
+        record("sim:ep,speed=max", seconds, path)
+        last = len(subprocess.check_output([EPICARD, "beats", path]).splitlines()) - 2
+        seen = watch(folder, 10, path, "roam")
+        costs.append([best(EPICARD, "map", path, "--beat", last, times=15)[0], seen["usable_s"],
+                      seen["opening_cpu_s"], 1 / seen["visits_per_s"]])
+    works = ["`map --beat` of the last beat", "The window until it is usable",
+             "Its processor time until it is idle", "Going to any beat, with page and timeline"]
+    for work, short, long in zip(works, *costs):
+        show(f"{work}, 4 hours against 2 minutes",
+             f"{long / short:.2f} times: {long:.3f} s against {short:.3f}",
+             long <= 1.5 * short and (work != works[1] or long <= 1))
+    wall, cpu, _ = run("env", "EPICARD_RESCAN=1", EPICARD, "beats", path)
+    show("A first scan of those 4 hours", f"{wall:.1f} s on {cpu / wall:.1f} cores", cpu > 1.5 * wall)
+
+
+def bench_heavy(folder):
+    light = watch(folder, 20, "sim:grid,channels=64,rate=30000", "record")["frames_per_s"]
+    for channels in (4096, 8192):
+        source, path = f"sim:grid,channels={channels},rate=30000", folder / "a.h5"
+        seen = watch(folder, 60, source, "record")
+        for session in folder.rglob("*.h5"):
+            session.unlink()
+        show(f"The window recording {channels} channels at 30 kHz, 60 s",
+             f"{seen['lost']} samples lost, {seen['skipped']} of {seen['beats']} beats unmapped, "
+             f"{seen['frames_per_s']:.0f} frames/s against {light:.0f} with 64, "
+             f"{seen['cores']:.2f} cores", seen["recording"] and seen["lost"] == seen["skipped"] == 0
+             and seen["frames_per_s"] >= 0.85 * light)
+        record(source + ",speed=max", 20, path)
+        reading = best("dd", f"if={path}", "of=/dev/null", "bs=1M", times=2)[0]
+        stored, anew = (best("env", f"EPICARD_RESCAN={rescan}", "EPICARD_CACHE_MB=0", EPICARD,
+                             "map", path, "--all", times=2)[0] for rescan in (0, 1))
+        path.unlink()
+        show("`map --all` on 20 s of that", f"{stored:.1f} s, or {anew:.1f} s with a new scan; "
+             f"`dd` reads it in {reading:.1f} s", stored <= max(1.5 * reading, 20 / 4))
+
+
 def bench_channels(folder):
     costs = []
     for channels in (819, 8190):
@@ -199,8 +240,8 @@ def bench_readers(folder):
 def bench_rhythm(folder):
     seconds = 300
     record("sim:ep,speed=max", seconds, folder / "a.h5")
-    monitor, intervals = (best(EPICARD, command, folder / "a.h5")[1] / seconds
-                          for command in ("rhythm", "intervals"))
+    monitor, intervals = (best("env", "EPICARD_RESCAN=1", EPICARD, command, folder / "a.h5")[1]
+                          / seconds for command in ("rhythm", "intervals"))
     show("Rhythm and intervals, 12 leads and catheters at 1 kHz",
          f"{100 * monitor:.1f} and {100 * intervals:.1f} % of a core, each with its own beat "
          "detection", monitor + intervals <= 0.05)
@@ -266,6 +307,7 @@ def main(names):
     print("| Work | Measured | Target |\n|---|---|---|")
     for name in names or benches:
         folder = Path(tempfile.mkdtemp(dir=BUILD))
+        os.environ["XDG_CACHE_HOME"] = str(folder.resolve() / "cache")
         try:
             benches[name](folder.resolve())
         finally:

@@ -1,6 +1,8 @@
 /* Watches the real window, or a bare GtkGLArea of its size, and prints JSON.
  *
- *   window SECONDS bare | FILE | SOURCE [record]
+ *   window SECONDS bare | FILE [roam] | SOURCE [record]
+ *
+ * With "roam" it goes to one random beat after another, each as soon as the last has been drawn.
  */
 #include "ui/window/window.h"
 #include "ui/kit/task.h"
@@ -11,6 +13,8 @@
 #include <sys/resource.h>
 
 #define SETTLE_S 5
+/* The last so many, so that what the window remembers of a visit helps a long file as much. */
+#define ROAMED_BEATS 140
 
 typedef struct {
   char **arguments;
@@ -23,6 +27,11 @@ typedef struct {
   gdouble start_cpu_s;
   gint64 start_us;
   gint64 shown_to_sample; /* the end of what the frame before showed */
+  gint64 launched_us;
+  gdouble usable_s; /* until a file's beats are all known, and one is drawn with its results */
+  GRand *random;    /* NULL unless it roams */
+  gdouble goal_sample;
+  guint n_visits;
   GString *ages_ms;
   GString *memory_mb;
 } Watch;
@@ -79,6 +88,31 @@ on_painted (Watch *self)
 }
 
 static void
+visit (Watch *self)
+{
+  const GArray *beats = self->context->document->workspace->beats;
+  const gint32 beat = (gint32) beats->len - 1 - g_rand_int_range (self->random, 0, ROAMED_BEATS);
+  self->goal_sample = g_array_index (beats, EpBeatTime, beat).sample;
+  ep_view_go_to (self->context->view, self->goal_sample);
+}
+
+static void
+on_beat_painted (Watch *self)
+{
+  const EpWorkspace *workspace = self->context->document->workspace;
+  const EpBeat *beat = workspace != NULL ? ep_view_beat (self->context->view) : NULL;
+  if (beat == NULL || ep_beat_worker_progress (workspace->beat_worker) < 1)
+    return;
+  if (self->usable_s == 0)
+    self->usable_s = (gdouble) (g_get_monotonic_time () - self->launched_us) / 1e6;
+  if (self->random != NULL && beat->time.sample == self->goal_sample) {
+    self->n_visits++;
+    for (const gdouble last = self->goal_sample; self->goal_sample == last;)
+      visit (self);
+  }
+}
+
+static void
 print_figures (const Watch *self)
 {
   const gdouble length_s = (gdouble) (g_get_monotonic_time () - self->start_us) / 1e6;
@@ -86,6 +120,8 @@ print_figures (const Watch *self)
       "{\"frames_per_s\": %.2f, \"cores\": %.4f, \"ages_ms\": [%snull], \"memory_mb\": [%snull]",
       self->n_frames / length_s, (cpu_s () - self->start_cpu_s) / length_s, self->ages_ms->str,
       self->memory_mb->str);
+  printf (", \"usable_s\": %.3f, \"opening_cpu_s\": %.3f, \"visits_per_s\": %.2f", self->usable_s,
+          self->start_cpu_s, self->n_visits / length_s);
   const EpWorkspace *workspace = self->context != NULL ? self->context->document->workspace : NULL;
   if (workspace != NULL && workspace->acquisition != NULL)
     printf (", \"mapped\": %u, \"skipped\": %u, \"beats\": %u, \"lost\": %" G_GINT64_FORMAT
@@ -104,8 +140,12 @@ on_second (gpointer data)
 {
   Watch *self = data;
   if (++self->elapsed_s == SETTLE_S) {
-    if (self->arguments[3] != NULL)
+    if (g_strcmp0 (self->arguments[3], "record") == 0)
       ep_document_record (self->context->document, NULL);
+    if (g_strcmp0 (self->arguments[3], "roam") == 0) {
+      self->random = g_rand_new_with_seed (1);
+      visit (self);
+    }
     self->traces = find_traces (self->window);
     self->start_us = g_get_monotonic_time ();
     self->start_cpu_s = cpu_s ();
@@ -154,6 +194,9 @@ on_activate (GtkApplication *application, Watch *self)
   g_autoptr (EpDocument) document = ep_document_new (settings);
   self->context = ep_window_new (application, document, FALSE);
   self->window = self->context->window;
+  gtk_widget_realize (self->window);
+  g_signal_connect_swapped (gtk_widget_get_frame_clock (self->window), "after-paint",
+                            G_CALLBACK (on_beat_painted), self);
   ep_document_open (
       document, &(EpOpenRequest){ g_file_test (input, G_FILE_TEST_EXISTS) ? input : NULL, input },
       NAN);
@@ -165,7 +208,8 @@ main (int argc, char **argv)
   if (argc < 3)
     return 2;
   Watch watch = { argv, (guint) g_ascii_strtoull (argv[1], NULL, 10),
-                  .ages_ms = g_string_new (NULL), .memory_mb = g_string_new (NULL) };
+                  .launched_us = g_get_monotonic_time (), .ages_ms = g_string_new (NULL),
+                  .memory_mb = g_string_new (NULL) };
   g_autoptr (AdwApplication) application
       = adw_application_new (EP_APP_ID, G_APPLICATION_NON_UNIQUE);
   g_signal_connect (application, "activate", G_CALLBACK (on_activate), &watch);

@@ -114,20 +114,23 @@ paint_cycles (cairo_t *cr, const Axis *axis, const GArray *beats)
     return;
   const gdouble low_ms = 100 * floor (shortest_ms / 100 - 0.1);
   const gdouble high_ms = MIN (100 * ceil (longest_ms / 100 + 0.1), low_ms + 2000);
-  gdouble last_px[2] = { 0 };
+  /* Hours of beats fall on far fewer pixels, and each is painted once. */
+  const gint n_rows = (gint) MAX (axis->height_px, 1);
+  g_autofree gint *painted_x_px = g_new0 (gint, (gsize) n_rows);
   cairo_set_source_rgb (cr, 0.44, 0.91, 0.54);
   for (guint i = first; i < end; i++) {
     const EpBeatTime *beat = &g_array_index (beats, EpBeatTime, i);
-    const gdouble at_px[2] = {
-      round (x_of (axis, beat->sample)),
-      round (4 + (axis->height_px - 8) * MAX (high_ms - beat->cycle_ms, 0) / (high_ms - low_ms))
-    };
-    if (isnan (beat->cycle_ms) || (at_px[0] == last_px[0] && at_px[1] == last_px[1]))
+    if (isnan (beat->cycle_ms))
       continue;
-    cairo_rectangle (cr, at_px[0] - 1, at_px[1] - 1, 3, 3);
-    cairo_fill (cr);
-    memcpy (last_px, at_px, sizeof last_px);
+    const gint x_px = (gint) lround (x_of (axis, beat->sample));
+    const gdouble share = MAX (high_ms - beat->cycle_ms, 0) / (high_ms - low_ms);
+    const gint y_px = CLAMP ((gint) lround (4 + (n_rows - 8) * share), 0, n_rows - 1);
+    const gint from_px = MAX (x_px - 1, painted_x_px[y_px]);
+    painted_x_px[y_px] = MAX (x_px + 2, from_px);
+    if (painted_x_px[y_px] > from_px)
+      cairo_rectangle (cr, from_px, y_px - 1, painted_x_px[y_px] - from_px, 3);
   }
+  cairo_fill (cr);
   g_autofree char *text = g_strdup_printf (_ ("cycle %.0f–%.0f ms"), MAX (low_ms, 0), high_ms);
   ep_canvas_text (cr, text, axis->text_px, axis->width_px - 4, axis->height_px + axis->ruler_px / 2,
                   1);
