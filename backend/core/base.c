@@ -1,7 +1,6 @@
 #include "core/base.h"
 
 #include "core/debug-log.h"
-#include <sys/mman.h>
 
 #include <errno.h>
 #include <sys/mman.h>

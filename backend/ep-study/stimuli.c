@@ -5,8 +5,8 @@
 
 /* Found by trial on the recordings of docs/ep-study.md. */
 static const struct {
-  gdouble rodent_scale, same_ms, pulse_ms, near_ms;
-  gfloat driven_mv, visible_mv;
+  gdouble rodent_scale, same_ms, pulse_ms, near_ms, held_ms;
+  gfloat driven_mv, visible_mv, shock_mv;
 } params = {
   .rodent_scale = 0.4, /* a heart's times under this share of a human's */
   .same_ms = 40,       /* spikes closer than this are one pulse and its ringing */
@@ -14,6 +14,8 @@ static const struct {
   .visible_mv = 0.1F,  /* and on a lead that merely sees it */
   .pulse_ms = 3,       /* a pulse goes out and comes back within this to each side */
   .near_ms = 5,        /* how far from a spike its step is sought */
+  .shock_mv = 1,       /* a shock throws most leads at least this far, */
+  .held_ms = 20,       /* and holds them at their rails for at least this long */
 };
 
 typedef struct {
@@ -90,6 +92,24 @@ step_near (const EpSignals *signals, guint index, gdouble position, gdouble *at)
   return largest;
 }
 
+/* Whether most leads go to their rails at @position, or come back from them. */
+static gboolean
+is_shock (const EpSignals *signals, guint n_leads, gdouble position)
+{
+  const gint64 held = reach_of (signals, params.held_ms);
+  const gint64 before = (gint64) position - reach_of (signals, params.near_ms) - held;
+  const gint64 after = (gint64) position + reach_of (signals, params.near_ms);
+  guint n_thrown = 0;
+  for (guint i = 0; before >= 0 && after + held <= signals->n_samples && i < n_leads; i++) {
+    const EpRange early = ep_range (ep_signals_lead (signals, i) + before, (gsize) held);
+    const EpRange late = ep_range (ep_signals_lead (signals, i) + after, (gsize) held);
+    n_thrown += (early.low == early.high || late.low == late.high)
+                && MAX (late.high - early.low, early.high - late.low) > params.shock_mv
+                && (late.low > early.high || late.high < early.low);
+  }
+  return 2 * n_thrown > n_leads;
+}
+
 static void
 weigh (const EpSignals *signals, const EpCatheters *catheters, Candidate *candidate)
 {
@@ -132,6 +152,10 @@ ep_stimuli_find (const EpSignals *signals, const EpCatheters *catheters, EpSpeci
   }
   /* A rodent's QRS is itself hardly longer than a spike. */
   gboolean only_certain = ep_species_info (species)->conduction_scale < params.rodent_scale;
+  for (guint i = candidates->len; i-- > 0;)
+    if (is_shock (signals, first[EP_ROLE_STIMULUS],
+                  g_array_index (candidates, Candidate, i).position))
+      g_array_remove_index (candidates, i);
   for (guint i = 0; i < candidates->len; i++) {
     weigh (signals, catheters, &g_array_index (candidates, Candidate, i));
     only_certain = only_certain || g_array_index (candidates, Candidate, i).certain;
