@@ -223,11 +223,8 @@ store_scan (EpRecorder *self, gint64 end, gboolean hurried, GError **error)
   g_autoptr (GBytes) scan
       = ep_follower_finish (self->follower, end - self->part_sample,
                             hurried ? SCAN_PATIENCE_US : UNHURRIED_SCAN_PATIENCE_US);
-  if (!store_beats (self, error))
-    return FALSE;
-  if (scan != NULL)
-    ep_session_add_scan (self->writer, scan);
-  return TRUE;
+  return store_beats (self, error)
+         && (scan == NULL || ep_session_add_scan (self->writer, scan, error));
 }
 
 /* It is @hurried while a source goes on that will not wait. @error is NULL after a failure. */

@@ -178,3 +178,10 @@ def test_the_dask_example_survives_a_bad_file_and_a_killed_worker(
     assert example.returncode == 0 and "03-bad.h5" in bad["error"] and bad["beats"] == ""
     assert [(row["beats"], float(row["median_total_ms"]), row["error"]) for row in rows] == 24 * [
         (str(len(summary)), round(np.median([float(row["total_ms"]) for row in summary]), 2), "")]
+
+
+def test_the_manuals_python_example_runs(package, sessions, tmp_path, monkeypatch, capsys):
+    (tmp_path / "paced.h5").symlink_to(sessions / "plaque.h5")
+    monkeypatch.chdir(tmp_path)
+    exec(re.search("```python(.*?)```", (ROOT / "docs/library.md").read_text(), re.S)[1])
+    assert capsys.readouterr().out.startswith("1000.0 (1000, 2) 3.")

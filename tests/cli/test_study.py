@@ -148,6 +148,16 @@ def test_trains_are_found_from_their_spikes_alone(epicard, tmp_path):
         assert "S1 550, S2 320" in log_of(epicard, tmp_path / "bare.csv")
 
 
+def test_a_shock_is_no_pacing(epicard, tmp_path):
+    study, path = Study(epicard, tmp_path, "seed=4", 14), tmp_path / "shocked.csv"
+    epicard("convert", study.path, path)
+    header, values = path.open().readline(), np.loadtxt(path, delimiter=",", skiprows=1)
+    for start in 5300, 7990:
+        values[start:start + 450, 1::2], values[start:start + 450, 2::2] = 20, -20
+    np.savetxt(path, values, "%.6f", ",", header=header.strip(), comments="")
+    assert not [text for text in log_of(epicard, path) if re.search("S1|timul", text)]
+
+
 def test_pressure_is_that_of_the_cycle(epicard, tmp_path):
     study = Study(epicard, tmp_path, "seed=9", 8)
     with h5py.File(study.path) as session:

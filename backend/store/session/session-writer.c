@@ -318,8 +318,8 @@ ep_session_flush (EpSessionWriter *self, GError **error)
   return self->write_failed || flush_chunk (self, error);
 }
 
-void
-ep_session_add_scan (EpSessionWriter *self, GBytes *scan)
+gboolean
+ep_session_add_scan (EpSessionWriter *self, GBytes *scan, GError **error)
 {
   const EpJournal *journal = self->journal;
   const gint64 size = (gint64) g_bytes_get_size (scan);
@@ -328,7 +328,8 @@ ep_session_add_scan (EpSessionWriter *self, GBytes *scan)
   if (!self->write_failed && size <= EP_MAX_SCAN_BYTES && ep_session_has_room (self, (guint) n_rows)
       && ep_session_free_bytes (self)
              > size + SPARE_BYTES + (gint64) journal->chunks->len * CHUNK_OVERHEAD_BYTES)
-    ep_journal_put_scan (self->journal, scan, NULL);
+    return ep_journal_put_scan (self->journal, scan, error);
+  return TRUE;
 }
 
 gboolean

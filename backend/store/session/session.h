@@ -73,7 +73,7 @@ gboolean ep_session_flush (EpSessionWriter *self, GError **error);
 
 /* Stores what a scan of all its samples has found, if there is room to spare. Closing comes next.
  */
-void ep_session_add_scan (EpSessionWriter *self, GBytes *scan);
+gboolean ep_session_add_scan (EpSessionWriter *self, GBytes *scan, GError **error);
 
 /* Makes it an ordinary HDF5 file, ending with a gap where @n_samples is past the last block. After
  * a failure it keeps what was written, and still succeeds if it can. */
