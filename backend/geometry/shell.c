@@ -131,7 +131,7 @@ measure_volume_ml (const EpVector *nodes_mm, guint n_nodes, const GArray *faces)
     volume += ep_vector_dot (middle_mm, lid);
     lids += ep_vector_length (lid);
   }
-  return lids < MOST_OPEN * wall ? fabs (volume) / 6000 : (gdouble) NAN;
+  return lids < MOST_OPEN * wall ? volume / 6000 : (gdouble) NAN;
 }
 
 static EpBoxTree *
@@ -171,7 +171,9 @@ ep_shell_new (const EpVector *nodes_mm, guint n_nodes, const GArray *faces, cons
   g_autoptr (GArray) closed = g_array_copy ((GArray *) faces);
   if (cut_outs != NULL)
     g_array_append_vals (closed, cut_outs->data, cut_outs->len);
-  self->volume_ml = measure_volume_ml (nodes_mm, n_nodes, closed);
+  const gdouble signed_ml = measure_volume_ml (nodes_mm, n_nodes, closed);
+  self->volume_ml = fabs (signed_ml);
+  self->winding = (signed_ml > 0) - (signed_ml < 0);
   return self;
 }
 

@@ -18,6 +18,7 @@ typedef struct {
   EpMesh *mesh; /* the visible triangles; some nodes may belong to none */
   gdouble area_cm2;
   gdouble volume_ml; /* NaN where it is too open to hold one */
+  gint winding;      /* 1 anticlockwise from outside, -1 clockwise; 0 without a volume */
   EpVector *normals; /* of each node, by the winding of its triangles */
   EpNodeLists faces;
   EpNodeLists neighbours;

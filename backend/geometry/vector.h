@@ -99,5 +99,7 @@ ep_vector_mean (const EpVector *points, guint n_points)
 static inline gdouble
 ep_wrap (gdouble difference, gdouble period)
 {
-  return period > 0 ? difference - period * floor (difference / period + 0.5) : difference;
+  return period > 0 && !(fabs (difference) < period / 2)
+             ? difference - period * floor (difference / period + 0.5)
+             : difference;
 }

@@ -112,6 +112,7 @@ typedef struct {
   GArray *guides;    /* EpGuide */
   GArray *borders;   /* EpSegment: round a zone, or along a line, that `border_name` names */
   EpText border_name;
+  gint winding; /* of its triangles, as in EpShell; 0 where it has no inside */
   gboolean
       chamber; /* a solid in the patient's axes: x to the left, y to the head, z to the front */
 } EpMap;
@@ -157,8 +158,15 @@ typedef struct {
 EpProjection ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px,
                              gdouble height_px);
 
-void ep_projection_apply (const EpProjection *projection, const gfloat position_mm[3],
-                          gdouble view[3]);
+static inline void
+ep_projection_apply (const EpProjection *projection, const gfloat position_mm[3], gdouble view[3])
+{
+  for (guint i = 0; i < 3; i++) {
+    const gdouble *row = projection->rows[i];
+    view[i] = row[0] * (gdouble) position_mm[0] + row[1] * (gdouble) position_mm[1]
+              + row[2] * (gdouble) position_mm[2] + row[3];
+  }
+}
 
 /* How large text is in a view, and how much of its right side the colour bar takes. */
 gdouble ep_projection_text_px (const EpProjection *projection);
@@ -191,7 +199,18 @@ ep_map_dimmest (const EpMap *map)
   return map->chamber ? 0.45 : 0.72;
 }
 
-/* Tells which points within the view the surface hides. It borrows its map. */
+/* The inner side of a chamber's wall, seen through a valve or a vein, is darker by this. */
+#define EP_INSIDE_LIGHT 0.5
+
+/* How bright a triangle of a solid is, by the cosine between its normal and the line of sight. */
+static inline gdouble
+ep_map_light (const EpMap *map, gdouble cosine)
+{
+  return (ep_map_dimmest (map) + (1 - ep_map_dimmest (map)) * fabs (cosine))
+         * (cosine * map->winding > 0 ? EP_INSIDE_LIGHT : 1);
+}
+
+/* Tells which points within the view the surface hides. */
 typedef struct EpOcclusion EpOcclusion;
 
 EpOcclusion *ep_occlusion_new (const EpMap *map, const EpProjection *projection);

@@ -2,6 +2,7 @@
 #include "geometry/vector.h"
 #include "mapping/map.h"
 
+#define N_CELLS 320
 /* A surface hides what lies this far behind it, in a depth that runs from -1 to 1. */
 #define HIDING_DEPTH 0.04
 #define OPENING_PITCH_DEG 15.0
@@ -16,16 +17,6 @@ gdouble
 ep_projection_bar_px (const EpProjection *projection)
 {
   return 5.2 * ep_projection_text_px (projection);
-}
-
-void
-ep_projection_apply (const EpProjection *projection, const gfloat position_mm[3], gdouble view[3])
-{
-  for (guint i = 0; i < 3; i++) {
-    const gdouble *row = projection->rows[i];
-    view[i]
-        = ep_vector_dot ((EpVector){ row[0], row[1], row[2] }, ep_vector_of (position_mm)) + row[3];
-  }
 }
 
 /* The sites, then the vertices. */
@@ -107,7 +98,10 @@ ep_map_project (const EpMap *map, const EpCamera *camera, gdouble width_px, gdou
 EpCamera
 ep_map_face_site (const EpMap *map, guint site)
 {
-  EpVector inward = ep_vector_minus (bounds_of (map).centre, point_of (map, site));
+  const Bounds bounds = bounds_of (map);
+  if (map->chamber && bounds.size.z == 0) /* the probe's points on a flat array */
+    return ep_camera_of_chamber (0);
+  EpVector inward = ep_vector_minus (bounds.centre, point_of (map, site));
   if (map->chamber)
     inward = (EpVector){ inward.x, -inward.z, inward.y };
   const gdouble pitch_deg = -atan2 (inward.z, hypot (inward.x, inward.y)) * 180 / G_PI;
@@ -180,94 +174,69 @@ pierce (const Triangle *triangle, gdouble x_px, gdouble y_px, gdouble shares[3])
   return depth;
 }
 
-/* The view is cut into cells, each with a linked list of the triangles that touch it. */
+/* The depth of the nearest surface, at the middle of each cell of a grid over the view. */
 struct EpOcclusion {
-  const EpMap *map;
-  EpProjection projection;
-  guint n_cells; /* along each side */
-  guint *heads;  /* for each cell, its first link; 0 for none */
-  GArray *links; /* Link; the first is not used */
+  EpProjection grid; /* to cells, in place of pixels */
+  gfloat *depths;    /* [y][x]; NULL for a flat map */
 };
 
-typedef struct {
-  guint first_vertex;
-  guint next;
-  gfloat nearest; /* the least depth of the triangle */
-} Link;
-
-static guint
-cell_of (const EpOcclusion *self, gdouble at_px, gdouble size_px)
-{
-  const gdouble cell = at_px / size_px * self->n_cells;
-  return cell >= 0 ? (guint) MIN (cell, self->n_cells - 1) : 0;
-}
-
 static void
-add_triangle (EpOcclusion *self, guint first)
+add_depths (EpOcclusion *self, const Triangle *triangle)
 {
-  const EpProjection *projection = &self->projection;
-  const Triangle triangle = project_triangle (self->map, projection, first);
-  gdouble low[3];
-  gdouble high[3];
-  for (guint i = 0; i < 3; i++) {
-    low[i] = MIN (MIN (triangle.corners[0][i], triangle.corners[1][i]), triangle.corners[2][i]);
-    high[i] = MAX (MAX (triangle.corners[0][i], triangle.corners[1][i]), triangle.corners[2][i]);
+  const gdouble (*at)[3] = triangle->corners;
+  gint low[2];
+  gint high[2];
+  for (guint i = 0; i < 2; i++) {
+    const gdouble least = MIN (MIN (at[0][i], at[1][i]), at[2][i]);
+    const gdouble most = MAX (MAX (at[0][i], at[1][i]), at[2][i]);
+    if (!(most >= 0 && least < N_CELLS))
+      return;
+    low[i] = (gint) (MAX (least, 0) + 0.5);
+    high[i] = (gint) (MIN (most, N_CELLS) + 0.5);
   }
-  if (high[0] < 0 || high[1] < 0 || low[0] > projection->width_px || low[1] > projection->height_px)
-    return;
-  const guint right = cell_of (self, high[0], projection->width_px);
-  const guint top = cell_of (self, low[1], projection->height_px);
-  const guint bottom = cell_of (self, high[1], projection->height_px);
-  for (guint x = cell_of (self, low[0], projection->width_px); x <= right; x++)
-    for (guint y = top; y <= bottom; y++) {
-      guint *head = &self->heads[y * self->n_cells + x];
-      const Link link = { first, *head, (gfloat) low[2] };
-      *head = self->links->len;
-      g_array_append_val (self->links, link);
+  for (gint y = low[1]; y < high[1]; y++)
+    for (gint x = low[0]; x < high[0]; x++) {
+      gdouble shares[3];
+      const gfloat depth = (gfloat) pierce (triangle, x + 0.5, y + 0.5, shares);
+      if (depth < self->depths[y * N_CELLS + x])
+        self->depths[y * N_CELLS + x] = depth;
     }
 }
 
 EpOcclusion *
 ep_occlusion_new (const EpMap *map, const EpProjection *projection)
 {
-  const guint n_triangles = map->solid ? map->vertices->len / 3 : 0;
-  const guint n_cells = 1 + (guint) (sqrt (n_triangles) / 5);
   EpOcclusion *self = g_new (EpOcclusion, 1);
-  *self = (EpOcclusion){ map, *projection, n_cells, g_new0 (guint, n_cells * n_cells),
-                         g_array_sized_new (FALSE, FALSE, sizeof (Link), 2 * n_triangles + 1) };
-  g_array_set_size (self->links, 1);
-  for (guint t = 0; t < n_triangles; t++)
-    add_triangle (self, 3 * t);
+  *self = (EpOcclusion){ *projection, map->solid ? g_new (gfloat, N_CELLS * N_CELLS) : NULL };
+  if (!map->solid)
+    return self;
+  for (guint k = 0; k < 4; k++) {
+    self->grid.rows[0][k] *= N_CELLS / projection->width_px;
+    self->grid.rows[1][k] *= N_CELLS / projection->height_px;
+  }
+  for (guint i = 0; i < N_CELLS * N_CELLS; i++)
+    self->depths[i] = INFINITY;
+  for (guint first = 0; first + 2 < map->vertices->len; first += 3) {
+    const Triangle triangle = project_triangle (map, &self->grid, first);
+    add_depths (self, &triangle);
+  }
   return self;
 }
 
 void
 ep_occlusion_free (EpOcclusion *self)
 {
-  g_free (self->heads);
-  g_array_unref (self->links);
+  g_free (self->depths);
   g_free (self);
 }
 
 gboolean
 ep_occlusion_hides (const EpOcclusion *self, const gfloat position_mm[3])
 {
-  gdouble view[3];
-  gdouble shares[3];
-  ep_projection_apply (&self->projection, position_mm, view);
-  const gdouble before = view[2] - HIDING_DEPTH;
-  const Link *links = (const Link *) self->links->data;
-  for (guint i = self->heads[cell_of (self, view[1], self->projection.height_px) * self->n_cells
-                             + cell_of (self, view[0], self->projection.width_px)];
-       i != 0; i = links[i].next) {
-    if ((gdouble) links[i].nearest >= before)
-      continue;
-    const Triangle triangle
-        = project_triangle (self->map, &self->projection, links[i].first_vertex);
-    if (pierce (&triangle, view[0], view[1], shares) < before)
-      return TRUE;
-  }
-  return FALSE;
+  gdouble at[3];
+  ep_projection_apply (&self->grid, position_mm, at);
+  return self->depths != NULL && at[0] >= 0 && at[0] < N_CELLS && at[1] >= 0 && at[1] < N_CELLS
+         && (gdouble) self->depths[(gint) at[1] * N_CELLS + (gint) at[0]] < at[2] - HIDING_DEPTH;
 }
 
 gint

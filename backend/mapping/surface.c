@@ -102,11 +102,13 @@ add_cut_triangle (EpMap *map, const EpVector at[3], const gdouble values[3], con
     const gdouble to_next = cut[k] ? 0 : ep_wrap (values[next] - values[k], period) / 2;
     const gdouble to_last = cut[last] ? 0 : ep_wrap (values[last] - values[k], period) / 2;
     const gdouble to_middle = (to_next + to_last) * (cut[k] || cut[last] ? 1 : 2.0 / 3);
+    const EpVector fan[3]
+        = { halfway (at[k], at[next]), hub_of (at, cut), halfway (at[k], at[last]) };
+    const gdouble rises[3] = { to_next, to_middle, to_last };
     for (guint side = 0; side < 2; side++) {
       add_vertex (map, at[k], values[k]);
-      add_vertex (map, halfway (at[k], at[side ? last : next]),
-                  values[k] + (side ? to_last : to_next));
-      add_vertex (map, hub_of (at, cut), values[k] + to_middle);
+      add_vertex (map, fan[side], values[k] + rises[side]);
+      add_vertex (map, fan[side + 1], values[k] + rises[side + 1]);
     }
   }
 }
@@ -135,14 +137,22 @@ add_singularity (EpMap *map, const EpVector at[3], gdouble turn, EpVector outwar
   g_array_append_val (map->signs, singularity);
 }
 
+static gdouble
+edge_mm (const EpSurface *surface, guint first, guint second)
+{
+  return ep_vector_distance (surface->mesh->nodes_mm[first], surface->mesh->nodes_mm[second]);
+}
+
 /* Where early meets late, the turn before this one conducted to the early node, and no two turns
  * need be equally long. */
 static gboolean
-is_blocked (const EpSurface *surface, guint first, guint second, gdouble length_mm)
+is_blocked (const EpSurface *surface, guint first, guint second)
 {
   const gdouble delay_ms = surface->times_ms[second] - surface->times_ms[first];
-  if (fabs (ep_wrap (delay_ms, surface->period_ms)) < surface->least_block_ms)
+  if (fabs (delay_ms) < surface->least_block_ms
+      || fabs (ep_wrap (delay_ms, surface->period_ms)) < surface->least_block_ms)
     return FALSE;
+  const gdouble length_mm = edge_mm (surface, first, second);
   if (surface->cycles_ms == NULL)
     return ep_is_block (ep_wrap (delay_ms, surface->period_ms), length_mm);
   const gdouble cycle_ms
@@ -169,12 +179,12 @@ add_face (EpMap *map, const EpSurface *surface, const gdouble *filled, const gui
     at[k] = surface->drawn_mm[nodes[k]];
     values[k] = filled[nodes[k]];
     rises[k] = ep_wrap (filled[next] - values[k], surface->period);
-    const gdouble length_mm
-        = ep_vector_distance (surface->mesh->nodes_mm[nodes[k]], surface->mesh->nodes_mm[next]);
     /* Laid flat, the cap of a closed surface would lie across everything. */
-    if (ep_vector_distance (at[k], surface->drawn_mm[next]) > 8 * length_mm)
+    if (surface->drawn_mm != surface->mesh->nodes_mm
+        && ep_vector_distance (at[k], surface->drawn_mm[next])
+               > 8 * edge_mm (surface, nodes[k], next))
       return;
-    cut[k] = surface->times_ms != NULL && is_blocked (surface, nodes[k], next, length_mm);
+    cut[k] = surface->times_ms != NULL && is_blocked (surface, nodes[k], next);
   }
   const gdouble turn = rises[0] + rises[1] + rises[2];
   const gboolean winds = surface->period > 0 && fabs (turn) > surface->period / 2;
@@ -186,9 +196,12 @@ add_face (EpMap *map, const EpSurface *surface, const gdouble *filled, const gui
     add_cut_triangle (map, at, values, cut, surface->period);
     return;
   }
-  add_vertex (map, at[0], values[0]);
-  add_vertex (map, at[1], values[0] + rises[0]);
-  add_vertex (map, at[2], values[0] - rises[2]);
+  EpVertex corners[3] = { { .value = (gfloat) values[0] },
+                          { .value = (gfloat) (values[0] + rises[0]) },
+                          { .value = (gfloat) (values[0] - rises[2]) } };
+  for (guint k = 0; k < 3; k++)
+    ep_vector_store (at[k], corners[k].position_mm);
+  g_array_append_vals (map->vertices, corners, 3);
 }
 
 typedef struct {

@@ -10,6 +10,9 @@
 #define REENTRY_APART 0.8
 #define REENTRY_PAIRS 3
 
+/* Without such a place, marks that span this share of the cycle may still be of a re-entry. */
+#define DOUBTED_CYCLE_SHARE 0.7
+
 /* A faster fit is no wave along the wall, but a collision, a breakthrough or the marks' scatter. */
 #define FASTEST_M_S 3.0
 
@@ -89,6 +92,11 @@ ep_point_fields_warnings (const EpPointFields *self, const EpPointMarking *marki
     ep_points_warn (warnings,
                     "map \"%s\": points over %g mm from the shell are listed, but not mapped (%u)",
                     map->name, EP_MOST_OFF_SHELL_MM, n_far);
+  if (marking != NULL && self->state.may_be_reentry)
+    ep_points_warn (warnings,
+                    "map \"%s\" may be of a re-entry: its marks span most of the cycle of %.0f ms. "
+                    "Give that cycle, or 0 for none",
+                    map->name, marking->rhythm.cycle_ms);
   if (self->state.n_stray_edits > 0)
     ep_points_warn (
         warnings, "map \"%s\": edits that were made for other points than these are not used (%u)",
@@ -233,6 +241,19 @@ weigh_marks (EpPointFields *self, const EpPointRhythm *rhythm)
   }
 }
 
+static gboolean
+fills_cycle (const EpPointFields *self, gdouble cycle_ms)
+{
+  gdouble earliest_ms = NAN;
+  gdouble latest_ms = NAN;
+  for (guint i = 0; i < self->state.marks->len; i++)
+    if (!mark_at (self, i)->doubtful) {
+      earliest_ms = fmin (earliest_ms, mark_at (self, i)->values.lat_ms);
+      latest_ms = fmax (latest_ms, mark_at (self, i)->values.lat_ms);
+    }
+  return latest_ms - earliest_ms >= DOUBTED_CYCLE_SHARE * cycle_ms;
+}
+
 void
 ep_point_fields_update (EpPointFields *self, const EpPointMarking *marking,
                         const EpPointEdits *edits)
@@ -250,8 +271,11 @@ ep_point_fields_update (EpPointFields *self, const EpPointMarking *marking,
   choose_points (self);
   if (marking != NULL)
     weigh_marks (self, &marking->rhythm);
+  state->may_be_reentry = marking != NULL && isnan (state->settings.cycle_ms)
+                          && state->cycle_ms == 0 && fills_cycle (self, marking->rhythm.cycle_ms);
   /* In re-entry the tissue fires throughout the cycle, so nothing is late. */
-  state->qrs_end_ms = state->cycle_ms > 0 ? (gdouble) NAN : state->qrs_end_ms;
+  if (state->cycle_ms > 0 || (state->may_be_reentry && isnan (state->settings.qrs_end_ms)))
+    state->qrs_end_ms = NAN;
 }
 
 /* The times of @kind, without those of doubtful points. */

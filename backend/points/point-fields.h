@@ -36,6 +36,7 @@ typedef struct {
   GArray *marks;              /* EpPointMark for each point; reference it to keep it */
   const EpShellPlace *places; /* of each point */
   gdouble cycle_ms;           /* where early meets late; otherwise 0 */
+  gboolean may_be_reentry;    /* early meets late nowhere, but the marks span most of the cycle */
   gdouble qrs_end_ms;
   guint n_stray_edits; /* edits of this map that fit none of its points */
 } EpPointState;

@@ -225,7 +225,8 @@ explain_blank (const EpMap *map, const EpPointState *state, EpPointKind kind)
   if (kind == EP_POINTS_LATE && state->cycle_ms > 0)
     return _ ("Nothing is late in re-entry");
   if (kind == EP_POINTS_LATE && isnan (state->qrs_end_ms))
-    return _ ("The end of the QRS is not known");
+    return state->may_be_reentry ? _ ("This may be a re-entry")
+                                 : _ ("The end of the QRS is not known");
   return kind == EP_POINTS_VELOCITY ? _ ("Too few marked points lie together")
                                     : _ ("No point has a value");
 }
@@ -254,7 +255,7 @@ explain (EpMap *map, EpPointFields *fields, EpPointKind kind)
       add_early_meets_late (map, shell, ep_point_fields_at_nodes (fields, kind), state->cycle_ms);
   } else if (kind == EP_POINTS_ACTIVATION) {
     star_earliest (map);
-    map->verdict = ep_text (_ ("Earliest"));
+    map->verdict = ep_text (state->may_be_reentry ? _ ("Re-entry? First") : _ ("Earliest"));
   } else if (kind == EP_POINTS_VELOCITY) {
     add_arrows (map, fields);
   } else if (shell != NULL && (kind == EP_POINTS_LATE_ACTIVATION || kind == EP_POINTS_CROWDING)) {
@@ -283,6 +284,7 @@ ep_point_fields_draw (EpPointFields *fields, EpPointKind kind, const GArray *reg
   }
   if (shell == NULL)
     return map;
+  map->winding = shell->winding;
   const gdouble *values = ep_point_fields_at_nodes (fields, kind);
   const EpSurface surface = { .mesh = shell->mesh,
                               .drawn_mm = shell->mesh->nodes_mm,

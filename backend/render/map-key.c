@@ -226,7 +226,10 @@ ep_colour_bar_paint (cairo_t *cr, const EpMap *map, const EpMapStyle *style, gdo
     if (llround (scale->low / scale->step + edge) % every != 0
         || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))
       continue;
-    g_autofree char *label = ep_paint_number (value, scale->step >= 5 ? 1 : scale->step);
+    /* The band for scar can reach below zero, where no voltage lies. */
+    const gboolean is_size = g_str_equal (map->unit, "mV") && map->ramp == EP_RAMP_SPECTRUM;
+    g_autofree char *label
+        = ep_paint_number (is_size ? MAX (value, 0) : value, scale->step >= 5 ? 1 : scale->step);
     ep_paint_colour (cr, ink, 1);
     ep_paint_text (cr, left + 1.35 * text_px, y, (EpTextStyle){ text_px, 0, 0.5 }, label);
   }

@@ -8,6 +8,7 @@
 #define BLACK 0x101010
 #define WHITE 0xFFFFFF
 #define AMBER 0xFFC53D
+#define LEAST_DOT_PX 0.8
 
 typedef struct {
   cairo_t *cr;
@@ -104,7 +105,17 @@ paint_site (const Overlay *self, const EpSite *site, gdouble x, gdouble y)
   cairo_t *cr = self->cr;
   const gdouble dot_px = self->dot_px;
   const gdouble large_px = MAX (1.7 * dot_px, self->text_px / 4);
-  if (isnan (site->value)) {
+  /* Thousands of points get plain signs, which hide less and are drawn much sooner. */
+  const gboolean crowded
+      = self->map->chamber && dot_px == LEAST_DOT_PX && self->map->vertices->len > 0;
+  if (crowded && isnan (site->value)) {
+    cairo_set_line_cap (cr, CAIRO_LINE_CAP_BUTT);
+    ep_paint_symbol (cr, EP_SYMBOL_CROSS, x, y, 2);
+    ep_paint_colour (cr, WHITE, 0.8);
+    cairo_set_line_width (cr, 1);
+    cairo_stroke (cr);
+    cairo_set_line_cap (cr, CAIRO_LINE_CAP_ROUND);
+  } else if (isnan (site->value)) {
     ep_paint_symbol (cr, EP_SYMBOL_CROSS, x, y, MAX (dot_px, 2.5));
     stroke_with_halo (cr, self->theme->faint, self->theme->ground, 1.4);
   } else if (self->map->vertices->len == 0 && site->state != EP_SITE_FILLED) {
@@ -123,7 +134,10 @@ paint_site (const Overlay *self, const EpSite *site, gdouble x, gdouble y)
     ep_paint_symbol (cr, EP_SYMBOL_DOT, x, y, large_px);
     stroke_with_halo (cr, BLACK, WHITE, 1);
   } else if (self->map->arrows->len == 0) {
-    ep_paint_symbol (cr, EP_SYMBOL_DOT, x, y, dot_px);
+    if (crowded)
+      cairo_rectangle (cr, floor (x), floor (y), 1, 1);
+    else
+      ep_paint_symbol (cr, EP_SYMBOL_DOT, x, y, dot_px);
     ep_paint_colour (cr, BLACK, 0.75);
     cairo_fill (cr);
   }
@@ -262,7 +276,7 @@ ep_map_paint_overlay (cairo_t *cr, const EpMap *map, const EpProjection *project
                          ep_theme (style->dark),
                          occlusion,
                          text_px,
-                         CLAMP (pitch_px / 12, 0.8, text_px / 5) };
+                         CLAMP (pitch_px / 12, LEAST_DOT_PX, text_px / 5) };
   cairo_save (cr);
   cairo_new_path (cr);
   cairo_set_line_cap (cr, CAIRO_LINE_CAP_ROUND);

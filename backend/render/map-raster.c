@@ -43,8 +43,7 @@ fill_triangle (const Raster *self, const EpVertex vertices[3], EpVector sight)
   const EpVector normal = ep_vector_unit (
       ep_vector_cross (ep_vector_minus (ep_vector_of (vertices[1].position_mm), corner),
                        ep_vector_minus (ep_vector_of (vertices[2].position_mm), corner)));
-  const gdouble dimmest = ep_map_dimmest (self->map);
-  const gfloat light = (gfloat) (dimmest + (1 - dimmest) * fabs (ep_vector_dot (normal, sight)));
+  const gfloat light = (gfloat) ep_map_light (self->map, ep_vector_dot (normal, sight));
   for (gint y = low[1]; area != 0 && y <= high[1]; y++)
     for (gint x = low[0]; x <= high[0]; x++) {
       const gdouble first

@@ -91,7 +91,6 @@ static GArray *
 project_facets (const EpMap *map, const EpProjection *projection)
 {
   GArray *facets = g_array_new (FALSE, FALSE, sizeof (Facet));
-  const gdouble dimmest = ep_map_dimmest (map);
   const gdouble *depth = projection->rows[2];
   const EpVector sight = ep_vector_unit ((EpVector){ depth[0], depth[1], depth[2] });
   for (guint first = 0; first + 2 < map->vertices->len; first += 3) {
@@ -107,7 +106,7 @@ project_facets (const EpMap *map, const EpProjection *projection)
     }
     const EpVector normal = ep_vector_unit (
         ep_vector_cross (ep_vector_minus (at[1], at[0]), ep_vector_minus (at[2], at[0])));
-    facet.light = map->solid ? dimmest + (1 - dimmest) * fabs (ep_vector_dot (normal, sight)) : 1;
+    facet.light = map->solid ? ep_map_light (map, ep_vector_dot (normal, sight)) : 1;
     g_array_append_val (facets, facet);
   }
   if (map->solid)

@@ -29,6 +29,8 @@ fuzz_write_files (const char *names, const uint8_t *data, size_t size)
     const uint8_t *mark = list[i + 1] != NULL ? memmem (data, size, MARK, strlen (MARK)) : NULL;
     const gsize length = mark != NULL ? (gsize) (mark - data) : size;
     const gsize taken = length + (mark != NULL ? strlen (MARK) : 0);
+    g_autofree char *parent = g_path_get_dirname (path);
+    g_mkdir_with_parents (parent, 0700);
     remove (path);
     if (i == 0 || length > 0)
       g_file_set_contents_full (path, (const char *) data, (gssize) length,

@@ -4,6 +4,11 @@
 fuzz_targets = {
   'acqknowledge': ['recording.c', 'a.txt'],
   'cardiolab': ['recording.c', 'a.inf|a.txt'],
+  'carto': [
+    'points.c',
+    's.xml|m.mesh|m_Points_Export.xml|m_car.txt|m_P1_Point_Export.xml|m_P2_Point_Export.xml|e.txt|VisiTagExport/Sites.txt|edits.json',
+  ],
+  'carto-zip': ['points.c', 'a.zip'],
   'csv': ['recording.c', 'a.csv|a.csv.reading.json'],
   'edf': ['recording.c', 'a.edf'],
   'edits': ['setup.c', 'a.json'],
@@ -17,6 +22,7 @@ fuzz_targets = {
   'mat': ['recording.c', 'a.mat'],
   'mcs': ['mcs.c', 'a.h5'],
   'mux': ['recording.c', 'a.mux'],
+  'openep': ['points.c', 'a.mat'],
   'opensignals': ['recording.c', 'a.txt'],
   'profile': ['setup.c', 'a.csv'],
   'sites': ['setup.c', 'a.csv'],

@@ -11,6 +11,7 @@
 #define DRAG_FROM_PX 4.0
 #define DEGREES_PER_PX 0.5
 #define KEY_TURN_PX 20.0
+#define WELL_SEEN_COSINE 0.5 /* a site that is turned further away lies near the outline */
 #define TEXT_PX 16
 /* A view this high has a key under its map, with text of this size. */
 #define KEY_FROM_PX 260
@@ -91,6 +92,8 @@ render (GtkGLArea *area, GdkGLContext *context)
                (gfloat) (gtk_widget_get_scale_factor (GTK_WIDGET (self))
                          * ep_vector_length (ep_vector_of (matrix[0]))
                          / ep_vector_length (ep_vector_of (matrix[2]))));
+  glUniform2f (ep_pipeline_uniform (pipeline, "side_light"), (gfloat) ep_map_light (self->map, -1),
+               (gfloat) ep_map_light (self->map, 1));
   ep_pipeline_draw (pipeline, self->map->vertices->data, self->map->vertices->len);
   return TRUE;
 }
@@ -417,19 +420,29 @@ ep_map_view_set_camera (EpMapView *self, const EpCamera *camera)
   invalidate (self);
 }
 
+static EpVector
+sight_of (const EpProjection *projection)
+{
+  const gdouble *row = projection->rows[2];
+  return ep_vector_unit ((EpVector){ row[0], row[1], row[2] });
+}
+
 void
 ep_map_view_reveal (EpMapView *self, guint site)
 {
   const gfloat *at_mm = g_array_index (self->map->sites, EpSite, site).position_mm;
-  const EpProjection projection = project (self);
-  g_autoptr (EpOcclusion) occlusion = ep_occlusion_new (self->map, &projection);
-  const graphene_point_t at = place_of (&projection, at_mm[0], at_mm[1], at_mm[2]);
-  if (!ep_occlusion_hides (occlusion, at_mm) && at.x >= 0 && at.y >= 0
-      && (gdouble) at.x <= projection.width_px && (gdouble) at.y <= projection.height_px)
+  const EpProjection now = project (self);
+  EpCamera facing = ep_map_face_site (self->map, site);
+  const EpProjection then = ep_map_project (self->map, &facing, now.width_px, now.height_px);
+  g_autoptr (EpOcclusion) occlusion = ep_occlusion_new (self->map, &now);
+  gdouble at[3];
+  ep_projection_apply (&now, at_mm, at);
+  if (!ep_occlusion_hides (occlusion, at_mm) && at[0] >= 0 && at[1] >= 0 && at[0] <= now.width_px
+      && at[1] <= now.height_px
+      && ep_vector_dot (sight_of (&now), sight_of (&then)) >= WELL_SEEN_COSINE)
     return;
-  const gdouble zoom_steps = self->camera.zoom_steps;
-  self->camera = ep_map_face_site (self->map, site);
-  self->camera.zoom_steps = zoom_steps;
+  facing.zoom_steps = self->camera.zoom_steps;
+  self->camera = facing;
   invalidate (self);
   g_signal_emit_by_name (self, "turned");
 }

@@ -26,5 +26,5 @@ const EpCamera *ep_map_view_camera (const EpMapView *self);
 void ep_map_view_reset_camera (EpMapView *self);
 void ep_map_view_turn_to (EpMapView *self, EpStandardView view);
 void ep_map_view_set_camera (EpMapView *self, const EpCamera *camera);
-/* Turns @site to the front, unless it can be seen. */
+/* Turns @site to the front, unless it can be seen well. */
 void ep_map_view_reveal (EpMapView *self, guint site);

@@ -19,6 +19,7 @@ typedef struct {
   EpText id;
   gint shown; /* the point whose id is in the field */
   gdouble zoom_steps;
+  gdouble painted_ms;     /* the mark on the canvas; NaN where that is out of date */
   EpPointTraces at_press; /* the stretch stays as it is during a drag */
   gdouble grip_px;        /* from the pointer's first place to the mark that it holds */
 } Pane;
@@ -49,10 +50,11 @@ traces_of (const Pane *self)
 static void
 paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
 {
-  const Pane *self = data;
+  Pane *self = data;
   const EpPointDocument *document = self->document;
   if (document->beat != NULL) {
     const EpPointTraces traces = traces_of (self);
+    self->painted_ms = traces.lat_ms;
     ep_point_traces_paint (cr, &traces, width_px, height_px);
   } else if (document->beat_error != NULL) {
     ep_canvas_note (cr, ep_text_printf (_ ("No traces: %s"), document->beat_error), width_px,
@@ -126,7 +128,10 @@ refresh (gpointer data)
     n_doubtful += g_array_index (document->results->marks, EpPointMark, i).doubtful ? 1 : 0;
   g_autofree char *label = g_strdup_printf (_ ("Next doubtful (%u)"), n_doubtful);
   gtk_button_set_label (GTK_BUTTON (ep_named (self->doubtful, label)), label);
-  gtk_widget_queue_draw (self->canvas);
+  if (document->beat == NULL)
+    self->painted_ms = NAN;
+  if (isnan (self->painted_ms) || self->painted_ms != ep_point_document_lat_ms (document))
+    gtk_widget_queue_draw (self->canvas);
 }
 
 static void
@@ -199,7 +204,8 @@ ep_point_pane_new (EpPointDocument *document)
   Pane *self = ep_widget_data_new (ui, sizeof *self, NULL);
   *self = (Pane){ document,
                   ep_ui_put (ui, "number", ep_form_new_bar (on_id_typed, self)),
-                  ep_ui_put (ui, "traces", ep_canvas_new (_ ("Traces"), paint, NULL, self)),
+                  ep_ui_put (ui, "traces",
+                             ep_canvas_new (_ ("Traces of the point"), paint, NULL, self)),
                   EP_CHILD (ui, values),
                   EP_CHILD (ui, remark),
                   EP_CHILD (ui, doubtful),
