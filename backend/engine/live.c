@@ -84,7 +84,8 @@ ep_live_new (EpAcquisition *acquisition)
   Live *self = ep_recording_new (sizeof *self, &ops);
   self->ring = ep_ring_ref (ep_acquisition_ring (acquisition));
   self->parent.stream = ep_stream_ref (ep_acquisition_stream (acquisition));
-  self->parent.setup = ep_setup_ref (ep_acquisition_source (acquisition)->setup);
+  const EpSetup *setup = ep_acquisition_source (acquisition)->setup;
+  self->parent.setup = setup != NULL ? ep_setup_ref (setup) : ep_setup_new (self->parent.stream);
   return &self->parent;
 }
 

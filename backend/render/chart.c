@@ -68,6 +68,9 @@ fit_chart (const EpChart *chart, gdouble width_px, gdouble height_px, gdouble to
       high = (EpChartPoint){ fmax (high.x, series->points[i].x),
                              fmax (high.y, series->points[i].y) };
     }
+  const gdouble margin = low.y <= high.y ? MAX (chart->least_y_range - high.y + low.y, 0) / 2 : 0;
+  low.y = low.y >= 0 ? MAX (low.y - margin, 0) : low.y - margin;
+  high.y += margin;
   EpAxes axes = ep_axes_fit (width_px, height_px, top_lines, chart->x_label != NULL ? 2.8 : 1.5,
                              low.y, high.y);
   const EpScale scale

@@ -3,6 +3,9 @@
 
 #include "render/paint.h"
 
+/* In ms, or mmHg: a change that is worth a cardiologist's look. */
+#define EP_TREND_LEAST_RANGE 30
+
 typedef struct {
   gdouble x;
   gdouble y; /* NaN breaks the line */
@@ -25,6 +28,7 @@ typedef struct {
   gboolean dark;
   gboolean has_cursor;
   gdouble cursor_x;
+  gdouble least_y_range; /* keeps a steady value's jitter from filling the chart */
 } EpChart;
 
 void ep_chart_paint (cairo_t *cr, const EpChart *chart, gdouble width_px, gdouble height_px);

@@ -212,8 +212,10 @@ paint_cycles (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer da
     points[i] = (EpChartPoint){ beat->sample / draft->recording->stream->rate_hz, beat->cycle_ms };
   }
   const EpChartSeries series = { NULL, points, n, FALSE, TRUE };
-  ep_chart_paint (cr, &(EpChart){ _ ("Time (s)"), _ ("Cycle (ms)"), &series, 1 }, width_px,
-                  height_px);
+  ep_chart_paint (cr,
+                  &(EpChart){ _ ("Time (s)"), _ ("Cycle (ms)"), &series, 1,
+                              .least_y_range = EP_TREND_LEAST_RANGE },
+                  width_px, height_px);
 }
 
 static void

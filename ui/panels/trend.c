@@ -41,8 +41,8 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
   self->series = (EpChartSeries){ NULL, (const EpChartPoint *) self->points->data,
                                   self->points->len, TRUE, TRUE };
   self->chart = (EpChart){
-    _ ("Time (s)"), self->source.label (self->source.data),        &self->series, 1, TRUE,
-    beat != NULL,   beat != NULL ? beat->time.sample / rate_hz : 0
+    _ ("Time (s)"), self->source.label (self->source.data),         &self->series,       1, TRUE,
+    beat != NULL,   beat != NULL ? beat->time.sample / rate_hz : 0, EP_TREND_LEAST_RANGE
   };
   if (any)
     ep_chart_paint (cr, &self->chart, width_px, height_px);
