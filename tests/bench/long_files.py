@@ -52,6 +52,12 @@ def acqknowledge_mat(folder, counts):
     return folder / "a.mat"
 
 
+def packed_mat(folder, counts):
+    savemat(folder / "a.mat", {"data": counts / 1000, "isi": 1., "isi_units": "ms"},
+            do_compression=True)
+    return folder / "a.mat"
+
+
 def mcs(folder, counts):
     return samples.mcs(folder / "a.h5", counts.T, NAMES)
 
@@ -78,5 +84,5 @@ def intan_minutes(folder, counts):
     return folder / "run"
 
 
-WRITERS = [csv, labchart, acqknowledge, opensignals, labchart_mat, acqknowledge_mat, mcs, wfdb_8,
-           wfdb_flac, intan_minutes]
+WRITERS = [csv, labchart, acqknowledge, opensignals, labchart_mat, acqknowledge_mat, packed_mat,
+           mcs, wfdb_8, wfdb_flac, intan_minutes]

@@ -128,6 +128,18 @@ def test_acqknowledges_mat_has_its_rate_names_and_units(read, tmp_path):
     assert info["rate_hz"] == 2000 and values == pytest.approx(VALUES)
 
 
+def test_a_long_compressed_mat_is_exact_and_its_damage_is_found(epicard, read, tmp_path):
+    path = tmp_path / "a.mat"
+    savemat(path, {"data": np.tile(VALUES, (8000, 1)), "isi": 1., "isi_units": "ms"},
+            do_compression=True)
+    epicard("convert", path, tmp_path / "end.csv", "--from", 319.96)
+    assert read(tmp_path / "end.csv")[1] == pytest.approx(VALUES)
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    assert "a compressed array is damaged" in epicard("info", path, status=1).stderr
+
+
 def test_a_lopsided_matrix_is_said_aloud(read, tmp_path):
     savemat(tmp_path / "a.mat", {"x": VALUES})
     assert "40 leads by 2 frames" in read(tmp_path / "a.mat", "--rate", 500)[0]["said"]

@@ -2,11 +2,14 @@
  * array's name as uint8; and it would load whole what can stay mapped on the disk. */
 #include "formats/mat/mat-v5.h"
 
+#include "formats/mat/inflate.h"
+
 #include <zlib.h>
 
 #define MAX_DEPTH 16
 #define MAX_VALUES 1000000
 #define MAX_DEFLATE_RATIO 1040
+#define MOST_LOADED_BYTES (4 << 20) /* a larger compressed array is unpacked to the disk */
 
 enum { TYPE_MATRIX = 14, TYPE_COMPRESSED = 15, TYPE_UTF8 = 16, TYPE_UTF16 = 17, TYPE_UTF32 = 18 };
 enum { CLASS_CELL = 1, CLASS_STRUCT = 2, CLASS_CHAR = 4, CLASS_DOUBLE = 6, CLASS_UINT64 = 15 };
@@ -15,7 +18,7 @@ typedef struct {
   gboolean swapped;
   guint n_values;
   const char *problem;
-  const GBytes *file;
+  gboolean mapped; /* the present variable lies in a mapped file */
 } Parser;
 
 /* Part of a buffer: an element's content, or what is left of it. */
@@ -109,7 +112,7 @@ parse_numbers (Parser *parser, Element rest, EpMatValue *value)
     return refuse (parser, N_ ("an array promises more than the file holds"));
   value->data = g_bytes_new_from_bytes (data.bytes, data.offset, data.size);
   value->swapped = parser->swapped;
-  value->mapped = data.bytes == parser->file;
+  value->mapped = parser->mapped;
   return TRUE;
 }
 
@@ -159,6 +162,21 @@ parse_array (Parser *parser, Element rest, EpMatValue *parent, const char *field
   return TRUE;
 }
 
+static GBytes *
+load_compressed (Parser *parser, const Element *packed, uLongf size)
+{
+  g_autofree guint8 *plain = g_try_malloc (size);
+  if (plain != NULL && uncompress (plain, &size, bytes_of (packed), packed->size) == Z_OK)
+    return g_bytes_new_take (g_steal_pointer (&plain), size);
+  refuse (
+      parser,
+      plain != NULL
+          ? N_ ("a compressed array is damaged")
+          : N_ (
+              "a compressed array is past the limit of this computer's memory; save it with -v6"));
+  return NULL;
+}
+
 static gboolean
 parse_compressed (Parser *parser, const Element *packed, EpMatValue *root)
 {
@@ -168,15 +186,13 @@ parse_compressed (Parser *parser, const Element *packed, EpMatValue *root)
   size = sizeof tag + (uLongf) word_at (parser, tag + 4);
   if (size / MAX_DEFLATE_RATIO > packed->size)
     return refuse (parser, N_ ("an array promises more than the file holds"));
-  guint8 *plain = g_try_malloc (size);
-  if (plain == NULL)
-    return refuse (
-        parser,
-        N_ ("a compressed array is past the limit of this computer's memory; save it with -v6"));
-  g_autoptr (GBytes) bytes = g_bytes_new_take (plain, size);
-  if (uncompress (plain, &size, bytes_of (packed), packed->size) != Z_OK)
-    return refuse (parser, N_ ("a compressed array is damaged"));
-  Element rest = { bytes, 0, size, 0 };
+  g_autoptr (GBytes) bytes = size > MOST_LOADED_BYTES
+                                 ? ep_inflate_to_disk (bytes_of (packed), packed->size, size)
+                                 : NULL;
+  parser->mapped = bytes != NULL;
+  if (bytes == NULL && (bytes = load_compressed (parser, packed, size)) == NULL)
+    return FALSE;
+  Element rest = { bytes, 0, g_bytes_get_size (bytes), 0 };
   Element element;
   return take_element (parser, &rest, &element) && parse_array (parser, element, root, NULL, 0);
 }
@@ -190,12 +206,12 @@ ep_mat_read_v5 (const EpFile *file, EpMatValue *root, GError **error)
                     file->path);
   g_autoptr (GBytes) bytes = g_mapped_file_get_bytes (mapped);
   const char *head = g_mapped_file_get_contents (mapped);
-  Parser parser
-      = { .swapped = (head[126] == 'I') != (G_BYTE_ORDER == G_LITTLE_ENDIAN), .file = bytes };
+  Parser parser = { .swapped = (head[126] == 'I') != (G_BYTE_ORDER == G_LITTLE_ENDIAN) };
   Element rest = { bytes, EP_MAT_HEADER_BYTES, g_bytes_get_size (bytes) - EP_MAT_HEADER_BYTES, 0 };
   Element element;
   while (rest.size >= 8) {
     const gsize offset = rest.offset;
+    parser.mapped = TRUE;
     if (!take_element (&parser, &rest, &element)
         || !(element.type == TYPE_COMPRESSED ? parse_compressed (&parser, &element, root)
                                              : parse_array (&parser, element, root, NULL, 0)))

@@ -82,6 +82,13 @@ ep_mat_number (const EpMatValue *value, gsize index)
 }
 
 void
+ep_mat_release_pages (const guint8 *start, gsize size)
+{
+  const gsize into_page = (guintptr) start % (gsize) sysconf (_SC_PAGESIZE);
+  madvise ((gpointer) (start - into_page), size + into_page, MADV_DONTNEED);
+}
+
+void
 ep_mat_note_read (const EpMatValue *value, gsize n_numbers, gsize *n_read)
 {
   *n_read += n_numbers;
@@ -89,8 +96,7 @@ ep_mat_note_read (const EpMatValue *value, gsize n_numbers, gsize *n_read)
     return;
   gsize size = 0;
   const guint8 *start = g_bytes_get_data (value->data, &size);
-  const gsize into_page = (guintptr) start % (gsize) sysconf (_SC_PAGESIZE);
-  madvise ((gpointer) (start - into_page), size + into_page, MADV_DONTNEED);
+  ep_mat_release_pages (start, size);
   *n_read = 0;
 }
 

@@ -29,7 +29,7 @@ typedef struct {
   gboolean swapped;
   gboolean is_text;
   GPtrArray *children;
-  gboolean mapped; /* `data` is the file itself, mapped into memory */
+  gboolean mapped; /* `data` is a file, mapped into memory */
 } EpMatValue;
 
 /* An array of numbers with three dimensions is empty itself, so that nothing takes it for a matrix.
@@ -47,6 +47,9 @@ gsize ep_mat_type_bytes (guint type);
 /* How many numbers @value holds; 0 where it is NULL or a container. */
 gsize ep_mat_count (const EpMatValue *value);
 gdouble ep_mat_number (const EpMatValue *value, gsize index);
+
+/* Gives the pages of @size bytes of a mapped file back to the system. They stay readable. */
+void ep_mat_release_pages (const guint8 *start, gsize size);
 
 /* Adds @n_numbers to the count in *@n_read, and from time to time gives the pages of a mapped
  * @value back to the system, so that reading a long file takes no more memory than a short one. */

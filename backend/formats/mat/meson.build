@@ -1,5 +1,6 @@
 library_sources += files(
   'fiducials.c',
+  'inflate.c',
   'labchart-mat.c',
   'mat-hdf5.c',
   'mat-v4.c',
