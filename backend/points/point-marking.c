@@ -161,8 +161,13 @@ mark_beat (Job *job, guint step)
 
 /* The probe's points were marked when they were taken, under the rules of their recording. */
 static void
-keep_as_taken (EpPointMark *mark)
+keep_as_taken (EpPointMark *mark, gboolean has_rule)
 {
+  /* Under a rule of its own, its one lead still gives only the voltage that it is of. */
+  const EpPointValues *stored = &mark->source.stored;
+  *(isnan (stored->bipolar_mv) ? &mark->values.bipolar_mv : &mark->values.unipolar_mv) = NAN;
+  if (has_rule)
+    return;
   mark->status = isnan (mark->source.stored.lat_ms) ? EP_STATUS_LOW : EP_STATUS_OK;
   mark->values = mark->source.stored;
   mark->doubtful = FALSE;
@@ -202,10 +207,10 @@ ep_point_marking_new (const EpPointMap *map, const EpPointRule *rule, const EpPr
   self->rhythm = ep_point_rhythm_agree (job.rhythms, n_rhythms);
   if (!run_steps (&job, mark_beat, beats->len, progress, DESCRIBING_SHARE, 1, error))
     return NULL;
-  const gboolean as_taken = map->study->marked_here && rule->method == EP_POINT_AUTO
-                            && isnan (rule->from_ms) && isnan (rule->to_ms);
-  for (guint i = 0; as_taken && i < n_points; i++)
-    keep_as_taken (&self->marks[i]);
+  const gboolean has_rule
+      = rule->method != EP_POINT_AUTO || !isnan (rule->from_ms) || !isnan (rule->to_ms);
+  for (guint i = 0; map->study->marked_here && i < n_points; i++)
+    keep_as_taken (&self->marks[i], has_rule);
   list_faults (self, map);
   return g_steal_pointer (&self);
 }

@@ -1,6 +1,7 @@
 #include "points/probe-study.h"
 
 #include "activation/marking.h"
+#include "beats/detector.h"
 #include "mapping/probe-points.h"
 
 /* A point's beat is cut from the recording as other systems store theirs. */
@@ -131,7 +132,7 @@ read_beat (const EpPointMap *map, guint index, const EpPointSource *source, EpSp
   }
   guint leads[MOST_LEADS] = { (guint) probe };
   guint n_leads = 1;
-  const gint reference = self->setup->rules.reference;
+  const gint reference = ep_detector_reference_lead (self->setup);
   if (whole && reference >= 0)
     leads[n_leads++] = (guint) reference;
   for (guint lead = 0; whole && lead < self->setup->leads->len && n_leads < MOST_LEADS; lead++)
@@ -156,7 +157,7 @@ read_beat (const EpPointMap *map, guint index, const EpPointSource *source, EpSp
   }
   /* The probe has one lead, which must stand for both. */
   beat->traces[EP_TRACE_BIPOLAR] = beat->traces[EP_TRACE_UNIPOLAR] = 0;
-  beat->traces[EP_TRACE_REFERENCE] = n_leads > 1 ? 1 : -1;
+  beat->traces[EP_TRACE_REFERENCE] = whole && reference >= 0 ? 1 : -1;
   return g_steal_pointer (&beat);
 }
 

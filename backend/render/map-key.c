@@ -215,6 +215,8 @@ ep_colour_bar_paint (cairo_t *cr, const EpMap *map, const EpMapStyle *style, gdo
     return;
   /* Time runs down the bar, and any other quantity up it. */
   const gboolean down = g_str_equal (map->unit, "ms") && map->ramp != EP_RAMP_SIGNED;
+  /* Where each band is one whole number, that stands at its middle. */
+  const gboolean counts = !down && scale->step == 1 && scale->low == 0.5;
   const guint every = (guint) ep_round_step (MAX (1.5 * text_px / band_px, 1));
   for (guint edge = 0; edge <= n_bands; edge++) {
     const gdouble y = top + band_px * (down ? edge : n_bands - edge);
@@ -222,6 +224,14 @@ ep_colour_bar_paint (cairo_t *cr, const EpMap *map, const EpMapStyle *style, gdo
     if (edge < n_bands) {
       cairo_rectangle (cr, left, y, text_px, down ? band_px : -band_px);
       ep_paint_outlined (cr, ep_map_band_rgb (map, style->palette, edge), BLACK, 0.5);
+    }
+    if (counts) {
+      g_autofree char *count = ep_paint_number (value + 0.5, 1);
+      ep_paint_colour (cr, ink, 1);
+      if (edge < n_bands && (edge + 1) % every == 0)
+        ep_paint_text (cr, left + 1.35 * text_px, y - band_px / 2, (EpTextStyle){ text_px, 0, 0.5 },
+                       count);
+      continue;
     }
     if (llround (scale->low / scale->step + edge) % every != 0
         || (scale->cyclic && value < scale->low + (edge - 0.01) * scale->step))

@@ -111,7 +111,7 @@ paint_site (const Overlay *self, const EpSite *site, gdouble x, gdouble y)
   if (crowded && isnan (site->value)) {
     cairo_set_line_cap (cr, CAIRO_LINE_CAP_BUTT);
     ep_paint_symbol (cr, EP_SYMBOL_CROSS, x, y, 2);
-    ep_paint_colour (cr, WHITE, 0.8);
+    ep_paint_colour (cr, WHITE, 0.45);
     cairo_set_line_width (cr, 1);
     cairo_stroke (cr);
     cairo_set_line_cap (cr, CAIRO_LINE_CAP_ROUND);

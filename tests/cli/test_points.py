@@ -1,6 +1,7 @@
 """Point-by-point maps against real studies, closed formulas and the simulator's truth."""
 
 import csv
+import json
 
 import meshio
 import numpy as np
@@ -176,3 +177,22 @@ def test_a_circuit_with_too_few_points_is_doubted_and_has_no_late_potentials(epi
     assert "may be of a re-entry" in done.stderr and whole["late_points"] == whole["cycle_ms"] == ""
     done = epicard("points", tmp_path / "a", "--regions", "--cycle-ms", 0)
     assert done.stderr == "" and int(next(csv.DictReader(done.stdout.splitlines()))["late_points"])
+
+
+def test_the_points_of_the_probe_are_a_study_like_any_other(epicard, tmp_path):
+    session = tmp_path / "a.h5"
+    epicard("record", "--source", "sim:plaque,speed=max", "--seconds", 3, "-o", session)
+    assert "no point was taken" in epicard("points", session, status=1).stderr
+    marks = [row for row in epicard.table("map", session, "--beat", 2)
+             if row["status"] == "ok"][::60]
+    taken = [{"beat_sample": 1000 * float(row["time_s"]) - float(row["lat_ms"]), "name": f"P{i}",
+              "array": 0, "x_mm": 10 + 9 * i, "y_mm": 8 + 15 * (i % 2), "z_mm": 0, "lat_ms": i,
+              "amplitude_mv": 1, "lead": row["channel"]} for i, row in enumerate(marks)]
+    (tmp_path / "a.h5.edits.json").write_text(
+        json.dumps({"format": "epicard-edits", "version": 1, "points": taken}))
+    assert list(column(epicard.table("points", session), "lat_ms")) == list(range(len(marks)))
+    rows = epicard.table("points", session, "--method", "peak", "-o", tmp_path / "a.mat")
+    assert column(rows, "lat_ms") == pytest.approx(column(marks, "lat_ms"), abs=1)
+    assert {row["unipolar_mv"] for row in rows} == {""}  # the leads are bipoles
+    way, = epicard.table("points", session, "--distance", "P0,P1")
+    assert float(way["surface_mm"]) == pytest.approx(np.hypot(9, 15), rel=0.005)

@@ -9,7 +9,7 @@ typedef struct {
   GtkWidget *drawing;
   GtkWidget *finish;
   GtkWidget *remove;
-  GtkGrid *facts;
+  GtkWidget *facts;
   GtkWidget *parts_form;
   GtkWidget *parts;
   GtkWidget *limits;
@@ -41,19 +41,18 @@ show_tool (const Panel *self)
 static void
 show_facts (const Panel *self, const GArray *facts)
 {
-  for (gint row = 0; row < (gint) facts->len; row++) {
-    const EpPointFact *fact = &g_array_index (facts, EpPointFact, row);
-    if (gtk_grid_get_child_at (self->facts, 0, row) == NULL) {
-      gtk_grid_attach (self->facts, ep_wide (ep_short_label ("", NULL)), 0, row, 1, 1);
-      gtk_grid_attach (self->facts,
-                       ep_styled (g_object_new (GTK_TYPE_LABEL, "xalign", 1.0, NULL), "figure"), 1,
-                       row, 1, 1);
+  GtkWidget *row = gtk_widget_get_first_child (self->facts);
+  for (guint i = 0; i < facts->len || row != NULL; i++, row = gtk_widget_get_next_sibling (row)) {
+    if (row == NULL) {
+      row = EP_ROW (ep_wide (ep_short_label ("", NULL)), ep_label ("", "figure"));
+      gtk_box_append (GTK_BOX (self->facts), row);
     }
-    ep_set_text (gtk_grid_get_child_at (self->facts, 0, row), fact->label);
-    ep_set_text (gtk_grid_get_child_at (self->facts, 1, row), fact->value);
+    gtk_widget_set_visible (row, i < facts->len);
+    if (i < facts->len) {
+      ep_set_text (gtk_widget_get_first_child (row), g_array_index (facts, EpPointFact, i).label);
+      ep_set_text (gtk_widget_get_last_child (row), g_array_index (facts, EpPointFact, i).value);
+    }
   }
-  while (gtk_grid_get_child_at (self->facts, 0, (gint) facts->len) != NULL)
-    gtk_grid_remove_row (self->facts, (gint) facts->len);
 }
 
 static void
@@ -62,7 +61,7 @@ show_measures (gpointer data)
   Panel *self = data;
   const EpPointResults *results = self->document->results;
   show_tool (self);
-  gtk_widget_set_visible (GTK_WIDGET (self->facts), results != NULL);
+  gtk_widget_set_visible (self->facts, results != NULL);
   if (results == NULL) {
     self->n_parts = 0;
     self->part = 0;

@@ -90,6 +90,8 @@ show_banner (const Window *self)
   else if (!isnan (document->progress))
     ep_set_printf (self->message, _ ("Marking the points from their signals: %.0f %%"),
                    100 * document->progress);
+  else if (warnings->len == 0 && document->study->marked_here)
+    ep_set_text (self->message, _ ("The recording's own map keeps the points as they were taken"));
   else
     ep_set_text (self->message, g_string_truncate (warnings, strcspn (warnings->str, "\n"))->str);
 }

@@ -133,6 +133,18 @@ only_marks_moved (const EpPointResults *last, const EpPointResults *now)
   return ep_point_settings_equal (&settings[0], &settings[1]);
 }
 
+static gboolean
+holds_sure_marks (const EpScale *scale, const GArray *marks)
+{
+  for (guint i = 0; !scale->cyclic && i < marks->len; i++) {
+    const EpPointMark *mark = &g_array_index (marks, EpPointMark, i);
+    if (ep_status_is_mapped (mark->status) && !mark->doubtful
+        && (mark->values.lat_ms < scale->low || mark->values.lat_ms > scale->high))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static EpMap *
 draw_view (const EpPointWorker *self, const EpPointResults *now, guint view, const GArray *way)
 {
@@ -149,9 +161,9 @@ draw_view (const EpPointWorker *self, const EpPointResults *now, guint view, con
   if (old != NULL && !follows_marks && last->goal.stops_mm == now->goal.stops_mm
       && ep_point_regions_equal (last->goal.edits, now->goal.edits))
     return ep_map_ref (old);
-  /* A mark that is moved by hand must not repaint the rest of the map. */
+  /* A mark that is moved by hand repaints the rest of the map only once it leaves the scale. */
   const gboolean keeps_scale
-      = old != NULL && kind == EP_POINTS_ACTIVATION && (old->earliest >= 0 || old->scale.cyclic);
+      = old != NULL && kind == EP_POINTS_ACTIVATION && holds_sure_marks (&old->scale, now->marks);
   EpMap *map
       = ep_point_fields_draw (self->fields, kind, self->regions, keeps_scale ? &old->scale : NULL);
   g_array_append_vals (map->paths, way->data, way->len);
