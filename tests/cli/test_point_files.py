@@ -51,7 +51,7 @@ def test_a_folder_and_a_zip_of_either_version_give_the_same_table(epicard, expor
                                   "stored_lat_ms,stored_bipolar_mv,status,")
     texts = carto.three_points(version=version)
     forms = [carto.write(tmp_path / "unix", texts, "\n"), tmp_path / "unix" / STUDY,
-             pack(tmp_path / "a.zip", texts),
+             carto.write(tmp_path / "mac", texts, "\r"), pack(tmp_path / "a.zip", texts),
              pack(tmp_path / "b.zip", texts, "Müller/Export/", zipfile.ZIP_STORED)]
     before = contents(tmp_path)
     for form in forms:
@@ -70,6 +70,8 @@ def test_a_folder_and_a_zip_of_either_version_give_the_same_table(epicard, expor
     (SIGNALS, lambda text: text[:len(text) // 2], ["-40", "", "55"], True, "cut short"),
     (SIGNALS, lambda text: text.replace("0.003", "-10000"), ["-40", "", "55"], True, "no gain"),
     (SIGNALS, lambda text: text.replace(" 333 ", " 3x3 "), ["-40", "", "55"], True, "damaged at"),
+    ("1-LV_car.txt", lambda text: "", MARKS, True, "lists none of the points"),
+    ("VisiTagExport/Sites.txt", lambda text: "", MARKS, True, "is empty"),
     ("1-LV_Points_Export.xml", None, MARKS, True, "usual names"),
     ("VisiTagExport/Sites.txt", lambda text: "rubbish", MARKS, True, "sites are not known"),
     (STUDY, lambda text: text[:text.index('<Point Id="3"') + 5], MARKS[:2], True, "are lost"),
@@ -77,11 +79,18 @@ def test_a_folder_and_a_zip_of_either_version_give_the_same_table(epicard, expor
 def test_a_missing_or_damaged_part_costs_only_that_part(epicard, tmp_path, name, change, expected,
                                                         has_shell, words):
     texts = carto.three_points()
-    text = texts.pop(name)
+    text = texts.pop(name, None)
     export = carto.write(tmp_path / "a", {**texts, **({name: change(text)} if change else {})})
     done = epicard("points", export)
     assert marks(done) == expected and words in done.stderr
     assert bool(epicard.table("points", export, "--summary")[0]["area_cm2"]) == has_shell
+
+
+def test_a_point_that_marks_only_a_place_is_on_no_map(epicard, export):
+    (export / "1-LV_car.txt").write_text("VERSION_5_0 1-LV\n" + "".join(
+        f"P\t0\t{point}\t0\t0\t0\t0\t0\t0\t0\t6\t1\t10\t-10000\t{kind}\t-1\n"
+        for point, kind in [(1, 0), (2, 1), (3, 2)]))
+    assert [row["status"] for row in epicard.table("points", export)] == ["ok", "excluded", "ok"]
 
 
 def test_a_damaged_zip_keeps_its_sound_files_and_a_locked_one_says_so(epicard, tmp_path):

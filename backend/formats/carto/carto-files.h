@@ -13,8 +13,9 @@ EpPointBeat *ep_carto_read_signals (EpScan text, const char *name, EpSpan span, 
 /* The electrode of the bipole @bipolar that is not @unipolar: "20A_4" for "20A_3-4"; or "". */
 EpText ep_carto_other_electrode (const char *bipolar, const char *unipolar);
 
-/* Gives the points of @map the values and the types that its _car.txt lists. */
-void ep_carto_read_overview (EpScan text, EpPointMap *map);
+/* Gives the points of @map the values and the types that its _car.txt lists. Returns whether it
+ * lists any. */
+gboolean ep_carto_read_overview (EpScan text, EpPointMap *map);
 
 /* Adds to the ablations of @study. Fails where a column of the position is missing. */
 gboolean ep_carto_read_sites (EpScan text, const char *name, EpPointStudy *study, GError **error);

@@ -7,9 +7,10 @@
 enum { ID = 2, UNIPOLAR = 10, BIPOLAR, LAT, TYPE = 14, N_FIELDS };
 enum { LOCATION_ONLY = 1, FLOATING = 3, TRANSIENT_EVENT };
 
-void
+gboolean
 ep_carto_read_overview (EpScan text, EpPointMap *map)
 {
+  gboolean any = FALSE;
   g_autoptr (GHashTable) points = g_hash_table_new (NULL, NULL);
   for (guint i = 0; i < map->points->len; i++)
     g_hash_table_insert (points, (gpointer) ep_point_map_at (map, i)->id,
@@ -28,7 +29,9 @@ ep_carto_read_overview (EpScan text, EpPointMap *map)
                                      ep_scan_value (&fields[UNIPOLAR]) };
     const gdouble type = ep_scan_number (&fields[TYPE]);
     point->left_out = type == LOCATION_ONLY || type == FLOATING || type == TRANSIENT_EVENT;
+    any = TRUE;
   }
+  return any;
 }
 
 gboolean
@@ -40,7 +43,7 @@ ep_carto_read_sites (EpScan text, const char *name, EpPointStudy *study, GError 
   guint found = 0;
   EpScan line;
   if (!ep_scan_line (&text, &line))
-    return TRUE;
+    return ep_fail (error, EP_ERROR_DAMAGED, "\"%s\" is empty", name);
   for (EpScan word; n_columns < MOST_COLUMNS && ep_scan_word (&line, &word); n_columns++) {
     columns[n_columns] = ep_name_index (axes, ep_scan_to_text (word));
     found |= columns[n_columns] >= 0 ? 1U << columns[n_columns] : 0;

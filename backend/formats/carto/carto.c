@@ -23,7 +23,10 @@ static char *
 read_file (const Carto *self, const char *name, gsize most_bytes, gsize *size, GError **error)
 {
   g_autofree char *whole = g_strconcat (self->folder, name, NULL);
-  return ep_bundle_read (self->bundle, whole, most_bytes, size, error);
+  char *text = ep_bundle_read (self->bundle, whole, most_bytes, size, error);
+  /* Some editors end their lines with a carriage return alone. */
+  return text != NULL && memchr (text, '\n', *size) == NULL ? g_strdelimit (text, "\r", '\n')
+                                                            : text;
 }
 
 static void
@@ -55,8 +58,10 @@ load_map (EpPointMap *map)
     ep_points_warn (map->warnings, "%s; the points' files are looked for under their usual names",
                     cause->message);
   g_autofree char *overview = read_file (self, overview_name, STUDY_BYTES, &size, NULL);
-  if (overview != NULL)
-    ep_carto_read_overview (ep_scan_text (overview, size), map);
+  if (overview != NULL && !ep_carto_read_overview (ep_scan_text (overview, size), map))
+    ep_points_warn (map->warnings,
+                    "\"%s\" lists none of the points, so any that mark only a place are mapped too",
+                    overview_name);
 }
 
 static gboolean
