@@ -5,6 +5,13 @@
 const char *const ep_point_method_names[]
     = { "auto", "weighted", "downslope", "peak", "slope", NULL };
 
+const char *const ep_point_method_titles[] = { N_ ("Automatic"),
+                                               N_ ("Unipolar downslope, weighted by the bipole"),
+                                               N_ ("Steepest unipolar downslope"),
+                                               N_ ("Largest bipolar deflection"),
+                                               N_ ("Steepest bipolar slope"),
+                                               NULL };
+
 static const EpPointSettings default_settings
     = { .rule = { EP_POINT_AUTO, NAN, NAN, .threshold_mv = 0.05 },
         .reach_mm = 10,
@@ -187,17 +194,23 @@ ep_point_edits_set_point (EpPointEdits *self, const EpPointEdit *edit)
     g_array_append_vals (self->points, edit, 1);
 }
 
+static gboolean
+has_region (const EpPointEdits *self, EpText map, EpText name)
+{
+  for (guint i = 0; i < self->corners->len; i++) {
+    const EpRegionCorner *corner = &g_array_index (self->corners, EpRegionCorner, i);
+    if (corner->map == map && corner->region == name)
+      return TRUE;
+  }
+  return FALSE;
+}
+
 static EpText
 free_region_name (const EpPointEdits *self, EpText map)
 {
   for (guint number = 1;; number++) {
     const EpText name = ep_text_printf (_ ("Region %u"), number);
-    gboolean taken = FALSE;
-    for (guint i = 0; i < self->corners->len; i++) {
-      const EpRegionCorner *corner = &g_array_index (self->corners, EpRegionCorner, i);
-      taken = taken || (corner->map == map && corner->region == name);
-    }
-    if (!taken)
+    if (!has_region (self, map, name))
       return name;
   }
 }
@@ -223,34 +236,57 @@ ep_point_edits_remove_region (EpPointEdits *self, const EpPointMap *map, EpText 
   }
 }
 
+/* How many corners the region has that starts at @first. */
+static guint
+count_corners (const EpPointEdits *self, guint first)
+{
+  const EpRegionCorner *corners = &g_array_index (self->corners, EpRegionCorner, first);
+  guint n = 1;
+  while (first + n < self->corners->len && corners[n].map == corners->map
+         && corners[n].region == corners->region)
+    n++;
+  return n;
+}
+
+/* Where @self has the same outline as @other has at @first, under whatever name; or -1. */
+static gint
+find_outline (const EpPointEdits *self, const EpPointEdits *other, guint first)
+{
+  const guint n = count_corners (other, first);
+  for (guint i = 0; i < self->corners->len; i += count_corners (self, i)) {
+    gboolean same = count_corners (self, i) == n;
+    for (guint k = 0; same && k < n; k++) {
+      EpRegionCorner corner = g_array_index (other->corners, EpRegionCorner, first + k);
+      corner.region = g_array_index (self->corners, EpRegionCorner, i).region;
+      same = ep_fields_equal (corner_fields, &corner, ep_records_at (self->corners, i + k));
+    }
+    if (same)
+      return (gint) i;
+  }
+  return -1;
+}
+
 /* Where another window has used the name of a new region meanwhile, the new one gets another. */
 static void
 change_regions (EpPointEdits *self, const EpPointEdits *before, const EpPointEdits *after)
 {
-  for (guint i = self->corners->len; i-- > 0;) {
-    gconstpointer corner = ep_records_at (self->corners, i);
-    if (ep_records_find (corner_fields, before->corners, corner) >= 0
-        && ep_records_find (corner_fields, after->corners, corner) < 0)
-      g_array_remove_index (self->corners, i);
+  for (guint i = 0; i < before->corners->len; i += count_corners (before, i)) {
+    const gint own = find_outline (self, before, i);
+    if (own >= 0 && find_outline (after, before, i) < 0)
+      g_array_remove_range (self->corners, (guint) own, count_corners (before, i));
   }
-  g_autoptr (EpPointEdits) others = ep_point_edits_copy (self);
-  EpRegionCorner last = { 0 };
-  EpText name = NULL;
-  for (guint i = 0; i < after->corners->len; i++) {
-    EpRegionCorner corner = g_array_index (after->corners, EpRegionCorner, i);
-    if (ep_records_find (corner_fields, before->corners, &corner) >= 0
-        || ep_records_find (corner_fields, others->corners, &corner) >= 0)
+  for (guint i = 0; i < after->corners->len; i += count_corners (after, i)) {
+    if (find_outline (before, after, i) >= 0 || find_outline (self, after, i) >= 0)
       continue;
-    const gboolean starts = corner.map != last.map || corner.region != last.region;
-    name = starts ? corner.region : name;
-    for (guint k = 0; starts && k < self->corners->len; k++) {
-      const EpRegionCorner *other = &g_array_index (self->corners, EpRegionCorner, k);
-      if (other->map == corner.map && other->region == name)
-        name = free_region_name (self, corner.map);
+    const EpRegionCorner *corners = &g_array_index (after->corners, EpRegionCorner, i);
+    const EpText name = has_region (self, corners->map, corners->region)
+                            ? free_region_name (self, corners->map)
+                            : corners->region;
+    for (guint k = 0; k < count_corners (after, i); k++) {
+      EpRegionCorner corner = corners[k];
+      corner.region = name;
+      g_array_append_val (self->corners, corner);
     }
-    last = corner;
-    corner.region = name;
-    g_array_append_val (self->corners, corner);
   }
 }
 

@@ -12,7 +12,9 @@ typedef enum {
   EP_POINT_SLOPE,     /* the steepest bipolar slope */
 } EpPointMethod;
 
+/* As commands spell them, and to be translated; NULL-terminated. */
 extern const char *const ep_point_method_names[];
+extern const char *const ep_point_method_titles[];
 
 #define EP_MAX_POINT_WINDOW_MS 5000.0
 

@@ -44,12 +44,19 @@ add_rules (EpPages *pages, const EpPointState *state)
   for (guint i = 0; i < state->marks->len; i++)
     counts[g_array_index (state->marks, EpPointMark, i).status]++;
   const char *own = _ ("each point's own");
+  const EpPointMethod method = rule->method == EP_POINT_AUTO && !state->map->study->marked_here
+                                   ? EP_POINT_WEIGHTED
+                                   : rule->method;
   add_row (pages, _ ("Marks"),
-           ep_text_printf (_ ("method \"%s\"; window from %s to %s; no mark under %g mV"),
-                           ep_point_method_names[rule->method],
-                           isnan (rule->from_ms) ? own : ep_text_printf ("%g ms", rule->from_ms),
-                           isnan (rule->to_ms) ? own : ep_text_printf ("%g ms", rule->to_ms),
+           ep_text_printf (_ ("%s; none under %g mV"), _ (ep_point_method_titles[method]),
                            rule->threshold_mv));
+  add_row (
+      pages, _ ("Window"),
+      isnan (rule->from_ms) && isnan (rule->to_ms)
+          ? own
+          : ep_text_printf (_ ("from %s to %s"),
+                            isnan (rule->from_ms) ? own : ep_text_printf ("%g ms", rule->from_ms),
+                            isnan (rule->to_ms) ? own : ep_text_printf ("%g ms", rule->to_ms)));
   add_row (pages, _ ("Review"),
            ep_text_printf (_ ("%u set by hand, %u left out, %u without a usable signal"),
                            counts[EP_STATUS_MANUAL], counts[EP_STATUS_EXCLUDED],

@@ -17,6 +17,7 @@ class Point:
     bipolar_mv: float = 2
     window: tuple = (-150, 150)
     extra: dict = field(default_factory=dict)  # mV to add to the bipole, by the time in ms
+    spike_ms: int = None  # a pacing spike, on every channel
 
     def counts(self):
         """The unipolar, second, bipolar and reference channels."""
@@ -25,8 +26,8 @@ class Point:
         for time_ms, mv in self.extra.items():
             bipolar[2000 + time_ms] += mv
         unipolar = -5 * x * np.exp(-x * x / 2)
-        return np.round(np.array([unipolar, unipolar / 2, bipolar, np.exp(-(TIMES_MS / 12) ** 2)])
-                        / GAIN_MV).astype(int)
+        mv = np.array([unipolar, unipolar / 2, bipolar, np.exp(-(TIMES_MS / 12) ** 2)])
+        return np.round((mv + 8 * (TIMES_MS == self.spike_ms)) / GAIN_MV).astype(int)
 
 
 def sphere(n, radius=30):

@@ -116,6 +116,14 @@ def test_one_rule_and_window_mark_all_points_and_both_ends_count(epicard, tmp_pa
     epicard("points", export, "--from-ms", 40, "--to-ms", -40, status=2)
 
 
+def test_no_mark_falls_on_a_pacing_spike(epicard, tmp_path):
+    points = [Point((0, 0, 30), lat_ms, 0.5, spike_ms=-60) for lat_ms in (-20, 5, 30)]
+    export = carto.write(tmp_path / "a", carto.files(points, carto.mesh_text(*carto.sphere(200))))
+    for method in "weighted", "downslope", "peak":
+        rows = epicard.table("points", export, "--method", method)
+        assert column(rows, "lat_ms") == pytest.approx([-20, 5, 30], abs=0.2)
+
+
 def simulate(epicard, folder, rhythm):
     """The rows of the points, their truth, and the fields on the shell."""
     epicard("simulate-points", folder / "a", "--rhythm", rhythm, "--points", 2500,

@@ -60,17 +60,11 @@ on_changed (gpointer data)
 static void
 add_fields (Dialog *self)
 {
-  static const char *const methods[] = { N_ ("Automatic"),
-                                         N_ ("Unipolar downslope, weighted by the bipole"),
-                                         N_ ("Steepest unipolar downslope"),
-                                         N_ ("Largest bipolar deflection"),
-                                         N_ ("Steepest bipolar slope"),
-                                         NULL };
   GtkWidget *form = self->form;
   EpPointSettings *settings = &self->settings;
   const char *own = _ ("each point's own");
   ep_form_heading (form, _ ("All points of this map; marks set by hand stay"));
-  ep_form_choice (form, _ ("_Method"), &self->method, methods);
+  ep_form_choice (form, _ ("_Method"), &self->method, ep_point_method_titles);
   ep_form_optional (form, _ ("Window _from (ms)"), &settings->rule.from_ms, EP_POINT_WINDOW_MS,
                     own);
   ep_form_optional (form, _ ("Window _to (ms)"), &settings->rule.to_ms, EP_POINT_WINDOW_MS, own);

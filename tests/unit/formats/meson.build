@@ -1,5 +1,6 @@
 unit_tests = [
   'mux-blocks',
+  'point-edits',
   'profile',
   'vtk',
 ]
