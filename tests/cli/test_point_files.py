@@ -50,7 +50,8 @@ def test_a_folder_and_a_zip_of_either_version_give_the_same_table(epicard, expor
     assert done.stdout.startswith("map,point,x_mm,y_mm,z_mm,lat_ms,bipolar_mv,unipolar_mv,"
                                   "stored_lat_ms,stored_bipolar_mv,status,")
     texts = carto.three_points(version=version)
-    forms = [carto.write(tmp_path / "unix", texts, "\n"), tmp_path / "unix" / STUDY,
+    unix = carto.write(tmp_path / "unix", texts, "\n")
+    forms = [unix, unix / STUDY, unix / POINT,
              carto.write(tmp_path / "mac", texts, "\r"), pack(tmp_path / "a.zip", texts),
              pack(tmp_path / "b.zip", texts, "Müller/Export/", zipfile.ZIP_STORED)]
     before = contents(tmp_path)

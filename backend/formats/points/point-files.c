@@ -12,23 +12,33 @@
 #define FORMAT "epicard-point-edits"
 #define VERSION 1
 
+/* Whether the first bytes of the file @path hold @text. */
 static gboolean
-is_carto_file (const char *path)
+head_holds (const char *path, gsize n_bytes, const char *text)
 {
-  char head[4] = "";
   g_autoptr (EpFile) file = ep_file_open (path, O_RDONLY, NULL);
-  return file != NULL
-         && (ep_path_has_extension (path, ".xml") || ep_path_has_extension (path, ".zip")
-             || (ep_file_read (file, 0, head, sizeof head, NULL)
-                 && memcmp (head, "PK\3\4", 4) == 0));
+  n_bytes = file != NULL ? MIN (n_bytes, (gsize) file->size) : 0;
+  g_autofree char *head = g_malloc (n_bytes + 1);
+  return file != NULL && ep_file_read (file, 0, head, n_bytes, NULL)
+         && memmem (head, n_bytes, text, strlen (text)) != NULL;
+}
+
+/* Any of an export's thousands of files stands for the whole. */
+static gboolean
+is_carto_part (const char *path)
+{
+  return ep_path_has_extension (path, ".mesh") || ep_path_has_extension (path, "_Export.xml")
+         || head_holds (path, 16, "ECG_Export_4");
 }
 
 gboolean
 ep_point_study_recognise (const char *path)
 {
-  return g_file_test (path, G_FILE_TEST_IS_DIR)
-             ? ep_carto_is_folder (path)
-             : is_carto_file (path) || ep_openep_recognise (path);
+  if (g_file_test (path, G_FILE_TEST_IS_DIR))
+    return ep_carto_is_folder (path);
+  return ep_path_has_extension (path, ".zip") || is_carto_part (path)
+         || (ep_path_has_extension (path, ".xml") && head_holds (path, 4096, "<Study"))
+         || ep_openep_recognise (path);
 }
 
 static EpPointStudy *
@@ -60,8 +70,11 @@ ep_point_study_open (const char *path, GError **error)
     ep_fail (error, EP_ERROR_NOT_FOUND, "%s: no such file or folder", path);
     return NULL;
   }
-  if (g_file_test (path, G_FILE_TEST_IS_DIR) || is_carto_file (path))
-    return ep_carto_open (path, error);
+  const gboolean is_folder = g_file_test (path, G_FILE_TEST_IS_DIR);
+  g_autofree char *folder = !is_folder && is_carto_part (path) ? g_path_get_dirname (path) : NULL;
+  if (is_folder || folder != NULL || ep_path_has_extension (path, ".xml")
+      || ep_path_has_extension (path, ".zip") || head_holds (path, 4, "PK\3\4"))
+    return ep_carto_open (folder != NULL ? folder : path, error);
   return ep_openep_recognise (path) ? ep_openep_open (path, error) : open_recording (path, error);
 }
 
