@@ -9,7 +9,7 @@
     <p>
       Epicard is a cardiac mapping workstation. It acquires up to 1024 electrograms, marks when the
       tissue under each one fires, draws an isochronal map for every beat, and records sessions that
-      survive a crash.
+      survive a crash. It also measures EP studies, and reviews point-by-point maps.
     </p>
     <p>It is not a certified medical device, and has had no clinical validation.</p>
   </description>

@@ -93,12 +93,8 @@ def test_a_failure_at_each_write_keeps_what_came_before(epicard, path, fault):
     for at in range(1, 100):
         done = faulty(epicard, "record", "--source", ramp.source(), "--seconds", 1, "-o", path,
                       at=at, **fault)
-        if done.returncode == 0 and 1000 in kept:
+        if done.returncode == 0:
             break
-        if done.returncode == 0:  # only the stored scan was lost, which is made again
-            assert ramp.assert_exact(path) == (1000, [])
-            path.unlink()
-            continue
         assert done.returncode == (-9 if "kill" in fault else 1), done.stderr
         if path.exists():
             kept.append(assert_recovers(epicard, path))

@@ -137,8 +137,11 @@ def test_a_write_error_raises_the_alarm_and_recording_goes_on_elsewhere(launch, 
     window.close()
     epicard("recover", first)
     with h5py.File(first) as old, h5py.File(second) as new:
-        assert list(old["signals"][:, 0]) == list(range(-10000, -10000 + len(old["signals"])))
-        assert new["signals"][0, 0] <= old["signals"][-1, 0] + 1
+        n_kept = len(old["signals"])
+        assert list(old["signals"][:, 0]) == [n % 20001 - 10000 for n in range(n_kept)]
+        later_us = int(new.attrs["start_time_us"]) - int(old.attrs["start_time_us"])
+        start = round(later_us * old.attrs["rate_hz"] / 1e6)
+        assert start <= n_kept and new["signals"][0, 0] == start % 20001 - 10000
 
 
 def test_a_silent_source_raises_no_data(launch, epicard, tmp_path):
