@@ -34,6 +34,7 @@ def test_real_voltages_and_marks_are_those_of_carto(epicard, data, study, n_poin
                                                    nan_ok=True)
 
 
+@pytest.mark.long
 def test_real_shells_have_the_volume_that_carto_states(epicard, data):
     done = epicard("points", data / "carto/porcine", "--summary")
     rows = list(csv.DictReader(done.stdout.splitlines()))
@@ -73,6 +74,7 @@ def test_a_sphere_has_the_areas_volume_and_distances_of_geometry(epicard, tmp_pa
         assert float(way["surface_mm"]) == pytest.approx(30 * angle, rel=0.01)
 
 
+@pytest.mark.long
 def test_values_spread_along_the_wall_and_not_through_the_chamber(epicard, tmp_path):
     vertices, triangles = carto.sphere(3000)
     mesh = carto.mesh_text(vertices * [1, 1, 0.1], triangles)
@@ -86,6 +88,7 @@ def test_values_spread_along_the_wall_and_not_through_the_chamber(epicard, tmp_p
         assert np.isnan(found["lat_ms"][away_mm > 10.5]).all()
 
 
+@pytest.mark.long
 def test_a_wave_from_the_pole_of_a_sphere_has_its_speed_and_its_times(epicard, tmp_path):
     def time_ms(at):
         return 30 * np.arccos(at[..., 2] / 30) / 0.7 - 60
@@ -116,6 +119,7 @@ def test_one_rule_and_window_mark_all_points_and_both_ends_count(epicard, tmp_pa
     epicard("points", export, "--from-ms", 40, "--to-ms", -40, status=2)
 
 
+@pytest.mark.long
 def test_no_mark_falls_on_a_pacing_spike(epicard, tmp_path):
     points = [Point((0, 0, 30), lat_ms, 0.5, spike_ms=-60) for lat_ms in (-20, 5, 30)]
     export = carto.write(tmp_path / "a", carto.files(points, carto.mesh_text(*carto.sphere(200))))
@@ -178,6 +182,7 @@ def test_the_simulated_channel_is_late_and_crowded_after_a_focal_beat(epicard, t
     assert not crowded[at[:, 2] < 0].any()  # the back wall is healthy
 
 
+@pytest.mark.long
 def test_a_circuit_with_too_few_points_is_doubted_and_has_no_late_potentials(epicard, tmp_path):
     epicard("simulate-points", tmp_path / "a", "--points", 300, "--compact")
     done = epicard("points", tmp_path / "a", "--regions")
