@@ -8,6 +8,7 @@
 #define MARGIN_SHARE 0.2 /* of the window, shown to either side of it */
 #define DRAG_FROM_PX 3.0
 #define GRIP_PX 12.0
+#define MAP_WAIT_MS 60
 
 typedef struct {
   EpPointDocument *document;
@@ -17,7 +18,8 @@ typedef struct {
   GtkWidget *remark;
   GtkWidget *doubtful;
   EpText id;
-  gint shown; /* the point whose id is in the field */
+  gint shown;  /* the point whose id is in the field */
+  guint timer; /* runs while an edit waits for its maps */
   gdouble zoom_steps;
   gdouble painted_ms;     /* the mark on the canvas; NaN where that is out of date */
   EpPointTraces at_press; /* the stretch stays as it is during a drag */
@@ -110,6 +112,7 @@ refresh (gpointer data)
   Pane *self = data;
   const EpPointDocument *document = self->document;
   const EpPointMark *mark = ep_point_document_mark (document);
+  g_clear_handle_id (&self->timer, g_source_remove);
   if (self->shown != document->point) {
     self->shown = document->point;
     self->id
@@ -132,6 +135,29 @@ refresh (gpointer data)
     self->painted_ms = NAN;
   if (isnan (self->painted_ms) || self->painted_ms != ep_point_document_lat_ms (document))
     gtk_widget_queue_draw (self->canvas);
+}
+
+static void
+end_wait (gpointer data)
+{
+  ((Pane *) data)->timer = 0;
+  refresh (data);
+}
+
+/* An edit is shown in one frame with its maps, unless those are slow: without a GPU, a frame of its
+ * own would hold them up. */
+static void
+wait_for_maps (gpointer data)
+{
+  Pane *self = data;
+  if (self->timer == 0)
+    self->timer = g_timeout_add_once (MAP_WAIT_MS, end_wait, self);
+}
+
+static void
+stop_waiting (Pane *self)
+{
+  g_clear_handle_id (&self->timer, g_source_remove);
 }
 
 static void
@@ -217,6 +243,8 @@ ep_point_pane_new (EpPointDocument *document)
                             "drag-end", G_CALLBACK (on_drag_end), self);
   ep_listen (self->canvas, gtk_event_controller_scroll_new (GTK_EVENT_CONTROLLER_SCROLL_VERTICAL),
              "scroll", G_CALLBACK (on_scroll), self);
-  ep_watch (document, EP_CHANGE_MAPS | EP_CHANGE_EDITS | EP_CHANGE_POSITION, ui, refresh, self);
+  ep_watch (document, EP_CHANGE_EDITS, ui, wait_for_maps, self);
+  ep_watch (document, EP_CHANGE_MAPS | EP_CHANGE_POSITION, ui, refresh, self);
+  g_signal_connect_swapped (ui, "unmap", G_CALLBACK (stop_waiting), self);
   return ui;
 }
