@@ -99,7 +99,7 @@ static void
 find_mark (const Window *window, EpPointMethod method, EpPointMark *mark)
 {
   const gint64 n = window->last - window->first + 1;
-  g_autofree gfloat *scores = g_new (gfloat, (gsize) n);
+  g_autofree gfloat *scores = g_new0 (gfloat, (gsize) n);
   for (gint64 i = window->first; i <= window->last; i++)
     scores[i - window->first] = is_on_spike (window, i)   ? 0
                                 : method == EP_POINT_PEAK ? fabsf (window->bipolar[i])

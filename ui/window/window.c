@@ -86,8 +86,8 @@ arrange (Window *self, const EpWorkspace *workspace)
   }
   const gdouble upper = ep_has_map (workspace)
                             ? MAP_SHARE
-                            : (gint) ep_device_panel_height_px (workspace)
-                                  * ep_text_size_px (self->context.window) / EP_USUAL_TEXT_PX;
+                            : floor ((gdouble) ep_device_panel_height_px (workspace)
+                                     * ep_text_size_px (self->context.window) / EP_USUAL_TEXT_PX);
   if (upper != self->upper) {
     self->upper = upper;
     ep_split_set_share (self->down, upper);

@@ -88,8 +88,9 @@ put_surface (const Writer *self)
   const EpShell *shell = self->map->shell;
   const gsize n_faces = shell != NULL ? shell->mesh->faces->len : 0;
   g_autofree gdouble *corners = g_new (gdouble, 3 * n_faces + 1);
-  for (gsize i = 0; i < 3 * n_faces; i++)
-    corners[i] = ep_shell_corners (shell, (guint) (i % n_faces))[i / n_faces] + 1;
+  for (guint k = 0; k < 3; k++)
+    for (guint face = 0; face < n_faces; face++)
+      corners[k * n_faces + face] = ep_shell_corners (shell, face)[k] + 1;
   ep_mat_stream_struct (self->out, "", "triRep act_bip uni_imp_frc");
   ep_mat_stream_struct (self->out, "", "X Triangulation");
   put_vectors (self, shell != NULL ? shell->mesh->nodes_mm : NULL,

@@ -55,8 +55,8 @@ to_own (EpVector at_mm)
 static void
 stitch (GArray *faces, const guint firsts[3])
 {
-  const guint n_upper = firsts[1] - firsts[0];
-  const guint n_lower = firsts[2] - firsts[1];
+  const guint n_upper = MAX (firsts[1] - firsts[0], 1);
+  const guint n_lower = MAX (firsts[2] - firsts[1], 1);
   for (guint upper = n_upper == 1, lower = n_lower == 1; upper < n_upper || lower < n_lower;) {
     EpFace face = { { firsts[0] + upper % n_upper, firsts[1] + lower % n_lower } };
     const gboolean goes_below
