@@ -228,6 +228,10 @@ ep_wave_finder_find (EpWaveFinder *self, EpSpan wanted, const EpEdits *edits,
             progress, (gdouble) (start - span.start) / (gdouble) ep_span_length (span), error))
       return NULL;
     append_tile (self, tile, found, last_samples, all);
+    /* One empty tile stands for the whole of a gap. */
+    const gint64 next
+        = ep_recording_next_run (marker->recording, (EpSpan){ start, span.end }).start;
+    start = MAX (start, (next / self->tile_samples - 1) * self->tile_samples);
   }
   EpWaveSet *waves = ep_wave_set_new (span, marker->per_ms,
                                       ep_species_info (marker->setup->rules.species)->beat_scale,

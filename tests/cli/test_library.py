@@ -12,10 +12,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
 import ramp
+import samples
 from operators import until
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -104,6 +106,15 @@ def test_samples_are_the_ramps_and_gaps_are_nan(epicard, package, tmp_path):
     values = package.open(tmp_path / "a.csv", unit="uV").read()[:, 0]
     np.testing.assert_allclose(values[times], times % 7 / 1000, atol=1e-9)
     assert np.isnan(values[50:80]).all()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_h5py_may_have_the_same_file_open(package, sessions, tmp_path):
+    for path in sessions / "ep.h5", samples.mcs(tmp_path / "a.h5", np.ones((2, 50)), ["12", "13"]):
+        with h5py.File(path):
+            recording = package.open(path)
+        with h5py.File(path) as file:
+            assert len(file) > 0 and np.isfinite(recording.read()).all()
 
 
 def test_a_failure_has_the_commands_message(epicard, package, sessions):

@@ -135,3 +135,14 @@ def test_the_oldest_scans_make_room(ask, cache, tmp_path):
         os.utime(each, (age, age))
     ask("beats", pulses(tmp_path, 400), EPICARD_CACHE_MB="1")
     assert recent.exists() and not old.exists() and len(list(cache.iterdir())) > 1
+
+
+def test_a_gap_of_three_years_is_not_walked_through(epicard, tmp_path):
+    """That would take hours."""
+    path = tmp_path / "a.csv"
+    epicard("convert", record(epicard, tmp_path / "s.h5", "sim:ep", 12), path)
+    header, values = path.open().readline(), np.loadtxt(path, delimiter=",", skiprows=1)
+    values[6000:, 0] += 1e8
+    np.savetxt(path, values, "%.6f", ",", header=header.strip(), comments="")
+    times_s = [float(row["time_s"]) for row in epicard.table("activations", path)]
+    assert times_s[0] < 1 and times_s[-1] > 1e8 + 11

@@ -126,8 +126,8 @@ take_object (Parser *parser, hid_t object, EpMatValue *value, guint depth)
 gboolean
 ep_mat_read_hdf5 (const EpFile *file, EpMatValue *root, GError **error)
 {
-  ep_hdf_quiet ();
-  g_auto (EpHid) mat = H5Fopen (file->path, H5F_ACC_RDONLY, H5P_DEFAULT);
+  g_auto (EpHid) access = ep_hdf_reading_access ();
+  g_auto (EpHid) mat = H5Fopen (file->path, H5F_ACC_RDONLY, access);
   if (mat < 0)
     return ep_fail (error, EP_ERROR_DAMAGED,
                     "%s: the MAT 7.3 file is cut short or damaged; save it again", file->path);

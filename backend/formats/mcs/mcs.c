@@ -346,8 +346,7 @@ open_mcs (const EpFileHead *head, const EpOpenOptions *options, GError **error)
   recording->path = ep_text (head->file->path);
   self->runs = g_array_new (FALSE, FALSE, sizeof (EpRun));
   /* Unlike a session, it is refused where it is cut short: the library would read zeros there. */
-  g_auto (EpHid) access = H5Pcreate (H5P_FILE_ACCESS);
-  H5Pset_file_locking (access, FALSE, TRUE);
+  g_auto (EpHid) access = ep_hdf_reading_access ();
   self->samples = H5I_INVALID_HID;
   self->file = H5Fopen (head->file->path, H5F_ACC_RDONLY, access);
   if (self->file < 0) {

@@ -20,6 +20,18 @@ ep_hdf_quiet (void)
   H5Eset_auto2 (H5E_DEFAULT, NULL, NULL);
 }
 
+/* libhdf5 shares a file among those who open it with one driver, and wants them to agree on locks.
+ * The log driver, with nothing to log, is the usual one under another name. */
+hid_t
+ep_hdf_reading_access (void)
+{
+  ep_hdf_quiet ();
+  const hid_t access = H5Pcreate (H5P_FILE_ACCESS);
+  H5Pset_fapl_log (access, NULL, 0, 0);
+  H5Pset_file_locking (access, FALSE, TRUE);
+  return access;
+}
+
 hid_t
 ep_hdf_text_type (gsize size)
 {

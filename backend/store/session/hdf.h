@@ -16,6 +16,10 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EpHid, ep_hid_clear)
 /* Call it first on each thread: the library prints its errors unless told not to. */
 void ep_hdf_quiet (void);
 
+/* New properties for opening a file to read it. It takes no lock, and shares nothing with whatever
+ * else in the process has it open, such as h5py. */
+hid_t ep_hdf_reading_access (void);
+
 /* The attribute @name of @file, or of any object in it; "" where it is absent or no text. */
 EpText ep_hdf_text_attribute (hid_t file, const char *name);
 

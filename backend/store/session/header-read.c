@@ -7,9 +7,7 @@
 hid_t
 ep_header_open (const char *path, GError **error)
 {
-  ep_hdf_quiet ();
-  g_auto (EpHid) access = H5Pcreate (H5P_FILE_ACCESS);
-  H5Pset_file_locking (access, FALSE, TRUE);
+  g_auto (EpHid) access = ep_hdf_reading_access ();
   /* The switch with which h5clear opens a file that is shorter than it says. */
   H5Pset (access, "skip_eof_check", &(hbool_t){ TRUE });
   const hid_t file = H5Fopen (path, H5F_ACC_RDONLY, access);
