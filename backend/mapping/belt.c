@@ -269,6 +269,11 @@ ep_belt_new (const EpSetup *setup, gint array, const EpBeat *beat, const EpEdits
                   && (beat->is_wave || beat->period_ms > 0
                       || ((guint) array < beat->n_origins && beat->origins[array].disordered));
   belt->answer = put_in_words (belt);
+  const gdouble slowest_ms = 60000 / ep_species_info (setup->rules.species)->tachycardia_bpm;
+  if (belt->pathways->len > 0 && setup->rules.chamber == EP_CHAMBER_ATRIUM && beat != NULL
+      && beat->time.cycle_ms > slowest_ms && isnan (beat->time.stimulus_sample))
+    belt->answer = ep_text_printf (
+        _ ("This beat is neither fast nor paced, so the atria show no pathway. %s"), belt->answer);
   return belt;
 }
 

@@ -9,6 +9,7 @@
 
 #define MOST_MEASURED 1500 /* of a longer study, evenly spread */
 #define MOST_PLOTTED 2000
+#define MOST_EPISODES 20 /* the log has them all */
 #define NAME_SHARE 0.2
 #define CHART_PT 150.0
 
@@ -178,6 +179,30 @@ add_findings (const EpDraft *draft)
 }
 
 static void
+add_episodes (const EpDraft *draft)
+{
+  ep_pages_heading (draft->pages, _ ("Episodes"));
+  guint n_shown[EP_RHYTHM_NOISE + 1] = { 0 };
+  guint n_left_out = 0;
+  for (guint i = 0; i < draft->episodes->len; i++) {
+    const EpEpisode *episode = &g_array_index (draft->episodes, EpEpisode, i);
+    const gdouble length_s
+        = (episode->end_sample - episode->start_sample) / draft->recording->stream->rate_hz;
+    if (n_shown[episode->state]++ >= MOST_EPISODES)
+      n_left_out++;
+    else
+      add_value (draft, ep_rhythm_state_title (episode->state), ep_text_printf ("%.1f s", length_s),
+                 episode->ending == EP_ENDING_NONE
+                     ? _ ("goes on to the end")
+                     : ep_text_printf (_ ("ends %s"), ep_ending_words (episode->ending)),
+                 episode->start_sample, episode->state != EP_RHYTHM_TACHYCARDIA);
+  }
+  if (n_left_out > 0)
+    ep_pages_paragraph (draft->pages, ep_text_printf (_ ("The log has %u more."), n_left_out),
+                        TRUE);
+}
+
+static void
 add_calipers (const EpDraft *draft)
 {
   ep_pages_heading (draft->pages, _ ("Calipers"));
@@ -209,7 +234,9 @@ paint_cycles (cairo_t *cr, gdouble width_px, gdouble height_px, gconstpointer da
   for (guint i = 0; i < n; i++) {
     const EpBeatTime *beat
         = &g_array_index (draft->beats, EpBeatTime, (guint64) i * draft->beats->len / n);
-    points[i] = (EpChartPoint){ beat->sample / draft->recording->stream->rate_hz, beat->cycle_ms };
+    points[i] = (EpChartPoint){ beat->sample / draft->recording->stream->rate_hz,
+                                ep_episodes_cycle_ms (draft->episodes, beat,
+                                                      draft->recording->stream->rate_hz) };
   }
   const EpChartSeries series = { NULL, points, n, FALSE, TRUE };
   ep_chart_paint (cr,
@@ -251,6 +278,7 @@ ep_draft_add_measurements (const EpDraft *draft, GError **error)
     ep_pages_paragraph (pages, _ ("No beat was found."), TRUE);
   else if (!add_intervals (draft, error))
     return FALSE;
+  add_episodes (draft);
   add_findings (draft);
   add_calipers (draft);
   add_curves (draft);

@@ -103,14 +103,18 @@ paint_calipers (const Strip *self, guint lead, gdouble y_pt, gdouble height_pt)
     const gdouble left_pt = (LABEL_MM + x_mm (self, MAX (from, self->from_sample))) * EP_MM_PT;
     const gdouble right_pt = (LABEL_MM + x_mm (self, MIN (to, self->to_sample))) * EP_MM_PT;
     ep_paint_colour (cr, ep_theme (FALSE)->accent, 1);
-    /* Its legs run through every lane, and its bar and name stand in its own. */
+    /* Its legs run through every lane, and its bar and name stand in its own, or else in the first.
+     */
     if (from >= self->from_sample)
       ep_paint_line (cr, left_pt, y_pt, left_pt, y_pt + height_pt);
     if (to <= self->to_sample)
       ep_paint_line (cr, right_pt, y_pt, right_pt, y_pt + height_pt);
     cairo_set_line_width (cr, 0.5);
     cairo_stroke (cr);
-    if (caliper->lead != (gint) lead)
+    guint own = self->leads[0];
+    for (guint k = 0; k < self->n_leads; k++)
+      own = (gint) self->leads[k] == caliper->lead ? self->leads[k] : own;
+    if (own != lead)
       continue;
     ep_paint_line (cr, left_pt, y_pt + 5, right_pt, y_pt + 5);
     cairo_set_line_width (cr, 1.2);
@@ -227,7 +231,32 @@ choose_leads (Strip *self)
     self->leads[self->n_leads++] = i * setup->leads->len / n;
 }
 
-/* The first beats, and the start of the first tachycardia where that comes later. */
+/* The start of the first episode of each kind, and the first shock; those after @after_sample. */
+static gboolean
+add_episode_strips (Strip *strip, gdouble after_sample, GError **error)
+{
+  const GArray *episodes = strip->draft->episodes;
+  const gdouble fast_mm_s = strip->speed_mm_s;
+  gboolean shown[EP_RHYTHM_NOISE + 1] = { FALSE };
+  gboolean shocked = FALSE;
+  for (guint i = 0; i < 2 * episodes->len; i++) {
+    const EpEpisode *episode = &g_array_index (episodes, EpEpisode, i / 2);
+    const gboolean end = i % 2 == 1;
+    const gdouble sample = end ? episode->end_sample : episode->start_sample;
+    gboolean *done = end ? &shocked : &shown[episode->state];
+    if (*done || (end && episode->ending != EP_ENDING_SHOCK))
+      continue;
+    *done = TRUE;
+    strip->name = end ? _ ("Shock") : ep_rhythm_state_title (episode->state);
+    strip->speed_mm_s = !end && episode->state == EP_RHYTHM_TACHYCARDIA ? fast_mm_s : 25;
+    const gdouble length = row_samples (strip);
+    if (sample + (strip->speed_mm_s < fast_mm_s ? length : 0) > after_sample
+        && !add_strip (strip, sample - 0.4 * length, sample + 0.6 * length, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static gboolean
 add_default_strips (const EpDraft *draft, const char **heading, GError **error)
 {
@@ -240,12 +269,8 @@ add_default_strips (const EpDraft *draft, const char **heading, GError **error)
   const gint first = ep_draft_first_beat (draft);
   const gdouble beat = first >= 0 ? g_array_index (draft->beats, EpBeatTime, first).sample : 0;
   const gdouble from = beat > 0.8 * length ? beat - 0.25 * length : 0;
-  if (!add_strip (&strip, from, from + length, error))
-    return FALSE;
-  const gdouble onset = draft->summary->findings[EP_FINDING_TACHYCARDIA_CYCLE].sample;
-  strip.name = _ ("Tachycardia");
-  return !(onset > from + length)
-         || add_strip (&strip, onset - 0.4 * length, onset + 0.6 * length, error);
+  return add_strip (&strip, from, from + length, error)
+         && add_episode_strips (&strip, from + length, error);
 }
 
 gboolean

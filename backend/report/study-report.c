@@ -49,7 +49,7 @@ add_front (const EpDraft *draft, const EpPatient *patient)
   add_detail (pages, _ ("Recorded"), date);
   g_autofree char *name = g_path_get_basename (ep_text_or_empty (recording->path));
   g_autofree char *length = ep_draft_clock (draft, (gdouble) recording->n_samples);
-  add_detail (pages, _ ("Recording"),
+  add_detail (pages, _ ("Signals"),
               ep_text_printf (_ ("%s: %s long, %u channels at %g Hz, %u beats"), name, length,
                               stream->n_channels, stream->rate_hz, draft->beats->len));
   gint64 n_lost = 0;

@@ -200,8 +200,8 @@ ep_episodes_find (const GArray *readings, gdouble rate_hz, EpSpecies species)
   return g_array_ref (self->list);
 }
 
-void
-ep_episodes_log (const GArray *episodes, gdouble rate_hz, GArray *events)
+const char *
+ep_ending_words (EpEnding ending)
 {
   static const char *const endings[] = { "",
                                          N_ ("by itself"),
@@ -211,6 +211,12 @@ ep_episodes_log (const GArray *episodes, gdouble rate_hz, GArray *events)
                                          N_ ("in a tachycardia"),
                                          N_ ("in asystole"),
                                          N_ ("as the signal is lost") };
+  return ending != EP_ENDING_NONE ? _ (endings[ending]) : "";
+}
+
+void
+ep_episodes_log (const GArray *episodes, gdouble rate_hz, GArray *events)
+{
   for (guint i = 0; i < episodes->len; i++) {
     const EpEpisode *episode = &g_array_index (episodes, EpEpisode, i);
     const char *name = ep_rhythm_state_title (episode->state);
@@ -218,10 +224,9 @@ ep_episodes_log (const GArray *episodes, gdouble rate_hz, GArray *events)
         = isnan (episode->cycle_ms)
               ? g_strdup_printf (_ ("%s starts"), name)
               : g_strdup_printf (_ ("%s starts, cycle %.0f ms"), name, episode->cycle_ms);
-    g_autofree char *end
-        = g_strdup_printf (_ ("%s ends after %.1f s, %s"), name,
-                           (episode->end_sample - episode->start_sample) / rate_hz,
-                           episode->ending != EP_ENDING_NONE ? _ (endings[episode->ending]) : "");
+    g_autofree char *end = g_strdup_printf (_ ("%s ends after %.1f s, %s"), name,
+                                            (episode->end_sample - episode->start_sample) / rate_hz,
+                                            ep_ending_words (episode->ending));
     ep_events_add (events, episode->start_sample, EP_EVENT_RHYTHM, start);
     if (episode->ending != EP_ENDING_NONE)
       ep_events_add (events, episode->end_sample, EP_EVENT_RHYTHM, end);
@@ -250,4 +255,17 @@ ep_episodes_fibrillate (const GArray *episodes, gdouble sample)
             ? last
             : ep_episode_at (episodes, sample);
   return episode != NULL && episode->state == EP_RHYTHM_FIBRILLATION;
+}
+
+gdouble
+ep_episodes_cycle_ms (const GArray *episodes, const EpBeatTime *beat, gdouble rate_hz)
+{
+  const gdouble start_sample = beat->sample - beat->cycle_ms * rate_hz / 1000;
+  for (guint i = 0; i < episodes->len; i++) {
+    const EpEpisode *episode = &g_array_index (episodes, EpEpisode, i);
+    if (episode->state == EP_RHYTHM_FIBRILLATION && beat->sample > episode->start_sample
+        && (start_sample < episode->end_sample || episode->ending == EP_ENDING_NONE))
+      return NAN;
+  }
+  return beat->cycle_ms;
 }

@@ -2,6 +2,7 @@
  * pacing or a few slower beats interrupt is still one. */
 #pragma once
 
+#include "beats/detector.h"
 #include "core/species.h"
 #include "rhythm/reading.h"
 
@@ -15,6 +16,9 @@ typedef enum {
   EP_ENDING_ASYSTOLE,
   EP_ENDING_LOST, /* no lead could be read any more */
 } EpEnding;
+
+/* Such as "with a shock". */
+const char *ep_ending_words (EpEnding ending);
 
 typedef struct {
   EpRhythmState state;
@@ -48,3 +52,6 @@ const EpEpisode *ep_episode_at (const GArray *episodes, gdouble sample);
 
 /* Whether the ventricles fibrillate at @sample: what passes for a beat there is none. */
 gboolean ep_episodes_fibrillate (const GArray *episodes, gdouble sample);
+
+/* The cycle of @beat, or NaN where fibrillation lies in it, which would pass for a pause. */
+gdouble ep_episodes_cycle_ms (const GArray *episodes, const EpBeatTime *beat, gdouble rate_hz);

@@ -182,7 +182,8 @@ def bench_long(folder):
              f"{long / short:.2f} times: {long:.3f} s against {short:.3f}",
              long <= 1.5 * short and (work != works[1] or long <= 1))
     wall, cpu, _ = run("env", "EPICARD_RESCAN=1", EPICARD, "beats", path)
-    show("A first scan of those 4 hours", f"{wall:.1f} s on {cpu / wall:.1f} cores", cpu > 1.5 * wall)
+    show("A first scan of those 4 hours", f"{wall:.1f} s on {cpu / wall:.1f} cores",
+         cpu > 1.5 * wall)
 
 
 def bench_heavy(folder):
@@ -195,7 +196,8 @@ def bench_heavy(folder):
         show(f"The window recording {channels} channels at 30 kHz, 60 s",
              f"{seen['lost']} samples lost, {seen['skipped']} of {seen['beats']} beats unmapped, "
              f"{seen['frames_per_s']:.0f} frames/s against {light:.0f} with 64, "
-             f"{seen['cores']:.2f} cores", seen["recording"] and seen["lost"] == seen["skipped"] == 0
+             f"{seen['cores']:.2f} cores",
+             seen["recording"] and seen["lost"] == seen["skipped"] == 0
              and seen["frames_per_s"] >= 0.85 * light)
         record(source + ",speed=max", 20, path)
         reading = best("dd", f"if={path}", "of=/dev/null", "bs=1M", times=2)[0]

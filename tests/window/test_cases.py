@@ -101,8 +101,13 @@ def test_a_belt_finds_the_pathway_and_the_source_outlives_a_review(launch, pictu
     window.find(r"REC 00:00:(0[3-9]|[1-9]\d)")
     window.choose("Crux", "Crux at E1")
     picture("wpw-crux")
-    window.choose("Which way the numbers run", "Numbers run left")
+    window.choose("Which way the numbers run", "Left wall first")
     window.find("Ring view: .*left free wall.*")
+    window.choose("Activation", "Atrial")
+    window.find("Ring view: This beat is neither fast nor paced.*")
+    picture("wpw-atrial")
+    window.choose("Activation", "Ventricular")
+    window.find("Ring view: Earliest ventricular.*")
     picture("wpw")
     window.click("Freeze")
     window.find("Live strip")
@@ -129,7 +134,7 @@ def test_a_belt_finds_the_pathway_and_the_source_outlives_a_review(launch, pictu
     assert len(list(tmp_path.glob("Epicard/*"))) == 1
 
 
-def test_the_header_follows_vt_into_vf_while_the_view_is_frozen(launch, picture):
+def test_the_header_follows_vt_into_vf_while_the_view_is_frozen(launch, picture, tmp_path):
     window = launch("--source", "sim:ep")
     window.find(r"HV \d+")
     give_patient(window)
@@ -160,8 +165,12 @@ def test_the_header_follows_vt_into_vf_while_the_view_is_frozen(launch, picture)
     window.click("Defibrillate")
     until(lambda: header_colour(window, "Regular") == "green", "the shock brings sinus rhythm back")
     window.find(review)
+    picture("vf-recovered")
     window.click("Back to live")
     window.click("Log", "button")
     window.find(".* ends after .* with a shock")
     picture("vf-shocked")
     assert not any(re.match(r"S1 \d", text) for text in window.texts())
+    window.choose("Menu", "Report…")
+    text = save_report(window, tmp_path / "report.pdf", "Until you add your own.*")
+    assert "ends with a shock" in text.split("\f")[0] and "Shock" in text

@@ -12,9 +12,9 @@ from test_views import picture_of
 PIXELS_PER_MM = 96 / 25.4
 
 
-def save_report(window, path):
+def save_report(window, path, strips="Strip 1, at .*"):
     """With the report's dialog open."""
-    window.find("Strip 1, at .*")
+    window.find(strips)
     window.click("Save as PDF…")
     window.find("GtkFileChooserWidget")
     x, y, width, height = window.box(window.find("_Save Save", usable=True))

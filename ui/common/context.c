@@ -94,7 +94,8 @@ ep_context_open (EpContext *context, const EpOpenRequest *opening, gdouble start
   Departure *departure = plan_departure (context, opening->source, NULL, NULL);
   if (!ep_context_ask_unsaved (context, depart, departure))
     ep_ask (context->window, _ ("Stop recording?"),
-            _ ("Changing the source ends this session. What has been recorded is kept."),
+            _ ("Changing the source ends this patient's study, and the next one starts with no "
+               "name. What has been recorded is kept."),
             _ ("_Keep recording"), _ ("_Stop and change"), depart, departure);
 }
 

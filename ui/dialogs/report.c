@@ -221,11 +221,17 @@ show_strips (gpointer data)
   EpDocument *document = self->context->document;
   const GArray *strips = document->workspace->edits->strips;
   ep_empty (self->strips);
+  if (strips->len == 0)
+    gtk_box_append (GTK_BOX (self->strips),
+                    ep_paragraph (_ ("Until you add your own: the first beats, the first episode "
+                                     "of each kind, and the first shock"),
+                                  "detail"));
   for (guint i = 0; i < strips->len; i++) {
     const EpStripEdit *strip = &g_array_index (strips, EpStripEdit, i);
     g_autofree char *clock = ep_clock_text (strip->from_sample / ep_document_rate_hz (document), 1);
-    g_autofree char *text
-        = g_strdup_printf (_ ("%s, at %s, %g mm/s"), strip->name, clock, strip->speed_mm_s);
+    g_auto (GStrv) leads = g_strsplit (ep_text_or_empty (strip->leads), ",", -1);
+    g_autofree char *text = g_strdup_printf (_ ("%s, at %s, %g mm/s, %u leads"), strip->name, clock,
+                                             strip->speed_mm_s, g_strv_length (leads));
     Row *row = g_memdup2 (&(Row){ document, i }, sizeof *row);
     GtkWidget *widget
         = EP_ROW (ep_wide (ep_short_label (text, NULL)), ep_button (_ ("Remove"), on_remove, row));

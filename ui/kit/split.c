@@ -72,9 +72,10 @@ ep_split_new (GtkOrientation orientation, GtkWidget *first, GtkWidget *second, g
 {
   EpSplit *self = g_object_new (EP_TYPE_SPLIT, "hexpand", TRUE, "vexpand", TRUE, NULL);
   self->share = share;
-  self->paned
-      = g_object_new (GTK_TYPE_PANED, "orientation", orientation, "start-child", first, "end-child",
-                      second, "shrink-start-child", FALSE, "shrink-end-child", FALSE, NULL);
+  /* A narrow handle would take the clicks on what lies beside it. */
+  self->paned = g_object_new (GTK_TYPE_PANED, "orientation", orientation, "start-child", first,
+                              "end-child", second, "shrink-start-child", FALSE, "shrink-end-child",
+                              FALSE, "wide-handle", TRUE, NULL);
   gtk_widget_set_parent (self->paned, GTK_WIDGET (self));
   g_signal_connect_swapped (self->paned, "notify::position", G_CALLBACK (on_moved), self);
   return GTK_WIDGET (self);

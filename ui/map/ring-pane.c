@@ -106,7 +106,7 @@ GtkWidget *
 ep_ring_pane_new (EpViewState *view)
 {
   static const char *const directions[]
-      = { N_ ("Direction?"), N_ ("Numbers run left"), N_ ("Numbers run right"), NULL };
+      = { N_ ("Direction?"), N_ ("Left wall first"), N_ ("Right wall first"), NULL };
   static const char *const chambers[] = { N_ ("Ventricular"), N_ ("Atrial"), NULL };
   GtkWidget *ui = ep_ui_load ("map/ring-pane");
   Ring *self = ep_widget_data_new (ui, sizeof *self, NULL);

@@ -171,6 +171,7 @@ rebuild (gpointer data)
     GtkWidget *popover
         = g_object_new (GTK_TYPE_POPOVER, "has-arrow", FALSE, "child", self->form, NULL);
     self->summary = ep_wide (ep_short_label ("", "summary"));
+    gtk_label_set_ellipsize (GTK_LABEL (self->summary), PANGO_ELLIPSIZE_MIDDLE);
     GtkWidget *button
         = g_object_new (GTK_TYPE_MENU_BUTTON, "child", self->summary, "always-show-arrow", TRUE,
                         "popover", popover, "focus-on-click", FALSE, NULL);

@@ -94,11 +94,13 @@ static void
 setup_row (GtkListItemFactory *factory, GtkListItem *item)
 {
   GtkWidget *kind = ep_short_label ("", "detail");
-  g_object_set (kind, "width-chars", 13, "max-width-chars", 13, NULL);
+  g_object_set (kind, "width-chars", 11, "max-width-chars", 11, NULL);
   GtkWidget *text = ep_wide (ep_short_label ("", NULL));
-  g_object_set (text, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines", 3, "width-chars",
+  g_object_set (text, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines", 4, "width-chars",
                 14, NULL);
-  gtk_list_item_set_child (item, EP_ROW (ep_label ("", "clock"), kind, text));
+  GtkWidget *when = EP_COLUMN (ep_label ("", "clock"), kind);
+  g_object_set (when, "spacing", 0, "valign", GTK_ALIGN_CENTER, NULL);
+  gtk_list_item_set_child (item, EP_ROW (when, text));
 }
 
 static void
@@ -106,9 +108,11 @@ bind_row (GtkListItemFactory *factory, GtkListItem *item)
 {
   g_auto (GStrv) cells
       = g_strsplit (gtk_string_object_get_string (gtk_list_item_get_item (item)), "\t", 3);
-  GtkWidget *label = gtk_widget_get_first_child (gtk_list_item_get_child (item));
-  for (gsize i = 0; cells[i] != NULL; i++, label = gtk_widget_get_next_sibling (label))
-    ep_set_text (ep_hinted (label, cells[2]), g_strdelimit (cells[i], "\r\n", ' '));
+  GtkWidget *when = gtk_widget_get_first_child (gtk_list_item_get_child (item));
+  GtkWidget *const labels[] = { gtk_widget_get_first_child (when), gtk_widget_get_last_child (when),
+                                gtk_widget_get_next_sibling (when) };
+  for (gsize i = 0; i < G_N_ELEMENTS (labels); i++)
+    ep_set_text (ep_hinted (labels[i], cells[2]), g_strdelimit (cells[i], "\r\n", ' '));
 }
 
 GtkWidget *

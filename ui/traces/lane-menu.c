@@ -12,6 +12,7 @@ typedef struct {
   GtkWidget *form;
   GtkWidget *against;
   GtkWidget *cycles;
+  GtkWidget *gain;
   EpTraceStyle style;
   EpFilter filter;
   gboolean timing; /* the beats are found in this lead */
@@ -21,6 +22,23 @@ static const EpSetup *
 setup_of (gpointer data)
 {
   return ep_view_setup (((Menu *) data)->view);
+}
+
+static void
+show_gain (gpointer data)
+{
+  const Menu *self = data;
+  if (ep_view_workspace (self->view) == NULL)
+    return;
+  const guint lead = ep_view_lead (self->view);
+  const gdouble range = ep_view_scale (self->view, lead)->range;
+  if (ep_view_is_calibrated (self->view, lead))
+    ep_set_printf (self->gain, _ ("%g mm/mV"), ep_view_lanes (self->view)->surface_mm_mv);
+  else if (isnan (range))
+    ep_set_text (self->gain, "");
+  else
+    ep_set_printf (self->gain, _ ("%.3g %s a lane"), range,
+                   ep_setup_lead (ep_view_setup (self->view), lead)->unit);
 }
 
 static void
@@ -113,10 +131,10 @@ ep_lane_menu_new (EpViewState *view)
   GtkWidget *popover = g_object_new (GTK_TYPE_POPOVER, "has-arrow", FALSE, NULL);
   Menu *self = ep_widget_data_new (popover, sizeof *self, NULL);
   GtkWidget *form = ep_form_new (on_changed, self);
-  *self = (Menu){ view, ep_label ("", "heading"), form };
+  *self = (Menu){ view, ep_label ("", "heading"), form, .gain = ep_label ("", NULL) };
   ep_form_add (form, _ ("Gain"),
                EP_ROW (ep_button (_ ("_Smaller"), on_smaller, view),
-                       ep_button (_ ("_Larger"), on_larger, view)));
+                       ep_button (_ ("_Larger"), on_larger, view), self->gain));
   ep_form_choice (form, _ ("_Clip"), &self->style.clip, clips);
   ep_form_choice (form, _ ("C_olour"), &self->style.colour, colours);
   ep_form_optional (form, _ ("_High-pass (Hz)"), &self->filter.highpass_hz, 0, EP_MAX_RATE_HZ / 2,
@@ -132,5 +150,6 @@ ep_lane_menu_new (EpViewState *view)
   ep_form_switch (form, _ ("_Find the beats in this lead"), &self->timing);
   gtk_popover_set_child (GTK_POPOVER (popover), EP_COLUMN (self->title, form));
   ep_watch (view, EP_CHANGE_SETUP, form, refresh, self);
+  ep_watch (view, EP_CHANGE_LANES, self->gain, show_gain, self);
   return popover;
 }

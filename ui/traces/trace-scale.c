@@ -16,6 +16,10 @@
 /* Long enough to hold a beat. */
 #define SHRINK_AFTER_S 2.5
 #define STILL_SHRINK_FROM_S 1.2
+/* Amplifiers and filters take this long to come back from their rails. */
+#define RECOVERY_S 0.7
+/* No heart gives more on the skin, so an artefact cannot flatten the ECG. */
+#define MOST_ECG_MV 5.0
 
 /* In the lead's own unit. Noise alone is not blown up to look like a signal. */
 static gdouble
@@ -26,6 +30,26 @@ least_range (EpKind kind)
                                                                 : 0.4;
 }
 
+/* The first column that counts for the scales. A shock on the screen does not, once there is enough
+ * after it. */
+static gint64
+first_judged (const EpTraceView *self)
+{
+  const EpSweep *sweep = &self->sweep;
+  const GArray *events = ep_view_workspace (self->view)->events;
+  const gdouble per_s = ep_view_rate_hz (self->view) / sweep->samples_per_column;
+  for (guint i = events->len; i-- > 0;) {
+    const EpEvent *event = &g_array_index (events, EpEvent, i);
+    const gdouble after = event->sample / sweep->samples_per_column + RECOVERY_S * per_s;
+    if (after < (gdouble) sweep->drawn.start)
+      break;
+    if (g_str_equal (event->kind, EP_EVENT_SATURATION)
+        && after + STILL_SHRINK_FROM_S * per_s < (gdouble) sweep->drawn.end)
+      return (gint64) after;
+  }
+  return sweep->drawn.start;
+}
+
 static EpLaneExtremes
 envelope_of (const EpTraceView *self, guint lane)
 {
@@ -33,7 +57,7 @@ envelope_of (const EpTraceView *self, guint lane)
   const EpColumn *columns = &g_array_index (self->columns, EpColumn, (gsize) lane * sweep->width);
   gfloat lowest = INFINITY;
   gfloat highest = -INFINITY;
-  for (gint64 k = sweep->drawn.start - sweep->first; k < sweep->drawn.end - sweep->first; k++) {
+  for (gint64 k = first_judged (self) - sweep->first; k < sweep->drawn.end - sweep->first; k++) {
     lowest = fminf (lowest, fminf (columns[k].first, columns[k].second));
     highest = fmaxf (highest, fmaxf (columns[k].first, columns[k].second));
   }
@@ -69,10 +93,14 @@ hold_baseline (EpLeadScale *scale, const EpLaneExtremes *seen, gboolean afresh)
 }
 
 static void
-fit (EpLeadScale *scale, const EpLaneExtremes *seen, EpKind kind)
+fit (EpLeadScale *scale, const EpLaneExtremes *seen, const EpLead *lead)
 {
-  scale->range = MAX (HEADROOM * (seen->highest - seen->lowest), least_range (kind));
+  scale->range = MAX (HEADROOM * (seen->highest - seen->lowest), least_range (lead->kind));
   scale->centre = (seen->highest + seen->lowest) / 2;
+  if (lead->kind == EP_KIND_ECG && g_str_equal (lead->unit, "mV") && scale->range > MOST_ECG_MV) {
+    scale->range = MOST_ECG_MV;
+    hold_baseline (scale, seen, TRUE);
+  }
 }
 
 static void
@@ -86,7 +114,10 @@ judge (EpTraceView *self, guint lane)
     return;
   EpLaneExtremes *seen = &self->envelopes[lane];
   const gboolean still = ep_view_is_frozen (view);
-  if (still || seen->lead != now.lead || seen->since_sample > now.since_sample
+  const gdouble from_sample = (gdouble) first_judged (self) * self->sweep.samples_per_column;
+  const gboolean recovered = first_judged (self) > self->sweep.drawn.start
+                             && seen->since_sample < from_sample + STILL_SHRINK_FROM_S * rate_hz;
+  if (still || recovered || seen->lead != now.lead || seen->since_sample > now.since_sample
       || isnan (scale.range))
     *seen = now;
   seen->lowest = MIN (seen->lowest, now.lowest);
@@ -115,8 +146,9 @@ judge (EpTraceView *self, guint lane)
     hold_baseline (&scale, &now, afresh);
   } else if (scale.by_hand) {
     hold_baseline (&scale, &now, FALSE);
-  } else if (outside || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale.range)) {
-    fit (&scale, seen, lead->kind);
+  } else if (outside || recovered
+             || (ripe && seen->highest - seen->lowest < SHRINK_BELOW * scale.range)) {
+    fit (&scale, seen, lead);
   }
   ep_view_fit_scale (self->view, now.lead, &scale);
   if (ripe)

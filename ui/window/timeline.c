@@ -97,18 +97,45 @@ paint_axis (cairo_t *cr, const Axis *axis, gdouble rate_hz)
   }
 }
 
+/* Tachycardia is amber, and fibrillation and asystole are red. */
 static void
-paint_cycles (cairo_t *cr, const Axis *axis, const GArray *beats)
+paint_episodes (cairo_t *cr, const Axis *axis, const EpWorkspace *workspace)
 {
+  const GArray *episodes = workspace->episodes;
+  for (guint i = 0; i < episodes->len; i++) {
+    const EpEpisode *episode = &g_array_index (episodes, EpEpisode, i);
+    const gdouble end_sample = episode->ending == EP_ENDING_NONE && workspace->acquisition != NULL
+                                   ? (gdouble) ep_recording_extent (workspace->recording).end
+                                   : episode->end_sample;
+    const gboolean fast = episode->state == EP_RHYTHM_TACHYCARDIA;
+    const char *title = ep_rhythm_state_title (episode->state);
+    const gdouble left_px = MAX (x_of (axis, episode->start_sample), 0);
+    cairo_set_source_rgb (cr, fast ? 0.42 : 0.75, fast ? 0.3 : 0.11, fast ? 0.05 : 0.16);
+    add_band (cr, axis, episode->start_sample, end_sample, axis->height_px);
+    cairo_fill (cr);
+    cairo_set_source_rgb (cr, 1, 1, 1);
+    if (x_of (axis, end_sample) - left_px
+        > 0.6 * axis->text_px * (gdouble) g_utf8_strlen (title, -1) + 8)
+      ep_canvas_text (cr, title, axis->text_px, left_px + 4, axis->height_px / 2, 0);
+  }
+}
+
+static void
+paint_cycles (cairo_t *cr, const Axis *axis, const EpWorkspace *workspace)
+{
+  const GArray *beats = workspace->beats;
   const guint first = (guint) MAX (ep_beats_nearest (beats, axis->first_sample), 0);
   const guint end = (guint) (ep_beats_nearest (beats, axis->first_sample
                                                           + axis->width_px * axis->samples_per_px)
                              + 1);
   gdouble shortest_ms = INFINITY;
   gdouble longest_ms = 0;
+  g_autofree gdouble *cycles_ms = g_new (gdouble, beats->len + 1);
   for (guint i = first; i < end; i++) {
-    shortest_ms = fmin (shortest_ms, g_array_index (beats, EpBeatTime, i).cycle_ms);
-    longest_ms = fmax (longest_ms, g_array_index (beats, EpBeatTime, i).cycle_ms);
+    cycles_ms[i] = ep_episodes_cycle_ms (workspace->episodes, &g_array_index (beats, EpBeatTime, i),
+                                         workspace->recording->stream->rate_hz);
+    shortest_ms = fmin (shortest_ms, cycles_ms[i]);
+    longest_ms = fmax (longest_ms, cycles_ms[i]);
   }
   if (longest_ms == 0)
     return;
@@ -120,10 +147,10 @@ paint_cycles (cairo_t *cr, const Axis *axis, const GArray *beats)
   cairo_set_source_rgb (cr, 0.44, 0.91, 0.54);
   for (guint i = first; i < end; i++) {
     const EpBeatTime *beat = &g_array_index (beats, EpBeatTime, i);
-    if (isnan (beat->cycle_ms))
+    if (isnan (cycles_ms[i]))
       continue;
     const gint x_px = (gint) lround (x_of (axis, beat->sample));
-    const gdouble share = MAX (high_ms - beat->cycle_ms, 0) / (high_ms - low_ms);
+    const gdouble share = MAX (high_ms - cycles_ms[i], 0) / (high_ms - low_ms);
     const gint y_px = CLAMP ((gint) lround (4 + (n_rows - 8) * share), 0, n_rows - 1);
     const gint from_px = MAX (x_px - 1, painted_x_px[y_px]);
     painted_x_px[y_px] = MAX (x_px + 2, from_px);
@@ -213,6 +240,7 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
   const EpViewState *view = self->view;
   const gdouble rate_hz = ep_view_rate_hz (view);
   const Axis axis = axis_of (self);
+  paint_episodes (cr, &axis, ep_view_workspace (view));
   cairo_set_source_rgba (cr, 1, 1, 1, 0.17);
   add_band (cr, &axis, ep_view_time (view)->end_sample - ep_view_time (view)->span_samples,
             MIN (ep_view_time (view)->end_sample,
@@ -222,7 +250,7 @@ paint (gpointer data, cairo_t *cr, gdouble width_px, gdouble height_px)
   paint_events (cr, &axis, ep_view_workspace (view));
   if (axis.samples_per_px * width_px < TRACE_UNDER_S * rate_hz)
     paint_trace (self, cr, &axis);
-  paint_cycles (cr, &axis, ep_view_workspace (view)->beats);
+  paint_cycles (cr, &axis, ep_view_workspace (view));
   paint_axis (cr, &axis, rate_hz);
 }
 

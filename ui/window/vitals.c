@@ -39,11 +39,17 @@ show_colour (const Vitals *self, const EpRhythm *rhythm, EpSpecies species)
 {
   const gdouble fast_bpm = ep_species_info (species)->tachycardia_bpm;
   const gdouble share = rhythm->rate_bpm / fast_bpm;
-  const gboolean danger = rhythm->state == EP_RHYTHM_FIBRILLATION
-                          || rhythm->state == EP_RHYTHM_ASYSTOLE || share >= DANGER_SHARE;
+  const gboolean arrest
+      = rhythm->state == EP_RHYTHM_FIBRILLATION || rhythm->state == EP_RHYTHM_ASYSTOLE;
+  const gboolean danger = arrest || share >= DANGER_SHARE;
   const gboolean well = (rhythm->state == EP_RHYTHM_REGULAR || rhythm->state == EP_RHYTHM_PACED)
                         && share >= SLOW_SHARE && share <= 1
                         && !(rhythm->atrial_cycle_ms < 60000 / fast_bpm);
+  /* With no rate to give, the word takes the figures' room. */
+  const gboolean word_alone = arrest && isnan (share);
+  ep_set_style (self->widget, "word-alone", word_alone);
+  gtk_widget_set_visible (gtk_widget_get_parent (self->rate), !word_alone);
+  gtk_widget_set_visible (gtk_widget_get_parent (self->cycle), !word_alone);
   ep_set_style (self->widget, "danger", danger);
   ep_set_style (self->widget, "well", well);
   ep_set_style (self->widget, "caution", !danger && !well && rhythm->state != EP_RHYTHM_LEARNING);

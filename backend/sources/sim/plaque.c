@@ -202,7 +202,7 @@ add_controls (EpSim *sim, gint rhythm)
   ep_sim_add_control (sim, (EpControl){ "rhythm", N_ ("Rhythm"), EP_CONTROL_CHOICE, rhythm,
                                         .choices = rhythm_names });
   ep_sim_add_control (sim, (EpControl){ "test-pulse", N_ ("1 mV test pulse"), EP_CONTROL_SWITCH });
-  ep_sim_add_control (sim, (EpControl){ "shock", N_ ("Defibrillate"), EP_CONTROL_ACTION });
+  ep_sim_add_control (sim, (EpControl){ "shock", N_ ("Shock artefact"), EP_CONTROL_ACTION });
   for (guint step = 0; step < 8; step++)
     g_array_append_vals (sim->source.gain_steps, &(gdouble){ 1 << step }, 1);
   for (guint c = 0; c < N_CHANNELS; c++)
