@@ -171,6 +171,7 @@ def bench_long(folder):
     for seconds in (120, 14400):
         path = folder / "a.h5"
         record("sim:ep,speed=max", seconds, path)
+        watch(folder, 1, "sim:ep")  # a first start fills the caches of fonts and shaders
         last = len(subprocess.check_output([EPICARD, "beats", path]).splitlines()) - 2
         seen = watch(folder, 10, path, "roam")
         costs.append([best(EPICARD, "map", path, "--beat", last, times=15)[0], seen["usable_s"],

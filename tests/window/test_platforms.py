@@ -19,14 +19,16 @@ def output(*command, **options):
                           **options).stdout
 
 
-@pytest.mark.parametrize("scale", [1, 2])
-def test_it_draws_on_wayland(launch, desktop, tmp_path, scale):
-    socket = f"wayland-{scale}"
+# A graphics card gets GTK's "gl" renderer, and a machine without one does not.
+@pytest.mark.parametrize("scale, env", [(1, {"GSK_RENDERER": "gl"}), (2, {"GSK_RENDERER": "gl"}),
+                                        (2, {})])
+def test_it_draws_on_wayland(launch, desktop, tmp_path, scale, env):
+    socket = f"wayland-{scale}-{len(env)}"
     weston = desktop.start("weston", "--backend=headless-backend.so", "--use-pixman", "--debug",
                            "--no-config", f"--socket={socket}", f"--scale={scale}",
                            "--width=1280", "--height=800", "--idle-time=0")
     until((Path(desktop.env["XDG_RUNTIME_DIR"]) / socket).exists, "Weston starts")
-    window = launch(GDK_BACKEND="wayland", WAYLAND_DISPLAY=socket)
+    window = launch(GDK_BACKEND="wayland", WAYLAND_DISPLAY=socket, **env)
     window.find(r"Beat \d+")
 
     def screen():

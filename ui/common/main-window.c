@@ -1,5 +1,6 @@
 #include "ui/common/main-window.h"
 
+#include "ui/kit/gl.h"
 #include "ui/kit/text-size.h"
 
 static gboolean
@@ -30,6 +31,7 @@ ep_main_window_new (GtkApplication *application, GSettings *settings, const char
                                       ADW_COLOR_SCHEME_FORCE_DARK);
   /* Nothing slides or fades: it would cost frames that the traces need. */
   g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
+  ep_choose_renderer ();
   gtk_window_set_default_icon_name (EP_APP_ID);
   GtkWidget *window
       = g_object_new (ADW_TYPE_APPLICATION_WINDOW, "application", application, "title", title,

@@ -119,7 +119,7 @@ draw_underlay (EpMapView *self, GtkSnapshot *snapshot, const EpProjection *proje
       bounds.origin = point;
     graphene_rect_expand (&bounds, &point, &bounds);
   }
-  ep_underlay_draw (self->underlay, &self->alignment, snapshot, &bounds);
+  ep_underlay_draw (GTK_WIDGET (self), self->underlay, &self->alignment, snapshot, &bounds);
 }
 
 static void

@@ -1,5 +1,7 @@
 #include "ui/kit/canvas.h"
 
+#include "ui/kit/gl.h"
+
 #define NOTE_PX 15
 #define NOTE_MARGIN_PX 16
 
@@ -53,14 +55,23 @@ ep_paint_node (GtkWidget *widget, EpCanvasFunc paint, gpointer data)
   paint (data, cr, width_px, height_px);
   cairo_destroy (cr);
   cairo_surface_flush (surface);
+  const graphene_rect_t bounds = GRAPHENE_RECT_INIT (0, 0, (gfloat) width_px, (gfloat) height_px);
+  if (ep_renders_with_cairo (widget)) {
+    GskRenderNode *node = gsk_cairo_node_new (&bounds);
+    cr = gsk_cairo_node_get_draw_context (node);
+    cairo_set_source_surface (cr, surface, 0, 0);
+    cairo_paint (cr);
+    cairo_destroy (cr);
+    cairo_surface_destroy (surface);
+    return node;
+  }
   const gsize stride = (gsize) cairo_image_surface_get_stride (surface);
   g_autoptr (GBytes) pixels = g_bytes_new_with_free_func (
       cairo_image_surface_get_data (surface), stride * (gsize) (height_px * scale),
       (GDestroyNotify) cairo_surface_destroy, surface);
   g_autoptr (GdkTexture) texture = gdk_memory_texture_new (width_px * scale, height_px * scale,
                                                            GDK_MEMORY_DEFAULT, pixels, stride);
-  return gsk_texture_node_new (texture,
-                               &GRAPHENE_RECT_INIT (0, 0, (gfloat) width_px, (gfloat) height_px));
+  return gsk_texture_node_new (texture, &bounds);
 }
 
 void

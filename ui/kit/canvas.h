@@ -9,7 +9,7 @@ typedef void (*EpClickFunc) (gpointer data, gdouble x_px, gdouble y_px, guint bu
 /* @clicked may be NULL. */
 GtkWidget *ep_canvas_new (const char *name, EpCanvasFunc paint, EpClickFunc clicked, gpointer data);
 
-/* What @paint makes of the whole of @widget, as a texture that GTK keeps between frames. */
+/* What @paint makes of the whole of @widget, as a picture that GTK keeps between frames. */
 GskRenderNode *ep_paint_node (GtkWidget *widget, EpCanvasFunc paint, gpointer data);
 
 /* An EpCallback for ep_watch(). */

@@ -121,3 +121,29 @@ ep_pipeline_draw (const EpPipeline *pipeline, gconstpointer vertices, gsize n_ve
                 GL_STREAM_DRAW);
   glDrawArrays (GL_TRIANGLES, 0, (GLsizei) n_vertices);
 }
+
+void
+ep_choose_renderer (void)
+{
+  static gboolean chosen;
+  if (chosen || g_getenv ("GSK_RENDERER") != NULL)
+    return;
+  chosen = TRUE;
+  GdkDisplay *display = gdk_display_get_default ();
+  g_autoptr (GdkGLContext) context = gdk_display_create_gl_context (display, NULL);
+  if (context == NULL || !gdk_gl_context_realize (context, NULL))
+    return;
+  gdk_gl_context_make_current (context);
+  const char *name = ep_text_or_empty ((const char *) glGetString (GL_RENDERER));
+  /* GTK looks here first. Setting the variable instead would not be safe beside other threads. */
+  if (strstr (name, "llvmpipe") != NULL || strstr (name, "softpipe") != NULL)
+    g_object_set_data (G_OBJECT (display), "gsk-renderer", (gpointer) "cairo");
+  gdk_gl_context_clear_current ();
+}
+
+gboolean
+ep_renders_with_cairo (GtkWidget *widget)
+{
+  GtkNative *native = gtk_widget_get_native (widget);
+  return native != NULL && GSK_IS_CAIRO_RENDERER (gtk_native_get_renderer (native));
+}

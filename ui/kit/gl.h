@@ -30,3 +30,11 @@ GLint ep_pipeline_uniform (const EpPipeline *pipeline, const char *name);
 
 /* Draws triangles from @n_vertices times four floats. */
 void ep_pipeline_draw (const EpPipeline *pipeline, gconstpointer vertices, gsize n_vertices);
+
+/* Where OpenGL runs in software, has GTK put the windows together with Cairo, which repaints only
+ * what has changed. That halves the cost of a frame. Call it before the first window is shown. */
+void ep_choose_renderer (void);
+
+/* Whether that holds for @widget. GTK then converts a texture's every pixel whenever it is drawn,
+ * so a Cairo surface is far cheaper. */
+gboolean ep_renders_with_cairo (GtkWidget *widget);

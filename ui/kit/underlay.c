@@ -1,8 +1,28 @@
 #include "ui/kit/underlay.h"
 
+#include "ui/kit/gl.h"
+
+/* The pixels of @picture, which keeps them. */
+static cairo_surface_t *
+surface_of (GdkTexture *picture)
+{
+  cairo_surface_t *surface = g_object_get_data (G_OBJECT (picture), "ep-surface");
+  if (surface != NULL)
+    return surface;
+  surface = cairo_image_surface_create (CAIRO_FORMAT_ARGB32, gdk_texture_get_width (picture),
+                                        gdk_texture_get_height (picture));
+  if (cairo_surface_status (surface) == CAIRO_STATUS_SUCCESS)
+    gdk_texture_download (picture, cairo_image_surface_get_data (surface),
+                          (gsize) cairo_image_surface_get_stride (surface));
+  cairo_surface_mark_dirty (surface);
+  g_object_set_data_full (G_OBJECT (picture), "ep-surface", surface,
+                          (GDestroyNotify) cairo_surface_destroy);
+  return surface;
+}
+
 void
-ep_underlay_draw (GdkTexture *picture, const EpAlignment *alignment, GtkSnapshot *snapshot,
-                  const graphene_rect_t *electrodes_px)
+ep_underlay_draw (GtkWidget *widget, GdkTexture *picture, const EpAlignment *alignment,
+                  GtkSnapshot *snapshot, const graphene_rect_t *electrodes_px)
 {
   const gfloat width = (gfloat) gdk_texture_get_width (picture);
   const gfloat height = (gfloat) gdk_texture_get_height (picture);
@@ -20,7 +40,15 @@ ep_underlay_draw (GdkTexture *picture, const EpAlignment *alignment, GtkSnapshot
   gtk_snapshot_translate (snapshot, &centre_px);
   gtk_snapshot_rotate (snapshot, (gfloat) alignment->turn_deg);
   gtk_snapshot_scale (snapshot, alignment->mirrored ? -scale : scale, scale);
-  gtk_snapshot_append_texture (snapshot, picture,
-                               &GRAPHENE_RECT_INIT (-width / 2, -height / 2, width, height));
+  const graphene_rect_t bounds = GRAPHENE_RECT_INIT (-width / 2, -height / 2, width, height);
+  if (ep_renders_with_cairo (widget)) {
+    cairo_t *cr = gtk_snapshot_append_cairo (snapshot, &bounds);
+    cairo_set_source_surface (cr, surface_of (picture), bounds.origin.x, bounds.origin.y);
+    cairo_pattern_set_filter (cairo_get_source (cr), CAIRO_FILTER_BILINEAR);
+    cairo_paint (cr);
+    cairo_destroy (cr);
+  } else {
+    gtk_snapshot_append_texture (snapshot, picture, &bounds);
+  }
   gtk_snapshot_restore (snapshot);
 }

@@ -14,5 +14,5 @@ typedef struct {
 
 #define EP_FIRST_ALIGNMENT ((EpAlignment){ .size_percent = 100 })
 
-void ep_underlay_draw (GdkTexture *picture, const EpAlignment *alignment, GtkSnapshot *snapshot,
-                       const graphene_rect_t *electrodes_px);
+void ep_underlay_draw (GtkWidget *widget, GdkTexture *picture, const EpAlignment *alignment,
+                       GtkSnapshot *snapshot, const graphene_rect_t *electrodes_px);
