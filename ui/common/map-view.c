@@ -171,7 +171,7 @@ snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
   }
   if (self->surface == NULL) {
     GtkSnapshot *own = gtk_snapshot_new ();
-    GTK_WIDGET_CLASS (ep_map_view_parent_class)->snapshot (widget, own);
+    ep_gl_area_snapshot (GTK_GL_AREA (widget), own);
     self->surface = gtk_snapshot_free_to_node (own);
   }
   if (self->surface != NULL)

@@ -56,15 +56,8 @@ ep_paint_node (GtkWidget *widget, EpCanvasFunc paint, gpointer data)
   cairo_destroy (cr);
   cairo_surface_flush (surface);
   const graphene_rect_t bounds = GRAPHENE_RECT_INIT (0, 0, (gfloat) width_px, (gfloat) height_px);
-  if (ep_renders_with_cairo (widget)) {
-    GskRenderNode *node = gsk_cairo_node_new (&bounds);
-    cr = gsk_cairo_node_get_draw_context (node);
-    cairo_set_source_surface (cr, surface, 0, 0);
-    cairo_paint (cr);
-    cairo_destroy (cr);
-    cairo_surface_destroy (surface);
-    return node;
-  }
+  if (ep_renders_with_cairo (widget))
+    return ep_surface_node (widget, surface);
   const gsize stride = (gsize) cairo_image_surface_get_stride (surface);
   g_autoptr (GBytes) pixels = g_bytes_new_with_free_func (
       cairo_image_surface_get_data (surface), stride * (gsize) (height_px * scale),

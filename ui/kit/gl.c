@@ -147,3 +147,52 @@ ep_renders_with_cairo (GtkWidget *widget)
   GtkNative *native = gtk_widget_get_native (widget);
   return native != NULL && GSK_IS_CAIRO_RENDERER (gtk_native_get_renderer (native));
 }
+
+GskRenderNode *
+ep_surface_node (GtkWidget *widget, cairo_surface_t *surface)
+{
+  GskRenderNode *node = gsk_cairo_node_new (&GRAPHENE_RECT_INIT (
+      0, 0, (gfloat) gtk_widget_get_width (widget), (gfloat) gtk_widget_get_height (widget)));
+  cairo_t *cr = gsk_cairo_node_get_draw_context (node);
+  cairo_set_source_surface (cr, surface, 0, 0);
+  cairo_paint (cr);
+  cairo_destroy (cr);
+  cairo_surface_destroy (surface);
+  return node;
+}
+
+/* What @widget has just rendered. OpenGL's rows run from the bottom up. */
+static cairo_surface_t *
+read_back (GtkWidget *widget)
+{
+  const gint scale = gtk_widget_get_scale_factor (widget);
+  const gint width_px = scale * gtk_widget_get_width (widget);
+  const gint height_px = scale * gtk_widget_get_height (widget);
+  cairo_surface_t *surface = cairo_image_surface_create (CAIRO_FORMAT_RGB24, width_px, height_px);
+  guchar *pixels = cairo_image_surface_get_data (surface);
+  const gsize stride = (gsize) cairo_image_surface_get_stride (surface);
+  for (gint y = 0; pixels != NULL && y < height_px; y++)
+    glReadPixels (0, height_px - 1 - y, width_px, 1, GL_BGRA, GL_UNSIGNED_BYTE,
+                  pixels + (gsize) y * stride);
+  cairo_surface_mark_dirty (surface);
+  cairo_surface_set_device_scale (surface, scale, scale);
+  return surface;
+}
+
+void
+ep_gl_area_snapshot (GtkGLArea *area, GtkSnapshot *snapshot)
+{
+  GtkWidget *widget = GTK_WIDGET (area);
+  GtkSnapshot *own = gtk_snapshot_new ();
+  GTK_WIDGET_CLASS (g_type_class_peek (GTK_TYPE_GL_AREA))->snapshot (widget, own);
+  GskRenderNode *node = gtk_snapshot_free_to_node (own);
+  if (node == NULL)
+    return;
+  if (ep_renders_with_cairo (widget) && gtk_gl_area_get_error (area) == NULL) {
+    GskRenderNode *copy = ep_surface_node (widget, read_back (widget));
+    gsk_render_node_unref (node);
+    node = copy;
+  }
+  gtk_snapshot_append_node (snapshot, node);
+  gsk_render_node_unref (node);
+}

@@ -38,3 +38,9 @@ void ep_choose_renderer (void);
 /* Whether that holds for @widget. GTK then converts a texture's every pixel whenever it is drawn,
  * so a Cairo surface is far cheaper. */
 gboolean ep_renders_with_cairo (GtkWidget *widget);
+
+/* Such a surface, of the size of @widget, as a node. Takes @surface. */
+GskRenderNode *ep_surface_node (GtkWidget *widget, cairo_surface_t *surface);
+
+/* What GtkGLArea's own snapshot() draws, by whichever way is cheaper. */
+void ep_gl_area_snapshot (GtkGLArea *area, GtkSnapshot *snapshot);

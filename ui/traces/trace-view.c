@@ -246,7 +246,7 @@ static void
 snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
 {
   EpTraceView *self = EP_TRACE_VIEW (widget);
-  GTK_WIDGET_CLASS (ep_trace_view_parent_class)->snapshot (widget, snapshot);
+  ep_gl_area_snapshot (GTK_GL_AREA (widget), snapshot);
   if (self->feed != NULL && self->n_lanes > 0 && self->pipeline.program != 0)
     ep_trace_view_draw_overlay (self, snapshot);
 }
