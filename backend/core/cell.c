@@ -34,8 +34,7 @@ ep_cell_format_number (gdouble value, gint decimals, char digits[EP_CELL_NUMBER_
   const gdouble scaled = fabs (value) * powers[decimals];
   if (scaled >= 1e12 || fabs (scaled - floor (scaled) - 0.5) < 1e-3) {
     g_ascii_formatd (digits, EP_CELL_NUMBER_BYTES,
-                     (char[]){ '%', '.', (char) ('0' + decimals), 'f', 0 },
-                     value);
+                     (char[]){ '%', '.', (char) ('0' + decimals), 'f', 0 }, value);
     if (digits[0] == '-' && g_ascii_strtod (digits, NULL) == 0)
       memmove (digits, digits + 1, strlen (digits));
     return;

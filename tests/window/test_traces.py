@@ -102,7 +102,7 @@ def test_asystole_in_a_replay_shows_no_rate(launch, epicard, tmp_path):
     state = window.find("Asystole", "label")
     figures = [control.name for control in window.controls()
                if state.parent.parent in control.ancestors() and control.role == "label"]
-    assert figures[figures.index("bpm") - 1] == "–"
+    assert "RECORDED" in figures and "bpm" not in figures and "cycle, ms" not in figures
 
 
 def test_a_lane_shows_its_own_cycles_and_leaves_the_beats_alone(launch, picture, tmp_path):

@@ -42,11 +42,15 @@ ep_underlay_draw (GtkWidget *widget, GdkTexture *picture, const EpAlignment *ali
   gtk_snapshot_scale (snapshot, alignment->mirrored ? -scale : scale, scale);
   const graphene_rect_t bounds = GRAPHENE_RECT_INIT (-width / 2, -height / 2, width, height);
   if (ep_renders_with_cairo (widget)) {
-    cairo_t *cr = gtk_snapshot_append_cairo (snapshot, &bounds);
+    /* gtk_snapshot_append_cairo() misplaces what is both moved and scaled. */
+    GskRenderNode *node = gsk_cairo_node_new (&bounds);
+    cairo_t *cr = gsk_cairo_node_get_draw_context (node);
     cairo_set_source_surface (cr, surface_of (picture), bounds.origin.x, bounds.origin.y);
     cairo_pattern_set_filter (cairo_get_source (cr), CAIRO_FILTER_BILINEAR);
     cairo_paint (cr);
     cairo_destroy (cr);
+    gtk_snapshot_append_node (snapshot, node);
+    gsk_render_node_unref (node);
   } else {
     gtk_snapshot_append_texture (snapshot, picture, &bounds);
   }
