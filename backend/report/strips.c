@@ -10,6 +10,7 @@
 #define DEFAULT_LEADS 12
 #define WARM_UP_S 2.0
 #define HEADING_PT 30
+#define SHOCK_S 1.5
 
 typedef struct {
   const EpDraft *draft;
@@ -20,6 +21,7 @@ typedef struct {
   gdouble speed_mm_s;
   gdouble from_sample; /* of the row in hand */
   gdouble to_sample;
+  gdouble shock_sample; /* where a shock ends, which must not set the gains; or 0 */
 } Strip;
 
 typedef struct {
@@ -40,11 +42,24 @@ x_mm (const Strip *self, gdouble sample)
   return (sample - self->from_sample) / self->draft->recording->stream->rate_hz * self->speed_mm_s;
 }
 
+static EpRange
+range_of (const Strip *self, const EpSignals *signals, guint index)
+{
+  const gfloat *values = ep_signals_lead (signals, index);
+  if (self->shock_sample == 0)
+    return ep_range_of_finite (values, signals->n_samples);
+  const gdouble position = ep_signals_position (signals, index, self->shock_sample);
+  const guint after = (guint) CLAMP (position, 0, signals->n_samples);
+  const guint before = (guint) CLAMP (position - SHOCK_S * signals->rate_hz, 0, after);
+  const EpRange early = ep_range_of_finite (values, before);
+  const EpRange late = ep_range_of_finite (values + after, signals->n_samples - after);
+  return (EpRange){ fminf (early.low, late.low), fmaxf (early.high, late.high) };
+}
+
 /* The standard gain where that fits; otherwise a round one. Lanes are whole large squares. */
 static Lane
-fit_lane (const EpLead *lead, const EpSignals *signals, guint index)
+fit_lane (const EpLead *lead, EpRange range)
 {
-  const EpRange range = ep_range_of_finite (ep_signals_lead (signals, index), signals->n_samples);
   const gdouble size = range.high > range.low ? (gdouble) (range.high - range.low) : 0;
   const EpKind kind = ep_lead_kind (lead);
   const gdouble room_mm = kind == EP_KIND_STIMULUS  ? 6
@@ -169,7 +184,7 @@ add_row (const Strip *self, GError **error)
   Lane lanes[MOST_LEADS];
   gdouble height_pt = 24;
   for (guint i = 0; i < self->n_leads; i++) {
-    lanes[i] = fit_lane (ep_setup_lead (draft->setup, self->leads[i]), signals, i);
+    lanes[i] = fit_lane (ep_setup_lead (draft->setup, self->leads[i]), range_of (self, signals, i));
     height_pt += lanes[i].height_mm * EP_MM_PT;
   }
   g_autofree char *clock = ep_draft_clock (draft, self->from_sample);
@@ -247,7 +262,11 @@ add_episode_strips (Strip *strip, gdouble after_sample, GError **error)
     if (*done || (end && episode->ending != EP_ENDING_SHOCK))
       continue;
     *done = TRUE;
-    strip->name = end ? _ ("Shock") : ep_rhythm_state_title (episode->state);
+    strip->name = end ? _ ("Shock")
+                  : episode->state == EP_RHYTHM_FIBRILLATION
+                      ? _ ("What led to fibrillation")
+                      : ep_rhythm_state_title (episode->state);
+    strip->shock_sample = end ? sample : 0;
     strip->speed_mm_s = !end && episode->state == EP_RHYTHM_TACHYCARDIA ? fast_mm_s : 25;
     const gdouble length = row_samples (strip);
     if (sample + (strip->speed_mm_s < fast_mm_s ? length : 0) > after_sample
