@@ -246,32 +246,44 @@ choose_leads (Strip *self)
     self->leads[self->n_leads++] = i * setup->leads->len / n;
 }
 
-/* The start of the first episode of each kind, and the first shock; those after @after_sample. */
+/* One row round @sample, unless the @first strip shows that already. A slower one shows more. */
 static gboolean
-add_episode_strips (Strip *strip, gdouble after_sample, GError **error)
+add_strip_round (Strip strip, gdouble sample, const Strip *first, gdouble first_end, GError **error)
 {
-  const GArray *episodes = strip->draft->episodes;
-  const gdouble fast_mm_s = strip->speed_mm_s;
+  const gdouble length = row_samples (&strip);
+  const gboolean is_new = sample + (strip.speed_mm_s < first->speed_mm_s ? length : 0) > first_end;
+  return !is_new || add_strip (&strip, sample - 0.4 * length, sample + 0.6 * length, error);
+}
+
+/* The start of the first episode of each kind, and the first shock, on the leads of the @first
+ * strip, which ends at sample @first_end. */
+static gboolean
+add_episode_strips (const Strip *first, gdouble first_end, GError **error)
+{
+  const GArray *episodes = first->draft->episodes;
   gboolean shown[EP_RHYTHM_NOISE + 1] = { FALSE };
-  gboolean shocked = FALSE;
-  for (guint i = 0; i < 2 * episodes->len; i++) {
-    const EpEpisode *episode = &g_array_index (episodes, EpEpisode, i / 2);
-    const gboolean end = i % 2 == 1;
-    const gdouble sample = end ? episode->end_sample : episode->start_sample;
-    gboolean *done = end ? &shocked : &shown[episode->state];
-    if (*done || (end && episode->ending != EP_ENDING_SHOCK))
-      continue;
-    *done = TRUE;
-    strip->name = end ? _ ("Shock")
-                  : episode->state == EP_RHYTHM_FIBRILLATION
-                      ? _ ("What led to fibrillation")
-                      : ep_rhythm_state_title (episode->state);
-    strip->shock_sample = end ? sample : 0;
-    strip->speed_mm_s = !end && episode->state == EP_RHYTHM_TACHYCARDIA ? fast_mm_s : 25;
-    const gdouble length = row_samples (strip);
-    if (sample + (strip->speed_mm_s < fast_mm_s ? length : 0) > after_sample
-        && !add_strip (strip, sample - 0.4 * length, sample + 0.6 * length, error))
-      return FALSE;
+  gboolean shock_shown = FALSE;
+  for (guint i = 0; i < episodes->len; i++) {
+    const EpEpisode *episode = &g_array_index (episodes, EpEpisode, i);
+    if (!shown[episode->state]) {
+      shown[episode->state] = TRUE;
+      Strip onset = *first;
+      onset.name = episode->state == EP_RHYTHM_FIBRILLATION
+                       ? _ ("What led to fibrillation")
+                       : ep_rhythm_state_title (episode->state);
+      onset.speed_mm_s = episode->state == EP_RHYTHM_TACHYCARDIA ? first->speed_mm_s : 25;
+      if (!add_strip_round (onset, episode->start_sample, first, first_end, error))
+        return FALSE;
+    }
+    if (!shock_shown && episode->ending == EP_ENDING_SHOCK) {
+      shock_shown = TRUE;
+      Strip shock = *first;
+      shock.name = _ ("Shock");
+      shock.speed_mm_s = 25;
+      shock.shock_sample = episode->end_sample;
+      if (!add_strip_round (shock, episode->end_sample, first, first_end, error))
+        return FALSE;
+    }
   }
   return TRUE;
 }

@@ -55,7 +55,6 @@ ep_paint_node (GtkWidget *widget, EpCanvasFunc paint, gpointer data)
   paint (data, cr, width_px, height_px);
   cairo_destroy (cr);
   cairo_surface_flush (surface);
-  const graphene_rect_t bounds = GRAPHENE_RECT_INIT (0, 0, (gfloat) width_px, (gfloat) height_px);
   if (ep_renders_with_cairo (widget))
     return ep_surface_node (widget, surface);
   const gsize stride = (gsize) cairo_image_surface_get_stride (surface);
@@ -64,7 +63,8 @@ ep_paint_node (GtkWidget *widget, EpCanvasFunc paint, gpointer data)
       (GDestroyNotify) cairo_surface_destroy, surface);
   g_autoptr (GdkTexture) texture = gdk_memory_texture_new (width_px * scale, height_px * scale,
                                                            GDK_MEMORY_DEFAULT, pixels, stride);
-  return gsk_texture_node_new (texture, &bounds);
+  return gsk_texture_node_new (texture,
+                               &GRAPHENE_RECT_INIT (0, 0, (gfloat) width_px, (gfloat) height_px));
 }
 
 void

@@ -51,13 +51,13 @@ first_judged (const EpTraceView *self)
 }
 
 static EpLaneExtremes
-envelope_of (const EpTraceView *self, guint lane)
+envelope_of (const EpTraceView *self, guint lane, gint64 first_column)
 {
   const EpSweep *sweep = &self->sweep;
   const EpColumn *columns = &g_array_index (self->columns, EpColumn, (gsize) lane * sweep->width);
   gfloat lowest = INFINITY;
   gfloat highest = -INFINITY;
-  for (gint64 k = first_judged (self) - sweep->first; k < sweep->drawn.end - sweep->first; k++) {
+  for (gint64 k = first_column - sweep->first; k < sweep->drawn.end - sweep->first; k++) {
     lowest = fminf (lowest, fminf (columns[k].first, columns[k].second));
     highest = fmaxf (highest, fmaxf (columns[k].first, columns[k].second));
   }
@@ -109,13 +109,14 @@ judge (EpTraceView *self, guint lane)
   const EpViewState *view = self->view;
   const gdouble rate_hz = ep_view_rate_hz (view);
   EpLeadScale scale = *ep_view_scale (view, self->leads[lane]);
-  const EpLaneExtremes now = envelope_of (self, lane);
+  const gint64 first_column = first_judged (self);
+  const EpLaneExtremes now = envelope_of (self, lane, first_column);
   if (!isfinite (now.highest - now.lowest))
     return;
   EpLaneExtremes *seen = &self->envelopes[lane];
   const gboolean still = ep_view_is_frozen (view);
-  const gdouble from_sample = (gdouble) first_judged (self) * self->sweep.samples_per_column;
-  const gboolean recovered = first_judged (self) > self->sweep.drawn.start
+  const gdouble from_sample = (gdouble) first_column * self->sweep.samples_per_column;
+  const gboolean recovered = first_column > self->sweep.drawn.start
                              && seen->since_sample < from_sample + STILL_SHRINK_FROM_S * rate_hz;
   if (still || recovered || seen->lead != now.lead || seen->since_sample > now.since_sample
       || isnan (scale.range))
